@@ -1,0 +1,1 @@
+"""The controller: sequences, their engine and the safety gate. It runs under MicroPython too."""

@@ -1,0 +1,1 @@
+"""The `ftircart` command line."""

@@ -1,0 +1,1 @@
+"""Spectra in memory, and the operations on them that need no library."""

@@ -1,0 +1,66 @@
+"""A trace, and what is known of how it was measured."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
+
+ZERO_CELSIUS_K = 273.15
+MMHG_PER_ATM = 760.0
+
+
+class Kind(StrEnum):
+    ABSORBANCE = "absorbance"
+    TRANSMITTANCE = "transmittance"
+    PERCENT_TRANSMITTANCE = "percent-transmittance"
+    ABSORPTIVITY = "absorptivity"
+    REFLECTANCE = "reflectance"
+    SINGLE_BEAM = "single-beam"
+    INTERFEROGRAM = "interferogram"
+    OTHER = "other"
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The state of the gas cell."""
+
+    path_m: float
+    temperature_c: float
+    pressure_atm: float
+
+    @property
+    def column_per_ppm(self) -> float:
+        """Molecules in the beam for each ppm, in m·atm/K (Method 320 equation 6)."""
+        return self.path_m * self.pressure_atm / (self.temperature_c + ZERO_CELSIUS_K)
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """What a file says of its measurement; None where it is silent."""
+
+    time: datetime | None = None
+    resolution_cm1: float | None = None
+    apodization: str | None = None
+    scans: int | None = None
+    path_m: float | None = None
+    temperature_c: float | None = None
+    pressure_atm: float | None = None
+    laser_cm1: float | None = None
+    synthetic: bool = False
+    comment: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    name: str
+    kind: Kind
+    x: Array
+    y: Array
+    x_unit: str = "cm-1"
+    y_unit: str = "absorbance"
+    acquisition: Acquisition = field(default_factory=Acquisition)

@@ -1,0 +1,1 @@
+"""Things a developer or installer runs. Start them with `python -m tools.NAME`."""
