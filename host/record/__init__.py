@@ -1,0 +1,1 @@
+"""The tamper-evident record of a job. It knows nothing of what events mean."""

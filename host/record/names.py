@@ -1,0 +1,66 @@
+"""Names for stored files that are safe and distinct on Linux, macOS and Windows alike."""
+
+import re
+import unicodedata
+from pathlib import Path, PurePosixPath
+
+from host.record.journal import JOURNAL
+
+MANIFEST = "manifest.json"
+SET_ASIDE_FOLDER = "set-aside"
+STORING_SUFFIX = ".storing"  # An empty file so named marks its namesake as not yet journalled.
+
+_FORBIDDEN = '<>:"|?*'
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.I)
+_MAX_PART_BYTES = 100
+_MAX_SUFFIX_BYTES = 12
+_MAX_PARTS = 4
+
+
+class Names:
+    """The names in use in one job."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._files = {JOURNAL, MANIFEST, SET_ASIDE_FOLDER}  # Case-folded.
+        self._folders: dict[str, str] = {}  # Case-folded, to the spelling first used.
+
+    def add(self, name: str) -> None:
+        self._files.add(name.casefold())
+        for parent in PurePosixPath(name).parents:
+            self._folders.setdefault(str(parent).casefold(), str(parent))
+
+    def choose(self, wanted: str, line: int) -> str:
+        """A free name like `wanted`. A repeat takes its journal line's number: x~17.spc."""
+        parts = [part for part in re.split(r"[/\\]", wanted) if part.strip(". ")] or ["unnamed"]
+        *folders, leaf = map(_safe_part, parts[: _MAX_PARTS - 1] + parts[_MAX_PARTS - 1 :][-1:])
+        parent = PurePosixPath()
+        for part in folders:
+            parent /= part
+            while str(parent).casefold() in self._files:
+                parent = parent.with_name(parent.name + "_")
+            parent = PurePosixPath(self._folders.get(str(parent).casefold(), parent))
+        name = parent / leaf
+        while self._taken(str(name)):
+            name = name.with_stem(f"{name.stem}~{line}")
+        return str(name)
+
+    def _taken(self, name: str) -> bool:
+        folded = name.casefold()
+        return folded in self._files or folded in self._folders or (self._folder / name).exists()
+
+
+def _safe_part(part: str) -> str:
+    part = "".join(c if c.isprintable() and c not in _FORBIDDEN else "_" for c in part)
+    part = unicodedata.normalize("NFC", part)
+    if len(part.encode()) > _MAX_PART_BYTES:
+        suffix = _clip(PurePosixPath(part).suffix, _MAX_SUFFIX_BYTES)
+        part = _clip(part, _MAX_PART_BYTES - _MAX_SUFFIX_BYTES) + suffix
+    part = part.rstrip(". ").lstrip(" ") or "_"
+    if part.casefold().endswith(STORING_SUFFIX):
+        part += "_"
+    return f"_{part}" if _WINDOWS_DEVICE.match(part) else part
+
+
+def _clip(text: str, size_bytes: int) -> str:
+    return text.encode()[:size_bytes].decode(errors="ignore")
