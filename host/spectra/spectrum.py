@@ -55,6 +55,17 @@ class Acquisition:
     comment: str = ""
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """How an interferogram was recorded, and how its instrument transforms it."""
+
+    folding_cm1: float | None = None  # Half the samples per cm of path difference.
+    both_ways: bool = False  # A forward sweep, then a backward one.
+    band: Region | None = None
+    phase_resolution_cm1: float | None = None
+    zero_fill: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     name: str
@@ -64,3 +75,5 @@ class Spectrum:
     x_unit: str = "cm-1"
     y_unit: str = "absorbance"
     acquisition: Acquisition = field(default_factory=Acquisition)
+    sampling: Sampling = Sampling()
+    is_background: bool = False

@@ -1,0 +1,1 @@
+"""Spectrum files: reading them by their content, and writing them."""

@@ -1,0 +1,64 @@
+"""Reading a spectrum file of any format, chosen by its content."""
+
+import importlib
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from host.errors import InputError
+from host.formats.contents import DamagedError, NotInfraredError, SpectrumFile
+from host.inputs.files import MEGABYTE, read_bytes
+from host.spectra.spectrum import Kind, Spectrum
+
+__all__ = ["LIMIT_BYTES", "SpectrumFile", "parse_file", "read_file"]
+
+LIMIT_BYTES = 100 * MEGABYTE
+# Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
+_FORMATS = {"spc": "SPC"}
+_LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
+_PERCENT_ABOVE = 2.0
+
+
+def read_file(path: Path) -> SpectrumFile:
+    return parse_file(read_bytes(path, LIMIT_BYTES), path)
+
+
+def parse_file(data: bytes, path: Path) -> SpectrumFile:
+    """Read a file's bytes. `path` only names the traces and the errors."""
+    if not data:
+        raise InputError(path, "the file is empty", "Save or copy it again")
+    for module_name, format_name in _FORMATS.items():
+        module = importlib.import_module(f"host.formats.{module_name}")
+        if not module.recognises(data):
+            continue
+        try:
+            with np.errstate(all="ignore"):  # Damage shows as values that are not finite.
+                traces, warnings = module.parse(data, path.stem)
+                return SpectrumFile(path, format_name, [_checked(one) for one in traces], warnings)
+        except NotInfraredError as error:
+            cause = f"this {format_name} file holds {error}, not an infrared spectrum"
+            raise InputError(path, cause, "Choose a file from the FTIR spectrometer") from None
+        except (DamagedError, struct.error) as error:
+            why = error if isinstance(error, DamagedError) else "it ends too soon"
+            cause = f"this {format_name} file cannot be read: {why}"
+            raise InputError(path, cause, "Copy or export it again") from None
+    raise InputError(
+        path,
+        "this is not a spectrum in a known format",
+        "Export it as SPC, JCAMP-DX or two columns of text",
+    )
+
+
+def _checked(trace: Spectrum) -> Spectrum:
+    if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not np.isfinite(trace.x).all():
+        raise DamagedError("it has no usable x axis")
+    if not np.isfinite(trace.y).any():
+        raise DamagedError("none of its values is a number")
+    if trace.x_unit in _LONGEST_VISIBLE and trace.x.max() <= _LONGEST_VISIBLE[trace.x_unit]:
+        raise NotInfraredError("an ultraviolet or visible spectrum")
+    # Formats have one name for both scales. A percentile ignores the noise where no light passes.
+    if trace.kind is Kind.TRANSMITTANCE and np.nanpercentile(trace.y, 75) > _PERCENT_ABOVE:
+        return replace(trace, kind=Kind.PERCENT_TRANSMITTANCE)
+    return trace

@@ -1,0 +1,196 @@
+"""Galactic SPC: reading the old and new layouts, and writing the new."""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from host.formats.contents import DamagedError, NotInfraredError, array_at, check_points, text_of
+from host.formats.guess import guess_kind
+from host.formats.notes import acquisition_from, read_notes, sampling_from
+from host.formats.spc_layout import (
+    FLOAT_EXPONENT,
+    LOG_HEADER,
+    NEW_HEADER,
+    NEW_LITTLE_ENDIAN,
+    OLD,
+    OLD_HEADER,
+    SUBFILE_HEADER,
+    VERSIONS,
+    X_UNITS,
+    Y_UNITS,
+    Flag,
+)
+from host.formats.spc_writer import encode_spc
+from host.spectra.spectrum import Array, Kind, Spectrum
+
+__all__ = ["encode_spc", "parse", "recognises"]
+
+_OTHER_AXES = {
+    9: "a mass spectrum",
+    10: "an NMR spectrum",
+    13: "a Raman spectrum",
+    14: "an X-ray or electron spectrum",
+    **dict.fromkeys((4, 5, 11, 12, 23, 24, 25, 30), "a chromatogram or other trace against time"),
+    **dict.fromkeys((6, 7, 8, 26), "an NMR or radio-frequency spectrum"),
+}
+_OTHER_EXPERIMENTS = {
+    **dict.fromkeys((1, 2, 3), "a chromatogram"),
+    8: "an X-ray diffraction pattern",
+    9: "a mass spectrum",
+    10: "an NMR spectrum",
+    11: "a Raman spectrum",
+    12: "a fluorescence spectrum",
+    13: "an atomic spectrum",
+}
+_LOG_LINE = re.compile(r"^([^=\r\n]{1,60})=(.*)|^(SCANS) (\d+)", re.M)
+
+
+@dataclass(frozen=True)
+class _Header:
+    flags: int
+    order: str  # As struct writes it; "old" for the old layout's swapped halves.
+    exponent: int
+    points: int
+    first_x: float
+    last_x: float
+    subfiles: int
+    x_type: int
+    y_type: int
+    experiment: int
+    size: int
+    facts: dict[str, Any]
+
+
+def recognises(data: bytes) -> bool:
+    return len(data) > 1 and data[1] in VERSIONS and 0 in data[:32]
+
+
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+    header = _old_header(data) if data[1] == OLD else _new_header(data)
+    other = _OTHER_AXES.get(header.x_type)
+    if other or (header.x_type not in X_UNITS and header.experiment in _OTHER_EXPERIMENTS):
+        raise NotInfraredError(other or _OTHER_EXPERIMENTS[header.experiment])
+    if header.experiment == 11 and header.y_type != 2:
+        raise NotInfraredError(_OTHER_EXPERIMENTS[11])
+    curves = list(_subfiles(data, header))
+    facts, warnings = header.facts, []
+    kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
+    kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
+    if kind is None:
+        kind = guess_kind(*curves[0])
+        warnings.append(f"the file does not say what its values are; they look like {kind}")
+    x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
+    if kind is Kind.INTERFEROGRAM and x_unit == "cm-1":  # GRAMS spans 0 to the folding limit.
+        facts.setdefault("folding_cm1", max(header.first_x, header.last_x))
+    name = facts.get("name", name)
+    about = (x_unit, y_unit, acquisition_from(facts), sampling_from(facts))
+    return [
+        Spectrum(f"{name} {number}" if len(curves) > 1 else name, kind, x, y, *about)
+        for number, (x, y) in enumerate(curves, 1)
+    ], warnings
+
+
+def _old_header(data: bytes) -> _Header:
+    flags, _, exponent, count, first, last, x_type, y_type, year, *rest = OLD_HEADER.unpack_from(
+        data
+    )
+    *clock, resolution, comment = rest
+    points = check_points(count)
+    subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
+    subfiles = (len(data) - OLD_HEADER.size) // subfile_size if flags & Flag.MULTIPLE else 1
+    facts = _header_facts(resolution, comment, year & 0xFFF, *clock)  # The top bits are z's unit.
+    return _Header(
+        flags, "old", exponent, points, first, last, subfiles,
+        x_type, y_type, 0, OLD_HEADER.size, facts,
+    )  # fmt: skip
+
+
+def _new_header(data: bytes) -> _Header:
+    order = "<" if data[1] == NEW_LITTLE_ENDIAN else ">"
+    (
+        flags, _, experiment, exponent, points, first, last, subfiles,
+        x_type, y_type, date, resolution, comment, log_offset,
+    ) = NEW_HEADER[order].unpack_from(data)  # fmt: skip
+    clock = (date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
+    facts = _header_facts(resolution, comment, *clock)
+    if log_offset:
+        facts |= _log_facts(data, log_offset, order)
+    return _Header(
+        flags, order, exponent, points, first, last, subfiles if flags & Flag.MULTIPLE else 1,
+        x_type, y_type, experiment, NEW_HEADER[order].size, facts,
+    )  # fmt: skip
+
+
+def _header_facts(
+    resolution: bytes, comment: bytes, year: int, month: int, day: int, hour: int, minute: int
+) -> dict[str, Any]:
+    facts = read_notes([("resolution", text_of(resolution))]) if resolution[0] else {}
+    facts["comment"] = text_of(comment)
+    try:
+        facts["time"] = datetime(year + 1900 if year < 200 else year, month, day, hour, minute)
+    except ValueError:
+        facts["time"] = None
+    return facts
+
+
+def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any]:
+    # A log that is cut short may have lost the cell's conditions, or the mark "synthetic".
+    if offset + LOG_HEADER[order].size > len(data):
+        raise DamagedError("it ends before its log block")
+    size, _, text_offset = LOG_HEADER[order].unpack_from(data, offset)
+    text = data[offset + text_offset :]
+    if offset + size > len(data) + 1 and b"\0" not in text:
+        raise DamagedError("it ends inside its log block")
+    lines = _LOG_LINE.findall(text_of(text).replace("\r", "\n"))
+    return read_notes((key or bare_key, value or count) for key, value, bare_key, count in lines)
+
+
+def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
+    order = ">" if header.order == ">" else "<"
+    own_axes = bool(header.flags & Flag.OWN_X and header.flags & Flag.EXPLICIT_X)
+    offset, points, x = header.size, header.points, None
+    if header.flags & Flag.EXPLICIT_X and not own_axes:
+        x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
+        offset += 4 * points
+    if not 1 <= header.subfiles <= len(data) // SUBFILE_HEADER[order].size:
+        raise DamagedError(f"it claims {header.subfiles} spectra but ends before them")
+    directory = header.points if own_axes else 0  # There the count of points locates a directory.
+    for index in range(header.subfiles):
+        if directory:
+            (offset,) = struct.unpack_from(f"{order}I", data, directory + 12 * index)
+        own_exponent, own_points = SUBFILE_HEADER[order].unpack_from(data, offset)
+        offset += SUBFILE_HEADER[order].size
+        if own_axes:
+            points = own_points
+            check_points(points * header.subfiles)
+            x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
+            offset += 4 * points
+        floats = header.exponent == FLOAT_EXPONENT
+        exponent = own_exponent if header.flags & Flag.MULTIPLE and not floats else header.exponent
+        y, size = _values(data, offset, points, exponent, header)
+        offset += size
+        if x is None:
+            x = np.linspace(header.first_x, header.last_x, points)
+        yield x, y
+
+
+def _values(
+    data: bytes, offset: int, points: int, exponent: int, header: _Header
+) -> tuple[Array, int]:
+    """One subfile's values, and their size in bytes."""
+    order = ">" if header.order == ">" else "<"
+    if exponent == FLOAT_EXPONENT:
+        return array_at(data, offset, points, f"{order}f4").astype(np.float64), 4 * points
+    if abs(exponent) > 127:
+        raise DamagedError(f"its values are scaled by 2 to the power {exponent}")
+    if header.flags & Flag.SHORT_Y:
+        return array_at(data, offset, points, f"{order}i2") * 2.0 ** (exponent - 16), 2 * points
+    words = array_at(data, offset, points, f"{order}u4")
+    if header.order == "old":
+        words = words << 16 | words >> 16
+    return words.view(f"{order}i4") * 2.0 ** (exponent - 32), 4 * points

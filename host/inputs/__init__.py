@@ -1,0 +1,1 @@
+"""What people type and save: text, numbers, units, tables, configuration and folders."""

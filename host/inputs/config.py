@@ -1,0 +1,137 @@
+"""TOML configuration, checked against a pydantic model."""
+
+import difflib
+import math
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+from host.errors import InputError
+from host.inputs.files import MEGABYTE, decode, read_bytes
+from host.inputs.units import parse_quantity
+
+Model = TypeVar("Model", bound=BaseModel)
+
+LIMIT_BYTES = MEGABYTE
+_UNIT_SUFFIXES = {"m", "c", "atm", "mmhg", "ppm", "l", "lpm", "s", "min", "cm1"}
+# A temperature under such a key is a step, not a reading: 9 °F is 5 °C.
+_DIFFERENCE_WORDS = {"band", "delta", "drift", "hysteresis", "margin", "rise", "tolerance"}
+# In double quotes TOML reads the \t and \n of C:\tests\new as a tab and a newline.
+_WINDOWS_PATH = re.compile(r"""(=[ \t]*)"([^"'\n\\]*\\[^"'\n]*)"(?=[ \t]*(?:#.*)?$)""", re.M)
+
+
+def load_config(path: Path, model: type[Model]) -> Model:
+    text = _WINDOWS_PATH.sub(_literal_path, decode(read_bytes(path, LIMIT_BYTES)))
+    try:
+        settings = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            path,
+            f"not valid TOML: {error}",
+            'Write key = value, with a decimal point in numbers and "straight quotes" round '
+            "text and quantities with units",
+        ) from None
+    return parse_config(settings, model, path)
+
+
+def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path | str) -> Model:
+    try:
+        return model.model_validate(_tidy_section(settings, model, source, ()))
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = _where(source, first["loc"])
+        if first["type"] == "missing":
+            raise InputError(where, "this setting is missing", "Add it") from None
+        cause = first["msg"].removeprefix("Value error, ")
+        if not isinstance(first["input"], dict | list):
+            cause += f" (it is {first['input']!r})"
+        raise InputError(where, cause, "Correct the setting") from None
+
+
+def _literal_path(match: re.Match[str]) -> str:
+    """Single quotes for a string whose backslashes can only be those of a Windows path."""
+    text = match[2]
+    is_share = re.match(r"\\\\[^\\]+\\[^\\]", text)
+    is_path = re.match(r"([A-Za-z]:|\.\.?)\\[^\\]|[^\\]+(\\[^\\]+)+\.[A-Za-z]{3,4}$", text)
+    not_escapes = "\\" in re.sub(r"\\[\\btnfr]|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}", "", text)
+    return f"{match[1]}'{text}'" if is_share or is_path or not_escapes else match[0]
+
+
+def _tidy_section(
+    settings: Mapping[str, Any], model: type[BaseModel], source: Path | str, at: tuple[str, ...]
+) -> dict[str, Any]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    known = {_plain(name): name for name in fields}
+    tidied: dict[str, Any] = {}
+    for key, value in settings.items():
+        name = known.get(_plain(key))
+        if name is None:
+            nearest = difflib.get_close_matches(_plain(key), known, n=1, cutoff=0)
+            remedy = f"The nearest known key is {known[nearest[0]]}" if nearest else "Remove it"
+            raise InputError(_where(source, (*at, key)), "unknown key", remedy)
+        if name in tidied:
+            raise InputError(_where(source, (*at, key)), "this key is set twice", "Keep one")
+        tidied[name] = _tidy(value, fields[name].annotation, source, (*at, name), name)
+    return tidied
+
+
+def _tidy(value: Any, annotation: Any, source: Path | str, at: tuple[str, ...], key: str) -> Any:
+    """`value` with its keys, choices and quantities as the model spells them."""
+    options = _options(annotation)
+    if isinstance(value, Mapping):
+        for option in options:
+            if isinstance(option, type) and issubclass(option, BaseModel):
+                return _tidy_section(value, option, source, at)
+        item = _item_type(options)
+        return {name: _tidy(one, item, source, (*at, name), key) for name, one in value.items()}
+    if isinstance(value, list):
+        item = _item_type(options)
+        return [_tidy(one, item, source, (*at, str(n)), key) for n, one in enumerate(value, 1)]
+    if isinstance(value, float) and math.isnan(value):
+        raise InputError(_where(source, at), "nan is not a number", "Give a number")
+    if isinstance(value, bool) and float in options and bool not in options:
+        raise InputError(_where(source, at), "true and false are not numbers", "Give a number")
+    return _tidy_text(value, options, _where(source, at), key) if isinstance(value, str) else value
+
+
+def _tidy_text(text: str, options: list[Any], where: str, key: str) -> Any:
+    choices = [
+        one for option in options if get_origin(option) is Literal for one in get_args(option)
+    ]
+    for choice in choices:
+        if isinstance(choice, str) and _plain(choice) == _plain(text):
+            return choice
+    *words, suffix = key.split("_")
+    if suffix in _UNIT_SUFFIXES and str not in options:
+        difference = not _DIFFERENCE_WORDS.isdisjoint(words)
+        return parse_quantity(text, suffix, where, difference=difference)
+    return text.replace("\\", "/") if Path in options else text
+
+
+def _options(annotation: Any) -> list[Any]:
+    """The types that an annotation allows."""
+    if get_origin(annotation) is Annotated:
+        return _options(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [option for member in get_args(annotation) for option in _options(member)]
+    return [annotation]
+
+
+def _item_type(options: list[Any]) -> Any:
+    for option in options:
+        if arguments := [one for one in get_args(option) if one is not Ellipsis]:
+            return arguments[-1]
+    return Any
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key.strip().casefold())
+
+
+def _where(source: Path | str, keys: Sequence[object]) -> str:
+    return f"{source}, {'.'.join(map(str, keys))}" if keys else str(source)

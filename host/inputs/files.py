@@ -1,0 +1,97 @@
+"""Finding a file, reading it within a size limit, and decoding its text."""
+
+import codecs
+import stat
+import unicodedata
+from pathlib import Path
+
+from host.errors import InputError
+
+MEGABYTE = 1_000_000
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or pipe"
+            raise InputError(path, f"this is {what}, not a file", "Name a file")
+        if status.st_size > limit_bytes:
+            raise InputError(
+                path,
+                f"the file is {status.st_size / MEGABYTE:.1f} MB, "
+                f"over the limit of {limit_bytes / MEGABYTE:g} MB",
+                "Check that it is the file you meant, or split it",
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(path, "no such file", "Check the name and the folder") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(path, cause, "Close any program that holds it, and try again") from None
+
+
+def decode(data: bytes) -> str:
+    """Text in whichever encoding it was saved, with newlines alone as line ends."""
+    text = data.decode(_encoding(data), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4 > head[::2].count(0):
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) / 4 > head[1::2].count(0):
+        return "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    # Western text has a lone ° or é here and there, too little for a detector to go on.
+    unusual = bytes(byte > 127 for byte in data[:100_000])
+    if b"\1\1\1" not in unusual:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+    best = from_bytes(data[:100_000], cp_isolation=pages).best()
+    return best.encoding if best else "cp1252"
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """The file that `name` means on Windows: backslashes divide folders, and case is ignored."""
+    typed = Path(name.replace("\\", "/"))
+    try:
+        if (folder / typed).exists():
+            return folder / typed
+        found = Path(typed.anchor) if typed.anchor else folder
+        for part in typed.parts[bool(typed.anchor) :]:
+            matches = [found / part] if (found / part).exists() else _namesakes(found, part)
+            if len(matches) != 1:
+                return None
+            found = matches[0]
+    except (OSError, ValueError):
+        return None
+    return found
+
+
+def _namesakes(folder: Path, name: str) -> list[Path]:
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFC", text).casefold()
+
+    return [entry for entry in folder.iterdir() if folded(entry.name) == folded(name)]

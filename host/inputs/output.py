@@ -1,0 +1,70 @@
+"""Writing files without losing one, and tables that a spreadsheet will not run."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from host.errors import InputError
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+
+
+class CsvWriter:
+    """Writes like csv.writer, but puts an apostrophe before text that looks like a formula."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._writer = csv.writer(stream)
+
+    def writerow(self, cells: Iterable[object]) -> None:
+        self._writer.writerow(map(_as_text, cells))
+
+    def writerows(self, rows: Iterable[Iterable[object]]) -> None:
+        for cells in rows:
+            self.writerow(cells)
+
+
+def csv_writer(stream: IO[str]) -> CsvWriter:
+    """`stream` should be opened with newline=""."""
+    return CsvWriter(stream)
+
+
+def _as_text(cell: object) -> object:
+    risky = isinstance(cell, str) and cell.startswith(FORMULA_STARTS)
+    return f"'{cell}" if risky and not _PLAIN_NUMBER.fullmatch(str(cell)) else cell
+
+
+@contextmanager
+def replacing(path: Path, force: bool = False) -> Iterator[Path]:
+    """A temporary path, with the same suffix, that becomes `path` if the block succeeds."""
+    _refuse_existing(path, force)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.stem[:40]}.{os.urandom(4).hex()}.part{path.suffix}")
+    try:
+        yield temporary
+        _refuse_existing(path, force)
+        temporary.replace(path)
+    except OSError as error:
+        if error.filename is not None and Path(error.filename) != temporary:
+            raise
+        remedy = "Close any program that holds it, and check the permissions and the free space"
+        raise InputError(path, f"cannot write: {error.strerror or error}", remedy) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def refuse_inputs(path: Path, inputs: Iterable[Path | None]) -> None:
+    """Stop if the output `path` is one of the inputs, under any name."""
+    if path.exists() and any(one and one.exists() and path.samefile(one) for one in inputs):
+        raise InputError(path, "the output would overwrite an input", "Choose another name")
+
+
+def _refuse_existing(path: Path, force: bool) -> None:
+    if path.exists() and not path.is_file():
+        raise InputError(path, "this is a folder or a device, not a file", "Name a file to write")
+    if path.exists() and not force:
+        raise InputError(path, "the file already exists", "Choose another name, or pass --force")

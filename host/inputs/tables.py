@@ -1,0 +1,183 @@
+"""The one reader for tables that people type or export from a spreadsheet."""
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from host.errors import InputError
+from host.inputs import units
+from host.inputs.files import MEGABYTE, decode, find_file, read_bytes
+from host.inputs.numbers import decimal_mark, parse_number, split_number
+from host.inputs.output import FORMULA_STARTS
+
+LIMIT_BYTES = 20 * MEGABYTE
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_ROWS = 50
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+@dataclass(frozen=True)
+class _Column:
+    index: int
+    unit: str  # As the heading gives it; may be empty.
+
+
+@dataclass(frozen=True)
+class Row:
+    path: Path
+    line: int
+    _cells: list[str]
+    _columns: dict[str, _Column]
+    _decimal_mark: str | None
+
+    def has(self, column: str) -> bool:
+        return bool(self.text(column))
+
+    def text(self, column: str) -> str:
+        """The cell without its surrounding spaces; empty if the table lacks the column."""
+        found = self._columns.get(column)
+        cell = self._cells[found.index] if found and found.index < len(self._cells) else ""
+        guarded = cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
+        return cell[1:] if guarded else cell
+
+    def number(self, column: str, unit: str | None = None) -> float:
+        """The cell in `unit`, converted from any unit that it or its heading names."""
+        digits, given = split_number(self._filled(column))
+        try:
+            if not digits or (given and unit is None):
+                raise ValueError(f"{self.text(column)!r} is not a number")
+            value = parse_number(digits, self._decimal_mark)
+            heading_unit = self._columns[column].unit
+            return units.convert(value, given or heading_unit or unit, unit) if unit else value
+        except ValueError as error:
+            raise self.error(column, str(error), units.how_to_write(unit)) from None
+
+    def file(self, column: str) -> Path:
+        """The file that the cell names, relative to the table."""
+        name = self._filled(column)
+        found = find_file(self.path.parent, name)
+        if found is None:
+            remedy = "Correct the name; it is taken from the table's own folder"
+            raise self.error(column, f"cannot find the file {name!r}", remedy)
+        return found
+
+    def error(self, column: str, cause: str, remedy: str) -> InputError:
+        return InputError(f"{self.path}, line {self.line}, column {column}", cause, remedy)
+
+    def _filled(self, column: str) -> str:
+        if not self.has(column):
+            raise self.error(column, "the cell is empty", "Fill it in, or delete the row")
+        return self.text(column)
+
+
+def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
+    """The rows under the first line that names all the `required` columns."""
+    text = _read_text(path)
+    separator, header_line, headings = _find_header(path, text, required)
+    columns = _match_columns(path, headings, [*required, *optional])
+    body = [
+        (line, cells)
+        for line, cells in _records(path, text, separator)
+        if line > header_line and cells != headings and not _is_comment(cells)
+    ]
+    for line, cells in body:
+        if len(cells) > len(headings):
+            raise InputError(
+                f"{path}, line {line}",
+                f"the row has {len(cells)} cells under {len(headings)} headings",
+                f"Put quotes round any cell that holds {separator!r}, or add the missing heading",
+            )
+    if not body:
+        raise InputError(path, "the table has headings but no rows", "Add the rows")
+    wanted = [column.index for column in columns.values()]
+    mark = decimal_mark(cells[i] for _, cells in body for i in wanted if i < len(cells))
+    return [Row(path, line, cells, columns, mark) for line, cells in body]
+
+
+def _read_text(path: Path) -> str:
+    data = read_bytes(path, LIMIT_BYTES)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(path, "this is a workbook, not a text table", "Save the sheet as CSV")
+    text = decode(data).rstrip("\0")
+    if "\0" in text:
+        raise InputError(path, "this is not a text table", "Save the table as CSV")
+    return text.translate(_INVISIBLE)
+
+
+def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not empty, with its line number and without trailing empty cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, line {line}", str(error), "Look for an unclosed quote") from None
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) == 1)
+
+
+def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+    fewest_missing = list(required)
+    for separator in sorted(_SEPARATORS, key=text[:10_000].count, reverse=True):
+        for line, cells in itertools.islice(_records(path, text, separator), _HEADER_SEARCH_ROWS):
+            missing = [
+                name for name in required if all(_unit_of(cell, name) is None for cell in cells)
+            ]
+            if not missing:
+                return separator, line, cells
+            fewest_missing = min(fewest_missing, missing, key=len)
+    raise InputError(
+        path,
+        f"no column is headed {', '.join(fewest_missing)}",
+        f"Head the table with the line {','.join(required)}",
+    )
+
+
+def _match_columns(path: Path, headings: list[str], names: list[str]) -> dict[str, _Column]:
+    columns = {}
+    for name in names:
+        matches = [
+            _Column(index, unit)
+            for index, heading in enumerate(headings)
+            if (unit := _unit_of(heading, name)) is not None
+        ]
+        if len(matches) > 1:
+            raise InputError(path, f"{len(matches)} columns are headed {name}", "Keep one")
+        if matches:
+            columns[name] = matches[0]
+    return columns
+
+
+def _unit_of(heading: str, name: str) -> str | None:
+    """The unit in a heading for column `name`: "Temperature (°F)" heads temperature_c.
+
+    Empty if the heading names none, and None if it heads some other column.
+    """
+    words, wanted = _words(heading[:200]), _words(name)
+    if "".join(words) == "".join(wanted):
+        return ""
+    own_unit = wanted.pop() if units.is_unit(wanted[-1]) else None
+    if not wanted and words[:1] in (["concentration"], ["conc"]):
+        wanted = words[:1]
+    if not words or words[: len(wanted)] != wanted:
+        return None
+    unit = "".join(words[len(wanted) :])
+    fits = units.same_family(unit, own_unit) if own_unit else units.is_unit(unit)
+    return unit if fits or not unit else None
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall(r"(?:[^\W_]|[%/])+", unicodedata.normalize("NFKC", heading).casefold())
