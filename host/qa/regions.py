@@ -1,0 +1,49 @@
+"""Arithmetic on one wavenumber region of a spectrum."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from host.errors import InputError
+from host.spectra.spectrum import Array, Region, Spectrum
+
+FEWEST_POINTS = 3
+
+
+def width_cm1(region: Region) -> float:
+    return region[1] - region[0]
+
+
+def label(region: Region) -> str:
+    return f"{region[0]:.0f} to {region[1]:.0f} cm-1"
+
+
+def segment(spectrum: Spectrum, region: Region) -> tuple[Array, Array]:
+    """The wavenumbers and values in a region, which the ascending spectrum must cover."""
+    low, high = region
+    inside = (spectrum.x >= low) & (spectrum.x <= high)
+    x, y = spectrum.x[inside], spectrum.y[inside]
+    if len(x) < FEWEST_POINTS or max(x[0] - low, high - x[-1]) > 2 * np.diff(x).max():
+        raise InputError(
+            spectrum.name,
+            f"the spectrum does not cover {label(region)}",
+            "Save a wider range, or choose a region inside it",
+        )
+    if not np.isfinite(y).all():
+        raise InputError(
+            spectrum.name,
+            f"the spectrum has values that are not numbers in {label(region)}",
+            "Record it again",
+        )
+    return x, y
+
+
+def area(spectrum: Spectrum, region: Region) -> float:
+    """Trapezoidal area above zero absorbance, in absorbance·cm⁻¹ (Protocol B.1.2)."""
+    x, y = segment(spectrum, region)
+    return float(np.trapezoid(y, x))
+
+
+def mean_by_width(values: Sequence[float], regions: Sequence[Region]) -> float:
+    """One figure from one for each region, each weighted by its width (Protocol D.2.4)."""
+    return float(np.average(values, weights=[width_cm1(region) for region in regions]))
