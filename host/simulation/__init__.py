@@ -1,0 +1,1 @@
+"""The bench: a simulated spectrometer beside the simulated cart."""

@@ -1,0 +1,83 @@
+"""Gases built from a library's measured references.
+
+This shares no model with the analysis that it feeds: each point's absorbance is a monotone cubic
+through the gas's levels, and gases add in absorbance.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from host.errors import InputError
+from host.quant.library import Library
+from host.simulation.optics import Axis
+from host.spectra.resample import resample
+from host.spectra.spectrum import Array, Conditions
+
+INVENTED_GAS = "invented gas"
+INVENTED_PPM = 50.0
+
+_SAME_LEVEL = 1.05  # References closer than this are duplicates, and are averaged.
+_FEWEST_POINTS = 100
+_INVENTED_PEAK_ABSORBANCE = 0.08
+
+
+class MeasuredGases:
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        spectra = [reference.spectrum for reference in library.references]
+        step_cm1 = float(np.median([(s.x[-1] - s.x[0]) / (len(s.x) - 1) for s in spectra]))
+        low, high = max(s.x[0] for s in spectra), min(s.x[-1] for s in spectra)
+        if high - low < _FEWEST_POINTS * step_cm1:
+            raise InputError(
+                library.path,
+                "its spectra have too few wavenumbers in common to simulate a spectrometer",
+                "Use references that all cover the instrument's whole range",
+            )
+        self.axis = Axis.within(max(low, step_cm1), high, step_cm1)
+        self.resolution_cm1 = 2 * step_cm1
+        self._growth: dict[str, Callable[[float], Array]] = {}
+
+    def absorbance(self, gas: str, column: float) -> Array:
+        """Of `column` ppm·m·atm/K."""
+        if gas not in self._growth:
+            self._growth[gas] = self._curve_of_growth(gas)
+        return self._growth[gas](column)
+
+    def transmittance(self, ppm: Mapping[str, float], conditions: Conditions) -> Array:
+        total = np.zeros(self.axis.points)
+        for gas, level in ppm.items():
+            total += self.absorbance(gas, level * conditions.column_per_ppm)
+        return np.exp(-np.log(10) * total)
+
+    def invent_gas(self, centre_cm1: float, cell: Conditions) -> None:
+        """Add INVENTED_GAS: a Q branch between two combs of lines, which no baseline can mimic."""
+        offset = self.axis.x - centre_cm1
+        width = max(0.4, self.resolution_cm1)
+        wings = offset / max(15.0, 8 * width)
+        comb = np.cos(offset / (2.2 * width)) ** 4
+        band = np.exp(-((offset / (2 * width)) ** 2)) + np.abs(wings) * np.exp(-(wings**2)) * comb
+        per_column = _INVENTED_PEAK_ABSORBANCE * band / (INVENTED_PPM * cell.column_per_ppm)
+        self._growth[INVENTED_GAS] = lambda column: column * per_column
+
+    def _curve_of_growth(self, gas: str) -> Callable[[float], Array]:
+        references = self.library.levels(gas)
+        groups = [[references[0]]]
+        for reference in references[1:]:
+            if reference.column > _SAME_LEVEL * groups[-1][0].column:
+                groups.append([])
+            groups[-1].append(reference)
+        columns, spectra = [0.0], [np.zeros(self.axis.points)]
+        for group in groups:
+            columns.append(float(np.mean([one.column for one in group])))
+            spectra.append(np.mean([resample(one.spectrum, self.axis.x) for one in group], axis=0))
+        between = PchipInterpolator(columns, spectra)
+        beyond = (spectra[-1] - spectra[-2]) / (columns[-1] - columns[-2])
+        beyond = beyond.clip(0)  # Or the noise of two references would grow into emission.
+
+        def absorbance(column: float) -> Array:
+            inside = min(column, columns[-1])
+            return np.asarray(between(inside) + (column - inside) * beyond)
+
+        return absorbance

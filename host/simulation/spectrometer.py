@@ -1,0 +1,74 @@
+"""A spectrometer that saves files of whatever the simulated cell holds."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal, Protocol
+
+import numpy as np
+
+from host.formats.spc import encode_spc
+from host.simulation.optics import APODIZATION, Axis, Interferometer, Optics, absorbance_of
+from host.spectra.spectrum import (
+    MMHG_PER_ATM,
+    Acquisition,
+    Array,
+    Conditions,
+    Kind,
+    Sampling,
+    Spectrum,
+)
+
+SCANS = 64
+LARGEST_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
+
+
+class Gases(Protocol):
+    """What a mixture looks like through a perfect, noiseless instrument."""
+
+    axis: Axis
+    resolution_cm1: float
+
+    def transmittance(self, ppm: Mapping[str, float], conditions: Conditions) -> Array: ...
+
+
+class SimulatedSpectrometer:
+    """The same seed and the same calls give the same bytes."""
+
+    def __init__(
+        self, gases: Gases, seed: int, saves: Literal["absorbance", "interferogram"] = "absorbance"
+    ) -> None:
+        if saves not in ("absorbance", "interferogram"):
+            raise ValueError(f"a spectrometer saves absorbance or interferogram, not {saves!r}")
+        self._gases = gases
+        self._saves = saves
+        self._rng = np.random.default_rng(seed % 2**64)
+        self._scale = 1 + self._rng.uniform(-LARGEST_STRETCH, LARGEST_STRETCH)
+        self._bench = bench = Interferometer(gases.axis)
+        long_average = Optics(path_m=0, noise_scale=0.5)
+        self._power_on_beam = bench.single_beam(
+            bench.measure(np.ones(gases.axis.points), long_average, self._rng)
+        )
+
+    def scan(
+        self,
+        ppm: Mapping[str, float],
+        cell_mmhg: float,
+        cell_c: float,
+        optics: Optics,
+        time: datetime,
+    ) -> bytes:
+        """An SPC file. Like a real one, it does not know the true path or contents."""
+        conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / MMHG_PER_ATM)
+        present = {gas: level for gas, level in ppm.items() if level > 0}
+        bench, x = self._bench, self._gases.axis.x * self._scale
+        signal = bench.measure(self._gases.transmittance(present, conditions), optics, self._rng)
+        about = Acquisition(time, self._gases.resolution_cm1, APODIZATION, SCANS, synthetic=True)
+        if self._saves == "absorbance":
+            y = absorbance_of(bench.single_beam(signal) / self._power_on_beam)
+            return encode_spc(Spectrum("simulated", Kind.ABSORBANCE, x, y, acquisition=about))
+        raw = np.fft.fftshift(signal / bench.window)
+        sampling = Sampling(folding_cm1=bench.folding_cm1 * self._scale, band=(x[0], x[-1]))
+        points = np.arange(len(raw), dtype=float)
+        return encode_spc(
+            Spectrum("simulated", Kind.INTERFEROGRAM, points, raw, "points", "V", about, sampling)
+        )
