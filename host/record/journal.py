@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -76,7 +77,7 @@ def journal_path(folder: Path) -> Path:
 
 
 def check_format(version: object, source: Path) -> None:
-    if version != FORMAT:
+    if isinstance(version, int) and version > FORMAT:
         raise InputError(
             source,
             f"written in format {version}, and this ftircart reads format {FORMAT}",
@@ -85,14 +86,16 @@ def check_format(version: object, source: Path) -> None:
 
 
 def whole_lines(folder: Path) -> Iterator[bytes]:
-    """The journal's lines, without a last one that is torn or still being written."""
+    """The lines that are whole now. A torn last one may be replaced while we read."""
     path = journal_path(folder)
     with path.open("rb") as file:
-        for number, line in enumerate(file, 1):
-            if not line.endswith(b"\n"):
-                return
-            if number == 1 and (first := decode_line(line)) and first["type"] == OPENED:
-                check_format(first.get("format"), path)
+        _, remaining_bytes = last_whole_line(file)
+        file.seek(0)
+        with suppress(ValueError, TypeError, KeyError):  # Damage shows in the line's hash.
+            check_format(json.loads(file.readline())["format"], path)
+        file.seek(0)
+        while remaining_bytes > 0 and (line := file.readline()):
+            remaining_bytes -= len(line)
             yield line
 
 

@@ -27,6 +27,9 @@ class Names:
 
     def add(self, name: str) -> None:
         self._files.add(name.casefold())
+        self.add_folders_of(name)
+
+    def add_folders_of(self, name: str) -> None:
         for parent in PurePosixPath(name).parents:
             self._folders.setdefault(str(parent).casefold(), str(parent))
 
@@ -48,6 +51,13 @@ class Names:
     def _taken(self, name: str) -> bool:
         folded = name.casefold()
         return folded in self._files or folded in self._folders or (self._folder / name).exists()
+
+
+def is_marker(path: Path) -> bool:
+    try:
+        return path.name.endswith(STORING_SUFFIX) and not path.stat().st_size
+    except OSError:
+        return False
 
 
 def _safe_part(part: str) -> str:

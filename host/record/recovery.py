@@ -5,7 +5,7 @@ from pathlib import Path
 
 from host.record.disk import file_sha256, list_files, make_folder, sync_folder, write_file
 from host.record.journal import JOURNAL, SET_ASIDE, Event, Head
-from host.record.names import SET_ASIDE_FOLDER, STORING_SUFFIX
+from host.record.names import SET_ASIDE_FOLDER, STORING_SUFFIX, is_marker
 
 
 def set_aside_leftovers(folder: Path, head: Head, journalled: Container[str]) -> list[Event]:
@@ -19,9 +19,7 @@ def set_aside_leftovers(folder: Path, head: Head, journalled: Container[str]) ->
         journal.seek(head.size_bytes)
         if torn := journal.read():
             write_file(_free(aside / f"{prefix}-torn-line.txt"), torn)
-    for name, marker in [f for f in list_files(folder) if f[0].endswith(STORING_SUFFIX)]:
-        if marker.stat().st_size:
-            continue  # Not one of ours.
+    for name, marker in [(name, path) for name, path in list_files(folder) if is_marker(path)]:
         path = marker.with_name(marker.name.removesuffix(STORING_SUFFIX))
         if name.removesuffix(STORING_SUFFIX) not in journalled and path.is_file():
             make_folder(aside)

@@ -15,7 +15,7 @@ from host.record.journal import (
     whole_lines,
 )
 from host.record.manifest import Manifest, ManifestChangedError, read_manifest
-from host.record.names import MANIFEST, STORING_SUFFIX
+from host.record.names import MANIFEST, STORING_SUFFIX, is_marker
 
 _BREAKS_NAMED = 10
 
@@ -26,7 +26,7 @@ class Problem(StrEnum):
     REMOVED = "removed"
     CUT_SHORT = "cut short"
     UNFINISHED = "unfinished"
-    UNREADABLE = "unreadable"
+    UNCHECKED = "unchecked"
     OTHER_HASH = "other hash"
 
 
@@ -50,6 +50,7 @@ class _Chain:
     line_of: dict[str, int] = field(default_factory=dict)  # For the hashes asked after.
     breaks: list[str] = field(default_factory=list)
     break_count: int = 0
+    other_line_ends: bool = False
 
 
 def verify(folder: Path, signed_hash: str | None = None) -> list[Finding]:
@@ -73,7 +74,7 @@ def verify(folder: Path, signed_hash: str | None = None) -> list[Finding]:
         )
     if chain.head.closed and not (folder / MANIFEST).is_file():
         findings.append(Finding(MANIFEST, Problem.REMOVED, "derived files cannot be checked"))
-    return findings + _file_findings(folder, chain.stored, manifest.files if manifest else {})
+    return findings + _file_findings(folder, chain.stored, manifest)
 
 
 def _follow_chain(folder: Path, asked_after: set[object]) -> _Chain:
@@ -83,6 +84,8 @@ def _follow_chain(folder: Path, asked_after: set[object]) -> _Chain:
     entry = None
     for number, line in enumerate(whole_lines(folder), 1):
         size_bytes += len(line)
+        if line.endswith(b"\r\n"):
+            chain.other_line_ends, line = True, line[:-2] + b"\n"
         entry = decode_line(line)
         if entry is None or previous not in (None, entry["prev"]):
             chain.break_count += 1
@@ -102,6 +105,8 @@ def _journal_findings(folder: Path, chain: _Chain, manifest: Manifest | None) ->
     found = [(Problem.CHANGED, detail) for detail in chain.breaks]
     if unnamed := chain.break_count - len(chain.breaks):
         found.append((Problem.CHANGED, f"and {unnamed} more lines"))
+    if chain.other_line_ends:
+        found.append((Problem.CHANGED, "its line ends were converted, as by an editor or Git"))
     head = chain.head
     torn = (folder / JOURNAL).stat().st_size > head.size_bytes
     if manifest and head.lines < manifest.journal_lines:
@@ -123,25 +128,31 @@ def _journal_findings(folder: Path, chain: _Chain, manifest: Manifest | None) ->
     return [Finding(JOURNAL, *finding) for finding in found]
 
 
-def _file_findings(folder: Path, stored: dict[str, str], derived: dict[str, str]) -> list[Finding]:
+def _file_findings(
+    folder: Path, stored: dict[str, str], manifest: Manifest | None
+) -> list[Finding]:
+    def source(name: str) -> str:
+        return "journal" if name in stored else "manifest"
+
     findings = []
-    missing = derived | stored
+    unseen = (manifest.files if manifest else {}) | stored
     for name, path in list_files(folder):
-        if name in (JOURNAL, MANIFEST):
-            continue
-        source = "journal" if name in stored else "manifest"
-        if name in missing:
+        if name in unseen:
             try:
-                sha256 = missing.pop(name)
+                sha256 = unseen.pop(name)
                 if not path.is_file() or file_sha256(path) != sha256:
-                    findings.append(Finding(name, Problem.CHANGED, f"differs from the {source}"))
+                    findings.append(Finding(name, Problem.CHANGED, f"not as in the {source(name)}"))
             except OSError as error:
-                findings.append(Finding(name, Problem.UNREADABLE, error.strerror or str(error)))
-        elif name.endswith(STORING_SUFFIX) or path.with_name(path.name + STORING_SUFFIX).exists():
-            findings.append(Finding(name, Problem.UNFINISHED, "left by a write that was stopped"))
-        else:
-            findings.append(Finding(name, Problem.ADDED, "in neither the journal nor the manifest"))
-    for name in missing:
-        source = "journal" if name in stored else "manifest"
-        findings.append(Finding(name, Problem.REMOVED, f"the {source} lists it"))
+                findings.append(Finding(name, Problem.UNCHECKED, error.strerror or str(error)))
+        elif name not in (JOURNAL, MANIFEST):
+            findings.append(Finding(name, *_why_unlisted(path, manifest)))
+    findings += [Finding(name, Problem.REMOVED, f"the {source(name)} lists it") for name in unseen]
     return sorted(findings, key=lambda finding: finding.name)
+
+
+def _why_unlisted(path: Path, manifest: Manifest | None) -> tuple[Problem, str]:
+    if is_marker(path) or is_marker(path.with_name(path.name + STORING_SUFFIX)):
+        return Problem.UNFINISHED, "left by a write that was stopped"
+    if manifest is None:
+        return Problem.UNCHECKED, "not in the journal, and there is no sound manifest to list it"
+    return Problem.ADDED, "in neither the journal nor the manifest"

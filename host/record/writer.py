@@ -66,7 +66,13 @@ class JobWriter:
             disk.make_folder(folder)
             journal = FileIO(folder / JOURNAL, "x+")
             disk.sync_folder(folder)
-        return cls(folder, journal, second_copy)
+        try:
+            return cls(folder, journal, second_copy)
+        except InputError:
+            with suppress(OSError):  # An empty journal would make the next try look like a clash.
+                if not (folder / JOURNAL).stat().st_size:
+                    (folder / JOURNAL).unlink()
+            raise
 
     @classmethod
     def reopen(cls, folder: Path, mirror: Path | None = None) -> Self:
@@ -112,16 +118,19 @@ class JobWriter:
             event = {"type": FILE, "name": name, "sha256": hashlib.sha256(data).hexdigest()}
             path, marker = self.folder / name, self.folder / (name + STORING_SUFFIX)
             disk.make_folder(path.parent)
+            self._names.add_folders_of(name)
             marker.touch()
             try:
                 disk.write_file(path, data)
                 self._write([event | fields])
             finally:
-                if self._head is before:
-                    path.unlink(missing_ok=True)
-                else:
+                if self._head is not before:
                     self._names.add(name)
-                marker.unlink()
+                # If a virus scanner holds either file, the marker stays for `reopen` to find.
+                with suppress(OSError):
+                    if self._head is before:
+                        path.unlink(missing_ok=True)
+                    marker.unlink()
         return name
 
     def close(self) -> None:
@@ -159,8 +168,8 @@ class JobWriter:
                 self.folder, "another program is writing this job", "Let it finish, or stop it"
             )
         stored = {e["name"] for e in read_journal(self.folder) if e["type"] in FILE_TYPES}
-        read_matching_manifest(self.folder)
-        for name in stored:
+        manifest = read_matching_manifest(self.folder)
+        for name in (*stored, *(manifest.files if manifest else ())):
             self._names.add(name)
         self._head = read_head(self.folder)
         events = set_aside_leftovers(self.folder, self._head, stored)
