@@ -1,27 +1,127 @@
 """Absorbance on ascending wavenumbers, from any kind of file."""
 
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from host.errors import InputError
 from host.formats.reader import SpectrumFile, read_file
+from host.spectra.axis import on_wavenumbers
+from host.spectra.ratio import absorbance_from, ratio, subtract
 from host.spectra.spectrum import Kind, Spectrum
+from host.spectra.transform import Settings, settings_for, single_beam
+
+_RAW = (Kind.INTERFEROGRAM, Kind.SINGLE_BEAM)
+_FOLDING_TOLERANCE = 1e-3
 
 
 def read_absorbance(path: Path, background: Path | None = None) -> Spectrum:
+    """`background` is ratioed against single beams and interferograms, else subtracted.
+
+    NIST's absorptivity comes back as the absorbance of 1 ppm over 1 m, with y_unit "absorptivity".
+    """
     return absorbance_of(read_file(path), read_file(background) if background else None)
 
 
 def absorbance_of(file: SpectrumFile, background: SpectrumFile | None = None) -> Spectrum:
-    trace = file.traces[0]
-    if trace.x[0] > trace.x[-1]:
-        trace = replace(trace, x=trace.x[::-1], y=trace.y[::-1])
-    if trace.kind is not Kind.ABSORBANCE:
-        raise InputError(file.path, f"this holds {trace.kind}", "Give absorbance")
-    y = trace.y
+    """As read_absorbance, for files already read; a background is then transformed only once."""
+    main = file.traces[0]
+    if main.kind is Kind.INTERFEROGRAM:
+        return transform_file(file, background)
+    if main.kind is Kind.SINGLE_BEAM:
+        return _from_single_beam(file, background)
+    if background and background.traces[0].kind in _RAW:
+        if find_trace(file, Kind.INTERFEROGRAM) and find_trace(background, Kind.INTERFEROGRAM):
+            return transform_file(file, background)
+        cause = f"this is {background.traces[0].kind}, but {file.path.name} is {main.kind}"
+        raise InputError(background.path, cause, "Save sample and background in the same form")
+    sample = absorbance_from(_named(main, file))
+    return subtract(sample, absorbance_of(background)) if background else sample
+
+
+def transform_file(
+    file: SpectrumFile, background: SpectrumFile | None = None, settings: Settings | None = None
+) -> Spectrum:
+    """Absorbance from the file's interferogram, against its own background if none is given."""
+    sample = interferogram_in(file)
+    settings = settings or settings_for(_named(sample, file))
+    beam = single_beam(_named(sample, file), settings)
+    for kind in _RAW:
+        zero = find_trace(background, kind) if background else _stored_background(file, kind)
+        if zero:
+            zero_beam = _background_beam(
+                zero, background or file, settings, sample.sampling.folding_cm1
+            )
+            return ratio(beam, zero_beam)
+    raise _no_background(file, background)
+
+
+def interferogram_in(file: SpectrumFile) -> Spectrum:
+    found = find_trace(file, Kind.INTERFEROGRAM)
+    if found is None:
+        cause = f"the file holds {file.traces[0].kind}, and no interferogram"
+        raise InputError(file.path, cause, "Set the spectrometer to save interferograms")
+    return found
+
+
+def find_trace(file: SpectrumFile, kind: Kind) -> Spectrum | None:
+    """The trace of this kind that belongs to the same measurement as the main one."""
+    role = file.traces[0].is_background
+    return next((one for one in file.traces if (one.kind, one.is_background) == (kind, role)), None)
+
+
+def _stored_background(file: SpectrumFile, kind: Kind) -> Spectrum | None:
+    stored = (one for one in file.traces if one.kind is kind and one.is_background)
+    return None if file.traces[0].is_background else next(stored, None)
+
+
+def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Spectrum:
+    main, kind = file.traces[0], Kind.SINGLE_BEAM
+    zero = find_trace(background, kind) if background else _stored_background(file, kind)
+    if zero:
+        beams = (
+            on_wavenumbers(_named(main, file)),
+            on_wavenumbers(_named(zero, background or file)),
+        )
+        return ratio(*beams)
+    if background and find_trace(background, Kind.INTERFEROGRAM):
+        if find_trace(file, Kind.INTERFEROGRAM):
+            return transform_file(file, background)
+        zero_beam = single_beam(_named(interferogram_in(background), background))
+        return ratio(on_wavenumbers(_named(main, file)), zero_beam)
+    raise _no_background(file, background)
+
+
+def _background_beam(
+    zero: Spectrum, file: SpectrumFile, settings: Settings, sample_folding_cm1: float | None
+) -> Spectrum:
+    if zero.kind is Kind.SINGLE_BEAM:
+        return on_wavenumbers(_named(zero, file))
+    both = zero.sampling.folding_cm1, sample_folding_cm1
+    if both[0] and both[1] and not np.isclose(both[0], both[1], rtol=_FOLDING_TOLERANCE):
+        cause = f"it is sampled up to {both[0]:.0f} cm-1, and the sample up to {both[1]:.0f}"
+        raise InputError(file.path, cause, "Record sample and background alike")
+    return _transformed_once(zero, file.path.name, settings)
+
+
+@lru_cache(maxsize=2)
+def _transformed_once(zero: Spectrum, name: str, settings: Settings) -> Spectrum:
+    return single_beam(replace(zero, name=name), settings)
+
+
+def _named(trace: Spectrum, file: SpectrumFile) -> Spectrum:
+    """The trace under its file's name, which is what an error should point to."""
+    return replace(trace, name=file.path.name)
+
+
+def _no_background(file: SpectrumFile, background: SpectrumFile | None) -> InputError:
+    remedy = "Give a single beam or an interferogram of nitrogen with --background"
     if background:
-        zero = absorbance_of(background)
-        y = y - np.interp(trace.x, zero.x, zero.y)
-    return replace(trace, y=y, y_unit="absorbance")
+        cause = f"this is {background.traces[0].kind}, which cannot be ratioed against"
+        return InputError(background.path, cause, remedy)
+    what = "a single beam" if file.traces[0].kind is Kind.SINGLE_BEAM else "an interferogram"
+    if any("shape" in warning for warning in file.warnings):
+        what = f"what looks like {what}"
+    return InputError(file.path, f"the file holds {what}, which needs its background", remedy)

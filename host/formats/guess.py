@@ -4,14 +4,48 @@ import numpy as np
 
 from host.spectra.spectrum import Array, Kind
 
+_HIGHEST_ABSORBANCE = 12  # Instruments clip an opaque point at 5 to 10.
+_FLAT_ABSORBANCE = 0.02
+_QUANTILES = np.array([0.1, 0.5, 0.8, 0.9, 0.99])
+
+
+def guessed(kind: Kind) -> str:
+    return f"the file does not say what its values are; by their shape they are {kind}"
+
 
 def guess_kind(x: Array, y: Array) -> Kind:
-    if min(x[0], x[-1]) <= 1 and has_centre_burst(y):
+    """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip."""
+    if min(x[0], x[-1]) <= 1 and _has_centre_burst(y):
         return Kind.INTERFEROGRAM
-    return Kind.ABSORBANCE if np.nanmax(y) < 20 else Kind.SINGLE_BEAM
+    coarse = y[:: len(y) // 500 + 1]
+    coarse = np.sort(coarse[np.isfinite(coarse)])
+    if not coarse.size:
+        return Kind.OTHER
+    low, middle, upper, high, top = coarse[(len(coarse) * _QUANTILES).astype(int)]
+    if high < _HIGHEST_ABSORBANCE:
+        is_sparse = upper < top / 4 or low < -high / 10
+        is_blank = high - low < _FLAT_ABSORBANCE and low > high / 4 and middle < 0.5
+        is_level = 0.7 < middle < 1.1 and high < 1.1 * middle
+        if is_sparse or is_blank or (not is_level and _band_direction(y) > -0.02):
+            return Kind.ABSORBANCE
+    for full_scale, kind in ((1, Kind.TRANSMITTANCE), (100, Kind.PERCENT_TRANSMITTANCE)):
+        if 0.7 * full_scale < high < 1.1 * full_scale and middle > 0.8 * high:
+            return kind
+    return Kind.SINGLE_BEAM
 
 
-def has_centre_burst(y: Array) -> bool:
+def _has_centre_burst(y: Array) -> bool:
     swing = y - np.median(y)
-    high, low = swing.max(), -swing.min()
-    return bool(min(high, low) > max(0.1 * max(high, low), 10 * np.median(np.abs(swing))))
+    peak, reach = int(np.abs(swing).argmax()), max(len(y) // 200, 30)
+    burst = swing[max(peak - reach, 0) : peak + reach]
+    swings_both_ways = min(burst.max(), -burst.min()) > 0.05 * abs(swing[peak])
+    return bool(swings_both_ways and burst @ burst > 0.6 * (swing @ swing))
+
+
+def _band_direction(y: Array) -> float:
+    """From -1, if every stretch of the trace only dips from its own level, to 1 if it only rises."""
+    size = max(len(y) // 100, 8)
+    stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
+    slopes = np.linspace(stretches[:, :3].mean(axis=1), stretches[:, -3:].mean(axis=1), size).T
+    lowest, level, highest = np.sort(stretches - slopes)[:, [0, size // 2, -1]].sum(axis=0)
+    return float((highest + lowest - 2 * level) / (highest - lowest)) if highest > lowest else 0.0

@@ -80,7 +80,11 @@ def _band(pair: Any) -> tuple[float, float]:
 
 
 def _leading_number(text: str) -> float:
-    return _positive(parse_number(split_number(text)[0], "."))
+    return _positive(split_number(text)[0].replace(",", "."))
+
+
+def _scans(text: str) -> int:
+    return _count(_leading_number(text))
 
 
 def _quantity(unit: str, text: str) -> float:
@@ -88,7 +92,7 @@ def _quantity(unit: str, text: str) -> float:
     digits, rest = split_number(text)
     words = re.split(r"[\s,;()]+", rest)
     given = next((one for one in ("".join(words[:2]), words[0]) if same_family(one, unit)), "")
-    value = convert(parse_number(digits, "."), given, unit)
+    value = convert(parse_number(digits), given, unit)
     return _celsius(value) if unit == "c" else _positive(value)
 
 
@@ -112,14 +116,18 @@ _OWN_READERS: dict[str, _Reader] = {
     "both_ways": bool,
     "band": _band,
     "phase_resolution_cm1": _positive,
+    "window_points": _count,
     "zero_fill": _count,
+    "usual_apodization": str,
+    "ppm_m": _positive,
 }
 _OWN = {_plain_key(f"ftircart{name}"): (name, read) for name, read in _OWN_READERS.items()}
 _VENDOR_KEYS: dict[str, tuple[str, _Reader]] = {
-    "res resolution": ("resolution_cm1", _leading_number),
-    "apod apodization apodisation": ("apodization", standard_name),
-    "scans nscans numberofscans scansperscanset": ("scans", lambda t: int(_leading_number(t))),
-    "lwn laserwavenumber": ("laser_cm1", _leading_number),
+    "res resolution spectralresolution": ("resolution_cm1", _leading_number),
+    "apod apodization apodisation apodizationfunction": ("apodization", standard_name),
+    "scans nscans numberofscans numberofsamplescans coaddedscans": ("scans", _scans),
+    "scansperscanset": ("scans", _scans),
+    "lwn laserwavenumber laserfrequency": ("laser_cm1", _leading_number),
     "pathlength": ("path_m", partial(_quantity, "m")),
     "temperature sampletemperature": ("temperature_c", partial(_quantity, "c")),
     "pressure samplepressure": ("pressure_atm", partial(_quantity, "atm")),

@@ -10,15 +10,22 @@ import numpy as np
 from host.errors import InputError
 from host.formats.contents import DamagedError, NotInfraredError, SpectrumFile
 from host.inputs.files import MEGABYTE, read_bytes
+from host.spectra.ratio import in_percent
 from host.spectra.spectrum import Kind, Spectrum
 
 __all__ = ["LIMIT_BYTES", "SpectrumFile", "parse_file", "read_file"]
 
 LIMIT_BYTES = 100 * MEGABYTE
 # Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
-_FORMATS = {"spc": "SPC"}
+_FORMATS = {
+    "opus": "Bruker OPUS",
+    "omnic": "Thermo OMNIC",
+    "lab": "MKS LAB",
+    "jcamp": "JCAMP-DX",
+    "spc": "SPC",
+    "text": "text",
+}
 _LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
-_PERCENT_ABOVE = 2.0
 
 
 def read_file(path: Path) -> SpectrumFile:
@@ -58,7 +65,6 @@ def _checked(trace: Spectrum) -> Spectrum:
         raise DamagedError("none of its values is a number")
     if trace.x_unit in _LONGEST_VISIBLE and trace.x.max() <= _LONGEST_VISIBLE[trace.x_unit]:
         raise NotInfraredError("an ultraviolet or visible spectrum")
-    # Formats have one name for both scales. A percentile ignores the noise where no light passes.
-    if trace.kind is Kind.TRANSMITTANCE and np.nanpercentile(trace.y, 75) > _PERCENT_ABOVE:
+    if trace.kind is Kind.TRANSMITTANCE and in_percent(trace.y):
         return replace(trace, kind=Kind.PERCENT_TRANSMITTANCE)
     return trace

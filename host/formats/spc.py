@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from host.formats.contents import DamagedError, NotInfraredError, array_at, check_points, text_of
-from host.formats.guess import guess_kind
+from host.formats.guess import guess_kind, guessed
 from host.formats.notes import acquisition_from, read_notes, sampling_from
 from host.formats.spc_layout import (
     FLOAT_EXPONENT,
@@ -83,7 +83,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
         kind = guess_kind(*curves[0])
-        warnings.append(f"the file does not say what its values are; they look like {kind}")
+        warnings.append(guessed(kind))
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     if kind is Kind.INTERFEROGRAM and x_unit == "cm-1":  # GRAMS spans 0 to the folding limit.
         facts.setdefault("folding_cm1", max(header.first_x, header.last_x))

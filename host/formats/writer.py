@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from host.errors import InputError
+from host.formats.jcamp_writer import encode_jcamp
 from host.formats.spc_writer import encode_spc
 from host.inputs.output import csv_writer, replacing
 from host.spectra.spectrum import Spectrum
@@ -30,4 +31,9 @@ def _encode_csv(spectrum: Spectrum) -> bytes:
     return stream.getvalue().encode("utf-8")
 
 
-_ENCODERS: dict[str, Callable[[Spectrum], bytes]] = {".csv": _encode_csv, ".spc": encode_spc}
+_ENCODERS: dict[str, Callable[[Spectrum], bytes]] = {
+    ".csv": _encode_csv,
+    ".spc": encode_spc,
+    ".jdx": encode_jcamp,
+    ".dx": encode_jcamp,
+}

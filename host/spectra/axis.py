@@ -1,8 +1,14 @@
 """Wavenumber axes."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from host.spectra.spectrum import Array
+from host.errors import InputError
+from host.spectra.spectrum import Array, Spectrum
+
+_PER_CM = {"um": 1e4, "nm": 1e7}
+_ROUNDING_STEPS = 0.25
 
 
 def spacing(x: Array) -> float:
@@ -11,5 +17,25 @@ def spacing(x: Array) -> float:
 
 
 def is_even(x: Array, tolerance_steps: float = 1e-6) -> bool:
-    straight = np.linspace(x[0], x[-1], len(x))
+    straight = x[0] + spacing(x) * np.arange(len(x))
     return bool(np.abs(x - straight).max() <= tolerance_steps * abs(spacing(x)))
+
+
+def on_wavenumbers(spectrum: Spectrum) -> Spectrum:
+    """The spectrum on ascending cm-1. An even axis that was rounded when saved is even again."""
+    x, y = spectrum.x, spectrum.y
+    if spectrum.x_unit in _PER_CM and x.min() > 0:
+        x = _PER_CM[spectrum.x_unit] / x
+    elif spectrum.x_unit != "cm-1":
+        cause = f"its x axis is in {spectrum.x_unit} units, not wavenumbers"
+        raise InputError(spectrum.name, cause, "Export it again with an axis in cm-1")
+    if x[0] > x[-1]:
+        x, y = x[::-1].copy(), y[::-1].copy()
+    if not is_even(x):
+        if is_even(x, _ROUNDING_STEPS):
+            index = np.arange(len(x))
+            x = np.polyval(np.polyfit(index, x, 1), index).astype(np.float64)
+        else:
+            x, order = np.unique(x, return_index=True)
+            y = y[order]
+    return replace(spectrum, x=x, y=y, x_unit="cm-1")

@@ -53,6 +53,7 @@ class Acquisition:
     laser_cm1: float | None = None
     synthetic: bool = False
     comment: str = ""
+    ppm_m: float | None = None  # A reference's concentration times its path.
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Sampling:
     both_ways: bool = False  # A forward sweep, then a backward one.
     band: Region | None = None
     phase_resolution_cm1: float | None = None
+    window_points: int | None = None  # From the centre burst to the end of the window.
     zero_fill: int | None = None
+    usual_apodization: str | None = None  # The maker's default, for a file that names none.
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,174 @@
+"""Reading JCAMP-DX 4.24 and 5: simple files, LINK blocks and NTUPLES."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from host.formats.asdf import decode_ordinates, free_numbers
+from host.formats.contents import DamagedError, NotInfraredError, check_points
+from host.formats.guess import guess_kind, guessed
+from host.formats.labels import kind_named, technique_named, x_unit_named
+from host.formats.notes import acquisition_from, read_notes, sampling_from
+from host.inputs.files import decode
+from host.spectra.apodization import WINDOWS, standard_name
+from host.spectra.spectrum import Array, Kind, Spectrum
+
+_Block = dict[str, str]
+
+_RECORD = re.compile(r"^[ \t]*##([^=\n]*)=", re.M)
+_COMMENT = re.compile(r"\$\$.*")
+_OPENING = re.compile(r"^[ \t]*## ?(TITLE|JCAMP[- _]?DX) *=", re.M | re.I)
+_TABLES = ("XYDATA", "XYPOINTS")
+# DUP lets a few bytes stand for any number of points; real files need a byte for each few.
+_POINTS_PER_BYTE, _POINTS_REGARDLESS = 10, 1_000_000
+
+
+def recognises(data: bytes) -> bool:
+    head = data[:2000].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    is_spc = data[1:2] in (b"K", b"L", b"M") and 0 in data[:32]
+    return not is_spc and b"##" in head and bool(_OPENING.search(head.decode("latin-1")))
+
+
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+    warnings: list[str] = []
+    blocks = list(_blocks(decode(data).rstrip("\0\x1a"), warnings))
+    infrared = [one for one in blocks if not _technique(one) and one.keys() & _TABLES]
+    if not infrared:
+        _explain_absence(blocks)
+    claimed = sum(_number(block, "NPOINTS", 1) for block in infrared)
+    if check_points(claimed) > max(_POINTS_PER_BYTE * len(data), _POINTS_REGARDLESS):
+        raise DamagedError(f"it claims {claimed:.0f} points in {len(data)} bytes")
+    return [_spectrum(block, name, warnings) for block in infrared], warnings
+
+
+def _blocks(text: str, warnings: list[str]) -> Iterator[_Block]:
+    """Each block's records by label. An NTUPLES page comes out as a block of its own."""
+    _, *parts = _RECORD.split(text)
+    open_blocks: list[_Block] = []
+    for spelled, value in zip(parts[::2], parts[1::2], strict=True):
+        label = re.sub(r"[\s/_-]", "", spelled).upper()
+        if not open_blocks or (label == "TITLE" and label in open_blocks[-1]):
+            open_blocks.append({})
+        block = open_blocks[-1]
+        block[label] = value.strip() if "FTIRCART" in label else _COMMENT.sub("", value).strip()
+        if label == "DATATABLE":
+            yield _page(block)
+        elif label == "END":
+            yield open_blocks.pop()
+    unclosed = [block for block in open_blocks if "TITLE" in block]
+    if unclosed and not text.endswith("\n"):
+        raise DamagedError("it ends in the middle of a line, without ##END")
+    if unclosed:
+        warnings.append("##END is missing, so the file may have been cut short")
+        yield from unclosed
+
+
+def _page(block: _Block) -> _Block:
+    form, _, table = block["DATATABLE"].partition("\n")
+    page = {label: value for label, value in block.items() if len(value) < 1000}
+    symbols = [symbol.strip() for symbol in block.get("SYMBOL", "").split(",")]
+    named = re.match(r"\((\w)(?:\+\+\()?(\w)\.\.", form.replace(" ", ""))
+    if not named or not set(named.groups()) <= set(symbols):
+        return page
+    for axis, symbol in zip("XY", named.groups(), strict=True):
+        own = {"UNITS": "{}UNITS", "FACTOR": "{}FACTOR", "FIRST": "FIRST{}", "LAST": "LAST{}"}
+        for label, plain in (own | {"VARDIM": "NPOINTS"}).items():
+            with suppress(KeyError, IndexError):
+                cell = block[label].split(",")[symbols.index(symbol)].strip()
+                page.setdefault(plain.format(axis), cell)
+    return page | {"XYDATA": f"{form}\n{table}"}
+
+
+def _technique(block: _Block) -> str | None:
+    stated = block.get("DATATYPE", "")[:100]
+    other = technique_named(f"{stated} {block.get('XUNITS', '')[:100]}")
+    if other or re.search(r"INFRA|IR\b|LINK|INTERFER|^$", stated.upper()):
+        return other
+    return None if x_unit_named(block.get("XUNITS", "")[:100]) else f"data of type {stated!r}"
+
+
+def _explain_absence(blocks: list[_Block]) -> None:
+    for block in blocks:
+        if other := _technique(block):
+            raise NotInfraredError(other)
+    for block in blocks:
+        if block.keys() & {"PEAKTABLE", "PEAKASSIGNMENTS"}:
+            raise NotInfraredError("a table of peaks")
+        if "JCAMPCS" in block:
+            raise NotInfraredError("a chemical structure")
+    raise DamagedError("it holds no table of values")
+
+
+def _number(block: _Block, label: str, default: float | None = None) -> float:
+    found = free_numbers(block.get(label, "")[:100].replace(",", "."))
+    if found and np.isfinite(found[0]):
+        return found[0]
+    if default is None:
+        raise DamagedError(f"##{label} is missing")
+    return default
+
+
+def _curve(block: _Block, warnings: list[str]) -> tuple[Array, Array]:
+    form, _, table = (block.get("XYDATA") or block.get("XYPOINTS", "")).partition("\n")
+    if re.search(r"\d,\d", block.get("FIRSTX", "") + " " + block.get("YFACTOR", "")):
+        table = re.sub(r"(?<=\d),(?=\d)", ".", table)  # Saved under a decimal-comma locale.
+    if "++" in form:
+        points = check_points(_number(block, "NPOINTS"))
+        y = decode_ordinates(table, points, warnings)
+        x = np.linspace(_number(block, "FIRSTX"), _number(block, "LASTX"), points)
+    else:
+        numbers = np.array(free_numbers(table))
+        points = check_points(_number(block, "NPOINTS", len(numbers) // 2))
+        if len(numbers) != 2 * points:
+            raise DamagedError(f"it claims {points} points but holds {len(numbers) / 2:g}")
+        x, y = numbers[::2] * _number(block, "XFACTOR", 1), numbers[1::2]
+    return x, y * _number(block, "YFACTOR", 1)
+
+
+def _spectrum(block: _Block, name: str, warnings: list[str]) -> Spectrum:
+    x, y = _curve(block, warnings)
+    facts = _facts(block)
+    x_label, y_label = block.get("XUNITS", "")[:100], block.get("YUNITS", "")[:100]
+    kind = facts.get("kind") or kind_named(y_label)
+    if "INTERFER" in block.get("DATATYPE", "").upper():
+        kind = Kind.INTERFEROGRAM
+    if kind is None:
+        kind = guess_kind(x, y)
+        warnings.append(guessed(kind))
+    x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "arbitrary")
+    title = facts.get("name") or " ".join(block.get("TITLE", "").split()) or name
+    about = acquisition_from(facts), sampling_from(facts)
+    return Spectrum(title, kind, x, y, x_unit, y_label or "arbitrary", *about)
+
+
+def _facts(block: _Block) -> dict[str, Any]:
+    facts: dict[str, Any] = {"time": _time(block), "comment": block.get("SAMPLEDESCRIPTION", "")}
+    processing = re.search(r"([\w -]{1,40}) apodi[sz]ation", block.get("DATAPROCESSING", ""), re.I)
+    if processing and standard_name(processing[1]) in WINDOWS:
+        facts["apodization"] = standard_name(processing[1])
+    remarks = re.findall(r"^([\w ]{1,40}):(.*)", block.get("COMMENTS", ""), re.M)
+    # A plain ##RESOLUTION is sometimes just the point spacing, so the longer labels come last.
+    records = sorted(block.items(), key=lambda record: len(record[0]))
+    return facts | read_notes([*remarks, *records])
+
+
+def _time(block: _Block) -> datetime | None:
+    """The standard puts the year first. Some writers put it last, leaving day and month in doubt."""
+    stated = block.get("LONGDATE") or block.get("DATE", "")
+    date = re.match(r"(\d{4}|\d\d)[/-] ?(\d\d?)[/-] ?(\d\d?)(?!\d)(.*)", stated)
+    if not date:
+        return None
+    year, month, day = map(int, date.groups()[:3])
+    year += 0 if year > 99 else 1900 if year >= 70 else 2000
+    clock = re.search(r"(\d\d?):(\d\d)(?:[:.](\d\d))?", f"{date[4]} {block.get('TIME', '')}")
+    hour, minute, second = map(int, clock.groups("0")) if clock else (0, 0, 0)
+    zone = re.search(r"[+-]\d{4}$", date[4])
+    try:
+        offset = datetime.strptime(zone[0], "%z").tzinfo if zone else None
+        return datetime(year, month, day, hour, minute, second, tzinfo=offset)
+    except ValueError:
+        return None

@@ -1,0 +1,167 @@
+"""Bruker OPUS, through brukeropus, which is given only blocks that have been checked."""
+
+import re
+import struct
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from typing import Any
+
+import numpy as np
+
+from host.formats.contents import DamagedError, NotInfraredError, check_points
+from host.formats.notes import acquisition_from, read_notes
+from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
+
+_MOST_BLOCKS = 1000
+_RETARDATION_TIMES_RESOLUTION = 0.9  # Bruker's definition; most makers use 1.
+_SINGLE_BEAM, _INTERFEROGRAM, _RAMAN = 1, 2, 10
+_REFERENCE = 2
+# By block type, in order of preference for the main trace.
+_KINDS = {
+    4: Kind.ABSORBANCE,
+    5: Kind.TRANSMITTANCE,
+    12: Kind.REFLECTANCE,
+    15: Kind.ABSORBANCE,
+    **dict.fromkeys((16, 6, 17, 11), Kind.OTHER),  # ATR, Kubelka-Munk, photoacoustic, emission.
+    _SINGLE_BEAM: Kind.SINGLE_BEAM,
+    _INTERFEROGRAM: Kind.INTERFEROGRAM,
+}
+_X_UNITS = {"WN": "cm-1", "MI": "um", "NM": "nm", "PNT": "points"}
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith(b"\n\n\xfe\xfe")
+
+
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+    try:
+        return _traces(_blocks(data)), []
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise DamagedError("a block is missing or malformed") from error
+
+
+def _blocks(data: bytes) -> list[Any]:
+    from brukeropus.file.block import FileBlock
+    from brukeropus.file.parse import parse_directory, parse_header
+
+    _, start, room, _ = parse_header(data)
+    entries = parse_directory(data[start : start + 12 * min(room, _MOST_BLOCKS)])
+    check_points(sum(abs(size) for _, size, _ in entries) // 4)
+    blocks = []
+    for block_type, size, offset in entries:
+        block = FileBlock(data, block_type, size, offset)
+        if not (block.is_param() or block.is_data() or block.is_data_series()):
+            continue
+        if len(block.bytes) != size:
+            raise DamagedError("it ends before its data does")
+        if block.is_param():
+            _check_parameters(block.bytes)
+        elif block.is_data_series():
+            _, spectra, _, spectrum_size = struct.unpack_from("<4i", block.bytes)
+            check_points(abs(spectra) * max(abs(spectrum_size) // 4, 100))
+        block.parse()
+        if block.data is not None:
+            blocks.append(block)
+    return blocks
+
+
+def _check_parameters(block: bytes) -> None:
+    """A negative length would send brukeropus round the block for ever."""
+    offset = 0
+    while offset + 8 <= len(block) and not block.startswith(b"END", offset):
+        (words,) = struct.unpack_from("<h", block, offset + 6)
+        if words < 0:
+            raise DamagedError("a parameter has a negative length")
+        offset += 8 + 2 * words
+
+
+def _traces(blocks: list[Any]) -> list[Spectrum]:
+    from brukeropus.file.block import pair_data_and_status_blocks
+
+    sample: dict[str, Any] = {}
+    reference: dict[str, Any] = {}
+    for block in blocks:
+        if block.is_param() and not block.is_data_status():
+            (reference if block.is_rf_param() else sample).update(block.data)
+    pairs = sorted(pair_data_and_status_blocks(blocks), key=lambda pair: _rank(pair[0].type))
+    if not pairs:
+        raise DamagedError("it holds no spectrum")
+    if any(block.type[3] % 32 == _RAMAN for block, _ in pairs):
+        raise NotInfraredError("a Raman spectrum")
+    traces = []
+    for block, status in pairs:
+        is_reference = block.type[1] == _REFERENCE
+        settings = sample | {"nss": None} | reference if is_reference else sample
+        traces += _spectra(block, status.data, settings, is_reference)
+    return traces
+
+
+def _rank(block_type: tuple[int, ...]) -> tuple[bool, bool, int]:
+    code = block_type[3] % 32
+    known = code in _KINDS
+    return not known, block_type[1] == _REFERENCE, list(_KINDS).index(code) if known else 0
+
+
+def _spectra(
+    block: Any, status: dict[str, Any], settings: dict[str, Any], is_reference: bool
+) -> list[Spectrum]:
+    points = check_points(status["npt"])
+    rows = block.data["y"] if block.is_data_series() else block.data[np.newaxis]
+    if rows.shape[1] < points:
+        raise DamagedError(f"it claims {points} points but ends before them")
+    rows = rows[:, -points:] if block.is_compact_data() else rows[:, :points]
+    rows = rows.view("<i4") if status.get("dpf") == 2 else rows
+    x = np.linspace(status["fxv"], status["lxv"], points)
+    kind = _KINDS.get(block.type[3] % 32, Kind.OTHER)
+    x_unit = _X_UNITS.get(status.get("dxu", "WN"), "arbitrary")
+    about = _acquisition(settings, status)
+    details = (x_unit, block.get_label(), about, _sampling(settings, about), is_reference)
+    scale = float(status.get("csf", 1))
+    return [
+        Spectrum(block.get_data_key(), kind, x, row.astype(np.float64) * scale, *details)
+        for row in rows
+    ]
+
+
+def _acquisition(settings: dict[str, Any], status: dict[str, Any]) -> Acquisition:
+    notes = {
+        "resolution": settings.get("res"),
+        "apodization": settings.get("apf"),
+        "scans": settings.get("nss") or settings.get("nsr"),
+        "lwn": settings.get("lwn"),
+    }
+    facts = read_notes((key, str(value)) for key, value in notes.items() if value)
+    time = _time(str(status.get("dat")), str(status.get("tim")))
+    return replace(acquisition_from(facts), time=time, comment=str(settings.get("snm", "")))
+
+
+def _time(date: str, clock: str) -> datetime | None:
+    zone = re.search(r"GMT([+-])(\d+):?(\d\d)?", clock)
+    text = f"{date} {clock.partition(' ')[0]}"
+    for layout in ("%d/%m/%Y", "%Y/%m/%d", "%d/%m/%y"):
+        with suppress(ValueError):
+            time = datetime.strptime(text, f"{layout} %H:%M:%S{'.%f' if '.' in text else ''}")
+            if not zone:
+                return time
+            offset = timedelta(hours=int(zone[2]), minutes=int(zone[3] or 0))
+            return time.replace(tzinfo=timezone(offset if zone[1] == "+" else -offset))
+    return None
+
+
+def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
+    def setting(key: str) -> float:
+        with suppress(KeyError, ValueError):
+            return value if 0 < (value := float(settings[key])) < 1e6 else 0.0
+        return 0.0
+
+    folding_cm1, limits = setting("hfl"), sorted((setting("hfq"), setting("lfq")))
+    retardation_cm = _RETARDATION_TIMES_RESOLUTION / (about.resolution_cm1 or np.inf)
+    return Sampling(
+        folding_cm1=folding_cm1 or None,
+        both_ways=settings.get("aqm") in ("DD", "SD"),
+        band=(limits[0], limits[1]) if limits[1] else None,
+        phase_resolution_cm1=setting("phr") or None,
+        window_points=int(2 * folding_cm1 * retardation_cm) or None,
+        zero_fill=int(setting("zff")) or None,
+    )

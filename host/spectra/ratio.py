@@ -1,0 +1,94 @@
+"""Absorbance from transmittance, and from a sample and its background."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host.errors import InputError
+from host.spectra.axis import on_wavenumbers, spacing
+from host.spectra.resample import resample
+from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
+
+OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
+_DARK_SHARE = 0.01  # Of the background's peak: beyond this the detector sees nothing.
+_LOWEST_CM1 = 200  # Below this a transform holds only drift.
+_PERCENT_ABOVE = 2.0
+
+
+def absorbance_from(spectrum: Spectrum) -> Spectrum:
+    """Absorbance on ascending cm-1, from any trace that has already been ratioed."""
+    if spectrum.kind in (Kind.OTHER, Kind.SINGLE_BEAM, Kind.INTERFEROGRAM):
+        cause = f"its values are {spectrum.y_unit}, which cannot be turned into absorbance"
+        raise InputError(spectrum.name, cause, "Export absorbance or transmittance")
+    spectrum = on_wavenumbers(spectrum)
+    y, y_unit, about = spectrum.y, "absorbance", spectrum.acquisition
+    if spectrum.kind is Kind.ABSORPTIVITY:
+        y_unit, about = "absorptivity", replace(about, path_m=1.0, ppm_m=1.0)
+    elif spectrum.kind is not Kind.ABSORBANCE:
+        is_percent = spectrum.kind is Kind.PERCENT_TRANSMITTANCE or (
+            spectrum.kind is Kind.REFLECTANCE and in_percent(y)
+        )
+        y = from_transmittance(y / 100 if is_percent else y)
+    if not np.isfinite(y).all():
+        y = np.where(np.isfinite(y), y, OPAQUE)
+    return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=about)
+
+
+def in_percent(y: Array) -> bool:
+    """Formats have one name for both scales. A percentile ignores spikes where no light passes."""
+    return bool(np.percentile(y[np.isfinite(y)], 75) > _PERCENT_ABOVE)
+
+
+def from_transmittance(transmittance: Array) -> Array:
+    return -np.log10(np.maximum(transmittance, 10**-OPAQUE))
+
+
+def ratio(sample: Spectrum, background: Spectrum) -> Spectrum:
+    """The absorbance of one single beam against another, both on ascending cm-1."""
+    keep = _shared(sample, background)
+    x, light = sample.x[keep], sample.y[keep]
+    if _same_axis(sample, background):
+        zero = background.y[keep]
+    else:
+        from scipy.interpolate import CubicSpline
+
+        zero = CubicSpline(background.x, np.nan_to_num(background.y))(x)
+    lit = (zero > _DARK_SHARE * np.nanmax(zero[x > _LOWEST_CM1], initial=0)) & (x > _LOWEST_CM1)
+    if lit.sum() < 2:
+        raise InputError(background.name, "the background holds no light", "Record it again")
+    low, high = sample.sampling.band or x[lit][[0, -1]]
+    band = (x > low - spacing(x) / 2) & (x < high + spacing(x) / 2)
+    if band.sum() < 2:
+        raise InputError(sample.name, "its range holds no points", "Check its sampling settings")
+    with np.errstate(all="ignore"):
+        y = from_transmittance(np.where(zero > 0, light / zero, 0))[band]
+    return _result(sample, background, x[band], np.where(np.isfinite(y), y, OPAQUE))
+
+
+def subtract(sample: Spectrum, background: Spectrum) -> Spectrum:
+    """One absorbance spectrum less another, both on ascending cm-1."""
+    keep = _shared(sample, background)
+    x = sample.x[keep]
+    zero = background.y[keep] if _same_axis(sample, background) else resample(background, x)
+    return _result(sample, background, x, sample.y[keep] - zero)
+
+
+def _same_axis(one: Spectrum, other: Spectrum) -> bool:
+    tolerance = 1e-3 * spacing(one.x)
+    return len(one.x) == len(other.x) and bool(np.abs(one.x - other.x).max() < tolerance)
+
+
+def _shared(sample: Spectrum, background: Spectrum) -> NDArray[np.bool_]:
+    margin = spacing(sample.x) / 2
+    keep = (sample.x > background.x[0] - margin) & (sample.x < background.x[-1] + margin)
+    if keep.sum() < 2:
+        cause = f"it shares no wavenumbers with {sample.name}"
+        raise InputError(background.name, cause, "Give the background of this sample")
+    return np.asarray(keep)
+
+
+def _result(sample: Spectrum, background: Spectrum, x: Array, y: Array) -> Spectrum:
+    synthetic = sample.acquisition.synthetic or background.acquisition.synthetic
+    about = replace(sample.acquisition, synthetic=synthetic)
+    return Spectrum(sample.name, Kind.ABSORBANCE, x, y, "cm-1", "absorbance", about, Sampling())

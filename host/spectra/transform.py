@@ -1,0 +1,155 @@
+"""Interferograms to single beams, with Mertz's phase correction, and back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from host.errors import InputError
+from host.spectra.apodization import standard_name, window
+from host.spectra.axis import spacing
+from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
+
+HELIUM_NEON_CM1 = 15798.0
+DEFAULT_APODIZATION = "norton-beer-medium"  # As in the examples of Protocol appendix K.
+_PHASE_POINTS = 256
+_FEWEST_POINTS = 8  # On either side of the centre burst.
+_MOST_TRANSFORM_POINTS = 2**23
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to transform. A sample and its background must share one."""
+
+    folding_cm1: float
+    window_points: int
+    apodization: str
+    zero_fill: int
+    phase_points: int
+    resolution_cm1: float
+
+    @property
+    def transform_points(self) -> int:
+        # A window a little over a power of two still counts as that power.
+        return self.zero_fill * 2 ** int(np.ceil(np.log2(2 * self.window_points) - 0.05))
+
+
+def settings_for(
+    interferogram: Spectrum,
+    apodization: str | None = None,
+    resolution_cm1: float | None = None,
+    zero_fill: int | None = None,
+    folding_cm1: float | None = None,
+) -> Settings:
+    """The choices given, and for the rest those of the instrument that saved the file."""
+    sampling, about = interferogram.sampling, interferogram.acquisition
+    folding_cm1 = folding_cm1 or sampling.folding_cm1 or (about.laser_cm1 or HELIUM_NEON_CM1) / 2
+    recorded = min(len(sweep) - burst for sweep, burst in _sweeps(interferogram))
+    points = sampling.window_points or recorded
+    if points > 1.05 * recorded:
+        points = recorded
+    finest_cm1 = 2 * folding_cm1 / points
+    if about.resolution_cm1 and 0.85 < finest_cm1 / about.resolution_cm1 < 1.15:
+        finest_cm1 = about.resolution_cm1  # Makers round it, and Bruker's is 0.9 of ours.
+    if resolution_cm1 and resolution_cm1 < 0.98 * finest_cm1:
+        cause = f"the interferogram is too short for a resolution of {resolution_cm1:g} cm-1"
+        raise InputError(interferogram.name, cause, f"Ask for {finest_cm1:.3g} cm-1 or coarser")
+    if resolution_cm1:
+        points = min(points, round(points * finest_cm1 / resolution_cm1))
+    phase_cm1 = sampling.phase_resolution_cm1
+    settings = Settings(
+        folding_cm1,
+        points,
+        standard_name(
+            apodization or about.apodization or sampling.usual_apodization or DEFAULT_APODIZATION
+        ),
+        zero_fill or sampling.zero_fill or 1,
+        max(round(1.8 * folding_cm1 / phase_cm1), _FEWEST_POINTS) if phase_cm1 else _PHASE_POINTS,
+        resolution_cm1 or finest_cm1,
+    )
+    if points < _FEWEST_POINTS or settings.transform_points > _MOST_TRANSFORM_POINTS:
+        cause = f"a transform needs {2 * _FEWEST_POINTS} to {_MOST_TRANSFORM_POINTS} points"
+        raise InputError(interferogram.name, cause, "Change the resolution or the zero filling")
+    return settings
+
+
+def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Spectrum:
+    """The spectrum from 0 to the folding wavenumber. Sweeps each way are phased apart."""
+    settings = settings or settings_for(interferogram)
+    sweeps = _sweeps(interferogram)
+    if any(settings.window_points > 1.05 * (len(sweep) - burst) for sweep, burst in sweeps):
+        cause = f"the interferogram is too short for {settings.resolution_cm1:.3g} cm-1"
+        raise InputError(interferogram.name, cause, "Record sample and background alike")
+    y = np.mean([_mertz(sweep, burst, settings) for sweep, burst in sweeps], axis=0)
+    about = replace(
+        interferogram.acquisition,
+        apodization=settings.apodization,
+        resolution_cm1=settings.resolution_cm1,
+    )
+    x = np.linspace(0, settings.folding_cm1, len(y))
+    sampling = Sampling(band=interferogram.sampling.band)
+    return Spectrum(
+        interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", about, sampling
+    )
+
+
+def interferogram_of(beam: Spectrum, points_before_burst: int = 1024) -> Spectrum:
+    """The single-sided interferogram of a single beam on an even, ascending axis.
+
+    The axis must lie on multiples of its own spacing, as a transform's does. A boxcar transform,
+    which the result names as its own, gives the beam back on that axis. For another line shape,
+    pass a finely spaced beam and cut or apodize the result.
+    """
+    step_cm1 = spacing(beam.x)
+    first = round(beam.x[0] / step_cm1)
+    if step_cm1 <= 0 or first < 0 or abs(beam.x[0] / step_cm1 - first) > 1e-3:
+        raise ValueError("the axis must ascend on multiples of its spacing")
+    points = 2 ** int(np.ceil(np.log2(first + len(beam.x) - 1)))
+    full = np.zeros(points + 1)
+    full[first : first + len(beam.y)] = beam.y
+    before = min(points_before_burst, points)
+    y = np.roll(np.fft.irfft(full), before)[: before + points + 1]
+    sampling = Sampling(
+        folding_cm1=points * step_cm1,
+        band=(float(beam.x[0]), float(beam.x[-1])),
+        window_points=points,
+    )
+    about = replace(beam.acquisition, apodization="boxcar")
+    x = np.arange(len(y), dtype=np.float64)
+    return Spectrum(beam.name, Kind.INTERFEROGRAM, x, y, "points", "V", about, sampling)
+
+
+def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
+    """Each sweep of the mirror, about zero and with its long side last, and its burst's index."""
+    y = interferogram.y
+    if len(y) < 4 * _FEWEST_POINTS or not np.isfinite(y).all():
+        cause = "the interferogram is too short, or has gaps"
+        raise InputError(interferogram.name, cause, "Record it again")
+    sweeps = []
+    for sweep in np.array_split(y, 2 if interferogram.sampling.both_ways else 1):
+        centred = sweep - sweep.mean()
+        if np.abs(centred).argmax() > 0.6 * len(centred):
+            centred = centred[::-1]
+        burst = int(np.abs(centred).argmax())
+        if burst < _FEWEST_POINTS:
+            cause = "the interferogram has no centre burst with points on both sides"
+            raise InputError(interferogram.name, cause, "Export the whole interferogram")
+        sweeps.append((centred, burst))
+    return sweeps
+
+
+def _mertz(sweep: Array, burst: int, settings: Settings) -> Array:
+    offsets = np.arange(len(sweep)) - burst
+    size = settings.transform_points
+
+    def transformed(weights: Array) -> np.ndarray[tuple[int, ...], np.dtype[np.complex128]]:
+        return np.fft.rfft(np.bincount(offsets % size, sweep * weights, size))
+
+    phase_points = min(settings.phase_points, burst, settings.window_points)
+    phase = np.angle(transformed(window("triangular", offsets / phase_points)))
+    weights = window(settings.apodization, offsets / settings.window_points)
+    weights[np.abs(offsets) == settings.window_points] /= 2  # The trapezoid rule's end points.
+    if burst < 0.9 * settings.window_points:
+        # Points near the burst are recorded on both sides: the ramp counts each pair once.
+        weights *= np.clip(1 + offsets / burst, 0, 2)
+    corrected: Array = (transformed(weights) * np.exp(-1j * phase)).real
+    return corrected
