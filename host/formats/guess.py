@@ -3,9 +3,12 @@
 import numpy as np
 
 from host.spectra.spectrum import Array, Kind
+from host.spectra.transform import split_sweeps
 
+MKS_FAINTEST_BEAM = 0.5  # MKS labels neither absorbance nor single beams, which are far larger.
 _HIGHEST_ABSORBANCE = 12  # Instruments clip an opaque point at 5 to 10.
 _FLAT_ABSORBANCE = 0.02
+_DIPPING = -0.12  # Noise alone stays above this.
 _QUANTILES = np.array([0.1, 0.5, 0.8, 0.9, 0.99])
 
 
@@ -13,9 +16,12 @@ def guessed(kind: Kind) -> str:
     return f"the file does not say what its values are; by their shape they are {kind}"
 
 
-def guess_kind(x: Array, y: Array) -> Kind:
-    """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip."""
-    if min(x[0], x[-1]) <= 1 and _has_centre_burst(y):
+def guess_kind(x: Array, y: Array, faintest_beam: float = 0.0) -> Kind:
+    """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip.
+
+    A trace that mostly stays under `faintest_beam` is absorbance, whatever its shape.
+    """
+    if min(x[0], x[-1]) <= 1 and len(y) > 8 and _has_centre_burst(split_sweeps(y)[0]):
         return Kind.INTERFEROGRAM
     coarse = y[:: len(y) // 500 + 1]
     coarse = np.sort(coarse[np.isfinite(coarse)])
@@ -26,7 +32,9 @@ def guess_kind(x: Array, y: Array) -> Kind:
         is_sparse = upper < top / 4 or low < -high / 10
         is_blank = high - low < _FLAT_ABSORBANCE and low > high / 4 and middle < 0.5
         is_level = 0.7 < middle < 1.1 and high < 1.1 * middle
-        if is_sparse or is_blank or (not is_level and _band_direction(y) > -0.02):
+        if high < faintest_beam or is_sparse or is_blank:
+            return Kind.ABSORBANCE
+        if not is_level and _band_direction(y) > _DIPPING:
             return Kind.ABSORBANCE
     for full_scale, kind in ((1, Kind.TRANSMITTANCE), (100, Kind.PERCENT_TRANSMITTANCE)):
         if 0.7 * full_scale < high < 1.1 * full_scale and middle > 0.8 * high:

@@ -113,7 +113,6 @@ _OWN_READERS: dict[str, _Reader] = {
     "synthetic": bool,
     "comment": str,
     "folding_cm1": _positive,
-    "both_ways": bool,
     "band": _band,
     "phase_resolution_cm1": _positive,
     "window_points": _count,

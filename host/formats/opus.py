@@ -159,7 +159,6 @@ def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
     retardation_cm = _RETARDATION_TIMES_RESOLUTION / (about.resolution_cm1 or np.inf)
     return Sampling(
         folding_cm1=folding_cm1 or None,
-        both_ways=settings.get("aqm") in ("DD", "SD"),
         band=(limits[0], limits[1]) if limits[1] else None,
         phase_resolution_cm1=setting("phr") or None,
         window_points=int(2 * folding_cm1 * retardation_cm) or None,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from host.formats.contents import DamagedError, NotInfraredError, array_at, check_points, text_of
-from host.formats.guess import guess_kind, guessed
+from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind, guessed
 from host.formats.notes import acquisition_from, read_notes, sampling_from
 from host.formats.spc_layout import (
     FLOAT_EXPONENT,
@@ -82,7 +82,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
-        kind = guess_kind(*curves[0])
+        kind = guess_kind(*curves[0], MKS_FAINTEST_BEAM if header.order == "old" else 0)
         warnings.append(guessed(kind))
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     if kind is Kind.INTERFEROGRAM and x_unit == "cm-1":  # GRAMS spans 0 to the folding limit.

@@ -61,7 +61,6 @@ class Sampling:
     """How an interferogram was recorded, and how its instrument transforms it."""
 
     folding_cm1: float | None = None  # Half the samples per cm of path difference.
-    both_ways: bool = False  # A forward sweep, then a backward one.
     band: Region | None = None
     phase_resolution_cm1: float | None = None
     window_points: int | None = None  # From the centre burst to the end of the window.

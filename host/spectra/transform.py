@@ -118,6 +118,14 @@ def interferogram_of(beam: Spectrum, points_before_burst: int = 1024) -> Spectru
     return Spectrum(beam.name, Kind.INTERFEROGRAM, x, y, "points", "V", about, sampling)
 
 
+def split_sweeps(y: Array) -> list[Array]:
+    """A record with a centre burst in each half is a forward sweep and then a backward one."""
+    halves = np.array_split(np.abs(y - y.mean()), 2)
+    heights = sorted(half.max() for half in halves)
+    distance = len(halves[0]) + halves[1].argmax() - halves[0].argmax()
+    return np.array_split(y, 2 if heights[0] > 0.7 * heights[1] and distance > len(y) / 4 else 1)
+
+
 def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
     """Each sweep of the mirror, about zero and with its long side last, and its burst's index."""
     y = interferogram.y
@@ -125,7 +133,7 @@ def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
         cause = "the interferogram is too short, or has gaps"
         raise InputError(interferogram.name, cause, "Record it again")
     sweeps = []
-    for sweep in np.array_split(y, 2 if interferogram.sampling.both_ways else 1):
+    for sweep in split_sweeps(y):
         centred = sweep - sweep.mean()
         if np.abs(centred).argmax() > 0.6 * len(centred):
             centred = centred[::-1]
