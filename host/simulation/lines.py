@@ -87,7 +87,7 @@ class Linear:
     even_j_only: bool = False  # Nuclear spin forbids the odd levels of CO2.
 
     def transitions(self, kt_cm1: float) -> Iterator[Lines]:
-        j = np.arange(self.axial, _highest_j(self.lower.b, kt_cm1), 1 + self.even_j_only, float)
+        j = np.arange(float(self.axial), _highest_j(self.lower.b, kt_cm1), 1 + self.even_j_only)
         k = np.full_like(j, self.axial)
         lower_cm1 = self.lower.symmetric_cm1(j, k)
         population = (2 * j + 1) * np.exp(-lower_cm1 / kt_cm1)
@@ -146,6 +146,7 @@ class AsymmetricTop:
     upper: Rotor
     axis: Literal["a", "b", "c"]
     spin_weight: Callable[[bool, bool], int]
+    herman_wallis_cm: float = 0.0  # Rotation bends the molecule, which favours one branch.
 
     def transitions(self, kt_cm1: float) -> Iterator[Lines]:
         top = _highest_j(self.lower.c or self.lower.b, kt_cm1)
@@ -157,7 +158,9 @@ class AsymmetricTop:
             for upper_j in range(abs(j - 1), j + 2):
                 upper_cm1, upper_states, _ = uppers[upper_j]
                 moment = upper_states.T @ self._dipole(j, upper_j) @ lower_states
-                yield self.centre_cm1 + upper_cm1[:, None] - lower_cm1, population * moment**2
+                offset_cm1 = upper_cm1[:, None] - lower_cm1
+                moment *= 1 + self.herman_wallis_cm * offset_cm1
+                yield self.centre_cm1 + offset_cm1, population * moment**2
 
     def _dipole(self, j: int, upper_j: int) -> Array:
         """The dipole's matrix between symmetric-top states."""

@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 from host.errors import InputError
 from host.quant.library import Library
 from host.simulation.optics import Axis
-from host.spectra.resample import resample
+from host.spectra.resample import LN_10, resample
 from host.spectra.spectrum import Array, Conditions
 
 INVENTED_GAS = "invented gas"
@@ -49,7 +49,7 @@ class MeasuredGases:
         total = np.zeros(self.axis.points)
         for gas, level in ppm.items():
             total += self.absorbance(gas, level * conditions.column_per_ppm)
-        return np.exp(-np.log(10) * total)
+        return np.exp(-LN_10 * total)
 
     def invent_gas(self, centre_cm1: float, cell: Conditions) -> None:
         """Add INVENTED_GAS: a Q branch between two combs of lines, which no baseline can mimic."""

@@ -1,7 +1,11 @@
-"""The bands of the synthetic gases: rounded textbook constants, with strengths for a hot cell."""
+"""The bands of the synthetic gases: rounded textbook constants, with strengths for a hot cell.
+
+Each band opens with its centre in cm⁻¹ and its strength in cm per molecule.
+"""
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from host.simulation.lines import AsymmetricTop, Band, Linear, Rotor, SphericalTop, SymmetricTop
 
@@ -12,16 +16,9 @@ class Molecule:
     bands: tuple[Band, ...]
 
 
-def _water_spin(ka_odd: bool, kc_odd: bool) -> int:
-    return 3 if ka_odd != kc_odd else 1
-
-
-def _ethylene_spin(ka_odd: bool, kc_odd: bool) -> int:
-    return 3 if ka_odd or kc_odd else 7
-
-
-def _formaldehyde_spin(ka_odd: bool, _: bool) -> int:
-    return 3 if ka_odd else 1
+_water = partial(AsymmetricTop, spin_weight=lambda ka_odd, kc_odd: 3 if ka_odd != kc_odd else 1)
+_ethylene = partial(AsymmetricTop, spin_weight=lambda ka_odd, kc_odd: 3 if ka_odd or kc_odd else 7)
+_formaldehyde = partial(AsymmetricTop, spin_weight=lambda ka_odd, _: 3 if ka_odd else 1)
 
 
 def _top(a: float, b: float, c: float, distortion_cm: float = 0.0) -> Rotor:
@@ -57,16 +54,13 @@ _CH2O = _top(9.406, 1.295, 1.134)
 MOLECULES = {
     "H2O": Molecule(
         0.07,
-        tuple(
-            AsymmetricTop(*band, _water_spin)
-            for band in (
-                (0.0, 5e-17, _H2O, _H2O, "b"),
-                (1556.88, 1.5e-19, _H2O_BENT, _H2O_BENT_TWICE, "b"),
-                (1594.75, 1.04e-17, _H2O, _H2O_BENT, "b"),
-                (3151.63, 7.6e-20, _H2O, _H2O_BENT_TWICE, "b"),
-                (3657.05, 4.9e-19, _H2O, _top(27.122, 14.305, 9.105, 2.4e-5), "b"),
-                (3755.93, 7.2e-18, _H2O, _top(26.648, 14.431, 9.138, 2.4e-5), "a"),
-            )
+        (
+            _water(0.0, 5e-17, _H2O, _H2O, "b"),
+            _water(1556.88, 1.5e-19, _H2O_BENT, _H2O_BENT_TWICE, "b"),
+            _water(1594.75, 1.04e-17, _H2O, _H2O_BENT, "b", herman_wallis_cm=-0.0012),
+            _water(3151.63, 7.6e-20, _H2O, _H2O_BENT_TWICE, "b"),
+            _water(3657.05, 4.9e-19, _H2O, _top(27.122, 14.305, 9.105, 2.4e-5), "b"),
+            _water(3755.93, 7.2e-18, _H2O, _top(26.648, 14.431, 9.138, 2.4e-5), "a"),
         ),
     ),
     "CO2": Molecule(
@@ -124,26 +118,20 @@ MOLECULES = {
     ),
     "C2H4": Molecule(
         0.08,
-        tuple(
-            AsymmetricTop(*band, _ethylene_spin)
-            for band in (
-                (948.77, 1.35e-17, _C2H4, _top(4.867, 0.998, 0.829), "c"),
-                (1442.44, 1.6e-18, _C2H4, _top(4.924, 1.007, 0.826), "a"),
-                (2988.63, 2.2e-18, _C2H4, _top(4.825, 0.999, 0.826), "a"),
-                (3104.89, 4.1e-18, _C2H4, _top(4.84, 0.998, 0.826), "b"),
-            )
+        (
+            _ethylene(948.77, 1.35e-17, _C2H4, _top(4.867, 0.998, 0.829), "c"),
+            _ethylene(1442.44, 1.6e-18, _C2H4, _top(4.924, 1.007, 0.826), "a"),
+            _ethylene(2988.63, 2.2e-18, _C2H4, _top(4.825, 0.999, 0.826), "a"),
+            _ethylene(3104.89, 4.1e-18, _C2H4, _top(4.84, 0.998, 0.826), "b"),
         ),
     ),
     "SF6": Molecule(0.6, tuple(_sf6(quanta) for quanta in range(13))),
     "CH2O": Molecule(
         0.08,
-        tuple(
-            AsymmetricTop(*band, _formaldehyde_spin)
-            for band in (
-                (1746.01, 1.2e-17, _CH2O, _top(9.40, 1.288, 1.125), "a"),
-                (2782.46, 1.25e-17, _CH2O, _top(9.25, 1.295, 1.133), "a"),
-                (2843.33, 1.45e-17, _CH2O, _top(9.22, 1.293, 1.130), "b"),
-            )
+        (
+            _formaldehyde(1746.01, 1.2e-17, _CH2O, _top(9.40, 1.288, 1.125), "a"),
+            _formaldehyde(2782.46, 1.25e-17, _CH2O, _top(9.25, 1.295, 1.133), "a"),
+            _formaldehyde(2843.33, 1.45e-17, _CH2O, _top(9.22, 1.293, 1.130), "b"),
         ),
     ),
 }

@@ -79,7 +79,8 @@ class Interferometer:
             steady = 2 * beam.sum() / self.samples
             signal -= optics.nonlinearity * (2 * steady + signal) * signal / (2 * self._open_burst)
         noise = rng.standard_normal(self.samples, np.float32)
-        return signal + noise * self.window * (self._sample_noise * optics.noise_scale)
+        signal += noise * self.window * (self._sample_noise * optics.noise_scale)
+        return signal
 
     def single_beam(self, interferogram: Array) -> Array:
         beam: Array = (fft.rfft(interferogram)[self._band] * self._phase.conj()).real
