@@ -162,5 +162,5 @@ def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
         band=(limits[0], limits[1]) if limits[1] else None,
         phase_resolution_cm1=setting("phr") or None,
         window_points=int(2 * folding_cm1 * retardation_cm) or None,
-        zero_fill=int(setting("zff")) or None,
+        zero_fill=int(setting("zff") / 2) or None,  # Bruker counts the points of one side only.
     )

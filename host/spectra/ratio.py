@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from host.errors import InputError
 from host.spectra.axis import on_wavenumbers, spacing
 from host.spectra.resample import resample
-from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
+from host.spectra.spectrum import Array, Kind, Spectrum
 
 OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
 _DARK_SHARE = 0.01  # Of the background's peak: beyond this the detector sees nothing.
@@ -91,4 +91,6 @@ def _shared(sample: Spectrum, background: Spectrum) -> NDArray[np.bool_]:
 def _result(sample: Spectrum, background: Spectrum, x: Array, y: Array) -> Spectrum:
     synthetic = sample.acquisition.synthetic or background.acquisition.synthetic
     about = replace(sample.acquisition, synthetic=synthetic)
-    return Spectrum(sample.name, Kind.ABSORBANCE, x, y, "cm-1", "absorbance", about, Sampling())
+    return Spectrum(
+        sample.name, Kind.ABSORBANCE, x, y, "cm-1", "absorbance", about, sample.sampling
+    )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from host.errors import InputError
 from host.spectra.apodization import standard_name, window
@@ -86,7 +87,8 @@ def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Sp
         resolution_cm1=settings.resolution_cm1,
     )
     x = np.linspace(0, settings.folding_cm1, len(y))
-    sampling = Sampling(band=interferogram.sampling.band)
+    band = interferogram.sampling.band
+    sampling = Sampling(settings.folding_cm1, band, window_points=settings.window_points)
     return Spectrum(
         interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", about, sampling
     )
@@ -149,7 +151,7 @@ def _mertz(sweep: Array, burst: int, settings: Settings) -> Array:
     offsets = np.arange(len(sweep)) - burst
     size = settings.transform_points
 
-    def transformed(weights: Array) -> np.ndarray[tuple[int, ...], np.dtype[np.complex128]]:
+    def transformed(weights: Array) -> NDArray[np.complex128]:
         return np.fft.rfft(np.bincount(offsets % size, sweep * weights, size))
 
     phase_points = min(settings.phase_points, burst, settings.window_points)

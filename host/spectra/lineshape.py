@@ -1,0 +1,153 @@
+"""An instrument's line shape: how far its mirror travels, and the window put on that travel.
+
+A spectrum's Fourier transform is its interferogram, so the window can be read from the noise,
+which was white before the window shaped it, or from the lines, against a model of them.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from host.spectra.apodization import WINDOWS, window
+from host.spectra.axis import is_even, spacing
+from host.spectra.spectrum import Array, Spectrum
+
+_STRETCH_POINTS = 128
+_FEWEST_STRETCHES = 8
+_BASELINE_BINS = 5  # The first bins of a stretch's transform hold its baseline.
+_NEGLIGIBLE_POWER = 1e-3
+_NOISE_FLOORS = (0, 0.05)  # What is left beyond the window's end, by rounding.
+_COARSENINGS = 2 ** (np.arange(25) / 6)
+_ROUNDING = 0.06  # "0.5 cm-1" is 0.482 on an instrument with a helium-neon laser.
+GREATEST_GAIN = 7.0  # Enough to take off Norton-Beer medium; more would amplify only noise.
+
+
+@dataclass(frozen=True)
+class LineShape:
+    resolution_cm1: float  # One over the greatest retardation.
+    apodization: str
+    stated: bool = True  # False if any of it was estimated from the data.
+
+    def weights(self, retardation_cm: Array) -> Array:
+        return window(self.apodization, retardation_cm * self.resolution_cm1 * (1 - 1e-9))
+
+    def __str__(self) -> str:
+        about = "" if self.stated else "about "
+        return f"{about}{self.resolution_cm1:.3g} cm-1, {self.apodization}"
+
+
+def line_shape(spectrum: Spectrum) -> LineShape:
+    """An absorbance spectrum's line shape: from its header, and from its noise where that is silent.
+
+    Noise added after the transform makes the estimate too sharp; `fitted_line_shape` is immune.
+    """
+    about, sampling = spectrum.acquisition, spectrum.sampling
+    finest_cm1 = 2 * spacing(spectrum.x)
+    stated_cm1 = about.resolution_cm1 and true_resolution(about.resolution_cm1, spectrum.x)
+    if sampling.folding_cm1 and sampling.window_points:
+        stated_cm1 = 2 * sampling.folding_cm1 / sampling.window_points
+    # Some headers give the spacing of the points as the resolution.
+    resolutions = [stated_cm1] if stated_cm1 and stated_cm1 > 0.99 * finest_cm1 else []
+    names = [about.apodization] if about.apodization in WINDOWS else []
+    if resolutions and names:
+        return LineShape(resolutions[0], names[0])
+    shapes = [
+        LineShape(float(resolution), name, stated=False)
+        for resolution in resolutions or finest_cm1 * _COARSENINGS[_COARSENINGS < 6]
+        for name in names or WINDOWS
+    ]
+    noise = _noise_power(spectrum)
+    if noise is None:
+        return shapes[0]
+    keys = tuple((round(one.resolution_cm1 / finest_cm1, 3), one.apodization) for one in shapes)
+    expected, telling = _expected_noise(keys)
+    first = slice(_BASELINE_BINS, 2 * _BASELINE_BINS)
+    scaled = noise * expected[..., first].mean(axis=-1, keepdims=True) / noise[first].mean()
+    gaps = np.log((expected + _NEGLIGIBLE_POWER) / (scaled + _NEGLIGIBLE_POWER))
+    misfit = gaps.std(axis=-1, where=telling).min(axis=0)
+    usual = np.array([np.log2(coarsening) % 1 < 0.01 for coarsening, _ in keys])
+    return shapes[int(np.argmin(np.where(usual, misfit, 1.5 * misfit + 0.1)))]
+
+
+def true_resolution(nominal_cm1: float, x: Array) -> float:
+    """A nominal resolution, moved to the power of two in points that it stands for."""
+    finest_cm1 = 2 * abs(spacing(x))
+    exact_cm1 = finest_cm1 * 2.0 ** round(np.log2(nominal_cm1 / finest_cm1))
+    return exact_cm1 if abs(exact_cm1 / nominal_cm1 - 1) < _ROUNDING else nominal_cm1
+
+
+def transfer(have: LineShape, want: LineShape, retardation_cm: Array) -> Array:
+    """What to multiply an interferogram by to turn one line shape into the other."""
+    old, new = have.weights(retardation_cm), want.weights(retardation_cm)
+    return np.where(old > 0, new / np.maximum(old, np.maximum(new / GREATEST_GAIN, 1e-12)), 0.0)
+
+
+def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) -> LineShape:
+    """The line shape of `measured`, judged against a `model` of it whose line shape is `have`.
+
+    Both are absorbance on the even axis `x`, and the model's amounts may be rough. The answer is
+    `have` itself unless another shape removes most of the misfit.
+    """
+    if len(x) < _FEWEST_STRETCHES * _STRETCH_POINTS:
+        return have
+    seen, modelled = (_stretches(np.nan_to_num(y))[:, _BASELINE_BINS:] for y in (measured, model))
+    retardation_cm = np.fft.rfftfreq(_STRETCH_POINTS, spacing(x))[_BASELINE_BINS:]
+    finest_cm1 = max(have.resolution_cm1, 2 * spacing(x))
+    others = [
+        LineShape(float(resolution), name, stated=False)
+        for resolution in finest_cm1 * np.sort([*_COARSENINGS, *_COARSENINGS * 2 ** (1 / 12)])
+        for name in WINDOWS
+    ]
+    gains = np.array([transfer(have, shape, retardation_cm) for shape in [have, *others]]).T
+    # Each stretch has an amount of its own, and counts by how much of it the best shape explains.
+    cross = np.maximum((seen * modelled.conj()).real @ gains, 0)
+    power = (np.abs(seen) ** 2).sum(axis=1, keepdims=True)
+    explained = cross**2 / (np.abs(modelled) ** 2 @ gains**2 * power + 1e-300)
+    telling = explained[explained.max(axis=1) > 0.9]
+    if len(telling) < 3:
+        return have
+    misfit = np.log(1.0001 - telling).mean(axis=0)
+    best = int(misfit[1:].argmin())
+    return others[best] if misfit[1 + best] < misfit[0] - np.log(2) else have
+
+
+def _stretches(absorbance: Array) -> NDArray[np.complex128]:
+    """The interferogram of each stretch of a spectrum, less its baseline."""
+    transmittance = 10 ** -np.clip(absorbance, -1, 10)
+    rows = sliding_window_view(transmittance, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2]
+    parabolas, _ = np.linalg.qr(np.vander(np.linspace(-1, 1, _STRETCH_POINTS), 3))
+    return np.fft.rfft((rows - rows @ parabolas @ parabolas.T) * np.hanning(_STRETCH_POINTS))
+
+
+def _noise_power(spectrum: Spectrum) -> Array | None:
+    """The power at each retardation in the quietest stretches, if there are enough of them."""
+    if len(spectrum.x) < _STRETCH_POINTS or not is_even(spectrum.x, 0.25):
+        return None
+    power = np.abs(_stretches(spectrum.y)) ** 2
+    level = sliding_window_view(spectrum.y, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2].max(axis=1)
+    total = power[:, _BASELINE_BINS:].sum(axis=1)
+    # References are often set to zero between their bands, and opaque stretches are clipped.
+    alive = np.flatnonzero((total > 1e-22) & (level < np.median(level) + 1))
+    if len(alive) < _FEWEST_STRETCHES:
+        return None
+    quiet = alive[np.argsort(total[alive])[: max(len(alive) // 5, _FEWEST_STRETCHES)]]
+    return np.asarray((power[quiet] / total[quiet, None]).mean(axis=0) + 1e-30)
+
+
+@lru_cache(maxsize=16)
+def _expected_noise(shapes: tuple[tuple[float, str], ...]) -> tuple[Array, NDArray[np.bool_]]:
+    """The power of white noise under each shape, (floor, shape, bin), and the bins to judge.
+
+    Strong lines ring at the retardation where the window ends, so the bins there say nothing.
+    """
+    fraction = np.linspace(0, 1, _STRETCH_POINTS // 2 + 1)
+    power = np.array([window(name, fraction * coarsening) ** 2 for coarsening, name in shapes])
+    padded = np.pad(power, ((0, 0), (1, 1)), mode="reflect")
+    blurred = (padded[:, :-2] + 4 * power + padded[:, 2:]) / 6  # By the stretch's own taper.
+    bins = np.arange(len(fraction))
+    ends = np.array([[bins[-1] / coarsening] for coarsening, _ in shapes])
+    telling = (bins >= _BASELINE_BINS) & (np.abs(bins - ends) > 3.5)
+    return np.array([blurred + floor**2 for floor in _NOISE_FLOORS]), telling
