@@ -1,0 +1,79 @@
+"""Weighted least squares over blocks, under one continuous and gently bent baseline."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from host.quant.calibration import Calibration
+from host.quant.grid import Indices
+from host.spectra.resample import Floats
+from host.spectra.spectrum import Array
+
+BASELINE_BEND = 3e-4  # The prior deviation of the baseline's second difference, block to block.
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """Normal equations for some terms, with the baseline already eliminated."""
+
+    normal: Array
+    right: Array
+    information: Array  # What each block tells of each term beyond a straight line: (term, block).
+    _baselines: Array  # Of each term and of the residual, at each block's two ends.
+    _hats: Floats
+
+    def baseline(self, values: Array) -> Floats:
+        """The best baseline, given the terms' values."""
+        ends: Array = self._baselines @ np.append(-values, 1)
+        return ends.astype(np.float32) @ self._hats
+
+    def without_baselines(self, design: Floats) -> Floats:
+        """The first terms, less the part of each that the baseline would take up."""
+        ends = self._baselines[..., : len(design)].transpose(2, 0, 1).astype(np.float32)
+        return design - (ends.reshape(-1, 2) @ self._hats).reshape(design.shape)
+
+
+def assemble(
+    calibration: Calibration, design: Floats, residual: Floats, weights: Floats
+) -> Equations:
+    terms = len(design)
+    rows = np.empty((terms + 3, *residual.shape), dtype=np.float32)
+    root = np.sqrt(weights)
+    np.multiply(design, root, out=rows[:terms])
+    np.multiply(residual, root, out=rows[terms])
+    np.multiply(calibration.grid.hats[:, None], root, out=rows[-2:])
+    products = (rows.transpose(1, 0, 2) @ rows.transpose(1, 2, 0)).astype(float)
+
+    ends, stiffness = _knots(tuple(calibration.blocks.tolist()))
+    normal, cross = stiffness.copy(), np.zeros((len(stiffness), terms + 1))
+    for end, knot in zip((-2, -1), ends.T, strict=True):
+        cross[knot] += products[:, end, :-2]
+        normal[knot[:, None], ends] += products[:, end, -2:]
+    baselines = np.linalg.solve(normal, cross)
+    reduced = products[:, :terms, :-2].sum(axis=0) - cross[:, :terms].T @ baselines
+    return Equations(
+        reduced[:, :terms],
+        reduced[:, terms],
+        _information(products, terms),
+        baselines[ends],
+        calibration.grid.hats,
+    )
+
+
+def _information(products: Array, terms: int) -> Array:
+    a, b, d = products[:, -2, -2] * 1.0001, products[:, -2, -1], products[:, -1, -1] * 1.0001
+    u, v = products[:, -2, :terms].T, products[:, -1, :terms].T
+    line = (d * u * u - 2 * b * u * v + a * v * v) / (a * d - b * b + 1e-30)
+    information: Array = np.maximum(np.einsum("bii->ib", products)[:terms] - line, 0)
+    return information
+
+
+@lru_cache(maxsize=16)
+def _knots(blocks: tuple[int, ...]) -> tuple[Indices, Array]:
+    """The baseline's knot at each end of each block, and the prior's part of its equations."""
+    adjoining = np.diff(blocks) == 1
+    left = np.arange(len(blocks)) + np.concatenate([[0], np.cumsum(~adjoining)])
+    unit = np.eye(left[-1] + 2)
+    bends = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / BASELINE_BEND
+    return np.column_stack([left, left + 1]), bends.T @ bends + unit

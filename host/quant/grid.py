@@ -1,0 +1,88 @@
+"""The wavenumber axis of a fit, cut into equal blocks that each carry a piece of baseline."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host.spectra.resample import Floats
+from host.spectra.spectrum import Array, Region
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+BLOCK_CM1 = 46.0
+CELLS_PER_BLOCK = 16
+
+
+@dataclass(frozen=True)
+class Grid:
+    step_cm1: float
+    first_block: int
+    blocks: int
+
+    @classmethod
+    def covering(cls, span: Region, step_cm1: float) -> "Grid":
+        block_cm1 = step_cm1 * _block_points(step_cm1)
+        first = math.floor(span[0] / block_cm1)
+        return cls(step_cm1, first, math.ceil(span[1] / block_cm1) - first)
+
+    @cached_property
+    def block_points(self) -> int:
+        return _block_points(self.step_cm1)
+
+    @cached_property
+    def x(self) -> Array:
+        """Wavenumbers, a row for each block."""
+        points = np.arange(self.blocks * self.block_points) + self.first_block * self.block_points
+        return (points * self.step_cm1).reshape(self.blocks, self.block_points)
+
+    @cached_property
+    def hats(self) -> Floats:
+        """The share of a block's two ends in the straight line between them: (2, point)."""
+        rising = (np.arange(self.block_points) + 0.5) / self.block_points
+        return np.array([1 - rising, rising], dtype=np.float32)
+
+    def within(self, regions: list[Region]) -> Mask:
+        inside = np.zeros(self.x.shape, dtype=bool)
+        for low, high in regions:
+            inside |= (self.x >= low) & (self.x <= high)
+        return inside
+
+    def cell_sums(self, values: Floats) -> Floats:
+        """(block, cell). A cell is about 3 cm⁻¹ wide."""
+        cells = values.reshape(len(values) * CELLS_PER_BLOCK, -1)
+        sums: Floats = cells @ np.ones(cells.shape[1], dtype=values.dtype)
+        return sums.reshape(len(values), CELLS_PER_BLOCK)
+
+    def detrended(self, values: Floats, weights: Floats) -> Floats:
+        """`values` less each block's weighted straight line."""
+        ramp = self.hats[1] - 0.5
+        powers = np.array([np.ones_like(ramp), ramp, ramp * ramp]).T
+        s0, s1, s2 = (weights @ powers).astype(float).T
+        t0, t1 = ((weights * values) @ powers[:, :2]).astype(float).T
+        determinant = s0 * s2 * 1.0001 - s1 * s1 + 1e-30
+        line = np.array([t0 * s2 * 1.0001 - t1 * s1, t1 * s0 - t0 * s1]) / determinant
+        flat: Floats = values - line.T.astype(np.float32) @ powers[:, :2].T
+        return flat
+
+
+def _block_points(step_cm1: float) -> int:
+    return CELLS_PER_BLOCK * max(1, round(BLOCK_CM1 / step_cm1 / CELLS_PER_BLOCK))
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The first and last index of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask.astype(int), prepend=0, append=0))
+    return [(int(a), int(b) - 1) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def spread(values: Floats) -> Floats:
+    """The greatest of each value and its two neighbours, blocks taken end to end."""
+    flat = values.reshape(-1)
+    wide = flat.copy()
+    np.maximum(wide[1:], flat[:-1], out=wide[1:])
+    np.maximum(wide[:-1], flat[1:], out=wide[:-1])
+    return wide.reshape(values.shape)

@@ -1,0 +1,118 @@
+"""The table of reference spectra."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from host.errors import InputError
+from host.formats.absorbance import read_absorbance
+from host.inputs.tables import Row, read_table
+from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region, Spectrum
+
+COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
+PURE_GAS_PPM = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    file: Path
+    compound: str
+    ppm: float
+    conditions: Conditions
+    spectrum: Spectrum
+
+    @property
+    def column(self) -> float:
+        """Molecules in the beam, in ppm·m·atm/K."""
+        return self.ppm * self.conditions.column_per_ppm
+
+    @property
+    def is_absorptivity(self) -> bool:
+        """A coefficient for 1 ppm·m, as NIST gives, which stands for no particular level."""
+        return self.ppm * self.conditions.path_m == 1
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    path: Path
+    references: list[Reference]
+
+    @cached_property
+    def gases(self) -> list[str]:
+        """In the order of the table."""
+        return list(dict.fromkeys(reference.compound for reference in self.references))
+
+    @property
+    def synthetic(self) -> bool:
+        return any(reference.spectrum.acquisition.synthetic for reference in self.references)
+
+    @cached_property
+    def span(self) -> Region:
+        """The wavenumbers that every reference covers."""
+        last_to_start = max(self.references, key=lambda reference: reference.spectrum.x[0])
+        first_to_end = min(self.references, key=lambda reference: reference.spectrum.x[-1])
+        low, high = float(last_to_start.spectrum.x[0]), float(first_to_end.spectrum.x[-1])
+        if low >= high:
+            raise InputError(
+                self.path,
+                f"{first_to_end.file.name} ends at {high:.0f} cm-1, "
+                f"before {last_to_start.file.name} starts at {low:.0f}",
+                "Use references that cover a common range",
+            )
+        return low, high
+
+    def without(self, gases: list[str]) -> "Library | None":
+        """The other gases, if there are any."""
+        names = {gas.casefold() for gas in gases}
+        rest = [one for one in self.references if one.compound.casefold() not in names]
+        return Library(self.path, rest) if rest else None
+
+    def levels(self, gas: str) -> list[Reference]:
+        """The references of one gas, weakest first."""
+        found = [reference for reference in self.references if reference.compound == gas]
+        if not found:
+            raise InputError(
+                self.path, f"has no reference for {gas}", f"Use one of {', '.join(self.gases)}"
+            )
+        return sorted(found, key=lambda reference: reference.column)
+
+
+def load_library(path: Path | str) -> Library:
+    """Read a library table and every spectrum that it names."""
+    path = Path(path)
+    references: list[Reference] = []
+    spellings: dict[str, str] = {}
+    lines: dict[Path, int] = {}
+    for row in read_table(path, COLUMNS):
+        reference = _reference(row, spellings)
+        first = lines.setdefault(reference.file.resolve(), row.line)
+        if first != row.line:
+            cause = f"{reference.file.name} is already listed on line {first}"
+            raise row.error("file", cause, "List each spectrum once")
+        references.append(reference)
+    if not references:
+        raise InputError(path, "lists no spectra", "Add a row for each reference spectrum")
+    return Library(path, references)
+
+
+def _reference(row: Row, spellings: dict[str, str]) -> Reference:
+    def number(column: str, unit: str, above: float, at_most: float) -> float:
+        value = row.number(column, unit)
+        if not above < value <= at_most:
+            remedy = f"Give a value above {above:g} and at most {at_most:.0f}"
+            raise row.error(column, f"{value:g} is impossible", remedy)
+        return value
+
+    ppm = number("ppm", "ppm", 0, PURE_GAS_PPM)
+    conditions = Conditions(
+        number("path_m", "m", 0, 10_000),
+        number("temperature_c", "c", -ZERO_CELSIUS_K, 3000),
+        number("pressure_atm", "atm", 0, 100),
+    )
+    compound = row.text("compound")
+    if not compound:
+        raise row.error("compound", "the cell is empty", "Name the gas")
+    file = row.file("file")
+    # "co" and "CO" as two gases would share out one concentration between them.
+    compound = spellings.setdefault(compound.casefold(), compound)
+    return Reference(file, compound, ppm, conditions, read_absorbance(file))

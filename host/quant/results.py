@@ -1,0 +1,69 @@
+"""What a fit gives, and its row in a results table."""
+
+import math
+from dataclasses import dataclass
+
+from host.quant.grid import Mask
+from host.spectra.spectrum import Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Each dict is by gas."""
+
+    ppm: dict[str, float]
+    u95_ppm: dict[str, float]
+    detection_limit_ppm: dict[str, float]
+    flags: dict[str, str]  # Why not to trust the number; empty if there is no reason.
+    residual_rms: dict[str, float]  # Absorbance, over the gas's analytical regions.
+    unexplained: float = 0.0  # Above 1, something absorbs that the library lacks.
+    unexplained_cm1: float = 0.0  # Where that is plainest.
+    unknown: str = ""
+    unknown_ppm: float = 0.0
+    shift_cm1: float = 0.0  # Of the sample's lines from the library's, at mid-range.
+    baseline_absorbance: float = 0.0  # The largest, in magnitude, in any analytical region.
+    synthetic: bool = False  # The sample or the library was computed, not measured.
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A fit point by point, on the library's axis and with its line width."""
+
+    x: Array
+    measured: Array
+    fitted: Array  # The gases and the baseline.
+    shares: dict[str, Array]
+    used: Mask
+    fit: Fit
+    weights: Array
+    information: dict[str, Array]  # Each point's share in what is known of a gas.
+
+
+def result_columns(gases: list[str], screened: bool) -> list[str]:
+    """The headings that follow `file`."""
+    columns = [f"{gas}_{name}" for gas in gases for name in ("ppm", "u95_ppm", "flag")]
+    columns += ["unknown", "unknown_ppm"] if screened else []
+    return [*columns, "unexplained", *(f"{gas}_detection_limit_ppm" for gas in gases)]
+
+
+def result_cells(fit: Fit, gases: list[str], screened: bool) -> list[float | str]:
+    cells: list[float | str] = []
+    for gas in gases:
+        cells += [_rounded(fit.ppm[gas], 6), _rounded(fit.u95_ppm[gas], 3), fit.flags[gas]]
+    if screened:
+        cells += [fit.unknown, _rounded(fit.unknown_ppm, 4) if fit.unknown else ""]
+    cells.append(round(fit.unexplained, 2))
+    return cells + [_rounded(fit.detection_limit_ppm[gas], 3) for gas in gases]
+
+
+def decimals(u95: float) -> int:
+    """Enough to show two digits of the uncertainty."""
+    return min(max(0, 1 - math.floor(math.log10(u95))), 6) if 0 < u95 < math.inf else 2
+
+
+def value_and_interval(value: float, u95: float) -> str:
+    return f"{value:.{decimals(u95)}f} ± {u95:.{decimals(u95)}f}"
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

@@ -1,0 +1,60 @@
+"""Naming what the library lacks, from a second library."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from host.quant.calibration import Calibration
+from host.quant.equations import assemble
+from host.quant.instrument import Sample
+from host.quant.solver import Estimate, Solution, Solver
+from host.quant.uncertainty import deviations
+
+CANDIDATES = 3
+LEAST_DEVIATIONS = 8.0
+FAINTEST_ABSORBANCE = 0.002
+
+
+class Screen:
+    def __init__(self, solver: Solver, extra: Calibration) -> None:
+        self._extra = extra
+        # The unknown may absorb only outside the regions that the method fits.
+        self._solver = replace(solver, chosen=np.ones_like(solver.chosen))
+        self._slopes = extra.mix(extra.by_gas(extra.growth.weights(extra.lowest_amounts)[1]))
+
+    def identify(self, sample: Sample, solution: Solution) -> tuple[int, Solution] | None:
+        """The gas that best explains the residual, and the fit with it added as the last gas."""
+        found = []
+        for gas, amount in self._candidates(solution):
+            calibration = solution.calibration.joined(self._extra, gas)
+            solver = replace(self._solver, calibration=calibration)
+            start = Estimate(np.append(solution.amounts, amount), solution.instrument)
+            refit = solver.solve(sample, start, wary=True)
+            significance = refit.amounts[-1] / deviations(refit)[0][-1]
+            if significance > LEAST_DEVIATIONS and self._shows(gas, refit.amounts[-1], refit):
+                found.append((significance, gas, refit))
+        return max(found, key=lambda one: one[0])[1:] if found else None
+
+    def _candidates(self, solution: Solution) -> list[tuple[int, float]]:
+        """A matched filter: the gases that would most lower the misfit, each with its amount."""
+        known = len(solution.design)
+        weights = solution.usable / (solution.noise_variance + solution.model_variance)
+        design = np.concatenate([solution.design, self._slopes])
+        equations = assemble(solution.calibration, design, solution.excess, weights)
+        normal = equations.normal + np.diag(1e-6 * np.abs(equations.normal.diagonal()) + 1e-12)
+        overlap = np.linalg.solve(normal[:known, :known], normal[:known, known:])
+        unique = np.abs(normal.diagonal()[known:] - (overlap * normal[:known, known:]).sum(axis=0))
+        amounts = (equations.right[known:] - equations.right[:known] @ overlap) / unique
+        scores = amounts * np.sqrt(unique)
+        ranked = [
+            (int(gas), float(amounts[gas]))
+            for gas in np.argsort(-scores)
+            if scores[gas] > max(LEAST_DEVIATIONS, scores.max() / 2)
+            and self._shows(gas, amounts[gas], solution)
+        ]
+        return ranked[:CANDIDATES]
+
+    def _shows(self, gas: int, amount: float, solution: Solution) -> bool:
+        """Whether this much of the gas stands clear of the model's errors anywhere."""
+        allowed = FAINTEST_ABSORBANCE**2 + solution.model_variance
+        return bool((solution.usable & ((amount * self._slopes[gas]) ** 2 > allowed)).any())

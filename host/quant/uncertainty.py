@@ -1,0 +1,43 @@
+"""The 95 % interval and the detection limit."""
+
+import math
+
+import numpy as np
+
+from host.quant.method import Method
+from host.quant.solver import Solution
+from host.spectra.spectrum import Array
+
+COVERAGE_FACTOR = 2.0
+DETECTION_DEVIATIONS = 3.0
+LONE_LEVEL_ERROR = 0.02  # For each e-fold between the amount and a gas's only reference.
+
+
+def deviations(solution: Solution) -> tuple[Array, Array]:
+    """Each amount's standard deviation: what would remain were it absent, and its own part.
+
+    The covariance holds the noise, already inflated where the residual is large or correlated.
+    Errors of the references do not average out like noise. So each reference's leave-one-out
+    miss is put through this very fit, to see how far it would move every gas.
+    """
+    calibration, design = solution.calibration, solution.design
+    gases = calibration.gases
+    weighted = solution.equations.without_baselines(design)
+    weighted *= solution.weights
+    misses = calibration.misses.reshape(len(solution.mixing), -1)
+    pulls = weighted.reshape(len(design), -1) @ misses.T
+    moves = (solution.covariance[:gases] @ pulls * solution.mixing) ** 2
+    own = calibration.by_gas(np.ones(len(misses))) * moves
+    blank = np.abs(solution.covariance.diagonal()[:gases]) + (moves - own).sum(axis=1)
+    lone = np.array([len(columns) == 1 for columns in calibration.columns])
+    size = np.abs(solution.amounts)
+    curvature = lone * LONE_LEVEL_ERROR * size * np.abs(np.log(size.clip(0.1, 10)))
+    return np.sqrt(blank), np.sqrt(own.sum(axis=1) + curvature**2)
+
+
+def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:
+    """The half-width of each amount's 95 % interval, and its detection limit."""
+    blank, own = deviations(solution)
+    stated = math.hypot(method.reference_u95_percent, method.conditions_u95_percent) / 100
+    u95 = np.hypot(COVERAGE_FACTOR * np.hypot(blank, own), stated * solution.amounts)
+    return u95, DETECTION_DEVIATIONS * blank
