@@ -46,9 +46,8 @@ class LineWidths:
     reference_cm1: float
 
     @property
-    def difference_percent(self) -> float:
-        """Positive when the test's line is the broader."""
-        return 100 * (self.test_cm1 / self.reference_cm1 - 1)
+    def percent_of_reference(self) -> float:
+        return 100 * self.test_cm1 / self.reference_cm1
 
 
 def above_baseline(x: Array, y: Array) -> Array:

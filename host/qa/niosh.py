@@ -10,7 +10,7 @@ from host.spectra.spectrum import Array, Region
 
 
 def path_length_m(test: Standard, reference: Standard, band: Region) -> float:
-    """Equation B1, Ls = Lr·Pr·As/(Ps·Ar), also scaled for temperature and cylinder concentration."""
+    """Equation B1, Ls = Lr·Pr·As/(Ps·Ar), also scaled for temperature and concentration."""
     ratio = band_area(test.spectrum, band) / band_area(reference.spectrum, band)
     return test.conditions.path_m * ratio * reference.column / test.column
 

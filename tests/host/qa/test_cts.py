@@ -67,7 +67,7 @@ def test_path_length_and_width_stand_noise_on_another_axis(seed):
 def test_a_broader_line_shows():
     widths = cts.line_widths(line(0.2, 3.0, x=OTHER_AXIS), line(0.3, 2.0), BAND)
     assert widths.position_cm1 == 950
-    assert widths.difference_percent == approx(50, abs=0.2)
+    assert widths.percent_of_reference == approx(150, abs=0.2)
 
 
 def test_a_spectrum_that_stops_inside_the_band_is_refused():

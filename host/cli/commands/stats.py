@@ -1,0 +1,198 @@
+"""`ftircart stats`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from host.cli.status import FAILED, PASSED
+from host.errors import InputError
+
+_FILE = click.Path(path_type=Path)
+_table = click.argument("table", type=_FILE)
+_json = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+_direct = click.option(
+    "--direct", required=True, metavar="PPM", help="The analyte in the undiluted spike gas."
+)
+_dilution = click.option(
+    "--dilution",
+    required=True,
+    metavar="DF",
+    help="Tracer spiked over tracer direct, or its reciprocal: 0.1 and 10 mean the same.",
+)
+_gas = click.option(
+    "--gas", "gases", multiple=True, help="Compare this gas only. May be given more than once."
+)
+
+
+@click.group()
+def command() -> None:
+    """The QA statistics alone, on a table from anywhere.
+
+    \b
+    Example:
+      ftircart stats rata runs.csv
+    """
+
+
+@command.command()
+@_table
+@_direct
+@_dilution
+@_json
+def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
+    """Recovery of a QA spike (Method 320 8.6.2).
+
+    TABLE has the columns spiked and unspiked, in ppm, in the order measured.
+
+    \b
+    Example:
+      ftircart stats spike spike.csv --direct 100 --dilution 0.08
+    """
+    from host.qa.spike import recover
+    from host.qa.tables import read_spikes
+
+    _finish("QA spike", recover(*read_spikes(table), *_spike_gas(direct, dilution)), as_json)
+
+
+@command.command()
+@_table
+@_direct
+@_dilution
+@click.option(
+    "--rule",
+    type=click.Choice(["m320", "ps15", "m301"], case_sensitive=False),
+    default="m320",
+    show_default=True,
+    help="Method 320 13.4, PS-15 12, or Method 301 of 2018.",
+)
+@_json
+def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool) -> None:
+    """Bias, its significance and the correction factor.
+
+    TABLE has the columns spiked and unspiked, in ppm, in the order measured: 12 or more of each.
+
+    \b
+    Example:
+      ftircart stats validation pairs.csv --direct 100 --dilution 10 --rule ps15
+    """
+    from host.qa.tables import read_spikes
+    from host.qa.validation import validate
+
+    result = validate(*read_spikes(table), *_spike_gas(direct, dilution), rule)
+    _finish("Validation", result, as_json)
+
+
+@command.command()
+@_table
+@click.option(
+    "--standard",
+    metavar="VALUE",
+    help="The emission standard in the table's unit, used if emissions are under half of it.",
+)
+@click.option("--limit", metavar="PERCENT", help="The limit, where it is not that of PS-2.")
+@_json
+def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) -> None:
+    """Relative accuracy against a reference method (PS-15 11.1.1.4).
+
+    TABLE has the columns run, reference and cem, and optionally used (yes or no).
+
+    \b
+    Example:
+      ftircart stats rata runs.csv
+    """
+    from host.qa.rata import relative_accuracy
+    from host.qa.tables import read_runs
+
+    result = relative_accuracy(
+        *read_runs(table),
+        standard=None if standard is None else _number(standard, "--standard"),
+        limit_percent=None if limit is None else _number(limit.removesuffix("%"), "--limit"),
+    )
+    _finish("Relative accuracy", result, as_json)
+
+
+@command.command()
+@click.argument("results", type=_FILE)
+@click.argument("certified", type=_FILE)
+@click.option(
+    "--uncertainty",
+    default="0",
+    metavar="PERCENT",
+    help="The uncertainty of the certified values, which widens the limit.  [default: 0]",
+)
+@_gas
+@_json
+def audit(
+    results: Path, certified: Path, uncertainty: str, gases: tuple[str, ...], as_json: bool
+) -> None:
+    """Results on audit spectra against their certified values (PS-15 9.2).
+
+    Both tables have the columns file and <gas>_ppm, as `ftircart analyze` writes them.
+
+    \b
+    Example:
+      ftircart stats audit results.csv certified.csv --uncertainty 2
+    """
+    from host.qa.audit import audit_spectra
+    from host.qa.tables import read_pairs
+
+    percent = _number(uncertainty.removesuffix("%"), "--uncertainty")
+    _finish("Audit spectra", audit_spectra(read_pairs(results, certified, gases), percent), as_json)
+
+
+@command.command()
+@click.argument("results", type=_FILE)
+@click.argument("theirs", type=_FILE)
+@_gas
+@_json
+def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bool) -> None:
+    """Results against an independent analysis of the same spectra (PS-15 9.3).
+
+    Both tables have the columns file and <gas>_ppm, as `ftircart analyze` writes them.
+
+    \b
+    Example:
+      ftircart stats independent results.csv theirs.csv --gas CO
+    """
+    from host.qa.audit import independent_analysis
+    from host.qa.tables import read_pairs
+
+    result = independent_analysis(read_pairs(results, theirs, gases))
+    _finish("Independent analysis", result, as_json)
+
+
+def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
+    from host.inputs.units import parse_quantity
+
+    direct_ppm = parse_quantity(direct, "ppm", "--direct")
+    if dilution.endswith("%"):
+        return direct_ppm, min(1, _number(dilution[:-1], "--dilution") / 100)
+    return direct_ppm, _number(dilution, "--dilution")
+
+
+def _number(text: str, option: str) -> float:
+    from host.inputs.numbers import parse_number
+
+    try:
+        value = parse_number(text.strip())
+    except ValueError as error:
+        raise InputError(option, str(error), "Write a number with a decimal point") from None
+    if math.copysign(1, value) < 0:
+        raise InputError(option, f"{text} is negative", "Give a positive number")
+    return value
+
+
+def _finish(title: str, result: Any, as_json: bool) -> None:
+    from host.qa import display
+
+    if as_json:
+        click.echo(display.as_json(result))
+    else:
+        from rich.console import Console
+
+        Console().print(display.figure_table(title, result.figures))
+        click.echo(f"{title}: {result.verdict}")
+    sys.exit(PASSED if result.verdict in ("pass", "warn") else FAILED)

@@ -1,0 +1,134 @@
+import json
+
+import pytest
+from pytest import approx
+
+from tests.support import cli
+
+REFERENCE = [0.071, 0.071, 0.072, 0.072, 0.072, 0.071, 0.072, 0.073, 0.073]
+RUNS = "run,reference,cem,used\n" + "".join(
+    f"{run},{value},0.073,yes\n" for run, value in enumerate(REFERENCE, 1)
+)
+PAIRS = "spiked,unspiked\n" + "17.6,9.7\n18.4,10.3\n" * 6
+SPIKE_GAS = ("--direct", 100, "--dilution", 0.1)
+RESULTS = "file,CO_ppm,CO_u95_ppm,CO_flag,NO_ppm\na.spc,106,1,,0.3\nb.spc,48,1,,20\nc.spc,56,1,,0\n"
+
+
+@pytest.fixture
+def stats(tmp_path):
+    def run(name, *texts, options=()):
+        tables = [tmp_path / f"table{number}.csv" for number in range(len(texts))]
+        for table, text in zip(tables, texts, strict=True):
+            table.write_text(text, "utf-8")
+        return cli("stats", name, *tables, *options)
+
+    return run
+
+
+@pytest.fixture
+def answer(stats):
+    def run(name, *texts, options=()):
+        result = stats(name, *texts, options=(*options, "--json"))
+        parsed = json.loads(result.stdout, parse_constant=pytest.fail)
+        assert result.exit_code == (parsed["verdict"] not in ("pass", "warn"))
+        return parsed
+
+    return run
+
+
+def test_the_worked_relative_accuracy(answer):
+    # In thousandths, the differences sum to −10 and their squares to 16: Sd = √(44/72).
+    result = answer("rata", RUNS)
+    assert result["mean_difference"] == approx(-0.010 / 9)
+    assert result["standard_deviation"] == approx(0.00078174, abs=1e-8)
+    assert (result["t"], result["confidence_coefficient"]) == approx((2.306, 0.0006009), abs=1e-7)
+    assert result["relative_accuracy_percent"] == approx(2.38, abs=0.005)
+    assert result["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(("left_out", "verdict"), [(3, "pass"), (4, "fail")])
+def test_at_most_three_runs_are_left_out(answer, left_out, verdict):
+    result = answer("rata", RUNS + "".join(f"x{n},0.07,lost,No\n" for n in range(left_out)))
+    assert result["relative_accuracy_percent"] == approx(2.38, abs=0.005)
+    assert result["verdict"] == verdict
+
+
+def test_eight_runs_are_too_few(answer):
+    assert answer("rata", RUNS.replace("yes", "no", 1))["verdict"] == "fail"
+
+
+def test_the_standard_is_the_denominator_only_for_low_emissions(answer):
+    low, high = (answer("rata", RUNS, options=("--standard", value)) for value in (0.2, 0.1))
+    assert low["relative_accuracy_percent"] == approx(100 * 0.001712 / 0.2, abs=1e-3)
+    assert high["relative_accuracy_percent"] == approx(2.38, abs=0.005)
+    assert answer("rata", RUNS, options=("--limit", "2%"))["verdict"] == "fail"
+
+
+@pytest.mark.parametrize("dilution", ["0.1", "10", "10%", "0,1"])
+def test_validation(answer, dilution):
+    result = answer("validation", PAIRS, options=("--direct", "100 ppm", "--dilution", dilution))
+    assert (result["bias"], result["t"]) == approx((-1, 24**0.5))
+    assert (result["correction_factor"], result["verdict"]) == (approx(19 / 18), "pass")
+
+
+def test_an_unbounded_t_is_still_json(answer):
+    table = "spiked,unspiked\n" + "5,0\n" * 12
+    result = answer("validation", table, options=(*SPIKE_GAS, "--rule", "M301"))
+    assert (result["t"], result["verdict"]) == (None, "fail")
+
+
+def test_spike_with_one_unspiked_reading(answer):
+    result = answer("spike", "spiked,unspiked\n,10\n18,\n18.1,\n17.9,\n", options=SPIKE_GAS)
+    assert (result["recovery_percent"], result["verdict"]) == (approx(1800 / 19), "pass")
+
+
+@pytest.mark.parametrize(("uncertainty", "verdict"), [(0, "fail"), (1, "pass")])
+def test_audit_spectra(answer, uncertainty, verdict):
+    certified = "File;CO (ppm);NO (ppm)\nC:\\audit\\A.SPC;100;0\nb.spc;50;\n"
+    result = answer("audit", RESULTS, certified, options=("--uncertainty", uncertainty))
+    assert [figure["value"] for figure in result["figures"]] == approx([6, -4, 0.3])
+    assert result["verdict"] == verdict
+
+
+def test_an_audit_that_certifies_nothing_does_not_pass(answer):
+    assert answer("audit", RESULTS, "file,NO_ppm\na.spc,0\n")["verdict"] == "not-run"
+
+
+@pytest.mark.parametrize(
+    ("theirs", "verdict"),
+    [((100, 50, 50), "pass"), ((100, 50, 40), "warn"), ((85, 40, 45), "fail"), ((100, 50), "fail")],
+)
+def test_independent_analysis(answer, theirs, verdict):
+    rows = "".join(f"{name}.spc,{ppm},999\n" for name, ppm in zip("abc", theirs, strict=False))
+    result = answer("independent", RESULTS, f"file,CO_ppm,NO_ppm\n{rows}", options=("--gas", "CO"))
+    assert result["verdict"] == verdict
+
+
+def test_names_are_printed_as_text(stats):
+    table = "file,[red]x_ppm\n[b]\x1b.spc,5\n"
+    output = stats("audit", table, table).stdout
+    assert "[red]x in [b] .spc" in output
+
+
+@pytest.mark.parametrize(
+    ("name", "texts", "options", "cause"),
+    [
+        ("rata", [RUNS.replace("yes", "maybe", 1)], (), "neither yes nor no"),
+        ("rata", [RUNS.replace("yes", "", 1)], (), "but not this"),
+        ("rata", [RUNS + "9,1,1,yes"], (), "not a new run"),
+        ("rata", [RUNS + "Average,1,1,yes"], (), "totals"),
+        ("rata", ["run,reference,cem\n1,2,3"], (), "fewer than two"),
+        ("rata", [RUNS], ("--standard", "nan"), "not a number"),
+        ("spike", ["spiked,unspiked\n1,\n"], SPIKE_GAS, "unspiked is empty"),
+        ("spike", [PAIRS + "<0.5,1"], SPIKE_GAS, "line 14"),
+        ("spike", [PAIRS], ("--direct", 100, "--dilution", 0), "not a spike's dilution"),
+        ("audit", [RESULTS, "file,CO_ppm\nz.spc,1"], (), "has no row"),
+        ("audit", [RESULTS, "file,HCl_ppm\na.spc,1"], (), "HCl_ppm"),
+        ("audit", [RESULTS, "file,CO\na.spc,1"], (), "no column holds a gas"),
+        ("audit", [RESULTS + "x/a.spc,1,1,,1", RESULTS], (), "listed twice"),
+    ],
+)
+def test_bad_input_is_one_line(stats, name, texts, options, cause):
+    result = stats(name, *texts, options=options)
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert cause in result.stderr
