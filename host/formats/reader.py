@@ -13,7 +13,7 @@ from host.inputs.files import MEGABYTE, read_bytes
 from host.spectra.ratio import in_percent
 from host.spectra.spectrum import Kind, Spectrum
 
-__all__ = ["LIMIT_BYTES", "SpectrumFile", "parse_file", "read_file"]
+__all__ = ["LIMIT_BYTES", "SpectrumFile", "is_whole", "parse_file", "read_file"]
 
 LIMIT_BYTES = 100 * MEGABYTE
 # Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
@@ -25,6 +25,7 @@ _FORMATS = {
     "spc": "SPC",
     "text": "text",
 }
+_UNFILLED_BYTES = 4096  # Zeros at the end of a file that was sized first and is filled later.
 _LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
 
 
@@ -56,6 +57,18 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
         "this is not a spectrum in a known format",
         "Export it as SPC, JCAMP-DX or two columns of text",
     )
+
+
+def is_whole(data: bytes) -> bool:
+    """Whether these bytes are a finished spectrum file, as far as bytes can show it."""
+    try:
+        file = parse_file(data, Path())
+    except InputError:
+        return False
+    if file.format == "text":
+        return data.rstrip(b"\0").endswith((b"\n", b"\r"))
+    is_unfilled = data.endswith(bytes(_UNFILLED_BYTES))
+    return not is_unfilled and not any("cut short" in warning for warning in file.warnings)
 
 
 def _checked(trace: Spectrum) -> Spectrum:

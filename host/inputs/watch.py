@@ -1,0 +1,198 @@
+"""A spectrometer's output folder, polled, so that it works on shares that send no events.
+
+watcher = FolderWatcher(folder, is_whole=host.formats.reader.is_whole)
+for arrival in watcher.poll():
+    file = host.formats.reader.parse_file(arrival.data, arrival.path)
+"""
+
+import fnmatch
+import hashlib
+import os
+import stat
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from host.errors import InputError
+from host.inputs.files import MEGABYTE, read_bytes
+
+_NOT_SPECTRA = ("[.~]*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.lock")
+_NOT_SPECTRA_ON_WINDOWS = ("*.crdownload", "thumbs.db", "desktop.ini")
+_LIMIT_BYTES = 100 * MEGABYTE  # Of one file, and roughly of one poll's arrivals.
+_RECENT_FILES = 16  # Looked at on every poll; older files are looked at in turn.
+_OLD_FILES_PER_POLL = 200
+_NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing a large folder that seems unchanged.
+_SHORT_FILE_SETTLES = 10
+
+_Signature = tuple[int, int]  # Size and modification time.
+
+
+@dataclass(frozen=True)
+class Arrival:
+    path: Path
+    data: bytes
+    mtime_ns: int
+    sha256: str
+    whole: bool = True  # False if it still failed `is_whole` when patience ran out.
+    supersedes: bool = False  # True if it only adds to bytes that already arrived under its name.
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def mtime(self) -> float:
+        return self.mtime_ns / 1e9
+
+
+@dataclass
+class _Pending:
+    signature: _Signature
+    sha256: str | None  # None while it cannot be read.
+    since_s: float
+
+
+class FolderWatcher:
+    """Hands over each file once, after its size, time and bytes have stood still for `settle_s`.
+
+    A file that `is_whole` refuses is held for `patience_s` more. `taken` lists the name and
+    SHA-256 of what an earlier run received; `skip_existing` ignores all that is there now.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        settle_s: float = 1.0,
+        *,
+        patterns: Sequence[str] = ("*",),
+        taken: Iterable[tuple[str, str]] = (),
+        skip_existing: bool = False,
+        is_whole: Callable[[bytes], bool] = bool,
+        patience_s: float = 30.0,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        if not folder.is_dir():
+            raise InputError(folder, "no such folder", "Name the folder the spectrometer saves to")
+        self.folder = folder
+        self.problems: dict[str, str] = {}  # By name: what cannot be read at present, and why.
+        self._settle_s, self._patience_s, self._clock = settle_s, patience_s, clock
+        self._patterns, self._is_whole = [one.lower() for one in patterns], is_whole
+        self._names_by_hash: dict[str, set[str]] = {}
+        for name, sha256 in taken:
+            self._names_by_hash.setdefault(sha256, set()).add(name)
+        self._listed: set[str] = set()
+        self._listed_when = (0, -float("inf"))  # The folder's modification time, and ours.
+        self._pending: dict[str, _Pending] = {}
+        self._settled: dict[str, _Signature] = {}
+        self._recent: deque[str] = deque(maxlen=_RECENT_FILES)
+        self._turns: list[str] = []
+        self._latest: Arrival | None = None
+        if skip_existing:
+            found = {name: self._signature(name) for name in self._new_names()}
+            self._settled = {name: signature for name, signature in found.items() if signature}
+            self._recent.extend(sorted(self._settled, key=lambda name: self._settled[name][1]))
+
+    def poll(self) -> list[Arrival]:
+        """The files finished since the last call, oldest first. Never waits, and never raises."""
+        if not self._turns:
+            self._turns = list(self._settled)
+        turn = [self._turns.pop() for _ in range(min(_OLD_FILES_PER_POLL, len(self._turns)))]
+        for name in {*self._new_names(), *self._pending, *self._recent, *turn}:
+            self._look_at(name)
+        self._notice_silent_overwrite()
+        arrivals, size = [], 0
+        for name in sorted(self._pending, key=lambda one: (self._pending[one].signature[1], one)):
+            if size < _LIMIT_BYTES and (arrival := self._take(name)):
+                arrivals.append(arrival)
+                size += len(arrival.data)
+        return arrivals
+
+    def _new_names(self) -> list[str]:
+        now_s = self._clock()
+        try:
+            changed_ns = self.folder.stat().st_mtime_ns
+            known_ns, listed_s = self._listed_when
+            rest_s = len(self._listed) / _NAMES_LISTED_PER_S
+            if changed_ns == known_ns and rest_s > 0.05 and now_s - listed_s < rest_s:
+                return []
+            names = set(os.listdir(self.folder))  # noqa: PTH208 (five times as fast as iterdir)
+        except OSError as error:
+            self.problems["."] = f"the folder cannot be reached: {error.strerror}"
+            return []
+        self.problems.pop(".", None)
+        new, self._listed, self._listed_when = names - self._listed, names, (changed_ns, now_s)
+        return [name for name in new if self._is_wanted(name.lower())]
+
+    def _is_wanted(self, name: str) -> bool:
+        def among(patterns: Iterable[str]) -> bool:
+            return any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)
+
+        return among(self._patterns) and not among(_NOT_SPECTRA + _NOT_SPECTRA_ON_WINDOWS)
+
+    def _signature(self, name: str) -> _Signature | None:
+        try:
+            status = (self.folder / name).stat()
+        except OSError:
+            self._listed.discard(name)  # So that the next listing offers it again.
+            return None
+        return (status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None
+
+    def _read(self, name: str) -> tuple[bytes, str | None]:
+        try:
+            data = read_bytes(self.folder / name, _LIMIT_BYTES)
+        except InputError as error:
+            self.problems[name] = error.cause
+            return b"", None
+        self.problems.pop(name, None)
+        return data, hashlib.sha256(data).hexdigest()
+
+    def _look_at(self, name: str) -> None:
+        signature, pending = self._signature(name), self._pending.get(name)
+        if signature is None:
+            self._pending.pop(name, None)
+            self.problems.pop(name, None)
+        elif signature != (pending.signature if pending else self._settled.get(name)):
+            self._pending[name] = _Pending(signature, self._read(name)[1], self._clock())
+
+    def _notice_silent_overwrite(self) -> None:
+        """FAT and shares keep coarse or stale times, so the latest file is compared by content."""
+        latest = self._latest
+        if latest and latest.name not in self._pending and latest.name in self._listed:
+            sha256 = self._read(latest.name)[1]
+            if sha256 not in (None, latest.sha256):
+                signature = self._settled[latest.name]
+                self._pending[latest.name] = _Pending(signature, sha256, self._clock())
+
+    def _take(self, name: str) -> Arrival | None:
+        pending = self._pending[name]
+        still_s = self._clock() - pending.since_s
+        if still_s < self._wait_s(name, pending.signature[0]):
+            return None
+        data, sha256 = self._read(name)
+        if sha256 is None or sha256 != pending.sha256 or self._signature(name) != pending.signature:
+            pending.sha256, pending.since_s = sha256, self._clock()
+            return None
+        names = self._names_by_hash.get(sha256, set())
+        # The same bytes under a name that has since gone are the same file, renamed.
+        is_repeat = name in names or not names <= self._listed
+        whole = is_repeat or self._is_whole(data)
+        if not whole and still_s < self._settle_s + self._patience_s:
+            return None
+        self._settled[name] = self._pending.pop(name).signature
+        self._recent.append(name)
+        if is_repeat or not data:
+            return None
+        self._names_by_hash[sha256] = names | {name}
+        latest = self._latest
+        grew = bool(latest and latest.name == name and data.startswith(latest.data))
+        self._latest = Arrival(self.folder / name, data, pending.signature[1], sha256, whole, grew)
+        return self._latest
+
+    def _wait_s(self, name: str, size: int) -> float:
+        """Text shows no sign of being cut short, except by being shorter than the last file."""
+        latest = self._latest
+        is_alike = latest and latest.path.suffix == Path(name).suffix
+        is_short = latest and is_alike and size < 0.9 * len(latest.data)
+        return self._settle_s * (_SHORT_FILE_SETTLES if is_short else 1)
