@@ -1,0 +1,139 @@
+"""Runs a program. It alone handles time-outs, failures, repeats, abort and clean-up."""
+
+from device.cart import Cart, Failed
+from device.program import Program, Step
+from device.requests import PENDING, Prompt, Request, Steps, Until
+from device.routes import SHUT
+from device.steps.closing import CLOSING_PURGE, needs_purge
+
+_RETRY_UNATTENDED_S = 600
+
+
+class Voided(Exception):
+    """The run in hand was voided. It is started again, and nothing has failed."""
+
+
+class Engine:
+    def __init__(self, cart: Cart, program: Program, steps: list[Step]) -> None:
+        self.steps = steps
+        self.step: Step | None = None
+        self.request: Request | None = None  # None once the program has ended.
+        self.failure: dict[str, str] | None = None  # The check that waits to be repeated.
+        self.outcome = "complete"
+        self.closing = False
+        self._cart = cart
+        self._program = program
+        self._sequence = self._conduct()
+        self._resume(None)
+
+    def advance(self) -> None:
+        """Go as far as this tick's inputs allow."""
+        cart = self._cart
+        while self.request:
+            request = self.request
+            try:
+                cart.watch()
+                result = request.poll(cart)
+                if result is PENDING:
+                    if request.within_s is None or request.waited_s(cart) < request.within_s:
+                        return
+                    result = request.expire(cart)
+            except Failed as failed:
+                self.interrupt(failed)
+            else:
+                self._resume(result)
+
+    def interrupt(self, cause: Failed | Voided) -> None:
+        """End the step in hand from outside it."""
+        if self.step and self.request:
+            failed = cause.check["id"] + " failed" if isinstance(cause, Failed) else ""
+            self.request.cancel(self._cart, failed or "the run was voided")
+            self._resume(None, cause)
+
+    def abort(self) -> None:
+        """Shut everything. A first abort offers a purge; a second ends the program."""
+        if self.request:
+            self.request.cancel(self._cart, "aborted")
+        self._sequence.close()
+        self._end_step("aborted")
+        self.failure = None
+        self.closing = True
+        self._sequence = self._after_abort(offer=self.outcome != "aborted")
+        self.outcome = "aborted"
+        self._resume(None)
+
+    def _resume(self, result: object, error: Exception | None = None) -> None:
+        try:
+            self.request = self._sequence.throw(error) if error else self._sequence.send(result)
+        except StopIteration:
+            self.request = None
+        else:
+            self.request.begin(self._cart)
+
+    def _conduct(self) -> Steps:
+        cart = self._cart
+        for step in self._program.schedule(cart, self.steps):
+            if (yield from self._attempt(step)):
+                continue
+            if cart.unattended:
+                if needs_purge(cart):
+                    yield from self._attempt(CLOSING_PURGE)
+                if (yield Until("Waiting to retry", lambda: cart.stopping, _RETRY_UNATTENDED_S)):
+                    self.outcome = "stopped"
+                    break
+            elif not (yield from self._offer_repeat()):
+                self.outcome = "stopped"
+                break
+        self.closing = True
+        while needs_purge(cart) and not (yield from self._attempt(CLOSING_PURGE)):
+            if cart.unattended or not (yield from self._offer_repeat()):
+                break
+
+    def _offer_repeat(self) -> Steps:
+        assert self.failure
+        advice = " Then press START to repeat the step, or NEXT to end the test."
+        repeat = yield Prompt("repeat", self.failure["message"] + advice, self.failure["id"])
+        self.failure = None
+        return repeat
+
+    def _after_abort(self, offer: bool) -> Steps:
+        if offer and needs_purge(self._cart):
+            text = (
+                "Aborted. Press START to purge with nitrogen, or NEXT to leave the cart as it is."
+            )
+            if (yield Prompt("purge", text)):
+                yield from self._attempt(CLOSING_PURGE)
+
+    def _attempt(self, step: Step) -> Steps:
+        """Do `step` once. The result is False if it failed."""
+        cart = self._cart
+        attempt = cart.progress.attempts.get(step.name, 0) + 1
+        self.step = step
+        self.failure = None
+        cart.step = step.name
+        cart.run = step.run_name(attempt)
+        cart.worst = {}
+        cart.record("step", step=step.name, title=step.title, attempt=attempt, run=cart.run)
+        try:
+            yield from step.action(cart)
+            for check in sorted(cart.worst):
+                cart.judge(check, cart.worst[check])
+        except Failed as failed:
+            cart.record_check(failed.check)
+            self.failure = failed.check
+        except Voided:
+            self._end_step("voided")
+            return True
+        self._end_step("failed" if self.failure else "done")
+        return not self.failure
+
+    def _end_step(self, outcome: str) -> None:
+        cart = self._cart
+        cart.send(SHUT)
+        if self.step:
+            cart.record("step-end", step=self.step.name, outcome=outcome)
+        self.step = None
+        cart.step = cart.run = ""
+        if cart.paused:
+            cart.paused = False
+            cart.record("continue")

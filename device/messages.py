@@ -1,0 +1,52 @@
+"""What the operator is told when a check is not met."""
+
+from device.limits import FAIL, Limit
+
+# By check id, or by the part of it before the dot.
+_REMEDIES = {
+    "temperature": "Check the heaters and their set points",
+    "pressure": "Check that the vent and the exhaust hose are clear",
+    "sensor": "Check the sensor's plug, power and scaling, and the cell volume in cart.toml",
+    "spectrometer": "Check that the spectrometer is armed and saving, and its trigger cable",
+    "leak.sampling": "Tighten the probe, filter and line fittings",
+    "leak.cell": "Tighten the cell fittings",
+    "purge": "Check that the cylinder is open and not empty, or that the pump draws",
+    "evacuation": "Check the vacuum pump and the cell fittings",
+    "background": "Check that the nitrogen is dry and the optics are purged",
+    "background.drift": "If it recurs, clean the cell's mirrors and windows",
+    "noise": "Cool the detector, align the optics or average more scans",
+    "cts": "Check the CTS cylinder and the cell's alignment",
+    "path-length": "Check the path length and the CTS concentration in the test file",
+    "resolution": "Check the spectrometer's resolution, aperture and apodization",
+    "spike": "Check that the spike flow and the process are steady",
+    "spike.ratio": "Lower the spike flow, or raise the sample flow",
+    "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",
+    "spike.added": "Look for losses in the line, or use a stronger spike",
+    "run": "Raise the sample flow, and see why spectra were not counted",
+    "residual": "Find the gas with analyze --screen, add it to the library and reprocess",
+    "range": "Add references at this level, or shorten the path or dilute",
+    "validation": "Repair the sampling system, or use two lines if the source varies",
+    "validation.flow": "Set the same cell volumes a minute in both analyzers",
+    "linearity": "Close the aperture or attenuate the beam",
+    "cell-volume": "Correct cell_volume_l in cart.toml",
+    "residence-time": "Heat or passivate the cell",
+    "system-calibration": "Look for a leak or a loss between the probe and the cell",
+    "audit": "Check the library, the path length and the sampling system",
+    "references": "Check the cylinders' concentrations, and keep the cell steady",
+    "gate": "Correct the cause",
+    "operator": "Do what the prompt asks",
+}
+
+
+def describe(check: str, limit: Limit | None, verdict: str, value: float | None, about: str) -> str:
+    """The value, the limit, the clause and what to do. `about` is the subject or the cause."""
+    title = limit.title if limit else "Safety gate" if check == "gate" else "Operator's step"
+    text = title + (" failed" if verdict == FAIL else " warning") + ": "
+    if limit and value is not None:
+        text += f"{value:.4g} {limit.unit}" + (f" ({about})" if about else "")
+        text += ", limit " + limit.describe().replace(" " + limit.unit, "")
+    else:
+        text += about
+    if limit:
+        text += f" ({limit.clause})"
+    return text + ". " + (_REMEDIES.get(check) or _REMEDIES[check.split(".")[0]]) + "."

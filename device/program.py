@@ -1,0 +1,72 @@
+"""The shape of a program: named steps, each of which can fail and be repeated alone."""
+
+from device.cart import Cart
+from device.requests import Steps
+from device.settings import Plan
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+
+class Step:
+    """`checks` are the ones a job must show for this step. `run` names the run it samples.
+
+    `holds` says whether its result is still good after a power cut. A step that `closes` the
+    test is done again after any run that is repeated.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        action: "Callable[[Cart], Steps]",
+        checks: tuple[str, ...] = (),
+        run: str = "",
+        holds: bool = True,
+        closes: bool = False,
+    ) -> None:
+        self.name = name
+        self.title = title
+        self.action = action
+        self.checks = checks
+        self.run = run
+        self.holds = holds
+        self.closes = closes
+
+    def run_name(self, attempt: int) -> str:
+        """A repeated run gets a name of its own. A `#` in `run` stands for the attempt."""
+        if "#" in self.run or not self.run or attempt == 1:
+            return self.run.replace("#", str(attempt))
+        return f"{self.run} ({attempt})"
+
+
+def in_order(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
+    """Always the first step that is not done, which is all that repeating and resuming need."""
+    while True:
+        waiting = [step for step in steps if step.name not in cart.progress.done]
+        if not waiting:
+            return
+        for step in steps:
+            if step.closes and not waiting[0].closes:
+                cart.progress.undo(step.name)
+        yield waiting[0]
+
+
+class Program:
+    """`needs` are the optional parts it cannot do without.
+
+    An `unattended` program asks nobody: after a failure its `schedule` decides what comes next.
+    """
+
+    def __init__(
+        self,
+        outline: "Callable[[Plan], list[Step]]",
+        needs: tuple[str, ...] = (),
+        schedule: "Callable[[Cart, list[Step]], Iterator[Step]]" = in_order,
+        unattended: bool = False,
+    ) -> None:
+        self.outline = outline
+        self.needs = needs
+        self.schedule = schedule
+        self.unattended = unattended

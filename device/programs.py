@@ -1,0 +1,92 @@
+"""Every program, composed from the same few steps. Each ends with the engine's closing purge."""
+
+from device.program import Program, Step
+from device.settings import Plan
+from device.signals import SECOND_CELL_PARTS, SECOND_LINE_PARTS, VACUUM_PARTS
+from device.steps import closing, leaks, monitoring, procedures, readiness, sampling, validation
+from device.steps.calibration import (
+    BACKGROUND,
+    BACKGROUND_2,
+    CTS_POST,
+    CTS_POST_2,
+    CTS_PRE,
+    CTS_PRE_2,
+)
+from device.steps.spiking import DIRECT, QA_SPIKE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from device.steps.sampling import Technique
+
+_MOST_RUNS = 100
+
+_READY = [readiness.WARM_UP, readiness.SENSORS]
+_TIGHT = _READY + [leaks.SAMPLING_LEAK, leaks.CELL_LEAK]
+_CALIBRATE = [BACKGROUND, CTS_PRE]
+_CLOSE = [readiness.GAUGE_AFTER, CTS_POST]
+
+
+def _residence(plan: Plan) -> list[Step]:
+    return [procedures.RESIDENCE] if plan.measure_residence else []
+
+
+def _emissions_test(plan: Plan, technique: "Technique") -> list[Step]:
+    if not 1 <= plan.runs <= _MOST_RUNS:
+        raise ValueError(f"runs must be from 1 to {_MOST_RUNS}")
+    runs = [sampling.run_step(number + 1, technique) for number in range(plan.runs)]
+    return _TIGHT + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE] + runs + _CLOSE
+
+
+def _validation(plan: Plan, step: Step, extra_leaks: list[Step]) -> list[Step]:
+    return _TIGHT + extra_leaks + _CALIBRATE + _residence(plan) + [DIRECT, step] + _CLOSE
+
+
+def _two_analyzers(plan: Plan) -> list[Step]:
+    second = [leaks.SECOND_ANALYZER_LEAK, BACKGROUND_2, CTS_PRE_2]
+    return _validation(plan, validation.TWO_ANALYZERS, second) + [CTS_POST_2]
+
+
+def _references(plan: Plan) -> list[Step]:
+    if len(plan.reference_cylinders) < 2:
+        raise ValueError("a library needs two reference cylinders or more")
+    levels = [procedures.reference_step(cylinder) for cylinder in plan.reference_cylinders]
+    return _READY + [leaks.CELL_LEAK] + _CALIBRATE + levels + [CTS_POST, procedures.LIBRARY]
+
+
+def _cem(plan: Plan) -> list[Step]:
+    hourly = [monitoring.MONITOR, monitoring.DAILY_CTS]
+    return _READY + [leaks.CELL_LEAK] + _CALIBRATE + _residence(plan) + hourly
+
+
+def _fixed(steps: list[Step], needs: tuple[str, ...] = ()) -> Program:
+    return Program(lambda plan: steps, needs)
+
+
+PROGRAMS = {
+    "emissions-test": Program(lambda plan: _emissions_test(plan, sampling.continuous)),
+    "batch": Program(lambda plan: _emissions_test(plan, sampling.batch), VACUUM_PARTS),
+    "static": Program(lambda plan: _emissions_test(plan, sampling.static)),
+    "screening": _fixed(_TIGHT + _CALIBRATE + [sampling.SCREEN] + _CLOSE),
+    "validation": Program(lambda plan: _validation(plan, validation.ONE_LINE, [])),
+    "validation-two-line": Program(
+        lambda plan: _validation(plan, validation.TWO_LINES, [leaks.SECOND_LINE_LEAK]),
+        SECOND_LINE_PARTS + VACUUM_PARTS + ("line_flow_lpm",),
+    ),
+    "validation-two-analyzer": Program(_two_analyzers, SECOND_CELL_PARTS),
+    "start-up": _fixed(
+        [readiness.WARM_UP, readiness.THERMOMETER, readiness.SENSORS, leaks.DAILY_CELL_LEAK]
+        + _CALIBRATE
+    ),
+    "shut-down": _fixed(_READY + _CALIBRATE + [closing.CLOSE_CYLINDERS]),
+    "cell-volume": _fixed(_READY + [leaks.CELL_LEAK, procedures.CELL_VOLUME], VACUUM_PARTS),
+    "linearity": _fixed(_READY + [procedures.LINEARITY]),
+    "residence-time": _fixed(_READY + [BACKGROUND, procedures.RESIDENCE]),
+    "system-calibration": _fixed(_TIGHT + _CALIBRATE + [DIRECT, procedures.SYSTEM]),
+    "audit": _fixed(
+        _TIGHT + _CALIBRATE + [validation.AUDIT_DIRECT, validation.AUDIT_SPIKED] + _CLOSE
+    ),
+    "references": Program(_references),
+    "cem": Program(_cem, schedule=monitoring.around_the_clock, unattended=True),
+    "self-test": _fixed(_READY + [readiness.VALVES]),
+    "standby": Program(lambda plan: [closing.STANDBY], unattended=True),
+}

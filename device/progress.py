@@ -1,0 +1,54 @@
+"""How far a program has come, worked out from its events alone.
+
+The engine keeps one as it runs. After a power cut the same one is rebuilt from the record.
+"""
+
+from device.signals import Message
+
+
+class Progress:
+    def __init__(self, saved: Message | None = None) -> None:
+        saved = saved or {}
+        self.done: list[str] = list(saved.get("done", ()))
+        self.attempts: dict[str, int] = dict(saved.get("attempts", {}))
+        self.run_steps: dict[str, str] = dict(saved.get("run_steps", {}))
+        self.facts: dict[str, float] = dict(saved.get("facts", {}))
+        self.scans = int(saved.get("scans", 0))
+        self.asks = int(saved.get("asks", 0))
+
+    def note(self, event: Message) -> None:
+        kind = event["type"]
+        if kind == "step":
+            self.attempts[event["step"]] = event["attempt"]
+            self.undo(event["step"])
+            if event["run"]:  # Only a step's latest run can be voided.
+                runs = self.run_steps.items()
+                self.run_steps = {run: step for run, step in runs if step != event["step"]}
+                self.run_steps[event["run"]] = event["step"]
+        elif kind == "step-end" and event["outcome"] == "done":
+            self.done.append(event["step"])
+        elif kind == "lapsed":
+            self.undo(event["step"])
+        elif kind == "void":
+            self.undo(self.run_steps.pop(event["run"], ""))
+        elif kind == "fact":
+            self.facts[event["fact"]] = event["value"]
+        elif kind == "scan":
+            self.scans = event["scan"]
+        elif kind == "ask":
+            self.asks = event["ask"]
+
+    def undo(self, step: str) -> None:
+        if step in self.done:
+            self.done.remove(step)
+
+    def saved(self) -> Message:
+        """What a `start` command carries as `progress`, to resume."""
+        return {
+            "done": self.done,
+            "attempts": self.attempts,
+            "run_steps": self.run_steps,
+            "facts": self.facts,
+            "scans": self.scans,
+            "asks": self.asks,
+        }

@@ -1,0 +1,151 @@
+"""What a sequence can wait for. It yields one of these, and the engine sends back the result."""
+
+from device.cart import Cart, failure
+from device.signals import Message
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+    from typing import Any
+
+    Steps = Generator["Request", Any, Any]
+else:
+    Steps = object
+
+PENDING = object()
+
+_PROMPT_WITH_GAS_ON_S = 600
+
+
+class Request:
+    """`activity` is shown to the operator. With `within_s` of None the wait has no end."""
+
+    activity = ""
+    within_s: float | None = None
+    started_ms = 0
+
+    def begin(self, cart: Cart) -> None:
+        self.started_ms = cart.now_ms
+
+    def poll(self, cart: Cart) -> object:
+        """The result, or PENDING."""
+        return PENDING
+
+    def expire(self, cart: Cart) -> object:
+        """The result once `within_s` has passed, unless that is a failure."""
+        return None
+
+    def cancel(self, cart: Cart, reason: str) -> None:
+        """Close whatever `begin` opened in the record."""
+
+    def status(self, cart: Cart) -> Message:
+        return {}
+
+    def waited_s(self, cart: Cart) -> float:
+        return (cart.now_ms - self.started_ms) / 1000
+
+
+class Hold(Request):
+    """Let time pass. The result is the mean of each of `sensors` over it."""
+
+    def __init__(self, activity: str, seconds: float, *sensors: str) -> None:
+        self.activity = activity
+        self.within_s = self._seconds = seconds
+        self._sensors = sensors
+        self._sums = [0.0] * len(sensors)
+        self._count = 0
+
+    def poll(self, cart: Cart) -> object:
+        self._count += 1
+        for index, sensor in enumerate(self._sensors):
+            self._sums[index] += cart.read(sensor)
+        return PENDING
+
+    def expire(self, cart: Cart) -> object:
+        return [total / self._count for total in self._sums]
+
+    def status(self, cart: Cart) -> Message:
+        return {"left_s": self._seconds - self.waited_s(cart)}
+
+
+class Until(Request):
+    """Wait for `condition`. The result is whether it came true in time."""
+
+    def __init__(
+        self, activity: str, condition: "Callable[[], bool]", within_s: float | None
+    ) -> None:
+        self.activity = activity
+        self.within_s = within_s
+        self._condition = condition
+
+    def poll(self, cart: Cart) -> object:
+        return True if self._condition() else PENDING
+
+    def expire(self, cart: Cart) -> object:
+        return False
+
+
+class Prompt(Request):
+    """A yes-or-no question. `topic` and `subject` say the same as `text`, for programs."""
+
+    activity = "Waiting for the operator"
+
+    def __init__(self, topic: str, text: str, subject: object = "") -> None:
+        self.topic = topic
+        self.text = text
+        self.subject = subject
+        self.reply: bool | None = None
+        self.id = 0
+
+    def begin(self, cart: Cart) -> None:
+        super().begin(cart)
+        self.within_s = _PROMPT_WITH_GAS_ON_S if cart.route.on else None
+        event = cart.record("prompt", topic=self.topic, text=self.text, subject=self.subject)
+        self.id = event["seq"]
+
+    def poll(self, cart: Cart) -> object:
+        if self.reply is None:
+            return PENDING
+        cart.record("reply", topic=self.topic, yes=self.reply)
+        return self.reply
+
+    def expire(self, cart: Cart) -> object:
+        raise failure("operator", "the prompt was not answered while gas was on")
+
+    def status(self, cart: Cart) -> Message:
+        prompt = {"id": self.id, "topic": self.topic, "text": self.text, "subject": self.subject}
+        return {"prompt": prompt}
+
+
+class Ask(Request):
+    """A question about the spectra so far. The result is the host's answer, or None.
+
+    The question is recorded either way, so that it can be answered later from the files.
+    """
+
+    activity = "Waiting for the analysis"
+
+    def __init__(self, question: str, **terms: object) -> None:
+        self._question = question
+        self._terms = terms
+        self.number = 0
+
+    def begin(self, cart: Cart) -> None:
+        super().begin(cart)
+        self.within_s = cart.plan.advice_s if cart.hosted else 0
+        self.number = cart.progress.asks + 1
+        cart.answers.clear()
+        cart.record("ask", ask=self.number, question=self._question, terms=self._terms)
+
+    def poll(self, cart: Cart) -> object:
+        answer = cart.answers.pop(self.number, None)
+        if answer is None:
+            return PENDING
+        cart.hosted = True
+        if answer["missing"]:
+            raise failure("spectrometer", answer["missing"])
+        return answer["values"]
+
+    def expire(self, cart: Cart) -> object:
+        cart.hosted = cart.hosted and cart.linked  # A host that is gone is not waited for twice.
+        return None

@@ -1,0 +1,189 @@
+"""One spectrum: its trigger, its edges, and the cell's conditions from start to end."""
+
+from device.cart import Cart, Failed, failure
+from device.cell import Cell
+from device.gate import sample_flow_lpm
+from device.requests import PENDING, Request
+from device.signals import TRIGGERS, Message
+
+# Kinds of spectrum that count as samples, and those taken while the gas is meant to change.
+SAMPLE_KINDS = ("sample", "spiked", "unspiked", "reference")
+TRANSIENT_KINDS = ("response", "decay", "evacuated")
+
+CLOCK_SLACK_S = 5  # At each end of a window that files are matched into by time alone.
+_PULSE_MS = 100
+_ANSWER_S = 10
+
+
+class _Exposure:
+    """One analyzer's part in a scan."""
+
+    def __init__(self, cart: Cart, cell: Cell, kind: str) -> None:
+        self.cell = cell
+        self.kind = kind
+        self.asked_ms = cart.now_ms
+        self.trigger_us: int | None = None
+        self.start_us: int | None = None
+        self.end_us: int | None = None
+        self.spoiled: Failed | None = None
+        self.independent = kind in SAMPLE_KINDS and is_independent(cart, cell)
+        self.volumes = cell.volumes
+        self.sums = {"cell_mmhg": 0.0, "cell_c": 0.0, "cell_flow_lpm": 0.0, "spike_flow_lpm": 0.0}
+        self.count = 0
+        if not cell.changed and kind not in TRANSIENT_KINDS:
+            self.spoil("purge", "the cell had not been purged")
+
+    def spoil(self, check: str, cause: str, value: float | None = None) -> None:
+        self.spoiled = self.spoiled or failure(check, cause, value)
+
+    def follow_edges(self, cart: Cart) -> None:
+        for edge in [edge for edge in cart.edges if edge[0] == self.cell.analyzer]:
+            _, signal, time_us = edge
+            if signal == "trigger":
+                self.trigger_us = time_us
+            elif self.end_us is not None or time_us < 1000 * self.asked_ms:
+                continue  # Another scan's edge.
+            elif signal == "end":
+                self.end_us = None if self.start_us is None else time_us
+            elif self.start_us is None:
+                self.start_us = time_us
+            elif time_us - self.start_us < 900_000 * cart.setup.scan_s:
+                self.spoil("spectrometer", "the scan started twice")
+                cart.record("trigger", analyzer=edge[0], problem="doubled", edge_us=time_us)
+            cart.edges.remove(edge)
+
+    def watch_cell(self, cart: Cart) -> None:
+        cell = self.cell
+        cart.require_temperature(cell.thermometer)
+        mmhg, flow_lpm = cart.read(cell.gauge), cart.read(cell.meter)
+        if self.kind == "evacuated":
+            if not cart.limits["evacuation"].allows(mmhg):
+                self.spoil("evacuation", "during a scan", mmhg)
+        else:
+            percent = 100 * (mmhg / cart.ambient_mmhg - 1)
+            if not cart.limits["pressure"].allows(percent):
+                self.spoil("pressure", "during a scan", percent)
+        if cell.feed and flow_lpm < cart.setup.min_flow_lpm and self.kind != "decay":
+            self.spoil("purge", "the flow stopped during a scan")
+            cell.changed = False
+        self.count += 1
+        self.sums["cell_mmhg"] += mmhg
+        self.sums["cell_c"] += cart.read(cell.thermometer)
+        self.sums["cell_flow_lpm"] += flow_lpm
+        self.sums["spike_flow_lpm"] += cart.read("spike_flow_lpm")
+
+    def watch_spike(self, cart: Cart) -> None:
+        wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(cart.route, cart.readings)
+        if self.kind == "spiked" and cart.read("spike_flow_lpm") < wanted_lpm / 2:
+            self.spoil("spike.ratio", "the spike flow fell away during a scan")
+
+    def is_over(self, cart: Cart) -> bool:
+        setup = cart.setup
+        waited_s = (cart.now_ms - self.asked_ms) / 1000
+        if setup.scan_input == "none":
+            if not setup.trigger_out:  # Long enough to hold one whole scan, whenever it starts.
+                return waited_s >= setup.scan_period_s + setup.scan_s + 2 * CLOCK_SLACK_S
+            self.start_us = self.trigger_us
+        if self.start_us is None:
+            if waited_s < _ANSWER_S + (0 if setup.trigger_out else 2 * setup.scan_period_s):
+                return False
+            self.spoil("spectrometer", "the spectrometer did not start a scan")
+            cart.record("trigger", analyzer=self.cell.analyzer, problem="missing")
+            return True
+        running_s = (1000 * cart.now_ms - self.start_us) / 1_000_000
+        if setup.scan_input != "busy":
+            return running_s >= setup.scan_s
+        if self.end_us is None:
+            if running_s < 2 * setup.scan_s + _ANSWER_S:
+                return False
+            self.spoil("spectrometer", "the scan did not end")
+        elif self.end_us - self.start_us < 500_000 * setup.scan_s:
+            self.spoil("spectrometer", "the scan was cut short")
+        return True
+
+    def record(self, cart: Cart, subject: str, rejected: str) -> None:
+        rejected = self.spoiled.check["subject"] if self.spoiled else rejected
+        if self.spoiled and self.spoiled.check["value"] is not None:
+            rejected = cart.limits[self.spoiled.check["id"]].title + " was out of its limit"
+        if self.kind == "sample":
+            rejected = rejected or cart.invalid_because
+        timing = "edge" if self.start_us is not None else "none"
+        if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
+            timing = "window"
+        fields: Message = {name: total / max(self.count, 1) for name, total in self.sums.items()}
+        cart.last_scan = cart.record(
+            "scan",
+            scan=cart.progress.scans + 1,
+            analyzer=self.cell.analyzer,
+            kind=self.kind,
+            subject=subject,
+            gas=self.cell.gas,
+            timing=timing,
+            start_ms=self.asked_ms if self.start_us is None else self.start_us // 1000,
+            end_ms=cart.now_ms if self.end_us is None else self.end_us // 1000,
+            trigger_us=self.trigger_us,
+            start_us=self.start_us,
+            volumes=self.volumes,
+            rejected=rejected,
+            independent=self.independent and not rejected,
+            **fields,
+        )
+        if self.independent and not rejected:
+            self.cell.sampled(cart.now_ms)
+
+
+def is_independent(cart: Cart, cell: Cell) -> bool:
+    """Method 320 3.22 and PS-15 3.17: enough cell volumes, and the residence time, have passed."""
+    rested = cell.sampled_ms is None or cart.now_ms - cell.sampled_ms >= cart.residence_ms
+    return rested and cart.limits["sample.spacing"].allows(cell.volumes_since_sample)
+
+
+class Scan(Request):
+    """Scan with one analyzer, or two in step. `kinds` has the kind of spectrum for each.
+
+    The result is None if the spectra are good, and otherwise the failure that spoiled them.
+    """
+
+    def __init__(self, kinds: dict[int, str], subject: str = "") -> None:
+        self.activity = "Scanning: " + " and ".join(kinds[analyzer] for analyzer in sorted(kinds))
+        self._kinds = kinds
+        self._subject = subject
+        self._exposures: list[_Exposure] = []
+        self._running: list[_Exposure] = []
+        self._paused = False
+
+    def begin(self, cart: Cart) -> None:
+        super().begin(cart)
+        self._exposures = [
+            _Exposure(cart, cart.cells[analyzer - 1], self._kinds[analyzer])
+            for analyzer in sorted(self._kinds)
+        ]
+        self._running = list(self._exposures)
+        if cart.setup.trigger_out:
+            cart.triggers = {TRIGGERS[analyzer - 1] for analyzer in self._kinds}
+
+    def poll(self, cart: Cart) -> object:
+        if cart.now_ms - self.started_ms >= _PULSE_MS:
+            cart.triggers = set()
+        self._paused = self._paused or cart.paused
+        for exposure in list(self._running):
+            exposure.follow_edges(cart)
+            exposure.watch_cell(cart)
+            exposure.watch_spike(cart)
+            if exposure.is_over(cart):
+                self._running.remove(exposure)
+        if self._running:
+            return PENDING
+        spoiled = [exposure.spoiled for exposure in self._exposures if exposure.spoiled]
+        reason = "the other analyzer's scan was lost" if spoiled else ""
+        self.cancel(cart, "the test was paused" if self._paused else reason)
+        return spoiled[0] if spoiled else None
+
+    def cancel(self, cart: Cart, reason: str) -> None:
+        cart.triggers = set()
+        for exposure in self._exposures:
+            exposure.record(cart, self._subject, reason)
+        self._exposures = []
+
+    def status(self, cart: Cart) -> Message:
+        return {"left_s": max(0, cart.setup.scan_s - self.waited_s(cart))}

@@ -1,0 +1,57 @@
+"""Leaving the cart clean."""
+
+from device import routes
+from device.cart import Cart, failure
+from device.program import Step
+from device.requests import Hold, Prompt, Steps, Until
+from device.steps import gas
+
+_CHECK = "purge.closing"
+_AIR_FLUSH_S = 120
+
+
+def needs_purge(cart: Cart) -> bool:
+    return bool(cart.lines_used) or any(cell.soiled for cell in cart.cells)
+
+
+def closing_purge(cart: Cart) -> Steps:
+    """Nitrogen through every cell that held another gas, and through the line where it can go."""
+    floods = "pump" in cart.lines_used and gas.can_flood(cart)
+    others = sorted(cart.lines_used - {"pump"} if floods else cart.lines_used)
+    if others and not cart.unattended:  # Nitrogen cannot reach these lines, but air can.
+        text = "Take the probe out of the stack and press START to flush its line, or NEXT to skip."
+        if (yield Prompt("withdraw-probe", text)):
+            cart.send(routes.Route("air", tuple(others)))
+            yield Hold("Flushing with air", _AIR_FLUSH_S)
+    if floods:
+        yield from gas.flood(cart, "zero", _CHECK)
+    cart.lines_used.clear()
+    for cell in cart.cells:
+        if cell.soiled:
+            yield from gas.purge_with(cart, "zero", cell.analyzer, _CHECK)
+
+
+def close_cylinders(cart: Cart) -> Steps:
+    yield from gas.purge_with(cart, "zero", check=_CHECK)
+    cart.send(routes.SHUT)
+    yield from gas.operator("close-cylinders", "Close the CTS and spike cylinders.")
+
+
+def standby(cart: Cart) -> Steps:
+    """A low nitrogen purge, which keeps the cell dry between tests."""
+    yield from gas.set_needle(cart, "zero", cart.setup.standby_lpm)
+    cart.send(routes.direct("zero", cart.setup.standby_lpm))
+    yield from gas.settled("Standing by")
+
+    def has_stopped() -> bool:
+        return cart.stopping or cart.read("spike_flow_lpm") < cart.setup.standby_lpm / 2
+
+    if (
+        yield Until("Standing by", has_stopped, 3600 * cart.plan.hours or None)
+    ) and not cart.stopping:
+        raise failure("purge", "the zero gas stopped flowing")
+
+
+CLOSING_PURGE = Step("closing", "Closing purge", closing_purge)
+CLOSE_CYLINDERS = Step("close-cylinders", "Purge and close", close_cylinders, (_CHECK,))
+STANDBY = Step("standby", "Standby", standby)

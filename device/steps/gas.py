@@ -1,0 +1,137 @@
+"""Moving gas: the few actions that every step is built from."""
+
+from device import routes
+from device.arithmetic import STANDARD_MMHG, cell_litres
+from device.cart import Cart, failure
+from device.cell import Cell
+from device.purge import NO_FLOW_S, Flow
+from device.requests import Hold, Prompt, Steps, Until
+from device.routes import Route
+
+SETTLE_S = 5
+_EVACUATE_WITHIN_S = 300
+_GAUGE_ANSWERS_MMHG = 20
+_FLOOD_EXCESS = 1.1
+
+
+def operator(topic: str, text: str, subject: object = "") -> Steps:
+    """Have the operator do something without which the step cannot go on."""
+    if not (yield Prompt(topic, text + " Then press START.", subject)):
+        raise failure("operator", "declined: " + text.rstrip("."))
+
+
+def set_needle(cart: Cart, cylinder: str, flow_lpm: float) -> Steps:
+    """On a cart with no set point, have the flow set by hand, with the gas going to the cell."""
+    if not cart.setup.has_set_point and abs(flow_lpm - cart.needle_lpm) > 0.05 * flow_lpm:
+        cart.send(routes.direct(cylinder, flow_lpm))
+        yield from operator("needle", f"Set the needle valve to {flow_lpm:.2f} L/min.", flow_lpm)
+        cart.needle_lpm = flow_lpm
+
+
+def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
+    """Method 320 8.5, 8.6.1: change the gas by ten measured cell volumes, and leave it flowing."""
+    cart.send(route)
+    for cell in cart.cells:
+        if cell.feed:
+            line_l = cart.setup.line_volume_l if route.on & {"pump", "pump_2"} else 0.0
+            volumes = cart.limits[check].least + line_l / cell.volume_l
+            cell.changed = False
+            yield Flow(
+                "Purging with " + cell.feed + " gas", cell, volumes, cart.residence_ms, check
+            )
+            cart.observe(check, cell.volumes)
+            cell.purged()
+
+
+def purge_with(cart: Cart, cylinder: str, analyzer: int = 1, check: str = "purge") -> Steps:
+    yield from set_needle(cart, cylinder, cart.setup.purge_lpm)
+    yield from purge(cart, routes.direct(cylinder, cart.setup.purge_lpm, analyzer), check)
+
+
+def can_flood(cart: Cart) -> bool:
+    return cart.setup.max_cylinder_lpm > _FLOOD_EXCESS * cart.sample_lpm
+
+
+def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:
+    """Purge line and cell with cylinder gas, the excess of which leaves through the probe tip."""
+    flow_lpm = cart.setup.max_cylinder_lpm
+    yield from set_needle(cart, cylinder, flow_lpm)
+    cart.send(routes.flooding(cylinder, flow_lpm, drawn=False))
+    [seen_lpm] = yield from settled("Flooding the probe", "spike_flow_lpm")
+    if seen_lpm < max(cart.sample_lpm, cart.setup.min_flow_lpm):
+        raise failure(check, f"the {cylinder} gas does not exceed the sample flow")
+    yield from purge(cart, routes.flooding(cylinder, flow_lpm, drawn=True), check)
+
+
+def settled(activity: str, *sensors: str) -> Steps:
+    """The mean of each sensor, once the last change has died away."""
+    yield Hold(activity, 2 * SETTLE_S)
+    return (yield Hold(activity, SETTLE_S, *sensors))
+
+
+def flows(cart: Cart, cell: Cell) -> Steps:
+    """Whether gas comes out of the cell's vent, which an evacuated cell must fill to do."""
+    within_s = NO_FLOW_S + 120 * cell.volume_l / cart.setup.purge_lpm
+    minimum_lpm = cart.setup.min_flow_lpm
+    return (yield Until("Waiting for flow", lambda: cart.read(cell.meter) >= minimum_lpm, within_s))
+
+
+def fill(cart: Cart, route: Route) -> Steps:
+    """Bring the cell to ambient pressure, at which the vent's check valve opens."""
+    cart.send(route)
+    if not (yield from flows(cart, cart.cell)):
+        raise failure("purge", f"the {cart.cell.feed} gas did not fill the cell")
+
+
+def evacuate(cart: Cart, route: Route = routes.VACUUM, check: str = "evacuation") -> Steps:
+    """Method 320 8.5: pump down to 5 mmHg. A cell that will not get there fails `check`."""
+    limit = cart.limits["evacuation"]
+    before_mmhg = cart.read("cell_mmhg")
+    cart.send(route)
+    cart.cell.changed = False
+    reached = yield Until(
+        "Evacuating", lambda: limit.allows(cart.read("cell_mmhg")), _EVACUATE_WITHIN_S
+    )
+    [mmhg] = yield from settled("Evacuating", "cell_mmhg")
+    if before_mmhg - mmhg < _GAUGE_ANSWERS_MMHG:
+        raise failure("sensor", "cell_mmhg did not answer the vacuum pump")
+    if reached and limit.allows(mmhg):
+        cart.cell.emptied()
+    elif check == "evacuation":
+        raise failure(check, "", mmhg)
+    return mmhg
+
+
+def admit(cart: Cart, to_mmhg: float, flow_lpm: float) -> Steps:
+    """Meter nitrogen into the sealed cell up to `to_mmhg`. The result is the standard litres.
+
+    It stops too at twice the gas that this should take, so a stuck gauge cannot burst the cell.
+    """
+    setup = cart.setup
+    per_litre_mmhg = rise_mmhg_per_litre(cart)
+    most_l = 2 * (to_mmhg - cart.read("cell_mmhg")) / per_litre_mmhg
+    admitted_l = [0.0]
+    counted_ms = [cart.now_ms]
+
+    def count() -> bool:
+        admitted_l[0] += cart.read("spike_flow_lpm") * (cart.now_ms - counted_ms[0]) / 60_000
+        counted_ms[0] = cart.now_ms
+        return cart.read("cell_mmhg") >= to_mmhg or admitted_l[0] >= most_l
+
+    flow_lpm = min(flow_lpm, setup.max_cylinder_lpm)
+    cart.send(routes.direct("zero", flow_lpm).plus("seal"))
+    # Twice the time it should take bounds the gas even if the meter reads nothing.
+    yield Until("Admitting nitrogen", count, SETTLE_S + 60 * most_l / flow_lpm)
+    cart.send(routes.SEALED)
+    yield Until("Settling", lambda: count() and False, SETTLE_S)  # The meter lags the valve.
+    return admitted_l[0]
+
+
+def rise_mmhg_per_litre(cart: Cart) -> float:
+    hot_l = cell_litres(1.0, cart.setup.standard_c, STANDARD_MMHG, cart.read("cell_c"))
+    return STANDARD_MMHG * hot_l / cart.cell.volume_l
+
+
+def gentle_lpm(cart: Cart) -> float:
+    """A flow that raises the sealed cell's pressure by a few mmHg a second."""
+    return min(cart.cell.volume_l / 4, cart.setup.max_cylinder_lpm)

@@ -1,0 +1,107 @@
+"""Method 320 8.2: the leak checks."""
+
+from device import routes
+from device.arithmetic import percent_leak
+from device.cart import Cart, failure
+from device.program import Step
+from device.requests import Hold, Prompt, Steps
+from device.steps import gas
+from device.steps.readiness import prove_pump
+
+_ABOVE_AMBIENT_MMHG = 100
+_DRAW_DOWN_S = 60
+
+
+def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: int = 1) -> Steps:
+    """8.2.1: with the probe capped, the pump delivers at most 200 mL/min."""
+    meter = "cell_2_flow_lpm" if "cell_2_sample" in route.on else "cell_flow_lpm"
+    limit = cart.limits["leak.sampling"]
+    cart.send(routes.SHUT)
+    yield from gas.operator("cap-probe", f"Cap the tip of probe {line}.", line)
+    cart.send(route)
+    yield Hold("Drawing the line down", _DRAW_DOWN_S)
+    if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.most / 2:
+        [flow_lpm] = yield Hold("Measuring the leak", 30, meter)
+        cart.judge("leak.sampling", 1000 * flow_lpm, f"line {line}")
+    else:  # The cart's meter cannot resolve the limit.
+        what = "a rotameter on the exhaust reads " + limit.describe()
+        confirmed = yield Prompt(
+            "rotameter",
+            "Press START if " + what + ", or NEXT if not.",
+            2 if "cell_2_sample" in route.on else 1,
+        )
+        cart.attest("leak.sampling", confirmed, what)
+    cart.send(routes.SHUT)
+    yield from gas.operator("uncap-probe", f"Uncap probe {line} and put it in the stack.", line)
+    yield from prove_pump(cart, route)  # A dead pump would have passed.
+
+
+def _change_while_sealed(cart: Cart, seconds: float) -> Steps:
+    cart.send(routes.SEALED)
+    [before_mmhg] = yield Hold("Holding the cell sealed", 2, "cell_mmhg")
+    yield Hold("Holding the cell sealed", seconds - 2)
+    [after_mmhg] = yield Hold("Holding the cell sealed", 2, "cell_mmhg")
+    return abs(after_mmhg - before_mmhg)
+
+
+def _gauge_returns_to_ambient(cart: Cart) -> Steps:
+    cart.send(routes.SHUT)
+    [mmhg] = yield from gas.settled("Returning to ambient", "cell_mmhg")
+    if abs(mmhg - cart.ambient_mmhg) > _ABOVE_AMBIENT_MMHG / 4:
+        raise failure("sensor", "cell_mmhg did not return to ambient")
+
+
+def cell_leak_check(cart: Cart, seconds: float = 120) -> Steps:
+    """8.2.2: the cell holds a vacuum, then 100 mmHg above ambient."""
+    nitrogen = routes.direct("zero", cart.setup.purge_lpm)
+    changes_mmhg = {}
+    lowest_mmhg = None
+    yield from gas.set_needle(cart, "zero", cart.setup.purge_lpm)
+    yield from gas.fill(cart, nitrogen)
+    if cart.has("vacuum"):
+        lowest_mmhg = yield from gas.evacuate(cart, check="leak.cell")
+        changes_mmhg["under vacuum"] = yield from _change_while_sealed(cart, seconds)
+        yield from gas.fill(cart, nitrogen)
+    yield from gas.set_needle(cart, "zero", gas.gentle_lpm(cart))
+    yield from _gauge_returns_to_ambient(cart)
+    yield from gas.admit(cart, cart.ambient_mmhg + _ABOVE_AMBIENT_MMHG, gas.gentle_lpm(cart))
+    reached_mmhg = cart.read("cell_mmhg") - cart.ambient_mmhg
+    changes_mmhg["under pressure"] = yield from _change_while_sealed(cart, seconds)
+    yield from _gauge_returns_to_ambient(cart)
+    leaks = {
+        when: percent_leak(change_mmhg, seconds, cart.setup.scan_s, cart.ambient_mmhg)
+        for when, change_mmhg in changes_mmhg.items()
+    }
+    verdict = cart.limits["leak.cell"].judge(leaks)
+    if cart.limits["leak.cell"].allows(verdict["value"]):
+        # Little change proves nothing if there was little to lose.
+        if reached_mmhg < 0.8 * _ABOVE_AMBIENT_MMHG:
+            raise failure("leak.cell", f"the cell rose only {reached_mmhg:.0f} mmHg above ambient")
+        if lowest_mmhg is not None and lowest_mmhg > cart.ambient_mmhg / 10:
+            raise failure("leak.cell", f"the cell pumped down only to {lowest_mmhg:.0f} mmHg")
+    cart.conclude(verdict)
+
+
+def second_analyzer_leak_check(cart: Cart) -> Steps:
+    """The cart cannot seal the second cell, so its check is the operator's."""
+    yield from sampling_leak_check(cart, routes.STACK_BOTH, 2)
+    cart.send(routes.SHUT)
+    what = "the second cell has passed its own leak check"
+    confirmed = yield Prompt("second-analyzer", "Press START if " + what + ", or NEXT if not.")
+    cart.attest("leak.cell", confirmed, what)
+
+
+SAMPLING_LEAK = Step("leak-line", "Sampling-system leak", sampling_leak_check, ("leak.sampling",))
+SECOND_LINE_LEAK = Step(
+    "leak-line-2",
+    "Second line's leak",
+    lambda cart: sampling_leak_check(cart, routes.STACK_2, 2),
+    ("leak.sampling",),
+)
+SECOND_ANALYZER_LEAK = Step(
+    "leak-2", "Second analyzer's leaks", second_analyzer_leak_check, ("leak.sampling", "leak.cell")
+)
+CELL_LEAK = Step("leak-cell", "Cell leak", cell_leak_check, ("leak.cell",))
+DAILY_CELL_LEAK = Step(
+    "leak-cell", "One-minute cell leak", lambda cart: cell_leak_check(cart, 60), ("leak.cell",)
+)

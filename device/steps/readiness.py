@@ -1,0 +1,107 @@
+"""Before anything is trusted: the temperatures are right, and each sensor answers the valves."""
+
+from device import routes
+from device.cart import Cart, failure
+from device.gate import from_set_point_c
+from device.program import Step
+from device.requests import Prompt, Steps, Until
+from device.steps import gas
+
+_WARM_UP_WITHIN_S = 3600
+_PROOF_MMHG = 30
+
+
+def warm_up(cart: Cart) -> Steps:
+    """Method 320 4.2.1, 6.3: nothing that stack gas touches may be cold."""
+    thermometers = [sensor for sensor in cart.setup.sensors if sensor.endswith("_c")]
+
+    def offsets() -> dict[str, float]:
+        return {name: from_set_point_c(name, cart.read(name), cart.setup) for name in thermometers}
+
+    limit = cart.limits["temperature"]
+
+    def warm() -> bool:  # Well inside the limit, or the next step would fail on noise.
+        return all(limit.allows(2 * offset_c) for offset_c in offsets().values())
+
+    yield Until("Warming up", warm, _WARM_UP_WITHIN_S)
+    cart.conclude(limit.judge(offsets()))
+
+
+def prove_meters(cart: Cart, cylinder: str = "zero") -> Steps:
+    """The same gas passes both flow meters, so each must answer and they must agree."""
+    yield from gas.set_needle(cart, cylinder, cart.setup.purge_lpm)
+    cart.send(routes.direct(cylinder, cart.setup.purge_lpm))
+    yield from gas.flows(cart, cart.cell)
+    in_lpm, out_lpm = yield from gas.settled("Comparing meters", "spike_flow_lpm", "cell_flow_lpm")
+    if max(in_lpm, out_lpm) < cart.setup.min_flow_lpm:
+        raise failure("purge", f"the {cylinder} gas does not flow")
+    cart.judge("sensor", 100 * out_lpm / max(in_lpm, 0.01), f"flow meters, on {cylinder} gas")
+    cart.send(routes.SHUT)
+    flows_lpm = yield from gas.settled("Comparing meters", "spike_flow_lpm", "cell_flow_lpm")
+    if max(flows_lpm) >= cart.setup.min_flow_lpm:
+        raise failure("sensor", "a meter shows flow with every valve shut")
+
+
+def prove_gauge(cart: Cart) -> Steps:
+    """An unplugged gauge reads as a perfect vacuum, and a stuck one as a perfect seal."""
+    yield from gas.set_needle(cart, "zero", gas.gentle_lpm(cart))
+    cart.send(routes.SHUT)
+    [before_mmhg] = yield from gas.settled("Reading ambient pressure", "cell_mmhg")
+    admitted_l = yield from gas.admit(cart, before_mmhg + _PROOF_MMHG, gas.gentle_lpm(cart))
+    expected_mmhg = admitted_l * gas.rise_mmhg_per_litre(cart)
+    rise_mmhg = cart.read("cell_mmhg") - before_mmhg
+    cart.send(routes.SHUT)
+    if expected_mmhg < _PROOF_MMHG / 4 and rise_mmhg < _PROOF_MMHG / 4:
+        raise failure("purge", "the zero gas does not flow")
+    cart.judge("sensor", 100 * rise_mmhg / max(expected_mmhg, 1), "cell_mmhg")
+    cart.learn("ambient_mmhg", before_mmhg)
+
+
+def prove_sensors(cart: Cart) -> Steps:
+    yield from prove_meters(cart)
+    yield from prove_gauge(cart)
+
+
+def check_thermometer(cart: Cart) -> Steps:
+    reading_c = cart.read("cell_c")
+    what = f"a hand-held probe reads the cell within 2 °C of {reading_c:.0f} °C"
+    confirmed = yield Prompt("thermometer", "Press START if " + what + ", or NEXT if not.")
+    cart.attest("temperature", confirmed, what)
+
+
+def prove_pump(cart: Cart, route: routes.Route) -> Steps:
+    cart.send(route)
+    yield from gas.settled("Starting the pump")
+    for cell in cart.cells:
+        if cell.feed and not (yield from gas.flows(cart, cell)):
+            raise failure("purge", f"the pump draws no {cell.feed} gas")
+
+
+def prove_valves(cart: Cart) -> Steps:
+    """For commissioning: open each remaining way through the cart, and see gas take it."""
+    for cylinder in ("cts", "spike"):
+        yield from prove_meters(cart, cylinder)
+    yield from gas.set_needle(cart, "zero", cart.setup.purge_lpm)
+    cart.send(routes.flooding("zero", cart.setup.purge_lpm, drawn=False))
+    in_lpm, out_lpm = yield from gas.settled("Trying to_probe", "spike_flow_lpm", "cell_flow_lpm")
+    cart.judge("sensor", 100 * (1 - out_lpm / max(in_lpm, 0.01)), "to_probe diverts the gas")
+    if cart.has("vacuum"):
+        cart.judge("evacuation", (yield from gas.evacuate(cart)))
+        yield from gas.fill(cart, routes.direct("zero", cart.setup.purge_lpm))
+    yield from prove_pump(cart, routes.STACK)
+    if cart.has("sample_2"):
+        yield from prove_pump(cart, routes.STACK_2)
+    if cart.has("cell_2_sample"):
+        yield from prove_pump(cart, routes.STACK_BOTH)
+        cart.send(routes.direct("zero", cart.setup.purge_lpm, 2))
+        in_lpm, out_lpm = yield from gas.settled(
+            "Trying cell 2", "spike_flow_lpm", "cell_2_flow_lpm"
+        )
+        cart.judge("sensor", 100 * out_lpm / max(in_lpm, 0.01), "to_cell_2 diverts the gas")
+
+
+WARM_UP = Step("warm-up", "Temperatures", warm_up, ("temperature",), holds=False)
+SENSORS = Step("sensors", "Sensor check", prove_sensors, ("sensor",), holds=False)
+THERMOMETER = Step("thermometer", "Cell thermometer", check_thermometer, ("temperature",))
+VALVES = Step("valves", "Valves and pumps", prove_valves, ("sensor",))
+GAUGE_AFTER = Step("gauge", "Post-test gauge check", prove_gauge, ("sensor",), closes=True)

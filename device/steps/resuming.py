@@ -1,0 +1,34 @@
+"""Going on after a power cut, from the last checks that still hold."""
+
+from device.cart import Cart
+from device.program import Step
+from device.requests import Prompt, Steps
+from device.steps.calibration import post_test_cts
+
+
+def _confirm_untouched(cart: Cart, steps: list[Step]) -> Steps:
+    """If the plumbing was opened, the leak checks and the spike no longer speak for it."""
+    text = "Press START if no fitting was opened since the power failed, or NEXT if one was."
+    if not (yield Prompt("untouched", text)):
+        for step in steps:
+            if step.name.startswith("leak") or step.name == "spike":
+                cart.record("lapsed", step=step.name)
+
+
+def resumed(cart: Cart, steps: list[Step]) -> list[Step]:
+    """`steps`, with those undone that a power cut spoils, and a CTS to vouch for the rest."""
+    for step in steps:
+        if not step.holds and step.name in cart.progress.done:
+            cart.record("lapsed", step=step.name)
+    cart.cell.soiled = True  # Nobody knows what was left in it.
+    if cart.unattended:
+        return steps
+    extra = [Step("untouched", "Plumbing", lambda cart: _confirm_untouched(cart, steps))]
+    names = [step.name for step in steps]
+    if "cts-pre" in cart.progress.done:
+        after = names.index("cts-pre") + 1
+        vouch = Step("cts-resume", "CTS after the power cut", post_test_cts, ("cts.post",))
+        steps = steps[:after] + [vouch] + steps[after:]
+    cart.progress.undo("untouched")
+    cart.progress.undo("cts-resume")
+    return extra + steps

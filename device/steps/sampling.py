@@ -1,0 +1,136 @@
+"""Method 320 8.7: a run, sampled continuously, statically or in batches."""
+
+from device import routes
+from device.cart import Cart
+from device.program import Step
+from device.purge import Flow
+from device.requests import Ask, Steps, Until
+from device.steps import gas
+from device.steps.calibration import background
+from device.steps.spectra import judge_spectra, take
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Technique = Callable[[Cart], Steps]
+
+_EVACUATIONS = 3
+
+
+def continuous(cart: Cart) -> Steps:
+    """3.12: scan as the gas flows."""
+    yield from take(cart, "sample")
+
+
+def static(cart: Cart) -> Steps:
+    """8.7.2: purge ten volumes, isolate the cell, and scan."""
+    yield from gas.purge(cart, routes.STACK)
+    yield from _scan_isolated(cart)
+
+
+def batch(cart: Cart) -> Steps:
+    """8.7.1: evacuate until no sample absorption remains, fill, isolate, and scan."""
+    limit = cart.limits["evacuation.residue"]
+    cart.observe("evacuation", (yield from gas.evacuate(cart, routes.VACUUM.plus("pump"))))
+    for _ in range(_EVACUATIONS):
+        yield from take(cart, "evacuated")
+        residue = yield Ask("evacuation.residue", latest=True)
+        if not residue or all(limit.allows(value) for value in residue.values()):
+            break
+    yield from gas.fill(cart, routes.STACK)
+    cart.cell.purged()
+    yield from _scan_isolated(cart)
+
+
+def _scan_isolated(cart: Cart) -> Steps:
+    cart.send(routes.SEALED.plus("pump"))
+    yield from gas.settled("Isolating the cell")
+    yield from take(cart, "sample")
+    cart.send(routes.STACK)
+
+
+def _interruptions(cart: Cart) -> Steps:
+    """Sit out a pause, or renew a background that has drifted (8.9). Neither is run time."""
+    if cart.paused:
+        yield Until("Paused", lambda: not cart.paused, None)
+    elif not cart.limits["background.drift"].allows(cart.baseline_absorbance):
+        cart.judge("background.drift", cart.baseline_absorbance)
+        yield from background(cart)
+    else:
+        return
+    yield from gas.purge(cart, routes.STACK)
+
+
+def sample_for(
+    cart: Cart,
+    technique: "Technique",
+    minutes: float,
+    samples: float,
+    interval_s: float,
+    overrun_min: float = 60,
+) -> Steps:
+    """Sample until `samples` independent ones span `minutes`, or `overrun_min` longer at most.
+
+    The result is how many there are, and the minutes that they span.
+    """
+    yield from gas.purge(cart, routes.STACK)
+    count = 0
+    first_ms = last_ms = due_ms = cart.now_ms
+    lost_ms = 0
+    while not cart.stopping:
+        before_ms = cart.now_ms
+        yield from _interruptions(cart)
+        lost_ms += cart.now_ms - before_ms if count else 0
+        due_ms = max(due_ms, cart.now_ms) + int(1000 * interval_s)
+        yield from technique(cart)
+        sample = cart.last_scan
+        if sample["independent"]:
+            count += 1
+            first_ms = sample["start_ms"] if count == 1 else first_ms
+            last_ms = sample["start_ms"] - lost_ms
+        sampled_min = (cart.now_ms - lost_ms - first_ms) / 60_000
+        complete = count >= samples and last_ms - first_ms >= 60_000 * minutes
+        if complete or sampled_min >= minutes + overrun_min:
+            break
+        yield Flow("Sampling", cart.cell, 0, due_ms - cart.now_ms)
+    span_min = (last_ms - first_ms) / 60_000
+    cart.record("run", run=cart.run, start_ms=first_ms, end_ms=cart.now_ms, minutes=span_min)
+    return count, span_min
+
+
+def inspect(cart: Cart) -> Steps:
+    """8.9, 8.11.1, 8.11.2: the baseline held, and the gas was what the library expects."""
+    for check in ("background.drift", "range", "residual"):
+        yield from judge_spectra(cart, check)
+
+
+def run(cart: Cart, technique: "Technique") -> Steps:
+    """3.24: at least eight independent samples, spaced over an hour."""
+    plan = cart.plan
+    samples = cart.limits["run.independence"].least
+    # A discrete sample takes gas and minutes, so only one to spare is taken.
+    interval_s = plan.sample_interval_s if technique is continuous else 60 * plan.run_min / samples
+    count, minutes = yield from sample_for(cart, technique, plan.run_min, samples, interval_s)
+    cart.send(routes.SHUT)
+    cart.judge("run.duration", minutes)
+    yield from judge_spectra(cart, "run.independence", own=count)
+    if technique is batch:
+        yield from judge_spectra(cart, "evacuation.residue")
+    yield from inspect(cart)
+
+
+def screen(cart: Cart) -> Steps:
+    """3.27: a short look, which need not be a whole run."""
+    yield from sample_for(cart, continuous, cart.plan.screening_min, 2, cart.plan.sample_interval_s)
+    cart.send(routes.SHUT)
+    yield from inspect(cart)
+
+
+def run_step(number: int, technique: "Technique") -> Step:
+    checks = ("run.duration", "run.independence", "background.drift", "residual")
+    title = f"Run {number}"
+    return Step(f"run-{number}", title, lambda cart: run(cart, technique), checks, run=title)
+
+
+SCREEN = Step("screening", "Screening", screen, ("residual",), run="Screening")

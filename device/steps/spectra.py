@@ -1,0 +1,70 @@
+"""Taking spectra, and having them judged."""
+
+from device.cart import Cart, failure
+from device.cell import Cell
+from device.purge import Flow
+from device.requests import Ask, Hold, Steps
+from device.scan import Scan, is_independent
+from device.steps.gas import purge
+
+_RETRY_AFTER_S = 5
+
+
+def take(cart: Cart, kind: str, subject: str = "", analyzer: int = 1) -> Steps:
+    yield from take_together(cart, {analyzer: kind}, subject)
+
+
+def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps:
+    """Scan until the spectra are good, or too many in a row have been lost."""
+    limit = cart.limits["spectrometer"]
+    if not limit.allows(cart.files_missing):
+        lost, cart.files_missing = cart.files_missing, 0
+        raise failure("spectrometer", "no file was saved", lost)
+    lost = 0
+    while True:
+        spoiled = yield Scan(kinds, subject)
+        if not spoiled:
+            cart.observe("spectrometer", lost)
+            return
+        lost += 1
+        if not limit.allows(lost):
+            if spoiled.check["id"] == "spectrometer":
+                spoiled.check["value"] = lost
+            raise spoiled
+        if spoiled.check["id"] == "purge":
+            yield from purge(cart, cart.route)
+        else:
+            yield Hold("Waiting to scan again", _RETRY_AFTER_S)
+
+
+def await_independence(cart: Cart, cell: Cell) -> Steps:
+    while not is_independent(cart, cell):
+        volumes = max(0, cart.limits["sample.spacing"].least - cell.volumes_since_sample)
+        rest_ms = cart.residence_ms - (cart.now_ms - (cell.sampled_ms or 0))
+        yield Flow("Passing gas between samples", cell, volumes + 0.01, rest_ms)
+
+
+def take_independent(cart: Cart, kind: str, count: float, subject: str = "") -> Steps:
+    taken = 0
+    while taken < count:
+        yield from await_independence(cart, cart.cell)
+        yield from take(cart, kind, subject)
+        taken += 1
+
+
+def judge_spectra(
+    cart: Cart, check: str, allowance: float = 0, own: float | None = None, **terms: object
+) -> Steps:
+    """The host measures and the cart judges. With no host it is `not-run`, or rests on `own`.
+
+    `allowance` widens the limit by a cylinder's tolerance. The result is the value, or None.
+    """
+    ask = Ask(check, **terms)
+    values = yield ask
+    if values is None:
+        values = {} if own is None else {"": own}
+    verdict = cart.limits[check].widened(allowance).judge(values)
+    verdict["ask"] = ask.number
+    verdict["allowance"] = allowance
+    cart.conclude(verdict)
+    return verdict["value"]
