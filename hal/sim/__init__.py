@@ -1,0 +1,1 @@
+"""A simulated cart. It models gas, not expected answers."""
