@@ -46,10 +46,10 @@ def transform_file(
 ) -> Spectrum:
     """Absorbance from the file's interferogram, against its own background if none is given."""
     sample = interferogram_in(file)
-    settings = settings or settings_for(_named(sample, file))
-    beam = single_beam(_named(sample, file), settings)
+    settings = settings or settings_for(sample)
+    beam = single_beam(sample, settings)
     for kind in _RAW:
-        zero = find_trace(background, kind) if background else _stored_background(file, kind)
+        zero = find_trace(background, kind) if background else stored_background(file, kind)
         if zero:
             zero_beam = _background_beam(
                 zero, background or file, settings, sample.sampling.folding_cm1
@@ -63,7 +63,7 @@ def interferogram_in(file: SpectrumFile) -> Spectrum:
     if found is None:
         cause = f"the file holds {file.traces[0].kind}, and no interferogram"
         raise InputError(file.path, cause, "Set the spectrometer to save interferograms")
-    return found
+    return _named(found, file)
 
 
 def find_trace(file: SpectrumFile, kind: Kind) -> Spectrum | None:
@@ -72,14 +72,14 @@ def find_trace(file: SpectrumFile, kind: Kind) -> Spectrum | None:
     return next((one for one in file.traces if (one.kind, one.is_background) == (kind, role)), None)
 
 
-def _stored_background(file: SpectrumFile, kind: Kind) -> Spectrum | None:
+def stored_background(file: SpectrumFile, kind: Kind) -> Spectrum | None:
     stored = (one for one in file.traces if one.kind is kind and one.is_background)
     return None if file.traces[0].is_background else next(stored, None)
 
 
 def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Spectrum:
     main, kind = file.traces[0], Kind.SINGLE_BEAM
-    zero = find_trace(background, kind) if background else _stored_background(file, kind)
+    zero = find_trace(background, kind) if background else stored_background(file, kind)
     if zero:
         beams = (
             on_wavenumbers(_named(main, file)),
@@ -89,7 +89,7 @@ def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Sp
     if background and find_trace(background, Kind.INTERFEROGRAM):
         if find_trace(file, Kind.INTERFEROGRAM):
             return transform_file(file, background)
-        zero_beam = single_beam(_named(interferogram_in(background), background))
+        zero_beam = single_beam(interferogram_in(background))
         return ratio(on_wavenumbers(_named(main, file)), zero_beam)
     raise _no_background(file, background)
 

@@ -74,9 +74,11 @@ def _celsius(value: Any) -> float:
     return float(value)
 
 
-def _band(pair: Any) -> tuple[float, float]:
-    low, high = map(float, pair)
-    return low, high
+def _pair(numbers: Any) -> tuple[float, float]:
+    first, second = map(float, numbers)
+    if not abs(first) + abs(second) < 1e9:
+        raise ValueError(numbers)
+    return first, second
 
 
 def _leading_number(text: str) -> float:
@@ -113,7 +115,8 @@ _OWN_READERS: dict[str, _Reader] = {
     "synthetic": bool,
     "comment": str,
     "folding_cm1": _positive,
-    "band": _band,
+    "band": _pair,
+    "linearity": _pair,
     "phase_resolution_cm1": _positive,
     "window_points": _count,
     "zero_fill": _count,

@@ -92,7 +92,9 @@ def _traces(blocks: list[Any]) -> list[Spectrum]:
     traces = []
     for block, status in pairs:
         is_reference = block.type[1] == _REFERENCE
-        settings = sample | {"nss": None} | reference if is_reference else sample
+        settings = (
+            sample | dict.fromkeys(("nss", "nla", "nlb")) | reference if is_reference else sample
+        )
         traces += _spectra(block, status.data, settings, is_reference)
     return traces
 
@@ -150,9 +152,9 @@ def _time(date: str, clock: str) -> datetime | None:
 
 
 def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
-    def setting(key: str) -> float:
-        with suppress(KeyError, ValueError):
-            return value if 0 < (value := float(settings[key])) < 1e6 else 0.0
+    def setting(key: str, lowest: float = 0) -> float:
+        with suppress(KeyError, TypeError, ValueError):
+            return value if lowest < (value := float(settings[key])) < 1e6 else 0.0
         return 0.0
 
     folding_cm1, limits = setting("hfl"), sorted((setting("hfq"), setting("lfq")))
@@ -162,5 +164,8 @@ def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
         band=(limits[0], limits[1]) if limits[1] else None,
         phase_resolution_cm1=setting("phr") or None,
         window_points=int(2 * folding_cm1 * retardation_cm) or None,
+        linearity=(setting("nla"), setting("nlb", -1e6))
+        if setting("nli") * setting("nla")
+        else None,
         zero_fill=int(setting("zff") / 2) or None,  # Bruker counts the points of one side only.
     )

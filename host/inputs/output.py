@@ -38,6 +38,11 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if risky and not _PLAIN_NUMBER.fullmatch(str(cell)) else cell
 
 
+def printable(text: str) -> str:
+    """Text from a file on one line, without the control codes that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 @contextmanager
 def replacing(path: Path, force: bool = False) -> Iterator[Path]:
     """A temporary path, with the same suffix, that becomes `path` if the block succeeds."""

@@ -74,6 +74,13 @@ def parse_quantity(text: str, unit: str, source: Path | str, *, difference: bool
         raise InputError(source, str(error), how_to_write(unit)) from None
 
 
+def parse_positive(text: str, unit: str, source: Path | str) -> float:
+    value = parse_quantity(text, unit, source)
+    if value <= 0:
+        raise InputError(source, f"{text!r} is not above zero", "Give a positive value")
+    return value
+
+
 def convert(value: float, given: str, wanted: str, *, difference: bool = False) -> float:
     """Raises ValueError if `given` is not a unit of the same family as `wanted`."""
     old, new = _spelling(given), _spelling(wanted)

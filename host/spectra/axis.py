@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from host.errors import InputError
-from host.spectra.spectrum import Array, Spectrum
+from host.spectra.spectrum import Array, Region, Spectrum
 
 _PER_CM = {"um": 1e4, "nm": 1e7}
 _ROUNDING_STEPS = 0.25
@@ -19,6 +19,16 @@ def spacing(x: Array) -> float:
 def is_even(x: Array, tolerance_steps: float = 1e-6) -> bool:
     straight = x[0] + spacing(x) * np.arange(len(x))
     return bool(np.abs(x - straight).max() <= tolerance_steps * abs(spacing(x)))
+
+
+def within(spectrum: Spectrum, region: Region) -> Spectrum:
+    """The points in a region, and any that miss it by less than half a step."""
+    margin = abs(spacing(spectrum.x)) / 2
+    keep = (spectrum.x > region[0] - margin) & (spectrum.x < region[1] + margin)
+    if keep.sum() < 2:
+        cause = f"it has no points from {region[0]:g} to {region[1]:g} cm-1"
+        raise InputError(spectrum.name, cause, "Check how it was sampled")
+    return replace(spectrum, x=spectrum.x[keep], y=spectrum.y[keep])
 
 
 def on_wavenumbers(spectrum: Spectrum) -> Spectrum:

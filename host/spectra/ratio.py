@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from host.errors import InputError
-from host.spectra.axis import on_wavenumbers, spacing
+from host.spectra.axis import on_wavenumbers, spacing, within
 from host.spectra.resample import resample
 from host.spectra.spectrum import Array, Kind, Spectrum
 
@@ -57,13 +57,10 @@ def ratio(sample: Spectrum, background: Spectrum) -> Spectrum:
     lit = (zero > _DARK_SHARE * np.nanmax(zero[x > _LOWEST_CM1], initial=0)) & (x > _LOWEST_CM1)
     if lit.sum() < 2:
         raise InputError(background.name, "the background holds no light", "Record it again")
-    low, high = sample.sampling.band or x[lit][[0, -1]]
-    band = (x > low - spacing(x) / 2) & (x < high + spacing(x) / 2)
-    if band.sum() < 2:
-        raise InputError(sample.name, "its range holds no points", "Check its sampling settings")
     with np.errstate(all="ignore"):
-        y = from_transmittance(np.where(zero > 0, light / zero, 0))[band]
-    return _result(sample, background, x[band], np.where(np.isfinite(y), y, OPAQUE))
+        y = from_transmittance(np.where(zero > 0, light / zero, 0))
+    whole = _result(sample, background, x, np.where(np.isfinite(y), y, OPAQUE))
+    return within(whole, sample.sampling.band or (x[lit][0], x[lit][-1]))
 
 
 def subtract(sample: Spectrum, background: Spectrum) -> Spectrum:

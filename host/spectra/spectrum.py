@@ -65,6 +65,7 @@ class Sampling:
     phase_resolution_cm1: float | None = None
     window_points: int | None = None  # From the centre burst to the end of the window.
     zero_fill: int | None = None
+    linearity: tuple[float, float] | None = None  # (a, b): the true signal is a·y + b·y².
     usual_apodization: str | None = None  # The maker's default, for a file that names none.
 
 

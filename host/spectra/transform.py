@@ -134,6 +134,9 @@ def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
     if len(y) < 4 * _FEWEST_POINTS or not np.isfinite(y).all():
         cause = "the interferogram is too short, or has gaps"
         raise InputError(interferogram.name, cause, "Record it again")
+    if interferogram.sampling.linearity:
+        gain, curvature = interferogram.sampling.linearity
+        y = gain * y + curvature * y**2
     sweeps = []
     for sweep in split_sweeps(y):
         centred = sweep - sweep.mean()
@@ -155,7 +158,8 @@ def _mertz(sweep: Array, burst: int, settings: Settings) -> Array:
         return np.fft.rfft(np.bincount(offsets % size, sweep * weights, size))
 
     phase_points = min(settings.phase_points, burst, settings.window_points)
-    phase = np.angle(transformed(window("triangular", offsets / phase_points)))
+    taper = "triangular" if settings.apodization == "boxcar" else settings.apodization
+    phase = np.angle(transformed(window(taper, offsets / phase_points)))
     weights = window(settings.apodization, offsets / settings.window_points)
     weights[np.abs(offsets) == settings.window_points] /= 2  # The trapezoid rule's end points.
     if burst < 0.9 * settings.window_points:
