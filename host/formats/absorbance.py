@@ -9,7 +9,7 @@ import numpy as np
 from host.errors import InputError
 from host.formats.reader import SpectrumFile, read_file
 from host.spectra.axis import on_wavenumbers
-from host.spectra.ratio import absorbance_from, ratio, subtract
+from host.spectra.ratio import absorbance_from, ratio, ratio_across_scales, subtract
 from host.spectra.spectrum import Kind, Spectrum
 from host.spectra.transform import Settings, settings_for, single_beam
 
@@ -54,7 +54,7 @@ def transform_file(
             zero_beam = _background_beam(
                 zero, background or file, settings, sample.sampling.folding_cm1
             )
-            return ratio(beam, zero_beam)
+            return ratio_across_scales(beam, zero_beam)
     raise _no_background(file, background)
 
 
@@ -90,7 +90,7 @@ def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Sp
         if find_trace(file, Kind.INTERFEROGRAM):
             return transform_file(file, background)
         zero_beam = single_beam(interferogram_in(background))
-        return ratio(on_wavenumbers(_named(main, file)), zero_beam)
+        return ratio_across_scales(on_wavenumbers(_named(main, file)), zero_beam)
     raise _no_background(file, background)
 
 

@@ -51,7 +51,7 @@ def _has_centre_burst(y: Array) -> bool:
 
 
 def _band_direction(y: Array) -> float:
-    """From -1, if every stretch of the trace only dips from its own level, to 1 if it only rises."""
+    """From -1, if every stretch only dips from its own level, to 1 if it only rises."""
     size = max(len(y) // 100, 8)
     stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
     slopes = np.linspace(stretches[:, :3].mean(axis=1), stretches[:, -3:].mean(axis=1), size).T

@@ -139,6 +139,9 @@ def _spectrum(block: _Block, name: str, warnings: list[str]) -> Spectrum:
     if kind is None:
         kind = guess_kind(x, y)
         warnings.append(guessed(kind))
+    if kind is Kind.ABSORPTIVITY and block.get("PRESSURE") == "101.3 Pa":
+        facts["pressure_atm"] *= 1000
+        warnings.append("its pressure of 101.3 Pa is taken as NIST's misprint for 101.3 kPa")
     x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     title = facts.get("name") or " ".join(block.get("TITLE", "").split()) or name
     about = acquisition_from(facts), sampling_from(facts)
@@ -157,7 +160,7 @@ def _facts(block: _Block) -> dict[str, Any]:
 
 
 def _time(block: _Block) -> datetime | None:
-    """The standard puts the year first. Some writers put it last, leaving day and month in doubt."""
+    """The year must come first, as the standard has it; if last, day and month are in doubt."""
     stated = block.get("LONGDATE") or block.get("DATE", "")
     date = re.match(r"(\d{4}|\d\d)[/-] ?(\d\d?)[/-] ?(\d\d?)(?!\d)(.*)", stated)
     if not date:

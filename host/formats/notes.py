@@ -120,6 +120,7 @@ _OWN_READERS: dict[str, _Reader] = {
     "phase_resolution_cm1": _positive,
     "window_points": _count,
     "zero_fill": _count,
+    "transformed_here": bool,
     "usual_apodization": str,
     "ppm_m": _positive,
 }

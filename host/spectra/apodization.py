@@ -10,11 +10,11 @@ from host.spectra.spectrum import Array
 
 
 def _cosines(*weights: float) -> Callable[[Array], Array]:
-    return lambda u: np.polynomial.chebyshev.chebval(np.cos(np.pi * u), weights)
+    return lambda u: np.cos(np.pi * u[..., None] * np.arange(len(weights))) @ np.array(weights)
 
 
 def _norton_beer(*weights: float) -> Callable[[Array], Array]:
-    return lambda u: np.polynomial.polynomial.polyval(1 - u**2, weights)
+    return lambda u: np.asarray(np.polyval(weights[::-1], 1 - u**2), dtype=np.float64)
 
 
 # Norton and Beer, J. Opt. Soc. Am. 66, 259 and 67, 419; Harris, Proc. IEEE 66, 51.
@@ -36,7 +36,7 @@ _SPELLINGS = {
     "hann": "hann(ing)?",
     "norton-beer-weak": "nbw|(nb|nortonbeer|beernorton)?weak|weaknortonbeer",
     "norton-beer-medium": "nbm|(nb|nortonbeer|beernorton)?med(ium)?|mediumnortonbeer",
-    "norton-beer-strong": "nbs|(nb|nortonbeer|beernorton)?strong|strongnortonbeer",
+    "norton-beer-strong": "nbs|(nb|nortonbeer|beernorton)?(strong|fort)|strongnortonbeer",
     "blackman-harris-3": "b3|bh3|(3term|threeterm)?blackmann?harris(3(term)?)?",
     "blackman-harris-4": "b4|bh4|(4|four)termblackmann?harris|blackmann?harris4(term)?",
 }

@@ -10,7 +10,7 @@ import numpy as np
 from host.errors import InputError
 from host.spectra.apodization import standard_name
 from host.spectra.axis import is_even, spacing
-from host.spectra.lineshape import LineShape, line_shape, transfer, true_resolution
+from host.spectra.lineshape import LineShape, line_shape, retardations_of, transfer, true_resolution
 from host.spectra.ratio import from_transmittance
 from host.spectra.resample import resample
 from host.spectra.spectrum import Array, Region, Sampling, Spectrum
@@ -89,7 +89,7 @@ def reshape(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
     # A slope from the last value round to the first leaves the transform no step to ring on.
     bridge = np.linspace(transmittance[-1], transmittance[0], size - len(x))
     interferogram = np.fft.rfft(np.concatenate([transmittance, bridge]))
-    interferogram *= transfer(have, want, np.fft.rfftfreq(size, spacing(x)))
+    interferogram *= transfer(have, want, retardations_of(size, x))
     y = from_transmittance(np.fft.irfft(interferogram)[: len(x)])
     about = replace(
         spectrum.acquisition,
@@ -121,7 +121,7 @@ def deresolve(
 
 
 def check_cts(standard: Spectrum, test: Spectrum, region: Region, scale: float = 1) -> CtsCheck:
-    """Compare a de-resolved CTS, times `scale` for path, temperature and so on, with a measured one.
+    """Compare a de-resolved CTS, times `scale` for the cell's state, with a measured one.
 
     Each spectrum is measured from a straight baseline through the region's ends.
     """

@@ -40,7 +40,7 @@ class LineShape:
 
 
 def line_shape(spectrum: Spectrum) -> LineShape:
-    """An absorbance spectrum's line shape: from its header, and from its noise where that is silent.
+    """The line shape of absorbance: from its header, and from its noise where that is silent.
 
     Noise added after the transform makes the estimate too sharp; `fitted_line_shape` is immune.
     """
@@ -79,6 +79,11 @@ def true_resolution(nominal_cm1: float, x: Array) -> float:
     return exact_cm1 if abs(exact_cm1 / nominal_cm1 - 1) < _ROUNDING else nominal_cm1
 
 
+def retardations_of(points: int, x: Array) -> Array:
+    """The retardation, in cm, of each bin in the transform of so many points of this axis."""
+    return np.linspace(0, 0.5 / spacing(x), points // 2 + 1)
+
+
 def transfer(have: LineShape, want: LineShape, retardation_cm: Array) -> Array:
     """What to multiply an interferogram by to turn one line shape into the other."""
     old, new = have.weights(retardation_cm), want.weights(retardation_cm)
@@ -94,7 +99,7 @@ def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) 
     if len(x) < _FEWEST_STRETCHES * _STRETCH_POINTS:
         return have
     seen, modelled = (_stretches(np.nan_to_num(y))[:, _BASELINE_BINS:] for y in (measured, model))
-    retardation_cm = np.fft.rfftfreq(_STRETCH_POINTS, spacing(x))[_BASELINE_BINS:]
+    retardation_cm = retardations_of(_STRETCH_POINTS, x)[_BASELINE_BINS:]
     finest_cm1 = max(have.resolution_cm1, 2 * spacing(x))
     others = [
         LineShape(float(resolution), name, stated=False)

@@ -63,6 +63,17 @@ def ratio(sample: Spectrum, background: Spectrum) -> Spectrum:
     return within(whole, sample.sampling.band or (x[lit][0], x[lit][-1]))
 
 
+def ratio_across_scales(sample: Spectrum, background: Spectrum) -> Spectrum:
+    """As `ratio`, for one beam transformed here and one that may have been transformed elsewhere.
+
+    Each program scales a transform in its own way, so the clearest tenth is then put at zero.
+    """
+    result = ratio(sample, background)
+    if sample.sampling.transformed_here and background.sampling.transformed_here:
+        return result
+    return replace(result, y=result.y - np.percentile(result.y, 10))
+
+
 def subtract(sample: Spectrum, background: Spectrum) -> Spectrum:
     """One absorbance spectrum less another, both on ascending cm-1."""
     keep = _shared(sample, background)

@@ -66,6 +66,7 @@ class Sampling:
     window_points: int | None = None  # From the centre burst to the end of the window.
     zero_fill: int | None = None
     linearity: tuple[float, float] | None = None  # (a, b): the true signal is a·y + b·y².
+    transformed_here: bool = False
     usual_apodization: str | None = None  # The maker's default, for a file that names none.
 
 

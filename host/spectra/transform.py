@@ -31,7 +31,7 @@ class Settings:
     @property
     def transform_points(self) -> int:
         # A window a little over a power of two still counts as that power.
-        return self.zero_fill * 2 ** int(np.ceil(np.log2(2 * self.window_points) - 0.05))
+        return self.zero_fill << int(np.ceil(np.log2(2 * self.window_points) - 0.05))
 
 
 def settings_for(
@@ -88,7 +88,9 @@ def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Sp
     )
     x = np.linspace(0, settings.folding_cm1, len(y))
     band = interferogram.sampling.band
-    sampling = Sampling(settings.folding_cm1, band, window_points=settings.window_points)
+    sampling = Sampling(
+        settings.folding_cm1, band, window_points=settings.window_points, transformed_here=True
+    )
     return Spectrum(
         interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", about, sampling
     )
