@@ -25,8 +25,11 @@ _HEADROOM = 0.9  # Of the top reference, for a cell that runs above the referenc
 _CTS_PEAK_ABSORBANCE = 0.4
 _DIRECT_PEAK_ABSORBANCE = 1.0  # Method 320's range ends here.
 _MATRIX_ERROR = 0.01  # How well water and CO2 can be subtracted, as a fraction of themselves.
-_LEAST_SIGNAL_TO_NOISE = 100.0
-_BASELINE_CM1 = 100.0
+_LEAST_SIGNAL_TO_NOISE = 150.0
+_SMOOTHING_CM1 = 40.0
+_ROUGH_ABSORBANCE = 0.005  # From point to point. A few overlapping bands are smoother than this.
+_ABSORPTIVITY_TOP_PPM = 1000.0
+_STEP = 0.9
 
 
 @dataclass(frozen=True)
@@ -45,81 +48,95 @@ class Audition:
 
     def __init__(self, gases: MeasuredGases, cell: Conditions) -> None:
         self._gases, self._cell = gases, cell
+        self.library = gases.library
         self.matrix_ppm = {
-            gas: _rounded(min(MATRIX_PPM[formula], 0.7 * self.top_ppm(gas)))
-            for gas in gases.library.gases
+            gas: _rounded(min(MATRIX_PPM[formula], 0.7 * self.range_ppm(gas)[1]))
+            for gas in self.library.gases
             if (formula := formula_of(gas)) in MATRIX_PPM
         }
         matrix = np.zeros(gases.axis.points)
         for gas, ppm in self.matrix_ppm.items():
             matrix += self._absorbance(gas, ppm)
         matrix = maximum_filter1d(matrix.clip(0, 4), 3)
-        self._window = max(5, round(_BASELINE_CM1 / gases.axis.step_cm1))
+        self._noise = NOISE_ABSORBANCE * 10**matrix + _MATRIX_ERROR * matrix
+        self._window = max(5, round(_SMOOTHING_CM1 / gases.axis.step_cm1))
         # Past a detector's cut-off every reference is noise, which must not pass for a band.
-        steps = [np.abs(np.gradient(self._absorbance(g, self.top_ppm(g)))) for g in self._all]
-        self._roughness = np.min(uniform_filter1d(steps, self._window, axis=1), axis=0)
-        self._noise = NOISE_ABSORBANCE * 10**matrix + _MATRIX_ERROR * matrix + 5 * self._roughness
+        tops = [gases.absorbance(g, self.library.levels(g)[-1].column) for g in self.library.gases]
+        steps = uniform_filter1d(np.abs(np.gradient(tops, axis=1)), self._window, axis=1)
+        roughness = steps.min(axis=0)
+        self._trusted = roughness <= max(5 * float(np.median(roughness)), _ROUGH_ABSORBANCE)
 
-    @property
-    def _all(self) -> list[str]:
-        return self._gases.library.gases
+    def range_ppm(self, gas: str) -> tuple[float, float]:
+        """What the gas's references cover in this cell. An absorptivity holds at any level."""
+        levels = self.library.levels(gas)
+        if levels[-1].is_absorptivity:
+            return 0.0, _ABSORPTIVITY_TOP_PPM
+        per_ppm = self._cell.column_per_ppm
+        return levels[0].column / per_ppm, levels[-1].column / per_ppm
 
-    def top_ppm(self, gas: str) -> float:
-        return self._gases.library.levels(gas)[-1].column / self._cell.column_per_ppm
-
-    def signal_to_noise(self, gas: str, ppm: float) -> Array:
-        """At each point, of what a smooth baseline cannot account for."""
-        absorbance = self._absorbance(gas, ppm)
-        return np.asarray(absorbance / self._noise)
+    def ppm_for_peak(self, gas: str, peak: float) -> float:
+        """The level with this peak absorbance, or the nearest that the library covers."""
+        lowest, highest = self.range_ppm(gas)
+        ppm = _HEADROOM * highest
+        while ppm * _STEP > lowest and self._absorbance(gas, ppm)[self._trusted].max() > peak:
+            ppm *= _STEP
+        return _rounded(ppm)
 
     def clarity(self, gas: str, ppm: float) -> float:
         """The reciprocal of the relative error that noise and the matrix allow."""
-        return float(np.linalg.norm(self.signal_to_noise(gas, ppm).clip(0)))
+        return float(np.linalg.norm(self._signal_to_noise(gas, ppm)))
 
-    def clearest_cm1(self, gas: str, ppm: float) -> float:
-        power = uniform_filter1d(self.signal_to_noise(gas, ppm).clip(0) ** 2, self._window // 4)
-        return float(self._gases.axis.x[power.argmax()])
+    def clearest_cm1(self, analytes: dict[str, float]) -> float:
+        """Where one of them is best seen: sure to be analysed, and little hidden by the matrix."""
+        power = sum(self._signal_to_noise(gas, ppm) ** 2 for gas, ppm in analytes.items())
+        openness = (NOISE_ABSORBANCE / self._noise) ** 2
+        score = uniform_filter1d(power, self._window) * uniform_filter1d(openness, self._window)
+        return float(self._gases.axis.x[score.argmax()])
 
-    def ppm_for_peak(self, gas: str, peak: float) -> float:
-        """The level with this peak absorbance, or the highest that the library covers."""
-        levels = _HEADROOM * self.top_ppm(gas) * np.geomspace(1, 1e-3, 60)
-        trusted = self._roughness < 10 * np.median(self._roughness)
-        fitting = (ppm for ppm in levels if self._absorbance(gas, ppm)[trusted].max() <= peak)
-        return _rounded(next(fitting, levels[-1]))
+    def _signal_to_noise(self, gas: str, ppm: float) -> Array:
+        return np.asarray(self._absorbance(gas, ppm).clip(0) * self._trusted / self._noise)
 
     def _absorbance(self, gas: str, ppm: float) -> Array:
         return self._gases.absorbance(gas, ppm * self._cell.column_per_ppm)
 
 
-def cast_library(gases: MeasuredGases, audition: Audition) -> Cast:
-    library = gases.library
-    candidates = [gas for gas in library.gases if gas not in audition.matrix_ppm]
+def cast_library(audition: Audition) -> Cast:
+    candidates = [gas for gas in audition.library.gases if gas not in audition.matrix_ppm]
+    cts = {gas: audition.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE) for gas in candidates}
     direct = {gas: audition.ppm_for_peak(gas, _DIRECT_PEAK_ABSORBANCE) for gas in candidates}
-    clarity = {gas: audition.clarity(gas, direct[gas] / DOUBLING) for gas in candidates}
-    clear = [gas for gas in candidates if clarity[gas] >= _LEAST_SIGNAL_TO_NOISE]
-    clear.sort(key=lambda gas: -clarity[gas])
-    if len(clear) < 3:
-        faint = ", ".join(gas for gas in candidates if gas not in clear)
+    diluted = {gas: _rounded(ppm / DOUBLING) for gas, ppm in direct.items()}
+    standards, spikes = _measurable(audition, cts), _measurable(audition, diluted)
+    cts_gas = _take(standards, CTS_GASES, spare=TRACERS + ANALYTES) if standards else ""
+    spikes = [gas for gas in spikes if gas != cts_gas]
+    if not cts_gas or len(spikes) < 2:
         raise InputError(
-            library.path,
-            "a simulated test needs a CTS gas, a tracer and an analyte besides water and CO2, and "
-            f"this library offers {', '.join(clear) or 'none'}"
-            + (f" (too faint to measure in a spike: {faint})" if faint else ""),
-            "Add references of more gases, or leave out --library",
+            audition.library.path,
+            "a simulated test needs a CTS gas, a tracer and an analyte besides water and CO2; "
+            f"this library has {len(candidates)} other gases, {len(spikes) + bool(cts_gas)} "
+            "of them strong enough to use",
+            "Add references of more gases or higher levels, or leave out --library",
         )
-    cts_gas = _take(clear, CTS_GASES, spare=TRACERS + ANALYTES)
-    tracer = _take(clear, TRACERS, spare=ANALYTES)
-    analytes = tuple(_take(clear, ANALYTES) for _ in range(min(_MOST_ANALYTES, len(clear))))
-    native = {gas: _rounded(direct[gas] / DOUBLING) for gas in analytes}
+    tracer = _take(spikes, TRACERS, spare=ANALYTES)
+    analytes = tuple(_take(spikes, ANALYTES) for _ in range(min(_MOST_ANALYTES, len(spikes))))
     return Cast(
         cts_gas,
-        audition.ppm_for_peak(cts_gas, _CTS_PEAK_ABSORBANCE),
+        cts[cts_gas],
         tracer,
         analytes,
         next((gas for gas in audition.matrix_ppm if formula_of(gas) == "H2O"), None),
-        audition.matrix_ppm | native,
+        audition.matrix_ppm | {gas: diluted[gas] for gas in analytes},
         {gas: direct[gas] for gas in (tracer, *analytes)},
     )
+
+
+def _measurable(audition: Audition, ppm: dict[str, float]) -> list[str]:
+    """The gases clear enough at these levels: those within their range first, then the clearest."""
+    clarity = {gas: audition.clarity(gas, level) for gas, level in ppm.items()}
+
+    def rank(gas: str) -> tuple[float, float]:
+        return max(1, audition.range_ppm(gas)[0] / ppm[gas]), -clarity[gas]
+
+    return sorted((gas for gas in ppm if clarity[gas] >= _LEAST_SIGNAL_TO_NOISE), key=rank)
 
 
 def _take(gases: list[str], preferred: tuple[str, ...], spare: tuple[str, ...] = ()) -> str:
@@ -135,4 +152,5 @@ def _take(gases: list[str], preferred: tuple[str, ...], spare: tuple[str, ...] =
 
 
 def _rounded(ppm: float) -> float:
+    """As a cylinder's certificate would give it."""
     return float(f"{ppm:.3g}")

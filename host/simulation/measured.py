@@ -5,13 +5,14 @@ through the gas's levels, and gases add in absorbance.
 """
 
 from collections.abc import Callable, Mapping
+from statistics import mode
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from host.errors import InputError
 from host.quant.library import Library
-from host.simulation.optics import Axis
+from host.simulation.optics import APODIZATION, Axis
 from host.spectra.resample import LN_10, resample
 from host.spectra.spectrum import Array, Conditions
 
@@ -20,7 +21,7 @@ INVENTED_PPM = 50.0
 
 _SAME_LEVEL = 1.05  # References closer than this are duplicates, and are averaged.
 _FEWEST_POINTS = 100
-_INVENTED_PEAK_ABSORBANCE = 0.08
+_INVENTED_PEAK_ABSORBANCE = 0.15
 
 
 class MeasuredGases:
@@ -36,7 +37,9 @@ class MeasuredGases:
                 "Use references that all cover the instrument's whole range",
             )
         self.axis = Axis.within(max(low, step_cm1), high, step_cm1)
-        self.resolution_cm1 = 2 * step_cm1
+        stated = [spectrum.acquisition for spectrum in spectra]
+        self.resolution_cm1 = mode(one.resolution_cm1 for one in stated) or round(2 * step_cm1, 3)
+        self.apodization = mode(one.apodization for one in stated) or APODIZATION
         self._growth: dict[str, Callable[[float], Array]] = {}
 
     def absorbance(self, gas: str, column: float) -> Array:
@@ -52,12 +55,11 @@ class MeasuredGases:
         return np.exp(-LN_10 * total)
 
     def invent_gas(self, centre_cm1: float, cell: Conditions) -> None:
-        """Add INVENTED_GAS: a Q branch between two combs of lines, which no baseline can mimic."""
-        offset = self.axis.x - centre_cm1
-        width = max(0.4, self.resolution_cm1)
-        wings = offset / max(15.0, 8 * width)
-        comb = np.cos(offset / (2.2 * width)) ** 4
-        band = np.exp(-((offset / (2 * width)) ** 2)) + np.abs(wings) * np.exp(-(wings**2)) * comb
+        """Add INVENTED_GAS: the P, Q and R branches of a heavy molecule, its lines unresolved."""
+        offset_cm1 = self.axis.x - centre_cm1
+        q_cm1 = max(2.0, 2 * self.resolution_cm1)
+        q, wings = offset_cm1 / q_cm1, offset_cm1 / max(20.0, 4 * q_cm1)
+        band = np.exp(-(q**2)) + wings**2 * np.exp(-(wings**2))
         per_column = _INVENTED_PEAK_ABSORBANCE * band / (INVENTED_PPM * cell.column_per_ppm)
         self._growth[INVENTED_GAS] = lambda column: column * per_column
 

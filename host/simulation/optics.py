@@ -61,7 +61,7 @@ class Interferometer:
         self.samples = 2 ** int(np.ceil(np.log2(2 * self._band.stop)))
         self.folding_cm1 = axis.step_cm1 * self.samples / 2
         self.window = window(APODIZATION, 2 * fft.fftfreq(self.samples))
-        self.open_beam = _response(axis.x)
+        self.open_beam = response(axis.x)
         self._soiling_shape = np.linspace(0.5, 1, axis.points)
         self._phase = np.exp(-1j * np.pi * _BURST_OFFSET_SAMPLES * axis.x / self.folding_cm1)
         self._open_burst = 2 * self.open_beam.sum() / self.samples
@@ -87,13 +87,12 @@ class Interferometer:
         return beam
 
 
-def _response(x: Array) -> Array:
+def response(x: Array) -> Array:
     """A glower seen by a photon detector, falling off at both ends of the axis. At most 1."""
     photons = x**2 / np.expm1(x / _SOURCE_KT_CM1)
     hump = _FAR_RESPONSE + (1 - _FAR_RESPONSE) * photons / photons.max()
     from_end = np.minimum(np.arange(len(x)), np.arange(len(x))[::-1])
-    response: Array = hump * np.tanh((from_end + 2) / _EDGE_POINTS)
-    return response
+    return np.asarray(hump * np.tanh((from_end + 2) / _EDGE_POINTS))
 
 
 def absorbance_of(transmittance: Array) -> Array:

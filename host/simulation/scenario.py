@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import median_low
 
 import numpy as np
 
-from host.quant.library import load_library
+from host.quant.analyzer import Analyzer
+from host.quant.library import Library, load_library
 from host.simulation.casting import Audition, Cast, cast_library
 from host.simulation.measured import INVENTED_GAS, INVENTED_PPM, MeasuredGases
+from host.simulation.optics import NOISE_ABSORBANCE, absorbance_of, response
 from host.simulation.spectrometer import Gases
 from host.simulation.synthetic import REFERENCE_CELL, SyntheticGases, write_library
-from host.spectra.spectrum import Conditions
+from host.spectra.spectrum import Conditions, Region
 
 STACK_SPREAD = 0.1  # Each stack level varies by up to this fraction with the seed.
+_PEAK_OVER_NOISE = 30  # Three times what the method asks.
 
 _SYNTHETIC_CAST = Cast(
     cts_gas="C2H4",
@@ -24,7 +27,7 @@ _SYNTHETIC_CAST = Cast(
     stack_ppm={"H2O": 8e4, "CO2": 9e4, "CO": 45.0, "NO": 80.0, "NH3": 20.0, "HCl": 20.0},
     spike_ppm={"SF6": 4.0, "CO": 600.0, "NO": 1100.0, "NH3": 270.0, "HCl": 270.0},
 )
-_SYNTHETIC_UNKNOWN = ("CH2O", 40.0)
+_SYNTHETIC_UNKNOWN = ("CH2O", 60.0)
 
 
 @dataclass(frozen=True)
@@ -51,28 +54,27 @@ def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
     gases: Gases
     if library is None:
         gases = SyntheticGases()
-        library = write_library(gases, workdir / "synthetic-library")
-        cell, cast, unknown, synthetic = REFERENCE_CELL, _SYNTHETIC_CAST, _SYNTHETIC_UNKNOWN, True
+        references = load_library(write_library(gases, workdir / "synthetic-library"))
+        cell, cast, unknown = REFERENCE_CELL, _SYNTHETIC_CAST, _SYNTHETIC_UNKNOWN
     else:
-        gases = MeasuredGases(load_library(library))
-        cells = [reference.conditions for reference in gases.library.references]
-        cell = Conditions(
-            median(one.path_m for one in cells),
-            round(median(one.temperature_c for one in cells)),
-            1,
-        )
+        references = load_library(library)
+        gases, cell = MeasuredGases(references), _typical_cell(references)
         audition = Audition(gases, cell)
-        cast = cast_library(gases, audition)
-        first = cast.analytes[0]
-        gases.invent_gas(audition.clearest_cm1(first, cast.stack_ppm[first]), cell)
-        unknown, synthetic = (INVENTED_GAS, INVENTED_PPM), gases.library.synthetic
+        cast, unknown = cast_library(audition), (INVENTED_GAS, INVENTED_PPM)
+        native_ppm = {gas: cast.stack_ppm[gas] for gas in cast.analytes}
+        gases.invent_gas(audition.clearest_cm1(native_ppm), cell)
+    analyzer = Analyzer(references)
+    detection_limit_ppm = {
+        gas: _required_limit_ppm(gases, cell, gas, cast.stack_ppm[gas], analyzer.regions(gas))
+        for gas in cast.analytes
+    }
     rng = np.random.default_rng([seed % 2**64, 1])
     stack_ppm = {
         gas: ppm * (1 + rng.uniform(-STACK_SPREAD, STACK_SPREAD))
         for gas, ppm in cast.stack_ppm.items()
     }
     return Scenario(
-        library,
+        references.path,
         gases,
         cell.path_m,
         cell.temperature_c,
@@ -83,7 +85,25 @@ def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
         cast.water,
         stack_ppm,
         dict(cast.spike_ppm),
-        {gas: float(f"{cast.stack_ppm[gas] / 4:.2g}") for gas in cast.analytes},
+        detection_limit_ppm,
         *unknown,
-        synthetic,
+        references.synthetic,
     )
+
+
+def _typical_cell(library: Library) -> Conditions:
+    cells = [reference.conditions for reference in library.references]
+    celsius = float(round(median_low(cell.temperature_c for cell in cells)))
+    return Conditions(median_low(cell.path_m for cell in cells), celsius, pressure_atm=1.0)
+
+
+def _required_limit_ppm(
+    gases: Gases, cell: Conditions, gas: str, native_ppm: float, regions: list[Region]
+) -> float:
+    """A quarter of the native level, or more if the weakest region needs that (Method 320 10.1)."""
+    x, limit_ppm = gases.axis.x, native_ppm / 4
+    absorbance = absorbance_of(gases.transmittance({gas: limit_ppm}, cell))
+    noise = NOISE_ABSORBANCE * np.sqrt(2) / response(x)  # Of one scan against another.
+    insides = [(x >= low) & (x <= high) for low, high in regions]
+    ratio = min(absorbance[one].max() / np.sqrt(np.mean(noise[one] ** 2)) for one in insides)
+    return float(f"{limit_ppm * max(1, _PEAK_OVER_NOISE / ratio):.2g}")

@@ -1,6 +1,7 @@
 """A spectrometer that saves files of whatever the simulated cell holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Literal, Protocol
 
@@ -27,6 +28,7 @@ class Gases(Protocol):
 
     axis: Axis
     resolution_cm1: float
+    apodization: str
 
     def transmittance(self, ppm: Mapping[str, float], conditions: Conditions) -> Array: ...
 
@@ -60,12 +62,15 @@ class SimulatedSpectrometer:
         """An SPC file. Like a real one, it does not know the true path or contents."""
         conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / MMHG_PER_ATM)
         present = {gas: level for gas, level in ppm.items() if level > 0}
-        bench, x = self._bench, self._gases.axis.x * self._scale
-        signal = bench.measure(self._gases.transmittance(present, conditions), optics, self._rng)
-        about = Acquisition(time, self._gases.resolution_cm1, APODIZATION, SCANS, synthetic=True)
+        gases, bench = self._gases, self._bench
+        x = gases.axis.x * self._scale
+        signal = bench.measure(gases.transmittance(present, conditions), optics, self._rng)
+        about = Acquisition(time, gases.resolution_cm1, gases.apodization, SCANS, synthetic=True)
         if self._saves == "absorbance":
             y = absorbance_of(bench.single_beam(signal) / self._power_on_beam)
             return encode_spc(Spectrum("simulated", Kind.ABSORBANCE, x, y, acquisition=about))
+        # A transform with the window taken out here restores the gases' own line shape.
+        about = replace(about, apodization=APODIZATION)
         raw = np.fft.fftshift(signal / bench.window)
         sampling = Sampling(folding_cm1=bench.folding_cm1 * self._scale, band=(x[0], x[-1]))
         points = np.arange(len(raw), dtype=float)

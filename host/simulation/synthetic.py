@@ -64,6 +64,7 @@ class SyntheticGases:
     def __init__(self) -> None:
         self.axis = Axis.within(600, 4400, _STEP_CM1)
         self.resolution_cm1 = 2 * _STEP_CM1
+        self.apodization = APODIZATION
         self._window = window(APODIZATION, np.linspace(0, 1, _GRID.points // 2 + 1))
 
     def transmittance(self, ppm: Mapping[str, float], conditions: Conditions) -> Array:
@@ -82,7 +83,7 @@ def write_library(gases: SyntheticGases, folder: Path) -> Path:
     cell, rng, rows = REFERENCE_CELL, np.random.default_rng(0), []
     about = Acquisition(
         resolution_cm1=gases.resolution_cm1,
-        apodization=APODIZATION,
+        apodization=gases.apodization,
         path_m=cell.path_m,
         temperature_c=cell.temperature_c,
         pressure_atm=cell.pressure_atm,
