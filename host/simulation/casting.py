@@ -34,6 +34,8 @@ _STEP = 0.9
 
 @dataclass(frozen=True)
 class Cast:
+    """The part that each gas plays. `spike_ppm` is the cylinder: tracer and analytes."""
+
     cts_gas: str
     cts_ppm: float
     tracer: str

@@ -1,6 +1,6 @@
 """The gases of a simulated test: what the stack and the cylinders hold, and the library."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from statistics import median_low
 
@@ -31,18 +31,11 @@ _SYNTHETIC_UNKNOWN = ("CH2O", 60.0)
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Cast):
     library: Path
     gases: Gases
     path_m: float
     cell_c: float
-    cts_gas: str
-    cts_ppm: float
-    tracer: str
-    analytes: tuple[str, ...]
-    water: str | None
-    stack_ppm: dict[str, float]
-    spike_ppm: dict[str, float]
     detection_limit_ppm: dict[str, float]
     unknown_gas: str
     unknown_ppm: float
@@ -74,20 +67,15 @@ def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
         for gas, ppm in cast.stack_ppm.items()
     }
     return Scenario(
-        references.path,
-        gases,
-        cell.path_m,
-        cell.temperature_c,
-        cast.cts_gas,
-        cast.cts_ppm,
-        cast.tracer,
-        cast.analytes,
-        cast.water,
-        stack_ppm,
-        dict(cast.spike_ppm),
-        detection_limit_ppm,
-        *unknown,
-        references.synthetic,
+        **asdict(replace(cast, stack_ppm=stack_ppm)),
+        library=references.path,
+        gases=gases,
+        path_m=cell.path_m,
+        cell_c=cell.temperature_c,
+        detection_limit_ppm=detection_limit_ppm,
+        unknown_gas=unknown[0],
+        unknown_ppm=unknown[1],
+        synthetic=references.synthetic,
     )
 
 
