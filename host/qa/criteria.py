@@ -1,6 +1,6 @@
 """The limits that the calculations are judged by. Those that the cart also checks are its own."""
 
-from device.limits import OWN_RULE, WARN, Limit, limits_for
+from device.limits import WARN, Limit, limits_for
 
 
 def at_most(clause: str, high: float, unit: str = "") -> Limit:
@@ -51,13 +51,12 @@ LIBRARY_LOWEST = Limit("library.lowest", "Lowest reference", None, 10, "times DL
 CTS_DISTANCE = Limit("cts.distance", "Distance to a CTS band", None, 25, "%", "Protocol 4.5.1")
 CTS_OVER_NOISE = Limit("cts.signal", "CTS peak over the noise", 10, None, "times", "Protocol 4.5.2")
 CTS_PEAK = Limit("cts.peak", "CTS peak", None, 1.5, "absorbance", "Protocol 4.5.2")
-CTS_LINE = Limit("cts.line", "CTS line width", None, 100, "% of the analyte's", "Protocol 4.5.3",
-                 WARN)
-CTS_REPLACEMENT = Limit("cts.replacement", "CTS cylinder against the reference's", -5, 5, "%",
+# Two lines that are both as narrow as the instrument shows agree only to its own tolerance.
+CTS_LINE = Limit("cts.line", "Narrowest CTS line", None, METHOD_320["resolution"].most,
+                 "% of the analyte's", "Protocol 4.5.3; the figure is ours", WARN)
+CTS_REPLACEMENT = Limit("cts.replacement", "CTS cylinder", -5, 5, "% from the reference's",
                         "Protocol 4.5.5", WARN)
 FREQUENCY_SHIFT = Limit("shift", "Frequency shift", None, 50, "% of the line width",
                         "Protocol 5.6.2")
 NIOSH_PRESSURE = Limit("niosh.pressure", "Pressure", 725, 795, "mmHg", "NIOSH 3800 B2")
-SPIKE_CYLINDER = Limit("spike.cylinder", "Spike cylinder", None, 100, "% of the highest reference",
-                       OWN_RULE, WARN)
 # fmt: on

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from host.errors import InputError
-from host.qa.regions import label, segment
+from host.qa.regions import cropped, label, segment
 from host.spectra.resample import resample
 from host.spectra.spectrum import Array, Conditions, Region, Spectrum
 
@@ -71,14 +71,16 @@ def band_peak(spectrum: Spectrum, band: Region) -> float:
 
 def find_bands(spectrum: Spectrum) -> list[Region]:
     """The absorption bands of a single gas, from baseline to baseline, the largest first."""
-    low, high = BAND_SEARCH_CM1
-    x, y = segment(spectrum, (max(low, spectrum.x[0]), min(high, spectrum.x[-1])))
+    searched = cropped(spectrum, BAND_SEARCH_CM1)
+    x, y = searched.x, searched.y
     window = max(1, round(BAND_SMOOTHING_CM1 / float(np.diff(x).mean())))
     smooth = uniform_filter1d(y, window)
     smooth -= np.median(smooth)
-    absorbing = smooth > BAND_EDGE_FRACTION * smooth.max()
+    strong = smooth > BAND_EDGE_FRACTION * smooth.max()
+    # Widening bridges the dip at a band's centre, and carries its ends out to the baseline.
+    absorbing = maximum_filter1d(strong, 2 * window + 1)
     edges = np.flatnonzero(np.diff(absorbing, prepend=False, append=False)).reshape(-1, 2)
-    spans = [(start, stop) for start, stop in edges if stop - start >= window / 2]
+    spans = [(start, stop) for start, stop in edges if strong[start:stop].sum() >= window / 2]
     if not spans:
         raise InputError(spectrum.name, "the spectrum has no absorption band", "Use a CTS spectrum")
     spans.sort(key=lambda span: -smooth[span[0] : span[1]].sum())
@@ -126,15 +128,20 @@ def path_length_m(test: Standard, reference: Standard, bands: Sequence[Region]) 
 
 def line_widths(test: Spectrum, reference: Spectrum, band: Region) -> LineWidths:
     """The width of the reference's tallest line in both spectra (Method 320 10.3)."""
-    x, y = segment(reference, band)
-    position = float(x[above_baseline(x, y).argmax()])
-    return LineWidths(
-        position, line_width_cm1(test, band, position), line_width_cm1(reference, band, position)
-    )
+    position = tallest_cm1(reference, band)
+    test_cm1, reference_cm1 = (line_width_cm1(one, band, position) for one in (test, reference))
+    if test_cm1 is None or reference_cm1 is None:
+        raise _no_band(test if test_cm1 is None else reference, band)
+    return LineWidths(position, test_cm1, reference_cm1)
 
 
-def line_width_cm1(spectrum: Spectrum, band: Region, position_cm1: float) -> float:
-    """Full width at half height, above the band's baseline, of the tallest line near a position."""
+def tallest_cm1(spectrum: Spectrum, band: Region) -> float:
+    x, y = segment(spectrum, band)
+    return float(x[above_baseline(x, y).argmax()])
+
+
+def line_width_cm1(spectrum: Spectrum, band: Region, position_cm1: float) -> float | None:
+    """Full width at half height of the tallest line near a position; None if there is no line."""
     x, y = segment(spectrum, band)
     # Points are about as far apart as a line is wide, so its shape has to be interpolated.
     fine_x = np.linspace(x[0], x[-1], LINE_OVERSAMPLING * (len(x) - 1) + 1)
@@ -145,7 +152,7 @@ def line_width_cm1(spectrum: Spectrum, band: Region, position_cm1: float) -> flo
     below = np.flatnonzero(fine_y < half)
     before, after = below[below < top], below[below > top]
     if half <= 0 or not len(before) or not len(after):
-        raise _no_band(spectrum, band)
+        return None
     rising, falling = [before[-1], before[-1] + 1], [after[0], after[0] - 1]
     return float(
         np.interp(half, fine_y[falling], fine_x[falling])

@@ -10,7 +10,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from host.qa.figure import Figure
+from host.qa.figure import Figure, digits
 
 STYLES = {"pass": "green", "warn": "yellow", "not-run": "yellow", "fail": "bold red", "": ""}
 
@@ -26,8 +26,7 @@ def value_in_words(figure: Figure) -> str:
         return ""
     if not math.isfinite(figure.value):
         return "unbounded"
-    digits = f"{figure.value:.0f}" if abs(figure.value) >= 1e4 else f"{figure.value:.4g}"
-    return f"{digits} {figure.unit}".strip()
+    return f"{digits(figure.value)} {figure.unit}".strip()
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -38,13 +37,16 @@ def literal(text: str, style: str = "") -> Text:
 def figure_table(title: str, figures: Iterable[Figure]) -> Table:
     table = Table(title=literal(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD)
     table.pad_edge = table.show_edge = False
-    table.collapse_padding = True
-    for heading in ("Figure", "Value", "Limit", "Verdict", "Clause"):
-        table.add_column(heading, overflow="fold", no_wrap=heading in ("Value", "Verdict"))
+    table.add_column("Verdict", no_wrap=True)
+    table.add_column("Figure", overflow="fold")
+    table.add_column("Clause", max_width=20)
     for figure in figures:
-        name = literal(figure.name)
+        line = literal(figure.name)
+        if figure.value is not None:
+            line.append(": ").append(literal(value_in_words(figure), "bold"))
+        if figure.limit:
+            line.append(f" (limit: {figure.limit})")
         if figure.note:
-            name.append("\n").append(literal(f"({figure.note})", "dim"))
-        verdict = literal(figure.verdict, STYLES[figure.verdict])
-        table.add_row(name, literal(value_in_words(figure)), figure.limit, verdict, figure.clause)
+            line.append(literal(f"; {figure.note}", "dim"))
+        table.add_row(literal(figure.verdict, STYLES[figure.verdict]), line, figure.clause)
     return table

@@ -1,12 +1,14 @@
 """A calculated value with its clause, limit and verdict."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import Literal, TypeVar, cast
 
 from device.limits import Limit
+from host.errors import InputError
 
 Verdict = Literal["pass", "warn", "fail", "not-run", ""]
+Given = TypeVar("Given")
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,17 @@ def not_run(name: str, clause: str, reason: str) -> Figure:
     return Figure(name, clause, None, verdict="not-run", note=reason)
 
 
+def digits(value: float) -> str:
+    """Four significant digits, with no exponent on a large number."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _in_words(limit: Limit) -> str:
     if limit.low is None:
-        return f"at most {limit.high:.5g}"
+        return f"at most {digits(limit.most)}"
     if limit.high is None:
-        return f"at least {limit.low:.5g}"
-    return f"{limit.low:.5g} to {limit.high:.5g}"
+        return f"at least {digits(limit.low)}"
+    return f"{digits(limit.low)} to {digits(limit.high)}"
 
 
 def worst(figures: Iterable[Figure]) -> Verdict:
@@ -49,3 +56,23 @@ def worst(figures: Iterable[Figure]) -> Verdict:
     verdicts = {figure.verdict for figure in figures}
     order: tuple[Verdict, ...] = ("fail", "not-run", "warn")
     return next((verdict for verdict in order if verdict in verdicts), "pass")
+
+
+class Missing(Exception):
+    """Why a figure cannot be computed."""
+
+
+def need(value: Given | None, reason: str) -> Given:
+    if value is None:
+        raise Missing(reason)
+    return value
+
+
+def attempt(name: str, clause: str, compute: Callable[[], Sequence[Figure]]) -> list[Figure]:
+    """The figures, or else one that says why they could not be computed."""
+    try:
+        return list(compute())
+    except Missing as reason:
+        return [not_run(name, clause, str(reason))]
+    except InputError as error:
+        return [not_run(name, clause, f"{error.source}: {error.cause}")]

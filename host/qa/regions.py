@@ -1,6 +1,7 @@
 """Arithmetic on one wavenumber region of a spectrum."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,6 +37,12 @@ def segment(spectrum: Spectrum, region: Region) -> tuple[Array, Array]:
             "Record it again",
         )
     return x, y
+
+
+def cropped(spectrum: Spectrum, region: Region) -> Spectrum:
+    """As much of the region as the spectrum has."""
+    x, y = segment(spectrum, (max(region[0], spectrum.x[0]), min(region[1], spectrum.x[-1])))
+    return replace(spectrum, x=x, y=y)
 
 
 def area(spectrum: Spectrum, region: Region) -> float:

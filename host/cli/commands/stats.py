@@ -1,6 +1,5 @@
 """`ftircart stats`."""
 
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import click
 
 from host.cli.status import FAILED, PASSED
-from host.errors import InputError
+from host.qa.typed import parse_fraction, parse_positive
 
 _FILE = click.Path(path_type=Path)
 _table = click.argument("table", type=_FILE)
@@ -108,8 +107,8 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
 
     result = relative_accuracy(
         *read_runs(table),
-        standard=None if standard is None else _number(standard, "--standard"),
-        limit_percent=None if limit is None else _number(limit.removesuffix("%"), "--limit"),
+        standard=None if standard is None else parse_positive(standard, "--standard"),
+        limit_percent=None if limit is None else parse_positive(limit.removesuffix("%"), "--limit"),
     )
     _finish("Relative accuracy", result, as_json)
 
@@ -139,7 +138,7 @@ def audit(
     from host.qa.audit import audit_spectra
     from host.qa.tables import read_pairs
 
-    percent = _number(uncertainty.removesuffix("%"), "--uncertainty")
+    percent = parse_positive(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
     _finish("Audit spectra", audit_spectra(read_pairs(results, certified, gases), percent), as_json)
 
 
@@ -168,21 +167,8 @@ def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
     from host.inputs.units import parse_quantity
 
     direct_ppm = parse_quantity(direct, "ppm", "--direct")
-    if dilution.endswith("%"):
-        return direct_ppm, min(1, _number(dilution[:-1], "--dilution") / 100)
-    return direct_ppm, _number(dilution, "--dilution")
-
-
-def _number(text: str, option: str) -> float:
-    from host.inputs.numbers import parse_number
-
-    try:
-        value = parse_number(text.strip())
-    except ValueError as error:
-        raise InputError(option, str(error), "Write a number with a decimal point") from None
-    if math.copysign(1, value) < 0:
-        raise InputError(option, f"{text} is negative", "Give a positive number")
-    return value
+    parse = parse_fraction if dilution.endswith("%") else parse_positive
+    return direct_ppm, parse(dilution, "--dilution")
 
 
 def _finish(title: str, result: Any, as_json: bool) -> None:

@@ -32,9 +32,9 @@ def test_two_empty_cells_do_not_agree(values):
 def test_bands_are_found_largest_first_over_an_offset():
     y = 0.01 + gaussian(AXIS, 950, 60, 0.1) + gaussian(AXIS, 3000, 60, 0.2)
     first, second = cts.find_bands(spectrum(y))
-    # A Gaussian falls to 3 % at 1.125 widths from its centre.
-    assert first == approx((2932.5, 3067.5), abs=3)
-    assert second[0] < 900 and 1000 < second[1] < 1050
+    # A Gaussian falls to 3 % at 1.125 widths from its centre, and 20 cm⁻¹ are added.
+    assert first == approx((2912.5, 3087.5), abs=3)
+    assert second[0] < 900 and 1000 < second[1] < 1100
 
 
 def test_a_flat_spectrum_has_no_band():

@@ -121,7 +121,7 @@ def test_names_are_printed_as_text(stats):
         ("rata", [RUNS], ("--standard", "nan"), "not a number"),
         ("spike", ["spiked,unspiked\n1,\n"], SPIKE_GAS, "unspiked is empty"),
         ("spike", [PAIRS + "<0.5,1"], SPIKE_GAS, "line 14"),
-        ("spike", [PAIRS], ("--direct", 100, "--dilution", 0), "not a spike's dilution"),
+        ("spike", [PAIRS], ("--direct", 100, "--dilution", 1), "not a spike's dilution"),
         ("audit", [RESULTS, "file,CO_ppm\nz.spc,1"], (), "has no row"),
         ("audit", [RESULTS, "file,HCl_ppm\na.spc,1"], (), "HCl_ppm"),
         ("audit", [RESULTS, "file,CO\na.spc,1"], (), "no column holds a gas"),

@@ -1,0 +1,102 @@
+"""`ftircart plan`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from host.cli.status import FAILED, PASSED
+
+if TYPE_CHECKING:
+    from host.qa.plan import Plan, Proposal
+
+_FILE = click.Path(path_type=Path)
+VERDICTS = {
+    "pass": "This set-up will do.",
+    "warn": "This set-up will do, but read the warnings.",
+    "not-run": "This set-up could not be checked in full.",
+    "fail": "This set-up will NOT do.",
+}
+
+
+@click.command()
+@click.option("--library", required=True, type=_FILE, metavar="LIB.csv", help="The references.")
+@click.option("--method", type=_FILE, metavar="M.toml", help="A method file, if you will use one.")
+@click.option(
+    "--analyte",
+    "analytes",
+    required=True,
+    multiple=True,
+    nargs=4,
+    metavar="GAS DL AU MOST",
+    help="A gas, its required detection limit, the uncertainty allowed, and the most expected.",
+)
+@click.option(
+    "--interferant",
+    "interferants",
+    multiple=True,
+    nargs=2,
+    metavar="GAS MOST",
+    help="Another gas in the stack, and the most expected.",
+)
+@click.option("--cts", nargs=2, metavar="GAS PPM", help="The CTS cylinder.")
+@click.option("--tracer", metavar="GAS", help="The spike's tracer, to have its level recommended.")
+@click.option("--path", help="The cell's path length.  [default: the library's]")
+@click.option("--temperature", help="The cell's temperature.  [default: the library's]")
+@click.option("--pressure", help="The cell's pressure.  [default: the library's]")
+@click.option("--scan", default="60s", show_default=True, help="The time to record one spectrum.")
+@click.option("--noise", metavar="RMS", help="The noise, in absorbance.")
+@click.option("--zero-line", type=_FILE, help="Or a spectrum of nitrogen to measure the noise in.")
+@click.option("--noise-scan", help="The scan time which that noise is for.  [default: --scan]")
+@click.option(
+    "--throughput",
+    default="100%",
+    show_default=True,
+    help="The light that the cell passes, if the noise is the maker's figure without it.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON.")
+def command(as_json: bool, **options: Any) -> None:
+    """Say before the trip whether a set-up can reach its detection limits.
+
+    Works through section 4 of the Method 320 Protocol, and recommends a path length, a scan time
+    and a spike cylinder. Give --analyte and --interferant once for each gas.
+
+    \b
+    Example:
+      ftircart plan --library library.csv --analyte CO 5ppm 20% 100ppm --noise 2e-4
+    """
+    from host.qa import display
+    from host.qa.plan import plan
+    from host.qa.plan_options import PlanOptions
+
+    proposal = PlanOptions(**options).proposal()
+    result = plan(proposal)
+    if as_json:
+        click.echo(display.as_json(result))
+    else:
+        _show(proposal, result)
+    sys.exit(PASSED if result.verdict in ("pass", "warn") else FAILED)
+
+
+def _show(proposal: "Proposal", result: "Plan") -> None:
+    from rich.console import Console
+
+    from host.qa.display import figure_table, literal
+
+    console, advice, cell = Console(), result.advice, proposal.setup.conditions
+    for gas, figures in result.analytes.items():
+        console.print(figure_table(gas, figures), "")
+    cylinder = ", ".join(f"{ppm:g} ppm {gas}" for gas, ppm in advice.spike_cylinder_ppm.items())
+    lines = [
+        f"Checked: {cell.path_m:g} m, {cell.temperature_c:g} °C, {cell.pressure_atm:.3g} atm, "
+        f"scans of {proposal.scan_s:g} s.",
+        f"Such scans need a path of {advice.shortest_path_m:.3g} m or more; the gases stay on "
+        f"scale up to {advice.longest_path_m:.3g} m.",
+        f"Recommended: a path of {advice.path_m:g} m, and scans of {advice.scan_s:g} s or longer.",
+        f"Spike cylinder: {cylinder}, at {100 * advice.spike_dilution:g} % of the flow.",
+        *advice.notes,
+    ]
+    for line in lines:
+        console.print(literal(line))
+    console.print(literal(VERDICTS[result.verdict], "bold"))

@@ -1,0 +1,110 @@
+"""The options of `ftircart plan` as they were typed, and the proposal that they describe."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from host.errors import InputError
+from host.formats.absorbance import read_absorbance
+from host.inputs.units import parse_quantity
+from host.qa import noise
+from host.qa.plan import Proposal
+from host.qa.suitability import Noise, Setup, Target
+from host.qa.typed import parse_fraction, parse_positive
+from host.quant.analyzer import Analyzer
+from host.quant.library import PURE_GAS_PPM, Library, load_library
+from host.quant.method import load_method
+from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    library: Path
+    method: Path | None
+    analytes: Sequence[tuple[str, str, str, str]]
+    interferants: Sequence[tuple[str, str]]
+    cts: tuple[str, str] | None
+    tracer: str | None
+    path: str | None
+    temperature: str | None
+    pressure: str | None
+    scan: str
+    noise: str | None
+    zero_line: Path | None
+    noise_scan: str | None
+    throughput: str
+
+    def proposal(self) -> Proposal:
+        scan_s = _quantity(self.scan, "s", "--scan")
+        rms = self._noise(scan_s)
+        library = load_library(self.library)
+        targets = [
+            Target(
+                _gas(library, gas), _ppm(limit, gas), parse_fraction(uncertainty, f"AU of {gas}")
+            )
+            for gas, limit, uncertainty, _ in self.analytes
+        ]
+        stack_ppm: dict[str, float] = {}
+        for gas, *_, most in [*self.analytes, *self.interferants]:
+            if _gas(library, gas) in stack_ppm:
+                raise InputError(gas, "this gas is given twice", "Give it once")
+            stack_ppm[_gas(library, gas)] = _ppm(most, gas)
+        analyzer = Analyzer(library, load_method(self.method) if self.method else None)
+        cell = self._cell(library.levels(targets[0].gas)[0].conditions)
+        return Proposal(
+            Setup(analyzer, cell, stack_ppm),
+            targets,
+            rms,
+            scan_s,
+            (_gas(library, self.cts[0]), _ppm(self.cts[1], "--cts")) if self.cts else None,
+            _gas(library, self.tracer) if self.tracer else None,
+        )
+
+    def _cell(self, default: Conditions) -> Conditions:
+        return Conditions(
+            _quantity(self.path, "m", "--path") if self.path else default.path_m,
+            _quantity(self.temperature, "c", "--temperature", above=-ZERO_CELSIUS_K)
+            if self.temperature
+            else default.temperature_c,
+            _quantity(self.pressure, "atm", "--pressure", most=20)
+            if self.pressure
+            else default.pressure_atm,
+        )
+
+    def _noise(self, scan_s: float) -> Noise:
+        if (self.noise is None) == (self.zero_line is None):
+            raise InputError(
+                "--noise", "the noise must be given one way", "Use either --noise or --zero-line"
+            )
+        given_s = _quantity(self.noise_scan, "s", "--noise-scan") if self.noise_scan else scan_s
+        throughput = parse_fraction(self.throughput, "--throughput")
+        line = read_absorbance(self.zero_line) if self.zero_line else None
+        stated = parse_positive(self.noise, "--noise") if self.noise is not None else 0.0
+
+        def rms(region: Region) -> float:
+            given = noise.rmsd(line, region) if line else stated
+            if not given:
+                cause = "it has no noise, so it was not measured"
+                raise InputError(str(self.zero_line), cause, "Use a real spectrum of nitrogen")
+            return noise.estimated_rms(given, given_s, scan_s, throughput)
+
+        return rms
+
+
+def _gas(library: Library, name: str) -> str:
+    """As the library spells it."""
+    gas = next((gas for gas in library.gases if gas.casefold() == name.casefold()), name)
+    library.levels(gas)  # Refuses a gas that the library lacks.
+    return gas
+
+
+def _ppm(text: str, source: str) -> float:
+    return _quantity(text, "ppm", source, most=PURE_GAS_PPM)
+
+
+def _quantity(text: str, unit: str, source: str, above: float = 0, most: float = 10_000) -> float:
+    value = parse_quantity(text, unit, source)
+    if not above < value <= most:
+        remedy = f"Give a value above {above:g} and at most {most:,.0f} {unit}, with its unit"
+        raise InputError(source, f"{text} is out of range", remedy)
+    return value

@@ -1,0 +1,22 @@
+"""Numbers without a unit, as they are typed on the command line."""
+
+from host.errors import InputError
+from host.inputs.numbers import parse_number
+
+
+def parse_positive(text: str, source: str, or_zero: bool = False) -> float:
+    try:
+        value = parse_number(text.strip())
+    except ValueError as error:
+        raise InputError(source, str(error), "Write a number with a decimal point") from None
+    if value < 0 or not (value or or_zero):
+        raise InputError(source, f"{text} is not above zero", "Give a positive number")
+    return value
+
+
+def parse_fraction(text: str, source: str) -> float:
+    """From "0.2" or "20%"."""
+    value = parse_positive(text.removesuffix("%"), source) / (100 if text.endswith("%") else 1)
+    if value > 1:
+        raise InputError(source, f"{text} is more than 100 %", "Write it like 20% or 0.2")
+    return value

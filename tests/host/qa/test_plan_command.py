@@ -1,0 +1,100 @@
+import json
+
+import pytest
+from pytest import approx
+
+from host.formats.writer import write_spectrum
+from tests.host.qa.bench import area_per_ppm, ripple, write_library
+from tests.support import cli
+
+ANALYTE = "--analyte Target 5ppm 20% 40"
+MAU_PPM = 1e-4 * 100 / area_per_ppm("target")  # In 5 m, with a noise of 1e-4.
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return write_library(tmp_path_factory.mktemp("library"))
+
+
+@pytest.fixture
+def run(folder):
+    files = ("--library", folder / "library.csv", "--method", folder / "method.toml")
+    return lambda options, *more: cli("plan", *files, *options.split(), *more)
+
+
+@pytest.fixture
+def plan(run):
+    def parsed(options, *more):
+        result = run(options, *more, "--json")
+        answer = json.loads(result.stdout)
+        assert result.exit_code == (answer["verdict"] == "fail")
+        return answer | {figure["name"]: figure for figure in answer["analytes"]["target"]}
+
+    return parsed
+
+
+def test_a_set_up_that_will_do(plan):
+    answer = plan(f"{ANALYTE} --noise 1e-4 --cts standard 100 --tracer distant")
+    advice = answer["advice"]
+    assert (answer["verdict"], answer["MAU"]["value"]) == ("pass", approx(MAU_PPM, rel=0.01))
+    assert answer["Distance to a CTS band"]["verdict"] == "pass"
+    assert advice["shortest_path_m"] == approx(5 * MAU_PPM, rel=0.01)
+    assert advice["longest_path_m"] == approx(5 * 150 / 40, rel=0.01)  # Where the library ends.
+    assert (advice["path_m"], advice["scan_s"]) == (5, approx(2 * 60 * MAU_PPM**2, abs=1))
+    # The tracer's peak is 100 times the noise of the shorter scan: 0.015, or 15 ppm diluted.
+    assert advice["spike_cylinder_ppm"] == {"target": 40 / 0.08, "distant": approx(190, abs=10)}
+    assert "The library ends at 150 ppm of target" in " ".join(advice["notes"])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        f"{ANALYTE} --noise 4e-4",
+        f"{ANALYTE} --noise 1e-3",
+        f"{ANALYTE} --noise 1e-4 --path 30m",
+        f"{ANALYTE} --noise 5e-5 --interferant neighbour 0.1%",
+    ],
+)
+def test_following_the_advice_mends_a_set_up_that_fails(plan, options):
+    answer = plan(options)
+    assert answer["verdict"] == "fail"
+    advice = answer["advice"]
+    mended = plan(f"{options} --noise-scan 60 --path {advice['path_m']} --scan {advice['scan_s']}")
+    assert mended["verdict"] == "pass"
+
+
+def test_a_hopeless_set_up_is_called_so(run):
+    result = run(f"{ANALYTE} --noise 1e-2")
+    assert result.exit_code == 1
+    assert "No one path and scan time will do" in result.stdout
+    assert result.stdout.endswith("This set-up will NOT do.\n")
+
+
+def test_the_makers_noise_is_scaled_by_appendix_c(plan):
+    answer = plan(f"{ANALYTE} --noise 1e-4 --noise-scan 1min --scan 4min --throughput 25%")
+    assert answer["MAU"]["value"] == approx(MAU_PPM * 4 / 2, rel=0.01)
+
+
+def test_the_noise_can_be_measured(plan, tmp_path):
+    write_spectrum(ripple(2e-4), tmp_path / "zero.spc")
+    answer = plan(f"{ANALYTE} --zero-line", tmp_path / "zero.spc")
+    assert answer["MAU"]["value"] == approx(2 * MAU_PPM, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (ANALYTE, "either --noise or --zero-line"),
+        (f"{ANALYTE} --noise 0", "not above zero"),
+        (f"{ANALYTE} --noise 1e-4 --path 0", "out of range"),
+        (f"{ANALYTE} --noise 1e-4 --pressure 760", "with its unit"),
+        (f"{ANALYTE} --noise 1e-4 --interferant TARGET 1", "given twice"),
+        (f"{ANALYTE} --noise 1e-4 --cts freon 1", "no reference for freon"),
+        ("--analyte target 5 20 40 --noise 1e-4", "like 20% or 0.2"),
+        ("--analyte target 5m 20% 40 --noise 1e-4", "not a unit of concentration"),
+    ],
+)
+def test_bad_input_is_one_line(run, options, cause):
+    result = run(options)
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert cause in result.stderr
