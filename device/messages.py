@@ -20,6 +20,7 @@ _REMEDIES = {
     "resolution": "Check the spectrometer's resolution, aperture and apodization",
     "spike": "Check that the spike flow and the process are steady",
     "spike.ratio": "Lower the spike flow, or raise the sample flow",
+    "spike.tracer": "Check the flow meters' calibration, and look for a by-pass or a leak",
     "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",
     "spike.added": "Look for losses in the line, or use a stronger spike",
     "run": "Raise the sample flow, and see why spectra were not counted",
@@ -38,13 +39,16 @@ _REMEDIES = {
 }
 
 
+def title_of(check: str, limit: Limit | None) -> str:
+    return limit.title if limit else "Safety gate" if check == "gate" else "Operator's step"
+
+
 def describe(check: str, limit: Limit | None, verdict: str, value: float | None, about: str) -> str:
     """The value, the limit, the clause and what to do. `about` is the subject or the cause."""
-    title = limit.title if limit else "Safety gate" if check == "gate" else "Operator's step"
-    text = title + (" failed" if verdict == FAIL else " warning") + ": "
+    text = title_of(check, limit) + (" failed" if verdict == FAIL else " warning") + ": "
     if limit and value is not None:
         text += f"{value:.4g} {limit.unit}" + (f" ({about})" if about else "")
-        text += ", limit " + limit.describe().replace(" " + limit.unit, "")
+        text += ", limit " + limit.describe()
     else:
         text += about
     if limit:

@@ -1,7 +1,7 @@
 """Method 320 8.7: a run, sampled continuously, statically or in batches."""
 
 from device import routes
-from device.cart import Cart
+from device.cart import Cart, failure
 from device.program import Step
 from device.purge import Flow
 from device.requests import Ask, Steps, Until
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     Technique = Callable[[Cart], Steps]
 
 _EVACUATIONS = 3
+_MOST_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 provides for.
 
 
 def continuous(cart: Cart) -> Steps:
@@ -50,15 +51,20 @@ def _scan_isolated(cart: Cart) -> Steps:
     cart.send(routes.STACK)
 
 
-def _interruptions(cart: Cart) -> Steps:
-    """Sit out a pause, or renew a background that has drifted (8.9). Neither is run time."""
-    if cart.paused:
+def _sit_out_pause(cart: Cart) -> Steps:
+    while cart.paused:
         yield Until("Paused", lambda: not cart.paused, None)
-    elif not cart.limits["background.drift"].allows(cart.baseline_absorbance):
-        cart.judge("background.drift", cart.baseline_absorbance)
-        yield from background(cart)
-    else:
-        return
+        yield from gas.purge(cart, routes.STACK)
+
+
+def _renew_background(cart: Cart, renewed: int) -> Steps:
+    """8.9: a baseline that has drifted calls for a new background."""
+    if renewed >= _MOST_NEW_BACKGROUNDS:
+        raise failure(
+            "background.drift", "new backgrounds do not mend it", cart.baseline_absorbance
+        )
+    cart.judge("background.drift", cart.baseline_absorbance)
+    yield from background(cart)
     yield from gas.purge(cart, routes.STACK)
 
 
@@ -75,12 +81,15 @@ def sample_for(
     The result is how many there are, and the minutes that they span.
     """
     yield from gas.purge(cart, routes.STACK)
-    count = 0
+    count = renewed = 0
     first_ms = last_ms = due_ms = cart.now_ms
-    lost_ms = 0
+    lost_ms = 0  # To pauses and backgrounds, which are not run time.
     while not cart.stopping:
         before_ms = cart.now_ms
-        yield from _interruptions(cart)
+        if not cart.limits["background.drift"].allows(cart.baseline_absorbance):
+            yield from _renew_background(cart, renewed)
+            renewed += 1
+        yield from _sit_out_pause(cart)
         lost_ms += cart.now_ms - before_ms if count else 0
         due_ms = max(due_ms, cart.now_ms) + int(1000 * interval_s)
         yield from technique(cart)

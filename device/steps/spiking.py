@@ -70,6 +70,7 @@ def qa_spike(cart: Cart) -> Steps:
     yield from judge_spectra(cart, "spike.response", **times)
     for check in (
         "spike.ratio",
+        "spike.tracer",
         "spike.samples",
         "spike.duplicates",
         "spike.recovery",

@@ -1,0 +1,99 @@
+"""A job in the terminal: as it happens, and how it ended."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from device.limits import FAIL, PASS, WARN
+from device.signals import Message
+from host.cli.status import FAILED, PASSED
+from host.job import remarks
+from host.job.history import Job
+from host.job.log import in_words
+from host.job.model import Check
+from host.qa.display import STYLES, literal
+from host.quant.results import value_and_interval
+
+_MOST_ROWS = 12
+_VERDICTS = {PASS: "bold green", FAIL: "bold red"}
+_SEVERITY = (PASS, WARN, "not-run", FAIL)
+
+
+class Narrator:
+    """Prints each step as it begins, and anything that the operator should know at once."""
+
+    def __init__(self, console: Console | None = None) -> None:
+        self.console = console or Console(stderr=True, highlight=False)
+        self._began_ms: int | None = None
+
+    def __call__(self, event: Message) -> None:
+        if self._began_ms is None:
+            self._began_ms = event["t_ms"]
+        kind = event["type"]
+        if kind == "step":
+            text, style = event["run"] or event["title"], ""
+        elif kind == "check":
+            text, style = event.get("message", ""), STYLES[event["verdict"]]
+        else:
+            text, style = "" if kind == "reply" else in_words(event, ""), "yellow"
+        if text:
+            hours, minutes = divmod(max(0, event["t_ms"] - self._began_ms) // 60_000, 60)
+            self.console.print(literal(f"{hours:3}:{minutes:02}  {text}", style), soft_wrap=True)
+
+
+def _table(*headings: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        table.add_column(literal(heading), overflow="fold")
+    return table
+
+
+def _closeness(check: Check) -> tuple[int, float]:
+    margin = check.limit.margin(check.value) if check.limit and check.value is not None else 1e9
+    return _SEVERITY.index(check.verdict), -margin
+
+
+def _checks_table(job: Job) -> Table:
+    """One row for each kind of check: the one that came nearest to its limit."""
+    worst: dict[str, Check] = {}
+    for check in (check for check in job.checks() if check.counts):
+        worst[check.id] = max(worst.get(check.id, check), check, key=_closeness)
+    table = _table("Check", "Worst value", "Limit", "Verdict")
+    for check in worst.values():
+        value = "" if check.value is None else f"{check.value:.3g}"
+        limit = check.limit.describe() if check.limit else ""
+        table.add_row(check.title, value, limit, literal(check.verdict, STYLES[check.verdict]))
+    return table
+
+
+def _runs_table(job: Job) -> Table | None:
+    runs = [run for run in job.runs() if run.samples and not run.set_aside][-_MOST_ROWS:]
+    if not runs or not job.test:
+        return None
+    gases = job.test.gases
+    table = _table("Mean, ppm wet", "Samples", *gases)
+    for run in runs:
+        cells = (value_and_interval(run.mean_ppm[gas], run.u95_ppm[gas]) for gas in gases)
+        table.add_row(literal(run.name), str(len(run.samples)), *cells)
+    return table
+
+
+def show_job(job: Job) -> int:
+    """Print how the job ended. The result is the exit status."""
+    console = Console(highlight=False)
+    console.print(_checks_table(job))
+    if runs := _runs_table(job):
+        console.print(runs)
+    lines = [("Deviation: " + text, "yellow") for text in remarks.deviations(job)]
+    lines += [("Note: " + text, "") for text in remarks.cautions(job)[:_MOST_ROWS]]
+    lines += [(text, "red") for text in job.shortfalls()[:_MOST_ROWS]]
+    label = "SIMULATED, " if job.simulated else ""
+    label += "synthetic spectra, " if job.synthetic else ""
+    verdict = job.verdict
+    lines.append(
+        (f"{label}{job.program}: {verdict.upper()}", _VERDICTS.get(verdict, "bold yellow"))
+    )
+    lines.append((f"Report: {job.folder / 'report.html'}", ""))
+    for text, style in lines:
+        console.print(literal(text, style), soft_wrap=True)
+    return PASSED if verdict == PASS else FAILED

@@ -1,0 +1,71 @@
+"""A job's own copy of its test and references, so that it can be reprocessed on any machine."""
+
+import io
+from pathlib import Path
+
+from host import __version__
+from host.inputs.files import read_bytes
+from host.inputs.output import csv_writer
+from host.job.readiness import refuse_unfit, spelled_as_in
+from host.job.testfile import TestFile
+from host.qa.stack import read_stack_table
+from host.quant.analyzer import Analyzer
+from host.quant.library import COLUMNS, Library, load_library
+from host.quant.method import load_method
+from host.record.writer import JobWriter
+
+_LIMIT_BYTES = 100_000_000
+
+
+def open_analyzer(test: TestFile) -> Analyzer:
+    return Analyzer(
+        load_library(test.library),
+        load_method(test.method) if test.method else None,
+        load_library(test.screen) if test.screen else None,
+    )
+
+
+def checked(test: TestFile) -> TestFile:
+    """`test` in the library's spelling, once every file that it names is known to be usable."""
+    library = open_analyzer(test).library
+    test = spelled_as_in(library, test)
+    refuse_unfit(test, library)
+    if test.flow_table:
+        read_stack_table(test.flow_table)
+    return test
+
+
+def store_test(writer: JobWriter, test: TestFile, simulated: bool) -> None:
+    library = load_library(test.library)
+    stored = {"library": _store_library(writer, library, "inputs/library")}
+    if test.screen:
+        stored["screen"] = _store_library(writer, load_library(test.screen), "inputs/screen")
+    for key in ("method", "flow_table"):
+        if path := getattr(test, key):
+            stored[key] = _store(writer, "inputs", path)
+    settings = spelled_as_in(library, test).model_dump(mode="json") | stored
+    writer.append(
+        {
+            "type": "test",
+            "settings": settings,
+            "simulated": simulated,
+            "synthetic_library": library.synthetic,
+            "software": __version__,
+        }
+    )
+
+
+def _store(writer: JobWriter, folder: str, path: Path) -> str:
+    return writer.store(f"{folder}/{path.name}", read_bytes(path, _LIMIT_BYTES))
+
+
+def _store_library(writer: JobWriter, library: Library, folder: str) -> str:
+    """The table is written anew, since the user's may name files anywhere."""
+    table = io.StringIO(newline="")
+    rows = csv_writer(table)
+    rows.writerow(COLUMNS)
+    for reference in library.references:
+        name, cell = Path(_store(writer, folder, reference.file)).name, reference.conditions
+        conditions = (cell.path_m, cell.temperature_c, cell.pressure_atm)
+        rows.writerow((f"./{name}", reference.compound, reference.ppm, *conditions))
+    return writer.store(f"{folder}/library.csv", table.getvalue().encode("utf-8"))

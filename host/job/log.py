@@ -1,0 +1,28 @@
+"""Events in words, for the report's log and the terminal."""
+
+from device.signals import Message
+
+_WORDS = {
+    "abort": "ABORT",
+    "cleared": "The operator cleared the fault",
+    "continue": "Sampling continued",
+    "fault": "Fault, everything switched off: {cause}",
+    "lapsed": "To be done again after the interruption: {step}",
+    "note": "{text}",
+    "notice": "{text}",
+    "pause": "{run} paused. {reason}",
+    "refused": "Refused ({command}): {reason}",
+    "stop": "The operator ended the program",
+    "trigger": "Analyzer {analyzer}: {problem} trigger",
+    "void": "{run} voided: {reason}",
+}
+
+
+def in_words(event: Message, last_prompt: str) -> str:
+    """Empty for an event that the log does not show."""
+    kind = event["type"]
+    if kind == "reply":
+        return f"{last_prompt} Answer: {'START (yes)' if event['yes'] else 'NEXT (no)'}"
+    if kind == "start" and event["resumed"]:
+        return "Resumed after an interruption"
+    return _WORDS.get(kind, "").format_map(event).strip()

@@ -1,0 +1,138 @@
+"""The things that a job is made of. Times are seconds on the job's own clock."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from device.limits import Limit
+from device.signals import Message
+from host.quant.results import Fit
+
+
+@dataclass(eq=False)
+class Attempt:
+    """One try at a step. `outcome` is "done", "failed", "voided", "aborted", or "" if cut off."""
+
+    step: str
+    title: str
+    number: int
+    run: str
+    start_s: float
+    end_s: float | None = None
+    outcome: str = ""
+    minutes: float | None = None  # Of sampling, once a run has been sampled to its end.
+    checks: list[tuple[float, Message]] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Scan:
+    """One spectrum that the cart asked for. `event` is the cart's own account of it."""
+
+    event: Message
+    attempt: Attempt
+    time_s: float
+    end_s: float
+    background: "Scan | None"
+    cts: "Scan | None"
+    file: str = ""  # In the job folder.
+    interferogram: str = ""  # If the spectrometer saved one beside that file.
+    fit: Fit | None = None
+    instrument: Message = field(default_factory=dict)  # What the file says of its settings.
+    problem: str = ""  # Why there is no fit.
+    drifted: bool = False
+    voided: bool = False
+
+    @property
+    def number(self) -> int:
+        return int(self.event["scan"])
+
+    @property
+    def analyzer(self) -> int:
+        return int(self.event["analyzer"])
+
+    @property
+    def kind(self) -> str:
+        return str(self.event["kind"])
+
+    @property
+    def subject(self) -> str:
+        return str(self.event["subject"])
+
+    @property
+    def run(self) -> str:
+        return self.attempt.run if self.kind == "sample" else ""
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing more is to be learned of it."""
+        return bool(self.fit or self.problem)
+
+    @property
+    def excluded(self) -> str:
+        """Why it does not count, or "" if it does."""
+        if self.event["rejected"]:
+            return str(self.event["rejected"])
+        if not self.fit:
+            return self.problem or "its spectrum has not been joined to the job"
+        if self.drifted:
+            return "the baseline had drifted"
+        return "its run was voided" if self.voided else ""
+
+    @property
+    def independent(self) -> bool:
+        return bool(self.event["independent"]) and not self.excluded
+
+    def ppm(self, gas: str) -> float:
+        assert self.fit
+        return self.fit.ppm[gas]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something the cart asked about the scans up to `last_scan`."""
+
+    number: int
+    name: str
+    terms: Message
+    attempt: Attempt
+    last_scan: int
+
+
+@dataclass(frozen=True)
+class Check:
+    """`counts` is false for an attempt that a later one replaced. `limit` is None for a trip."""
+
+    id: str
+    title: str
+    verdict: str
+    value: float | None
+    subject: str
+    limit: Limit | None
+    message: str
+    time_s: float
+    attempt: Attempt
+    counts: bool
+    values: dict[str, float]  # Every gas or region that was judged; `value` is the worst.
+    details: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Run:
+    """Means are of the independent samples, wet, with any sample dilution undone."""
+
+    name: str
+    start_s: float
+    end_s: float
+    minutes: float
+    samples: list[Scan]
+    mean_ppm: dict[str, float]
+    u95_ppm: dict[str, float]
+    set_aside: str  # Why it is not a result, or "".
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the test's log: a note, a pause, a prompt's answer, a fault."""
+
+    time_s: float
+    kind: str
+    text: str

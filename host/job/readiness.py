@@ -1,0 +1,90 @@
+"""Whether a test file, its library and its program go together, found out before any gas flows."""
+
+from datetime import date
+from pathlib import Path
+
+from device.programs import PROGRAMS
+from device.settings import Plan
+from host.errors import InputError
+from host.job.testfile import Cylinder, TestFile, Use
+from host.quant.library import Library
+
+# The cylinder without which a check cannot be made.
+_CYLINDER_FOR: dict[str, Use] = {
+    "cts.pre": "cts",
+    "linearity": "cts",
+    "spike.recovery": "spike",
+    "validation": "spike",
+    "residence-time": "spike",
+    "system-calibration": "spike",
+    "audit": "audit",
+}
+
+
+def spelled_as_in(library: Library, test: TestFile) -> TestFile:
+    """`test`, with each gas that the library has under the library's spelling."""
+    spellings = {gas.casefold(): gas for gas in library.gases}
+
+    def spelled(gas: str) -> str:
+        return spellings.get(gas.strip().casefold(), gas)
+
+    def respelled(cylinder: Cylinder) -> Cylinder:
+        ppm = {spelled(gas): level for gas, level in cylinder.ppm.items()}
+        return cylinder.model_copy(update={"ppm": ppm})
+
+    return test.model_copy(
+        update={
+            "analytes": [one.model_copy(update={"gas": spelled(one.gas)}) for one in test.analytes],
+            "cylinders": [respelled(cylinder) for cylinder in test.cylinders],
+            "spike": test.spike.model_copy(update={"tracer": spelled(test.spike.tracer)}),
+        }
+    )
+
+
+def _checks_of(test: TestFile) -> set[str]:
+    try:
+        steps = PROGRAMS[test.program].outline(Plan(test.plan()))
+    except ValueError as error:
+        raise InputError("the test file", str(error), "Add them under [[cylinders]]") from None
+    return {check for step in steps for check in step.checks}
+
+
+def cylinders_used(test: TestFile) -> list[Cylinder]:
+    uses = {"zero", *(_CYLINDER_FOR.get(check) for check in _checks_of(test))}
+    uses |= {"reference"} if test.program == "references" else set()
+    return [cylinder for cylinder in test.cylinders if cylinder.use in uses]
+
+
+def expired(test: TestFile, day: date) -> list[Cylinder]:
+    return [one for one in cylinders_used(test) if one.expires and one.expires < day]
+
+
+def refuse_expired(test: TestFile, day: date) -> None:
+    for cylinder in expired(test, day):
+        cause = f"cylinder {cylinder.id} expired on {cylinder.expires}"
+        raise InputError("the test file", cause, "Use a cylinder that is in date")
+
+
+def refuse_unfit(test: TestFile, library: Library, source: Path | str = "the test file") -> None:
+    checks = _checks_of(test)
+    gases = list(test.gases)
+    for use in sorted({_CYLINDER_FOR[check] for check in checks & _CYLINDER_FOR.keys()}):
+        cylinder = test.cylinder(use)
+        if cylinder is None:
+            cause = f"{test.program} needs a cylinder with use = '{use}'"
+            raise InputError(source, cause, "Add one under [[cylinders]]")
+        gases += cylinder.ppm
+        if use == "cts":
+            continue
+        if not cylinder.ppm.keys() & set(test.gases):
+            cause = f"cylinder {cylinder.id} holds none of the analytes"
+            raise InputError(source, cause, "List a gas that it holds under [[analytes]]")
+        if "spike.ratio" in checks and test.spike.tracer not in cylinder.ppm:
+            cause = f"cylinder {cylinder.id} does not hold the tracer '{test.spike.tracer}'"
+            raise InputError(source, cause, "Name one of its gases as the tracer under [spike]")
+    for gas in gases:
+        if gas not in library.gases:
+            remedy = f"Add a reference, or use one of {', '.join(library.gases)}"
+            raise InputError(source, f"{library.path.name} has no reference for {gas}", remedy)
+    if test.spike.tracer in test.gases:
+        raise InputError(source, "the tracer is also an analyte", "Choose a gas the stack lacks")

@@ -1,0 +1,42 @@
+"""What a reader must know beside the verdict: deviations from the method, and cautions."""
+
+from device.limits import FAIL, WARN, limits_for
+from device.steps.closing import CLOSING_PURGE
+from host.job.history import Job
+from host.job.readiness import expired
+
+
+def deviations(job: Job) -> list[str]:
+    found = [
+        f"{limit.title}: the site's limit, {limit.describe()}, is looser than "
+        f"{standard.describe()} ({standard.clause})."
+        for id, standard in limits_for(job.rules).items()
+        if (limit := job.limits[id]).is_looser_than(standard)
+    ]
+    if job.test:
+        day = job.clock.wall(job.clock.latest_s).date()
+        found += [f"Cylinder {one.id} expired on {one.expires}." for one in expired(job.test, day)]
+    return found
+
+
+def cautions(job: Job) -> list[str]:
+    """Warnings, and what the record cannot show. None of them changes the verdict."""
+    found = [
+        check.message
+        for check in job.checks()
+        if (check.verdict == WARN and (check.counts or check.attempt.run))
+        or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
+    ]
+    found += [entry.text for entry in job.log if entry.kind == "notice"]
+    analysed = [scan.instrument for scan in job.scans.values() if scan.fit]
+    if any(one["saved_as"] not in ("interferogram", "single-beam") for one in analysed):
+        found.append(
+            "The spectrometer saved ratioed spectra. The job's nitrogen scan was checked for "
+            "absorbers and subtracted; the instrument's own background could not be checked."
+        )
+    beside = any(scan.interferogram for scan in job.scans.values())
+    if analysed and not beside and not any(one["interferogram"] for one in analysed):
+        found.append("No interferograms were saved (Method 320 8.4, PS-15 6.3).")
+    if job.test and not job.test.mirror and not job.simulated:
+        found.append("No second copy was kept on another disk (Method 320 8.4).")
+    return list(dict.fromkeys(found))

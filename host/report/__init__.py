@@ -1,0 +1,1 @@
+"""The files derived from a job: tables, the summary and the report."""

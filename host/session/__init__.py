@@ -1,0 +1,1 @@
+"""The host at work during a test: it records, analyses, and advises the cart."""

@@ -1,0 +1,1 @@
+"""What the host measures in the spectra when the cart asks. It never judges: the limits do."""

@@ -1,0 +1,80 @@
+"""The scans that a question is about."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from host.job.history import Job
+from host.job.model import Question, Scan
+from host.job.spectra import JobSpectra
+from host.job.testfile import Cylinder, Use
+from host.qa import cts
+from host.spectra.spectrum import Region, Spectrum
+
+
+class MissingError(Exception):
+    """A spectrum that the question needs is not there."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`values` are keyed by gas or region, and judged. `details` are for the report."""
+
+    values: dict[str, float]
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class Evidence:
+    def __init__(self, question: Question, job: Job, spectra: JobSpectra) -> None:
+        self.terms = question.terms
+        self.job = job
+        self.test = spectra.test
+        self.spectra = spectra
+        self.analyzer = spectra.analyzer
+        self._question = question
+
+    def taken(self, kind: str, subject: str | None = None, here: bool = True) -> list[Scan]:
+        """The scans of a kind that the cart accepted: in this step, or else in any before it."""
+        found = []
+        for number in range(self._question.last_scan, 0, -1):
+            scan = self.job.scans[number]
+            if here and scan.attempt is not self._question.attempt:
+                break
+            wanted = scan.kind == kind and subject in (None, scan.subject)
+            ours = self.terms.get("analyzer", scan.analyzer) == scan.analyzer
+            if wanted and ours and not scan.event["rejected"]:
+                found.append(scan)
+        return found[::-1]
+
+    def counted(self, kind: str) -> list[Scan]:
+        return [scan for scan in self.taken(kind) if scan.fit and not scan.drifted]
+
+    def last(self, kind: str, count: int = 1, subject: str | None = None) -> list[Scan]:
+        """The latest scans of a kind, every one of which must have been analysed."""
+        scans = self.taken(kind, subject, here=False)[-count:]
+        for scan in scans:
+            if not scan.fit:
+                raise MissingError(f"the {kind} spectrum is missing ({scan.problem})")
+        if len(scans) < count:
+            raise MissingError(f"there is no {kind} spectrum")
+        return scans
+
+    def cylinder(self, use: Use) -> Cylinder:
+        cylinder = self.test.cylinder(use)
+        if cylinder is None:
+            raise MissingError(f"the test file lists no {use} cylinder")
+        return cylinder
+
+    @cached_property
+    def spiked_gases(self) -> list[str]:
+        cylinder = self.cylinder("audit" if self.job.program == "audit" else "spike")
+        return [gas for gas in self.test.gases if gas in cylinder.ppm]
+
+    def model(self, gas: str, ppm: float, scan: Scan) -> Spectrum:
+        """What the library says `ppm` of a gas looks like in the cell as it was for `scan`."""
+        return self.analyzer.absorbance(gas, ppm, self.spectra.conditions(scan))
+
+    def cts_model(self, scan: Scan) -> tuple[Spectrum, Region]:
+        [(gas, ppm)] = self.cylinder("cts").ppm.items()
+        model = self.model(gas, ppm, scan)
+        return model, cts.find_bands(model)[0]

@@ -1,0 +1,159 @@
+"""One job as it happens. Whatever drives the cart feeds events and files in, and takes advice out.
+
+Everything goes to the journal before it reaches `job`, so a reopened session knows as much.
+"""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from device.signals import Message
+from host.errors import InputError
+from host.formats.absorbance import find_trace
+from host.job.history import Job
+from host.job.inputs import checked, store_test
+from host.job.model import Scan
+from host.job.spectra import JobSpectra
+from host.job.testfile import TestFile
+from host.record.writer import JobWriter
+from host.session.questions.answering import answer
+from host.session.storage import StorageWatch
+from host.spectra.spectrum import Kind
+
+
+class Session:
+    def __init__(self, writer: JobWriter) -> None:
+        self.writer = writer
+        self.job = job = Job.read(writer.folder)
+        self.spectra = JobSpectra(job)
+        self._storage = StorageWatch(job.folder)
+        self._unsettled = [scan for scan in job.scans.values() if not scan.is_settled]
+        self._unanswered = [number for number in job.questions if number not in job.answers]
+        # The last answer may not have reached the cart before the host went down.
+        self._advice = [_advice(job.answers[max(job.answers)])] if job.answers else []
+        self._work()
+
+    @classmethod
+    def create(cls, folder: Path, test: TestFile, simulated: bool = False) -> Self:
+        test = checked(test)
+        writer = JobWriter.create(folder, test.mirror)
+        try:
+            store_test(writer, test, simulated)
+            return cls(writer)
+        except BaseException:
+            writer.close()
+            raise
+
+    @classmethod
+    def reopen(cls, folder: Path) -> Self:
+        test = JobSpectra(Job.read(folder)).test
+        return cls(JobWriter.reopen(folder, test.mirror))
+
+    def start_command(self) -> Message:
+        test, job = self.spectra.test, self.job
+        job.id = job.id or secrets.token_hex(8)
+        command = {"do": "start", "program": test.program, "plan": test.plan(), "job": job.id}
+        return command | {"hosted": True, "progress": job.progress.saved() if job.program else None}
+
+    @property
+    def awaiting(self) -> list[Scan]:
+        """The scans that have no file yet."""
+        return [scan for scan in self._unsettled if not scan.file]
+
+    def take_clock(self, boot: str, t_ms: int, wall: datetime) -> None:
+        self.record({"type": "clock", "boot": boot, "t_ms": t_ms, "wall": wall.isoformat()})
+
+    def take_events(self, events: Iterable[Message]) -> None:
+        """The cart's events, each with its `boot`. Those already held are dropped."""
+        last_seq, fresh = dict(self.job.last_seq), []
+        for event in events:
+            if event["seq"] > last_seq.get(event["boot"], 0):
+                last_seq[event["boot"]] = event["seq"]
+                fresh.append(event)
+        self.record(*fresh)
+        for event in fresh:
+            if event["type"] == "scan" and not self.job.scans[event["scan"]].is_settled:
+                self._unsettled.append(self.job.scans[event["scan"]])
+            elif event["type"] == "ask":
+                self._unanswered.append(event["ask"])
+            elif event["type"] == "step" and (warning := self._storage.warning(self.job)):
+                self.record({"type": "notice", "text": warning})
+        self._work()
+
+    def take_spectrum(self, scan: int, name: str, data: bytes) -> None:
+        stored = self.writer.store(f"spectra/{name}", data, scan=scan)
+        self.job.apply({"type": "file", "name": stored, "scan": scan})
+        self._work()
+
+    def take_missing(self, scan: int, why: str) -> None:
+        self._give_up_on(self.job.scans[scan], why)
+        self._work()
+
+    def advice(self) -> list[Message]:
+        """The commands for the cart that have come up since the last call."""
+        advice, self._advice = self._advice, []
+        return advice
+
+    def record(self, *events: Message) -> None:
+        if events:
+            self.writer.append_all(events)
+        for event in events:
+            self.job.apply(event)
+
+    def finish(self) -> None:
+        """Close the record. If the cart has ended, no further file is waited for."""
+        if self.job.outcome:
+            for scan in self.awaiting:
+                self.take_missing(scan.number, "no file was found for it")
+        self.writer.close()
+
+    def _work(self) -> None:
+        for scan in self._unsettled:
+            if (
+                scan.file
+                and not scan.is_settled
+                and (not scan.background or scan.background.is_settled)
+            ):
+                self._analyse(scan)
+        self._unsettled = [scan for scan in self._unsettled if not scan.is_settled]
+        needed = [scan.number for scan in self._unsettled if not scan.event["rejected"]]
+        while self._unanswered:
+            question = self.job.questions[self._unanswered[0]]
+            if needed and needed[0] <= question.last_scan:
+                break
+            event = answer(question, self.job, self.spectra)
+            self.record(event)
+            self._advice.append(_advice(event))
+            self._unanswered.pop(0)
+
+    def _analyse(self, scan: Scan) -> None:
+        try:
+            spectrum = self.spectra.absorbance(scan)
+            fit = self.spectra.analyzer.fit(spectrum, self.spectra.conditions(scan))
+        except InputError as error:
+            self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
+            return
+        file, about = self.spectra.file(scan), spectrum.acquisition
+        instrument = {
+            "saved_as": file.traces[0].kind,
+            "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
+            "resolution_cm1": about.resolution_cm1,
+            "apodization": about.apodization,
+            "scans": about.scans,
+        }
+        result = {"scan": scan.number, "fit": asdict(fit), "instrument": instrument}
+        self.record({"type": "result", **result})
+        drift = {"baseline": fit.baseline_absorbance} if scan.kind == "sample" else {}
+        self._advice.append({"do": "spectrum", "scan": scan.number, **drift})
+
+    def _give_up_on(self, scan: Scan, why: str) -> None:
+        self.record({"type": "missing", "scan": scan.number, "why": why})
+        if not scan.event["rejected"]:
+            self._advice.append({"do": "spectrum", "scan": scan.number, "missing": True})
+
+
+def _advice(answer: Message) -> Message:
+    return {"do": "answer"} | {key: answer[key] for key in ("ask", "values", "missing")}

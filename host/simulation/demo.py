@@ -1,0 +1,196 @@
+"""A whole test in one process: the simulated cart, its spectrometer, and the real host."""
+
+import json
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Literal
+
+from device.programs import PROGRAMS
+from device.settings import Setup
+from device.signals import PARTS, SENSORS, Message
+from hal.sim.cart import SimulatedCart
+from hal.sim.faults import Fault
+from hal.sim.rig import Rig
+from hal.sim.scanner import Exposure
+from host.job.history import Job
+from host.job.testfile import TestFile
+from host.session.session import Session
+from host.simulation.optics import Optics
+from host.simulation.scenario import Scenario, make_scenario
+from host.simulation.spectrometer import SimulatedSpectrometer
+
+BOOT = "simulated"
+_STICKY = ("nh3", "ammonia", "hcl", "hydrogen chloride", "hf", "ch2o", "formaldehyde")
+_CYLINDER_ERROR = 0.005  # How far a cylinder's true level may lie from its certificate.
+_HOURS = {"cem": 25, "standby": 1}
+
+
+@dataclass
+class Stage:
+    """A simulated site: the crew's test file, their cart, and the truth behind both."""
+
+    test: TestFile
+    setup: Message
+    rig: Rig
+    scenario: Scenario
+    spectrometer: SimulatedSpectrometer
+    noise_scale: float = 1.0
+    files_made: int = 0
+
+    def file_of(self, exposure: Exposure, time: datetime) -> tuple[str, bytes]:
+        """The name and bytes that the spectrometer saves for a scan that began at `time`."""
+        optics = Optics(
+            path_m=self.scenario.path_m * exposure.path_share,
+            noise_scale=self.noise_scale,
+            soiling=exposure.soiling,
+            attenuation=exposure.beam,
+            nonlinearity=exposure.nonlinearity,
+        )
+        data = self.spectrometer.scan(
+            exposure.ppm, exposure.cell_mmhg, exposure.cell_c, optics, time
+        )
+        self.files_made += 1
+        return f"synthetic-{self.files_made:05}.spc", data
+
+
+def _cylinders(scenario: Scenario) -> list[Message]:
+    audit_ppm = {gas: float(f"{0.9 * ppm:.3g}") for gas, ppm in scenario.spike_ppm.items()}
+    levels = [
+        {gas: float(f"{share * scenario.stack_ppm[gas]:.3g}")}
+        for gas in scenario.analytes[:2]
+        for share in (0.8, 1.2)
+    ]
+    contents = [
+        ("zero", "N2", {}),
+        ("cts", "CTS", {scenario.cts_gas: scenario.cts_ppm}),
+        ("spike", "SPIKE", scenario.spike_ppm),
+        ("audit", "AUDIT", audit_ppm),
+        *(("reference", f"REF{number}", ppm) for number, ppm in enumerate(levels, 1)),
+    ]
+    expires = date.today() + timedelta(days=365)
+    return [
+        {"id": f"SIM-{name}", "use": use, "ppm": ppm, "expires": expires}
+        for use, name, ppm in contents
+    ]
+
+
+def _test(program: str, scenario: Scenario) -> TestFile:
+    limits_ppm = scenario.detection_limit_ppm
+    return TestFile.model_validate(
+        {
+            "program": program,
+            "rules": "ps15" if program == "cem" else "m320",
+            "library": scenario.library,
+            "path_m": scenario.path_m,
+            "site": {"name": "Simulated site", "source": "Simulated stack"},
+            "analytes": [
+                {"gas": gas, "detection_limit_ppm": limits_ppm[gas]} for gas in limits_ppm
+            ],
+            "cylinders": _cylinders(scenario),
+            "spike": {"tracer": scenario.tracer},
+            "cem": {"hours": _HOURS.get(program, 0)},
+        }
+    )
+
+
+def make_stage(
+    program: str,
+    library: Path | None,
+    seed: int,
+    workdir: Path,
+    saves: Literal["absorbance", "interferogram"] = "absorbance",
+) -> Stage:
+    """With no library, a synthetic one is written under `workdir`."""
+    scenario = make_scenario(library, workdir, seed)
+    test = _test(program, scenario)
+    chance = random.Random(f"cylinders {seed}")
+    true_ppm = {
+        cylinder.id: {
+            gas: ppm * (1 + _CYLINDER_ERROR * chance.uniform(-1, 1))
+            for gas, ppm in cylinder.ppm.items()
+        }
+        for cylinder in test.cylinders
+    }
+    rig = Rig(
+        stack_ppm=scenario.stack_ppm,
+        cts_ppm=true_ppm["SIM-CTS"],
+        spike_ppm=true_ppm["SIM-SPIKE"],
+        spares=true_ppm,
+        reactive=scenario.analytes,
+        sticky=tuple(gas for gas in scenario.analytes if gas.casefold() in _STICKY),
+        unknown_ppm={scenario.unknown_gas: scenario.unknown_ppm},
+    )
+    setup: Message = {"cell_c": scenario.cell_c, "line_c": scenario.cell_c}
+    if not set(PROGRAMS[program].needs) <= {*Setup.parts, *Setup.sensors}:
+        setup |= {"parts": list(PARTS), "sensors": list(SENSORS)}
+    return Stage(test, setup, rig, scenario, SimulatedSpectrometer(scenario.gases, seed, saves))
+
+
+class Demo:
+    """The host sees only the cart's events and the spectrometer's files."""
+
+    def __init__(
+        self, stage: Stage, folder: Path, faults: Iterable[Fault] = (), seed: int = 0
+    ) -> None:
+        self.stage = stage
+        self.cart = SimulatedCart(stage.setup, stage.rig, faults, seed)
+        self.cart.linked = True
+        self.session = Session.create(folder, stage.test, simulated=True)
+        self._began = datetime.now().astimezone().replace(microsecond=0)
+        self._exposures: list[Exposure] = []
+        self.session.take_clock(BOOT, 0, self._began)
+        self.cart.send(self.session.start_command())
+
+    def tick(self) -> list[Message]:
+        events = self.cart.tick()
+        self._exposures += self.cart.backend.take_exposures()
+        if events:
+            self.cart.events.clear()  # The record has them.
+            self.session.take_events({**event, "boot": BOOT} for event in events)
+            self._save_spectra()
+            for command in self.session.advice():
+                self.cart.send(command)
+        return events
+
+    def run(self, on_event: Callable[[Message], None] = lambda event: None) -> Job:
+        """Run to the end and close the record, which an interruption does too."""
+        try:
+            while True:
+                for event in self.tick():
+                    on_event(event)
+                if not self.cart.controller.engine:
+                    break
+            self._store_truth()
+        finally:
+            self.session.finish()
+        return self.session.job
+
+    def _save_spectra(self) -> None:
+        """On the bench a file is ready as its scan ends, so it is matched by the time it began."""
+        for scan in self.session.awaiting:
+            first_s, last_s = (scan.event[key] / 1000 for key in ("start_ms", "end_ms"))
+            within = (
+                exposure
+                for exposure in self._exposures
+                if exposure.analyzer == scan.analyzer and first_s - 1 <= exposure.start_s < last_s
+            )
+            if exposure := next(within, None):
+                time = self._began + timedelta(seconds=exposure.start_s)
+                self.session.take_spectrum(scan.number, *self.stage.file_of(exposure, time))
+            else:
+                self.session.take_missing(scan.number, "the spectrometer saved no file")
+        del self._exposures[:-8]
+
+    def _store_truth(self) -> None:
+        plant, job = self.cart.plant, self.session.job
+        offset_s = (job.clock.wall(0) - self._began).total_seconds()
+        runs = []
+        for run in (run for run in job.runs() if not run.set_aside):
+            mean = plant.mixture(plant.stack.mean_ppm(run.start_s + offset_s, run.end_s + offset_s))
+            held = {gas: mean[gas] for gas in self.stage.rig.stack_ppm}
+            runs.append({"name": run.name, "mean_ppm": held})
+        truth = json.dumps({"format": 1, "runs": runs}, indent=1)
+        self.session.writer.store("truth.json", truth.encode("ascii") + b"\n")
