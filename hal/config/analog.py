@@ -22,14 +22,14 @@ class Sensor(Section):
     channel: int = Field(ge=0, le=3)
     low: float = 0.0
     high: float
-    accuracy: float = Field(gt=0)
+    accuracy: float = Field(default=gt=0)
     signal: Literal["current", "voltage"] = "current"
-    shunt_ohm: float = Field(150.0, gt=0)
-    low_v: float = Field(0.0, ge=0)
-    high_v: float = Field(10.0, gt=0)
-    divider: float = Field(0.25, gt=0, le=1)
+    shunt_ohm: float = Field(default=150.0, gt=0)
+    low_v: float = Field(default=0.0, ge=0)
+    high_v: float = Field(default=10.0, gt=0)
+    divider: float = Field(default=0.25, gt=0, le=1)
     calibration: list[tuple[float, float]] = Field(default=[], max_length=50)
-    standard_c: float | None = Field(None, ge=0, le=40)
+    standard_c: float | None = Field(default=None, ge=0, le=40)
 
     @property
     def span_v(self) -> tuple[float, float]:
@@ -137,9 +137,9 @@ class Sensors(Section):
 
 class SetPoint(Section):
     fitted: bool = Setup.has_set_point
-    address: int = Field(0x60, ge=0x60, le=0x67)
-    full_scale_lpm: float = Field(Setup.max_cylinder_lpm, gt=0)  # At the DAC's highest code.
-    standard_c: float | None = Field(None, ge=0, le=40)
+    address: int = Field(default=0x60, ge=0x60, le=0x67)
+    full_scale_lpm: float = Field(default=Setup.max_cylinder_lpm, gt=0)  # At the DAC's highest code.
+    standard_c: float | None = Field(default=None, ge=0, le=40)
 
 
 def litres_per_litre(from_c: float | None, to_c: float) -> float:

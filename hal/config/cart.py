@@ -18,29 +18,29 @@ _SENSORS_NEEDED = {"pump_2": ("line_2_c",), "cell_2_sample": SECOND_CELL_SENSORS
 
 
 class Board(Section):
-    gpio_chip: int | None = Field(None, ge=0)  # None finds the header's chip by its label.
-    i2c_bus: int = Field(1, ge=0)
+    gpio_chip: int | None = Field(default=None, ge=0)  # None finds the header's chip by its label.
+    i2c_bus: int = Field(default=1, ge=0)
 
 
 class Cell(Section):
-    volume_l: float = Field(Setup.cell_volume_l, gt=0, le=100)
-    second_volume_l: float = Field(Setup.cell_2_volume_l, gt=0, le=100)
-    temperature_c: float = Field(Setup.cell_c, ge=0, le=400)
-    cold_margin_c: float = Field(Setup.cold_margin_c, gt=0, le=100)
-    max_mmhg: float = Field(Setup.max_mmhg, ge=500)
+    volume_l: float = Field(default=Setup.cell_volume_l, gt=0, le=100)
+    second_volume_l: float = Field(default=Setup.cell_2_volume_l, gt=0, le=100)
+    temperature_c: float = Field(default=Setup.cell_c, ge=0, le=400)
+    cold_margin_c: float = Field(default=Setup.cold_margin_c, gt=0, le=100)
+    max_mmhg: float = Field(default=Setup.max_mmhg, ge=500)
 
 
 class Line(Section):
-    volume_l: float = Field(Setup.line_volume_l, gt=0, le=100)
-    temperature_c: float = Field(Setup.line_c, ge=0, le=400)
+    volume_l: float = Field(default=Setup.line_volume_l, gt=0, le=100)
+    temperature_c: float = Field(default=Setup.line_c, ge=0, le=400)
 
 
 class Flow(Section):
-    standard_c: float = Field(Setup.standard_c, ge=0, le=40)
-    min_lpm: float = Field(Setup.min_flow_lpm, gt=0)
-    standby_lpm: float = Field(Setup.standby_lpm, gt=0)
-    purge_lpm: float = Field(Setup.purge_lpm, gt=0)
-    max_cylinder_lpm: float = Field(Setup.max_cylinder_lpm, gt=0)
+    standard_c: float = Field(default=Setup.standard_c, ge=0, le=40)
+    min_lpm: float = Field(default=Setup.min_flow_lpm, gt=0)
+    standby_lpm: float = Field(default=Setup.standby_lpm, gt=0)
+    purge_lpm: float = Field(default=Setup.purge_lpm, gt=0)
+    max_cylinder_lpm: float = Field(default=Setup.max_cylinder_lpm, gt=0)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -53,22 +53,22 @@ class Flow(Section):
 class Spectrometer(Section):
     scan_signal: Literal["busy", "start"] = "busy"
     scan_active: Literal["high", "low"] = "high"
-    scan_s: float = Field(Setup.scan_s, gt=0, le=3600)
-    scan_period_s: float = Field(Setup.scan_period_s, gt=0, le=3600)
+    scan_s: float = Field(default=Setup.scan_s, gt=0, le=3600)
+    scan_period_s: float = Field(default=Setup.scan_period_s, gt=0, le=3600)
 
 
 class Panel(Section):
     """The programs that NEXT steps through, and the plan that START runs them with."""
 
-    programs: list[str] = Field(list(Setup.panel_programs), min_length=1, max_length=9)
+    programs: list[str] = Field(default=list(Setup.panel_programs), min_length=1, max_length=9)
     rules: Literal["m320", "ps15"] = "m320"
-    runs: int = Field(Plan.runs, ge=1, le=100)
-    run_min: float = Field(Plan.run_min, gt=0)
-    screening_min: float = Field(Plan.screening_min, gt=0)
-    sample_interval_s: float = Field(Plan.sample_interval_s, gt=0)
-    spike_percent: float = Field(Plan.spike_percent, gt=0, le=10)
-    residence_min: float = Field(Plan.residence_min, ge=0)
-    unwatched_response_min: float = Field(Plan.unwatched_response_min, gt=0)
+    runs: int = Field(default=Plan.runs, ge=1, le=100)
+    run_min: float = Field(default=Plan.run_min, gt=0)
+    screening_min: float = Field(default=Plan.screening_min, gt=0)
+    sample_interval_s: float = Field(default=Plan.sample_interval_s, gt=0)
+    spike_percent: float = Field(default=Plan.spike_percent, gt=0, le=10)
+    residence_min: float = Field(default=Plan.residence_min, ge=0)
+    unwatched_response_min: float = Field(default=Plan.unwatched_response_min, gt=0)
 
     @model_validator(mode="after")
     def _programs_exist(self) -> Self:
@@ -79,8 +79,8 @@ class Panel(Section):
 
 
 class Link(Section):
-    host: str = Field("127.0.0.1", min_length=1)
-    port: int = Field(7320, ge=0, le=65535)
+    host: str = Field(default="127.0.0.1", min_length=1)
+    port: int = Field(default=7320, ge=0, le=65535)
     secret_file: Path = Path("cart.secret")
 
 
@@ -90,7 +90,7 @@ class Record(Section):
 
 
 class CartConfig(Section):
-    format: int = Field(FORMAT, ge=1)
+    format: int = Field(default=FORMAT, ge=1)
     board: Board = Board()
     pins: Pins = Pins()
     sensors: Sensors = Sensors()

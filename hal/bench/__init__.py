@@ -1,0 +1,1 @@
+"""The Pi back end and its real libraries, over mock pins and chips on the simulated cart."""
