@@ -22,7 +22,7 @@ class Sensor(Section):
     channel: int = Field(ge=0, le=3)
     low: float = 0.0
     high: float
-    accuracy: float = Field(default=gt=0)
+    accuracy: float = Field(gt=0)
     signal: Literal["current", "voltage"] = "current"
     shunt_ohm: float = Field(default=150.0, gt=0)
     low_v: float = Field(default=0.0, ge=0)
@@ -138,7 +138,9 @@ class Sensors(Section):
 class SetPoint(Section):
     fitted: bool = Setup.has_set_point
     address: int = Field(default=0x60, ge=0x60, le=0x67)
-    full_scale_lpm: float = Field(default=Setup.max_cylinder_lpm, gt=0)  # At the DAC's highest code.
+    full_scale_lpm: float = Field(
+        default=Setup.max_cylinder_lpm, gt=0
+    )  # At the DAC's highest code.
     standard_c: float | None = Field(default=None, ge=0, le=40)
 
 
