@@ -21,7 +21,7 @@ class HardwareError(OSError):
 def open_gpio(chip: int | None) -> Factory:
     """lgpio or nothing: left to choose, gpiozero falls back quietly to another library."""
     try:
-        import lgpio
+        import lgpio  # type: ignore[import-not-found, import-untyped, unused-ignore]
         from gpiozero.pins.lgpio import LGPIOFactory
     except ImportError:
         raise HardwareError(
