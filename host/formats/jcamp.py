@@ -54,7 +54,7 @@ def _blocks(text: str, warnings: list[str]) -> Iterator[_Block]:
         if not open_blocks or (label == "TITLE" and label in open_blocks[-1]):
             open_blocks.append({})
         block = open_blocks[-1]
-        block[label] = value.strip() if "FTIRCART" in label else _COMMENT.sub("", value).strip()
+        block[label] = _COMMENT.sub("", value).strip()
         if label == "DATATABLE":
             yield _page(block)
         elif label == "END":

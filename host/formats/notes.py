@@ -14,6 +14,9 @@ from host.inputs.units import convert, same_family
 from host.spectra.apodization import standard_name
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
+# Other readers split a line at these, wherever they stand.
+_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in "=$#"}
+
 
 def notes_of(spectrum: Spectrum) -> dict[str, str]:
     """Everything known of a spectrum but its values, as one line of ASCII each."""
@@ -21,7 +24,7 @@ def notes_of(spectrum: Spectrum) -> dict[str, str]:
     for part in (spectrum.acquisition, spectrum.sampling):
         facts |= {field.name: getattr(part, field.name) for field in fields(part)}
     return {
-        f"FTIRCART_{key.upper()}": json.dumps(value, default=_plain_value)
+        f"FTIRCART_{key.upper()}": json.dumps(value, default=_plain_value).translate(_ESCAPES)
         for key, value in facts.items()
         if value is not None and value is not False
     }

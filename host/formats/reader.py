@@ -25,6 +25,16 @@ _FORMATS = {
     "spc": "SPC",
     "text": "text",
 }
+_UNREAD = {
+    b"Spectral Exte File": "a Thermo OMNIC series",
+    b"PEPE": "a PerkinElmer file",
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Office document, or a Shimadzu or JASCO file of that form",
+    b"%PDF": "a PDF document",
+    b"version https://git-lfs": "a Git LFS pointer to a file",
+}
+_EXPORT = "Export the spectrum as SPC, JCAMP-DX or two columns of text"
+_LARGEST_VALUE = float(np.finfo(np.float32).max)
 _UNFILLED_BYTES = 4096  # Zeros at the end of a file that was sized first and is filled later.
 _LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
 
@@ -37,6 +47,9 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
     """Read a file's bytes. `path` only names the traces and the errors."""
     if not data:
         raise InputError(path, "the file is empty", "Save or copy it again")
+    for signature, what in _UNREAD.items():
+        if data.startswith(signature):
+            raise InputError(path, f"this is {what}, which cannot be read", _EXPORT)
     for module_name, format_name in _FORMATS.items():
         module = importlib.import_module(f"host.formats.{module_name}")
         if not module.recognises(data):
@@ -52,11 +65,7 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
             why = error if isinstance(error, DamagedError) else "it ends too soon"
             cause = f"this {format_name} file cannot be read: {why}"
             raise InputError(path, cause, "Copy or export it again") from None
-    raise InputError(
-        path,
-        "this is not a spectrum in a known format",
-        "Export it as SPC, JCAMP-DX or two columns of text",
-    )
+    raise InputError(path, "this is not a spectrum in a known format", _EXPORT)
 
 
 def is_whole(data: bytes) -> bool:
@@ -72,10 +81,13 @@ def is_whole(data: bytes) -> bool:
 
 
 def _checked(trace: Spectrum) -> Spectrum:
-    if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not np.isfinite(trace.x).all():
+    if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not np.abs(trace.x).max() < 1e9:
         raise DamagedError("it has no usable x axis")
-    if not np.isfinite(trace.y).any():
+    known = trace.y[np.isfinite(trace.y)]
+    if not known.size:
         raise DamagedError("none of its values is a number")
+    if max(known.max(), -known.min()) > _LARGEST_VALUE:
+        raise DamagedError("its values are absurdly large")
     if trace.x_unit in _LONGEST_VISIBLE and trace.x.max() <= _LONGEST_VISIBLE[trace.x_unit]:
         raise NotInfraredError("an ultraviolet or visible spectrum")
     if trace.kind is Kind.TRANSMITTANCE and in_percent(trace.y):

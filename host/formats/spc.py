@@ -79,6 +79,10 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
         raise NotInfraredError(_OTHER_EXPERIMENTS[11])
     curves = list(_subfiles(data, header))
     facts, warnings = header.facts, []
+    if header.order == "old" and header.flags & Flag.MULTIPLE:
+        subfile_size = _old_subfile_size(header.flags, header.points)
+        if (len(data) - header.size) % subfile_size:
+            warnings.append("part of a spectrum is left over, so the file may have been cut short")
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
@@ -101,13 +105,17 @@ def _old_header(data: bytes) -> _Header:
     )
     *clock, resolution, comment = rest
     points = check_points(count)
-    subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
+    subfile_size = _old_subfile_size(flags, points)  # The old header does not count them.
     subfiles = (len(data) - OLD_HEADER.size) // subfile_size if flags & Flag.MULTIPLE else 1
     facts = _header_facts(resolution, comment, year & 0xFFF, *clock)  # The top bits are z's unit.
     return _Header(
         flags, "old", exponent, points, first, last, subfiles,
         x_type, y_type, 0, OLD_HEADER.size, facts,
     )  # fmt: skip
+
+
+def _old_subfile_size(flags: int, points: int) -> int:
+    return SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
 
 
 def _new_header(data: bytes) -> _Header:

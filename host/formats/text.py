@@ -12,6 +12,8 @@ from host.formats.notes import acquisition_from, read_notes, sampling_from
 from host.inputs.files import decode
 from host.spectra.spectrum import Array, Kind, Spectrum
 
+_Row = tuple[int, list[float]]  # The index of a line, and its numbers.
+
 _COMMENT_STARTS = ("#", ";", "%", "//", "!", "'")
 _GAPS = {"", "?", "#nan", "#n/a", "na"}
 # A comma is tried last: beside any other separator it is a decimal mark.
@@ -63,6 +65,27 @@ def _numbers(line: str, separator: str | None) -> list[float] | None:
         return None
 
 
+def _longest_run(lines: list[str], filled: list[int], separator: str | None) -> list[_Row]:
+    """The longest run of rows of numbers. What is left over must be header or footer."""
+    runs: list[list[_Row]] = [[]]
+    for index in filled:
+        if row := _numbers(lines[index], separator):
+            runs[-1].append((index, row))
+        elif runs[-1]:
+            runs.append([])
+    rows = max(runs, key=len)
+    if len(rows) < 2:
+        raise DamagedError("it has no columns of numbers")
+    strays = [row[0] for run in runs if run is not rows for _, row in run if len(row) > 1]
+    first_x, last_x = rows[0][1][0], rows[-1][1][0]
+    reach = 2 * _STRAY_ROWS * abs(last_x - first_x) / len(rows)
+    adjoining = [x for x in strays if 0 < min(abs(x - first_x), abs(x - last_x)) < reach]
+    if adjoining or len(strays) > _STRAY_ROWS:
+        broken = next(index for index in filled if index > runs[0][-1][0])
+        raise DamagedError(f"line {broken + 1}, among the numbers, is not numbers")
+    return rows
+
+
 def _table(lines: list[str]) -> tuple[int, str | None, Array]:
     """The index of the table's first line, its separator, and its numbers."""
     filled = [
@@ -72,18 +95,7 @@ def _table(lines: list[str]) -> tuple[int, str | None, Array]:
     ]
     sample = [lines[index] for index in filled[:: len(filled) // 50 + 1]]
     separator = max(_SEPARATORS, key=lambda s: sum(len(_numbers(x, s) or []) > 1 for x in sample))
-    runs: list[list[tuple[int, list[float]]]] = [[]]
-    for index in filled:
-        if row := _numbers(lines[index], separator):
-            runs[-1].append((index, row))
-        elif runs[-1]:
-            runs.append([])
-    rows = max(runs, key=len)
-    if not rows:
-        raise DamagedError("it has no columns of numbers")
-    if sum(len(row) > 1 for run in runs if run is not rows for _, row in run) > _STRAY_ROWS:
-        broken = next(index for index in filled if index > runs[0][-1][0])
-        raise DamagedError(f"line {broken + 1}, among the numbers, is not numbers")
+    rows = _longest_run(lines, filled, separator)
     width = len(rows[len(rows) // 2][1])
     while len(rows[0][1]) == 1 < width:  # A count of points, or a year.
         rows.pop(0)

@@ -8,7 +8,7 @@ from host.errors import InputError
 from host.formats.jcamp_writer import encode_jcamp
 from host.formats.spc_writer import encode_spc
 from host.inputs.output import csv_writer, replacing
-from host.spectra.spectrum import Spectrum
+from host.spectra.spectrum import Kind, Spectrum
 
 _X_HEADINGS = {"cm-1": "wavenumber_cm1", "um": "wavelength_um", "nm": "wavelength_nm"}
 
@@ -25,7 +25,8 @@ def write_spectrum(spectrum: Spectrum, path: Path, force: bool = False) -> None:
 def _encode_csv(spectrum: Spectrum) -> bytes:
     stream = io.StringIO(newline="")
     table = csv_writer(stream)
-    label = " (synthetic)" if spectrum.acquisition.synthetic else ""
+    label = " per ppm m" if spectrum.kind is Kind.ABSORPTIVITY else ""
+    label += " (synthetic)" if spectrum.acquisition.synthetic else ""
     table.writerow([_X_HEADINGS.get(spectrum.x_unit, spectrum.x_unit), f"{spectrum.kind}{label}"])
     table.writerows(zip(spectrum.x.tolist(), spectrum.y.tolist(), strict=True))
     return stream.getvalue().encode("utf-8")

@@ -44,7 +44,7 @@ def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path |
         return model.model_validate(_tidy_section(settings, model, source, ()))
     except ValidationError as error:
         first = error.errors()[0]
-        where = _where(source, first["loc"])
+        where = _where(source, [key + 1 if isinstance(key, int) else key for key in first["loc"]])
         if first["type"] == "missing":
             raise InputError(where, "this setting is missing", "Add it") from None
         cause = first["msg"].removeprefix("Value error, ")
@@ -92,8 +92,8 @@ def _tidy(value: Any, annotation: Any, source: Path | str, at: tuple[str, ...], 
     if isinstance(value, list):
         item = _item_type(options)
         return [_tidy(one, item, source, (*at, str(n)), key) for n, one in enumerate(value, 1)]
-    if isinstance(value, float) and math.isnan(value):
-        raise InputError(_where(source, at), "nan is not a number", "Give a number")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(_where(source, at), f"{value} is not a number", "Give a number")
     if isinstance(value, bool) and float in options and bool not in options:
         raise InputError(_where(source, at), "true and false are not numbers", "Give a number")
     return _tidy_text(value, options, _where(source, at), key) if isinstance(value, str) else value

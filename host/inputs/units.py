@@ -112,6 +112,6 @@ def how_to_write(unit: str | None) -> str:
 
 
 def _spelling(unit: str) -> str:
-    plain = unicodedata.normalize("NFKC", unit.replace("º", "").replace("˚", "")).lower()
+    plain = unicodedata.normalize("NFKC", unit.replace("˚", "")).lower()
     plain = plain.replace("−", "-").replace("μ", "u")
-    return re.sub(r"^deg(rees?)?|^o(?=[cf]$)|[\s°.^_]", "", plain)
+    return re.sub(r"^deg(rees?)?|^o(?= ?[cf]$)|[\s°.^_]", "", plain)

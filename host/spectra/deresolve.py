@@ -17,7 +17,7 @@ from host.spectra.spectrum import Array, Region, Sampling, Spectrum
 
 CTS_LIMIT = 0.05  # Protocol K.3.4.
 # Line shapes are compared by the greatest gap between their windows, each of which starts at 1.
-_ALIKE_IF_STATED = 0.02
+_ALIKE_IF_STATED = 0.05
 _ALIKE_IF_ESTIMATED = 0.2
 _UNREACHABLE = 0.1
 

@@ -54,12 +54,23 @@ def line_shape(spectrum: Spectrum) -> LineShape:
     names = [about.apodization] if about.apodization in WINDOWS else []
     if resolutions and names:
         return LineShape(resolutions[0], names[0])
+    shape = _from_noise(spectrum.x, spectrum.y, resolutions, names)
+    # Without its zero filling, the window spans all of a stretch's bins and is seen better.
+    stride = 2 ** int(np.log2(1.02 * shape.resolution_cm1 / finest_cm1))
+    if stride > 1 and len(spectrum.x) > stride * _FEWEST_STRETCHES * _STRETCH_POINTS:
+        return _from_noise(spectrum.x[::stride], spectrum.y[::stride], resolutions, names)
+    return shape
+
+
+def _from_noise(x: Array, y: Array, resolutions: list[float], names: list[str]) -> LineShape:
+    """The shape that fits the noise best, among the resolutions and names given, if any are."""
+    finest_cm1 = 2 * spacing(x)
     shapes = [
         LineShape(float(resolution), name, stated=False)
         for resolution in resolutions or finest_cm1 * _COARSENINGS[_COARSENINGS < 6]
         for name in names or WINDOWS
     ]
-    noise = _noise_power(spectrum)
+    noise = _noise_power(x, y)
     if noise is None:
         return shapes[0]
     keys = tuple((round(one.resolution_cm1 / finest_cm1, 3), one.apodization) for one in shapes)
@@ -68,8 +79,13 @@ def line_shape(spectrum: Spectrum) -> LineShape:
     scaled = noise * expected[..., first].mean(axis=-1, keepdims=True) / noise[first].mean()
     gaps = np.log((expected + _NEGLIGIBLE_POWER) / (scaled + _NEGLIGIBLE_POWER))
     misfit = gaps.std(axis=-1, where=telling).min(axis=0)
-    usual = np.array([np.log2(coarsening) % 1 < 0.01 for coarsening, _ in keys])
-    return shapes[int(np.argmin(np.where(usual, misfit, 1.5 * misfit + 0.1)))]
+    return shapes[int(np.argmin(np.where(_are_usual(shapes, x), misfit, 1.5 * misfit + 0.1)))]
+
+
+def _are_usual(shapes: list[LineShape], x: Array) -> NDArray[np.bool_]:
+    """Most instruments transform a power of two of points, so those shapes win a near tie."""
+    octaves = np.log2([shape.resolution_cm1 / spacing(x) for shape in shapes])
+    return np.asarray(np.abs(octaves - octaves.round()) < 0.01)
 
 
 def true_resolution(nominal_cm1: float, x: Array) -> float:
@@ -115,7 +131,7 @@ def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) 
     if len(telling) < 3:
         return have
     misfit = np.log(1.0001 - telling).mean(axis=0)
-    best = int(misfit[1:].argmin())
+    best = int(np.argmin(misfit[1:] - 0.1 * _are_usual(others, x)))
     return others[best] if misfit[1 + best] < misfit[0] - np.log(2) else have
 
 
@@ -127,12 +143,12 @@ def _stretches(absorbance: Array) -> NDArray[np.complex128]:
     return np.fft.rfft((rows - rows @ parabolas @ parabolas.T) * np.hanning(_STRETCH_POINTS))
 
 
-def _noise_power(spectrum: Spectrum) -> Array | None:
+def _noise_power(x: Array, y: Array) -> Array | None:
     """The power at each retardation in the quietest stretches, if there are enough of them."""
-    if len(spectrum.x) < _STRETCH_POINTS or not is_even(spectrum.x, 0.25):
+    if len(x) < _STRETCH_POINTS or not is_even(x, 0.25):
         return None
-    power = np.abs(_stretches(spectrum.y)) ** 2
-    level = sliding_window_view(spectrum.y, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2].max(axis=1)
+    power = np.abs(_stretches(y)) ** 2
+    level = sliding_window_view(y, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2].max(axis=1)
     total = power[:, _BASELINE_BINS:].sum(axis=1)
     # References are often set to zero between their bands, and opaque stretches are clipped.
     alive = np.flatnonzero((total > 1e-22) & (level < np.median(level) + 1))

@@ -11,6 +11,7 @@ from host.spectra.resample import resample
 from host.spectra.spectrum import Array, Kind, Spectrum
 
 OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
+_NO_VALUE_ABOVE = 1e6  # Some programs mark a gap with a huge number, others with NaN.
 _DARK_SHARE = 0.01  # Of the background's peak: beyond this the detector sees nothing.
 _LOWEST_CM1 = 200  # Below this a transform holds only drift.
 _PERCENT_ABOVE = 2.0
@@ -30,8 +31,7 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
             spectrum.kind is Kind.REFLECTANCE and in_percent(y)
         )
         y = from_transmittance(y / 100 if is_percent else y)
-    if not np.isfinite(y).all():
-        y = np.where(np.isfinite(y), y, OPAQUE)
+    y = np.where(np.abs(y) < _NO_VALUE_ABOVE, y, OPAQUE)
     return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=about)
 
 

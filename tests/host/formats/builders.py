@@ -1,0 +1,185 @@
+"""Small files of each format, laid out from the format's description and not by our writers."""
+
+import struct
+
+import numpy as np
+
+X = np.linspace(1000.0, 1099.0, 100)
+Y = np.round(0.5 * np.exp(-(((X - 1040) / 3) ** 2)) * 1024) / 1024  # Exact in every encoding.
+_OFFSETS = np.arange(-100, 412)
+BURST = np.exp(-((_OFFSETS / 4) ** 2)) * np.cos(_OFFSETS)
+
+
+def _put(size, *fields):
+    block = bytearray(size)
+    for offset, layout, *values in fields:
+        struct.pack_into(layout, block, offset, *values)
+    return bytes(block)
+
+
+def spc_old(rows=(Y,), points=None, y_type=2):
+    multiple = 4 if len(rows) > 1 else 0
+    header = _put(
+        224,
+        (0, "<BBhfff", multiple, 0x4D, 1, points or len(rows[0]), X[0], X[-1]),
+        (16, "<BBHBBBB8s", 1, y_type, 1992, 4, 6, 15, 20, b" .25"),
+    )
+    for row in rows:
+        halves = (row * 2**31).astype("<i4").view("<u2").reshape(-1, 2)
+        header += _put(32, (1, "b", 1)) + halves[:, ::-1].tobytes()
+    return header
+
+
+def spc_new(rows=(Y,), order="<", values="f4", axis="even", points=None, x_type=1, log=b""):
+    exponent = -128 if values == "f4" else 1
+    scale = {"f4": 1, "i4": 2**31, "i2": 2**15}[values]
+    flags = (values == "i2") | 4 * (len(rows) > 1) | {"even": 0, "shared": 0x80, "own": 0xC0}[axis]
+    x_bytes = X.astype(f"{order}f4").tobytes()
+    body = x_bytes if axis == "shared" else b""
+    for row in rows:
+        body += _put(32, (1, "b", exponent), (16, f"{order}I", len(row)))
+        body += (x_bytes if axis == "own" else b"") + (row * scale).astype(order + values).tobytes()
+    count = 0 if axis == "own" else points or len(X)
+    header = _put(
+        512,
+        (0, "BBBb", flags, 0x4B if order == "<" else 0x4C, 0, exponent),
+        (4, f"{order}IddIBB", count, X[0], X[-1], len(rows), x_type, 2),
+        (248, f"{order}I", 512 + len(body) if log else 0),
+    )
+    return (
+        header
+        + body
+        + (_put(64, (0, f"{order}III", 64 + len(log), 4096, 64)) + log if log else b"")
+    )
+
+
+def _letters(number, positive, negative):
+    digits = str(abs(number))
+    return (positive[int(digits[0])] if number >= 0 else negative[int(digits[0]) - 1]) + digits[1:]
+
+
+def jcamp_table(encoding):
+    counts = [round(value * 1024) - 7 for value in Y]
+    lines = []
+    for start in range(0, len(counts), 10):
+        row = counts[start : start + 10]
+        squeezed = [_letters(count, "@ABCDEFGHI", "abcdefghi") for count in row]
+        if encoding in ("DIF", "DUP"):
+            steps = np.diff(counts[start : start + 11]).tolist()
+            cells = squeezed[:1] + [_letters(step, "%JKLMNOPQR", "jklmnopqr") for step in steps]
+        else:
+            plain = {"AFFN": " {:.4E}", "PAC": "{:+d}"}.get(encoding)
+            cells = [plain.format(count) for count in row] if plain else squeezed
+        line = "".join(cells)
+        lines.append(f"{X[start]:g}" + (line.replace("%%%", "%U") if encoding == "DUP" else line))
+    if encoding in ("DIF", "DUP"):
+        lines.append(f"{X[-1]:g}{squeezed[-1]}")
+    return "\n".join(lines)
+
+
+JCAMP_Y = Y - 7 / 1024
+
+
+def jcamp(encoding="DUP", table=None, **records):
+    header = {
+        "TITLE": "made up",
+        "JCAMP-DX": "4.24 $$ a remark",
+        "DATA TYPE": "INFRARED SPECTRUM",
+        "XUNITS": "1/CM",
+        "YUNITS": "ABSORBANCE",
+        "FIRSTX": X[0],
+        "LASTX": X[-1],
+        "YFACTOR": 1 / 1024,
+        "NPOINTS": len(X),
+    } | {label.replace("_", " "): value for label, value in records.items()}
+    lines = [f"##{label}= {value}" for label, value in header.items()]
+    return "\n".join(
+        [*lines, "##XYDATA= (X++(Y..Y))", table or jcamp_table(encoding), "##END=\n"]
+    ).encode()
+
+
+def omnic(points=None, y_code=17, x_code=1):
+    header = _put(
+        140,
+        (4, "<IIIff", points or len(X), x_code, y_code, X[-1], X[0]),
+        (36, "<I", 16),
+        (48, "<I", 400),
+        (80, "<ff", 15798.0, 2.0),
+    )
+    blocks = {
+        2: header,
+        27: "Résolution:\t 4,000 de".encode("cp1252"),
+        3: Y[::-1].astype("<f4").tobytes(),
+        102: (BURST / 2).astype("<f4").tobytes(),
+        103: BURST.astype("<f4").tobytes(),
+    }
+    data = _put(304, (0, "18s", b"Spectral Data File"), (294, "<HI", len(blocks), 86400))
+    offset = 304 + 16 * len(blocks)
+    for key, block in blocks.items():
+        data += _put(16, (0, "<HII", key, offset, len(block)))
+        offset += len(block)
+    return data + b"".join(blocks.values())
+
+
+def lab(points=None, reference=False):
+    def string(text):
+        return struct.pack(">I", len(text)) + text
+
+    data = string(b"a comment") + struct.pack(">I", 1 + reference)
+    data += string(b"QUANT TPCP") + struct.pack(">I3d", 3, 191, 0.98, 511 if reference else 5.11)
+    data += (string(b"conc unit") + struct.pack(">I", 0) if reference else b"") + struct.pack(
+        ">I", 3
+    )
+    for name, first, y in ((b"Main", X[0], Y), (b"igram", 0, BURST / 2), (b"igrambkg", 0, BURST)):
+        data += string(name) + struct.pack(">IddI", 86400, first, 1.0, points or len(y))
+        data += y.astype(">f4").tobytes()
+    return data
+
+
+def _opus_parameters(**values):
+    block = b""
+    for key, value in values.items():
+        if isinstance(value, str):
+            code, raw = 2, value.encode().ljust(len(value) // 4 * 4 + 4, b"\0")
+        else:
+            code, raw = (
+                (0, struct.pack("<i", value))
+                if isinstance(value, int)
+                else (1, struct.pack("<d", value))
+            )
+        block += key.encode() + struct.pack("<xhh", code, len(raw) // 2) + raw
+    return block + b"END\0\0\0\0\0"
+
+
+def opus(points=None, code=4):
+    kind = code << 10 | 0b1111
+    status = {"DPF": 1, "NPT": points or len(X), "FXV": X[0], "LXV": X[-1], "CSF": 1.0, "DXU": "WN"}
+    blocks = {
+        kind | 1 << 4: _opus_parameters(**status, DAT="05/02/2021", TIM="11:44:26.088 (GMT-6)"),
+        kind: Y.astype("<f4").tobytes(),
+        3 << 4: _opus_parameters(RES=4.0, NSS=32, APF="NBM", HFL=7899.0),
+    }
+    offset = 24 + 12 * len(blocks)
+    data = b"\n\n\xfe\xfe" + struct.pack("<d3i", 920622.0, 24, len(blocks), len(blocks))
+    for block_type, block in blocks.items():
+        data += struct.pack("<3i", block_type, len(block) // 4, offset)
+        offset += len(block)
+    return data + b"".join(blocks.values())
+
+
+def text(separator=",", mark=".", header="", y=Y):
+    rows = (f"{a:.2f}{separator}{b}".replace(".", mark) for a, b in zip(X, y, strict=True))
+    return header + "\n".join(rows) + "\n"
+
+
+EACH_FORMAT = {
+    "old SPC": spc_old((Y, Y / 2)),
+    "new SPC": spc_new(log=b"SCANS = 16\r\nRES = 4\r\n\0"),
+    "SPC with own axes": spc_new((Y, Y / 2), values="i2", axis="own"),
+    "JCAMP AFFN": jcamp("AFFN"),
+    "JCAMP DUP": jcamp("DUP", DATE="97/01/28", TIME="10:00:00", PRESSURE="1 atm"),
+    "OMNIC": omnic(),
+    "LAB": lab(),
+    "OPUS": opus(),
+    "text": text(header="cm-1,absorbance\n").encode(),
+}
