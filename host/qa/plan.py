@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from host.qa import criteria, cts_criteria, suitability
 from host.qa.figure import Figure, Verdict, judge, worst
 from host.qa.suitability import Noise, Setup, Target
+from host.quant.library import PURE_GAS_PPM
 
 PATH_RANGE_M = (0.01, 100.0)  # Of gas cells that can be bought.
 BISECTIONS = 10
@@ -150,7 +151,10 @@ def _spike_cylinder(proposal: Proposal, setup: Setup, scan_s: float) -> dict[str
         noise = proposal.noise(region) * math.sqrt(proposal.scan_s / scan_s)
         peak = max(TRACER_OVER_NOISE * noise, criteria.ANALYTE_PEAK.least)
         added_ppm.setdefault(tracer, weak_ppm * peak / setup.peak(tracer, weak_ppm, region))
-    return {gas: _two_digits(ppm / SPIKE_DILUTION, math.ceil) for gas, ppm in added_ppm.items()}
+    return {
+        gas: _two_digits(min(ppm / SPIKE_DILUTION, PURE_GAS_PPM), math.ceil)
+        for gas, ppm in added_ppm.items()
+    }
 
 
 def _at_path(setup: Setup, path_m: float) -> Setup:

@@ -24,8 +24,8 @@ class StackGas:
 
 
 def run_key(name: str) -> str:
-    """One spelling for "Run 1", "run-01" and "1"."""
-    return re.sub(r"^(run)?0*(?=.)", "", re.sub(r"[\s_#-]", "", name.casefold()))
+    """One spelling for "Run 1", "run-01", "1.0" and "1"."""
+    return re.sub(r"^(run)?0*(?=.)|\.0$", "", re.sub(r"[\s_#-]", "", name.casefold()))
 
 
 def read_stack_table(path: Path) -> dict[str, StackGas]:

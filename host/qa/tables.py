@@ -11,6 +11,7 @@ from host.inputs.tables import LIMIT_BYTES, Row, read_table
 from host.qa.audit import Pair
 from host.qa.stack import run_key
 
+LARGEST_VALUE = 1e12  # Loggers write the likes of 1e38 for a reading that they missed.
 USED = {"", "true", "yes", "y", "1", "x", "used"}
 LEFT_OUT = {"false", "no", "n", "0"}
 _GAS_HEADING = re.compile(r"'?(.+?)(?<!_u95)[_ ]\(?ppm\)?", re.IGNORECASE)
@@ -21,7 +22,7 @@ def read_spikes(path: Path) -> tuple[list[float], list[float]]:
     """The spiked and the unspiked ppm in the order measured. Either cell of a row may be empty."""
     rows = read_table(path, ["spiked", "unspiked"])
     spiked, unspiked = (
-        [row.number(column, "ppm") for row in rows if row.has(column)]
+        [_value(row, column, "ppm") for row in rows if row.has(column)]
         for column in ("spiked", "unspiked")
     )
     if not spiked or not unspiked:
@@ -45,8 +46,15 @@ def read_runs(path: Path) -> tuple[list[float], list[float], int]:
     if any(marked) and not all(marked):
         blank = used[marked.index(False)]
         raise blank.error("used", "other runs are marked as used, but not this", "Write yes or no")
-    reference, cem = ([row.number(column) for row in used] for column in ("reference", "cem"))
+    reference, cem = ([_value(row, column) for row in used] for column in ("reference", "cem"))
     return reference, cem, len(rows) - len(used)
+
+
+def _value(row: Row, column: str, unit: str | None = None) -> float:
+    value = row.number(column, unit)
+    if abs(value) > LARGEST_VALUE:
+        raise row.error(column, f"{value:g} is too large to be a measurement", "Correct it")
+    return value
 
 
 def _is_used(row: Row) -> bool:
@@ -66,7 +74,7 @@ def read_pairs(results: Path, accepted: Path, gases: Sequence[str] = ()) -> dict
             raise row.error("file", cause, "Analyse that spectrum too, or correct the name")
     pairs = {
         gas: [
-            Pair(row.text("file"), ours[key].number(column, "ppm"), row.number(column, "ppm"))
+            Pair(row.text("file"), _value(ours[key], column, "ppm"), _value(row, column, "ppm"))
             for key, row in theirs.items()
             if row.has(column)
         ]

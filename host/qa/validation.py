@@ -15,6 +15,9 @@ from host.qa.student import critical_t, t_statistic
 CLAUSES = {"m320": "Method 320 13.4", "ps15": "PS-15 12", "m301": criteria.M301_CLAUSE}
 FEWEST_VALUES = 4  # Two pairs, without which Method 301 has no scatter to test against.
 TRACE_OF_SPIKE = 0.1  # Native gas under this share of the spike is as good as absent.
+UNPAIRED = Figure(
+    "A value has no partner", "PS-15 12.2", None, verdict="warn", note="a gap shifts later pairs"
+)
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ def validate(
             f"{len(spiked)} spiked and {len(unspiked)} unspiked values are too few for statistics",
             f"A validation takes {_limit(rule, 'validation.samples').least:g} of each",
         )
+    unpaired = len(spiked) % 2 or len(unspiked) % 2
     if rule == "m301":
         whole_sets = 2 * min(len(spiked) // 2, len(unspiked) // 2)
         spiked, unspiked = spiked[:whole_sets], unspiked[:whole_sets]
@@ -78,6 +82,7 @@ def validate(
     figures = (
         judge(_limit(rule, "validation.samples"), min(len(spiked), len(unspiked))),
         judge(_limit(rule, "spike.ratio"), 100 * result.dilution, miss="warn"),
+        *([UNPAIRED] if unpaired else []),
         *_precision_figures(result, absent),
         *_bias_figures(result),
     )

@@ -52,6 +52,11 @@ def test_the_crews_moisture_replaces_the_ftirs():
     assert carbon_monoxide([run()], {"1": StackGas(h2o_percent=25)}).mean["ppm-dry"] == approx(12)
 
 
+@pytest.mark.parametrize("name", ["1", "1.0", "Run #01", "RUN_1"])
+def test_a_run_is_found_however_the_table_spells_it(name):
+    assert carbon_monoxide([run()], {name: STACK["1"]}).mean["lb/h"] == approx(1.6806)
+
+
 def test_each_run_counts_once_with_its_own_stack_data():
     stack = STACK | {"Run-02": StackGas(flow_dscfm=77_020)}
     result = carbon_monoxide([run(), run("run 2", [18] * 9)], stack)

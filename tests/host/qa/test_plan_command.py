@@ -70,6 +70,11 @@ def test_a_hopeless_set_up_is_called_so(run):
     assert result.stdout.endswith("This set-up will NOT do.\n")
 
 
+def test_no_cylinder_is_more_than_pure(plan):
+    advice = plan("--analyte target 5 20% 10% --noise 1e-4")["advice"]
+    assert advice["spike_cylinder_ppm"] == {"target": 1e6}
+
+
 def test_the_makers_noise_is_scaled_by_appendix_c(plan):
     answer = plan(f"{ANALYTE} --noise 1e-4 --noise-scan 1min --scan 4min --throughput 25%")
     assert answer["MAU"]["value"] == approx(MAU_PPM * 4 / 2, rel=0.01)

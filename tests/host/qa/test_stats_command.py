@@ -120,6 +120,7 @@ def test_names_are_printed_as_text(stats):
         ("rata", ["run,reference,cem\n1,2,3"], (), "fewer than two"),
         ("rata", [RUNS], ("--standard", "nan"), "not a number"),
         ("spike", ["spiked,unspiked\n1,\n"], SPIKE_GAS, "unspiked is empty"),
+        ("validation", [PAIRS + "1e200,1"], SPIKE_GAS, "too large"),
         ("spike", [PAIRS + "<0.5,1"], SPIKE_GAS, "line 14"),
         ("spike", [PAIRS], ("--direct", 100, "--dilution", 1), "not a spike's dilution"),
         ("audit", [RESULTS, "file,CO_ppm\nz.spc,1"], (), "has no row"),

@@ -102,6 +102,11 @@ def test_too_few_samples_fail_and_far_too_few_are_refused(rule):
         validate([10] * 3, [0] * 12, 100, 0.1, rule)
 
 
+@pytest.mark.parametrize("rule", RULES)
+def test_a_missing_value_that_leaves_enough_is_still_noticed(rule):
+    assert validate([10] * 13, [0] * 14, 100, 0.1, rule).verdict == "warn"
+
+
 @given(st.floats(1, 1e4), st.floats(0, 1e4), st.floats(0.01, 0.1))
 def test_a_perfect_system_has_no_bias(direct, native, dilution):
     spiked = native + dilution * (direct - native)
