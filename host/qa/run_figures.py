@@ -37,9 +37,10 @@ def overall_figures(target: Target, ppm: float, u95_ppm: float, known: Known) ->
     weight to noisy and saturated points that the fit all but ignores.
     """
     size_ppm = max(abs(ppm), float(np.finfo(float).eps))
-    percents = [known[name] for name in ("FRU", "FCU", "FAU")]
     fmu = u95_ppm / size_ppm
-    ofu = uncertainty.overall_fraction([fmu, *(p / 100 for p in percents if p is not None)])
+    terms = {name: p / 100 for name in ("FRU", "FCU", "FAU") if (p := known[name]) is not None}
+    terms["FMU"] = fmu
+    ofu = uncertainty.overall_fraction(terms.values())
     ocu = uncertainty.overall_concentration_ppm(size_ppm, ofu, known["MAU"] or 0)
     lacking = [name for name, value in known.items() if value is None]
     note = f"at least this: it lacks the {', '.join(lacking)}" if lacking else ""
@@ -48,7 +49,13 @@ def overall_figures(target: Target, ppm: float, u95_ppm: float, known: Known) ->
     overall = judge(criteria.at_most("Protocol J, 6.3", required_ppm, "ppm"), ocu, "OCU", note)
     return [
         Figure("FMU", "Protocol 6.2.2", 100 * fmu, "%", note="the fit's 95 % interval"),
-        Figure("OFU", "Protocol J", 100 * ofu, "%", note=note),
+        Figure(
+            "OFU",
+            "Protocol J",
+            100 * ofu,
+            "%",
+            note=note or f"the {max(terms, key=terms.__getitem__)}",
+        ),
         replace(overall, verdict="not-run") if lacking and overall.verdict == "pass" else overall,
     ]
 

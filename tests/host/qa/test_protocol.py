@@ -157,7 +157,8 @@ def test_calibration_is_judged_unsigned_and_strays_against_the_mau(analyzer):
     [(50, 1, 4, "pass"), (50, 11, 11, "fail"), (0, 0.1, 0.5, "pass"), (-0.2, 1.5, 1.5, "fail")],
 )
 def test_overall_uncertainty(ppm, u95, ocu, verdict):
-    *_, figure = overall_figures(TARGET, ppm, u95, {"FRU": 8, "FCU": 2, "FAU": 1, "MAU": 0.5})
+    _, ofu, figure = overall_figures(TARGET, ppm, u95, {"FRU": 8, "FCU": 2, "FAU": 1, "MAU": 0.5})
+    assert ofu.note == ("the FRU" if ocu == 4 else "the FMU")
     assert (figure.value, figure.verdict) == (approx(ocu), verdict)
 
 
