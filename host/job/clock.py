@@ -22,6 +22,10 @@ class Clock:
         self.latest_s = max(self.latest_s, time_s)
         return time_s
 
+    def peek_s(self, boot: str, t_ms: int) -> float | None:
+        """As `seconds`, for a moment that is not in the record. None before the boot's events."""
+        return (t_ms - self._zero_ms[boot]) / 1000 if boot in self._zero_ms else None
+
     def wall(self, time_s: float) -> datetime:
         return (self.origin or datetime.fromtimestamp(0, UTC)) + timedelta(seconds=time_s)
 

@@ -100,6 +100,9 @@ class Job:
         self.synthetic |= event["synthetic_library"]
         self.software = event["software"]
 
+    def _on_named(self, event: Message, time_s: float) -> None:
+        self.id = event["job"]
+
     def _on_simulated(self, event: Message, time_s: float) -> None:
         self.simulated = True
 

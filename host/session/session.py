@@ -83,10 +83,13 @@ class Session:
                 self.record({"type": "notice", "text": warning})
         self._work()
 
-    def take_spectrum(self, scan: int, name: str, data: bytes) -> None:
-        stored = self.writer.store(f"spectra/{name}", data, scan=scan)
-        self.job.apply({"type": "file", "name": stored, "scan": scan})
+    def take_spectrum(self, scan: int, name: str, data: bytes, **fields: object) -> None:
+        self.keep(f"spectra/{name}", data, scan=scan, **fields)
         self._work()
+
+    def keep(self, name: str, data: bytes, /, **fields: object) -> None:
+        stored = self.writer.store(name, data, **fields)
+        self.job.apply({"type": "file", "name": stored, **fields})
 
     def take_missing(self, scan: int, why: str) -> None:
         self._give_up_on(self.job.scans[scan], why)
