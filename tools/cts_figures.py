@@ -58,9 +58,7 @@ def main() -> None:
     }
     pairs = [(name, "MKS") for name in epa]
     pairs += [("cts0316b", "cts0318b"), ("cts0318b", "cts0325a"), ("cts0925a", "cts1024a")]
-    print(
-        f"standard  test      K.3.4   RMSD/mean  RMSD/peak  shift  wings (MKS {wing_share(mks):.1%})"
-    )
+    print("standard  test      K.3.4   RMSD/mean  RMSD/peak  shift  wings")
     for name, other in pairs:
         test = epa.get(other, mks)
         check, shift_cm1 = best_agreement(epa[name], test)
@@ -69,6 +67,7 @@ def main() -> None:
             f"{check.rmsd / within(test, BAND).y.max():9.2%}  {shift_cm1:+.2f}  "
             f"{wing_share(epa[name]):.1%}"
         )
+    print(f"MKS wings: {wing_share(mks):.1%}")
     for resolution_cm1 in (1, 2):
         check = against_truncation(folder / MKS_FILE, resolution_cm1)
         print(f"MKS at {resolution_cm1} cm-1, against truncated interferograms: {check.ratio:.2%}")

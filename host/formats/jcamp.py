@@ -29,8 +29,7 @@ _POINTS_PER_BYTE, _POINTS_REGARDLESS = 10, 1_000_000
 
 def recognises(data: bytes) -> bool:
     head = data[:2000].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    is_spc = data[1:2] in (b"K", b"L", b"M") and 0 in data[:32]
-    return not is_spc and b"##" in head and bool(_OPENING.search(head.decode("latin-1")))
+    return bool(_OPENING.search(head.decode("latin-1")))
 
 
 def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:

@@ -16,7 +16,7 @@ _KINDS = {
     r"single.?(beam|channel)|energy": Kind.SINGLE_BEAM,
 }
 _X_UNITS = {
-    r"1/cm|cm\W{0,2}1|cm⁻¹|wave ?number": "cm-1",
+    r"1/cm|cm\W{0,2}1|wave ?number": "cm-1",
     r"micromet|micron|(?<![a-z])[uµμ]m\b": "um",
     r"nanomet|(?<![a-z])nm\b": "nm",
     r"point": "points",

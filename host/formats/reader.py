@@ -10,19 +10,20 @@ import numpy as np
 from host.errors import InputError
 from host.formats.contents import DamagedError, NotInfraredError, SpectrumFile
 from host.inputs.files import MEGABYTE, read_bytes
-from host.spectra.ratio import in_percent
+from host.spectra.ratio import in_percent, peak
 from host.spectra.spectrum import Kind, Spectrum
 
 __all__ = ["LIMIT_BYTES", "SpectrumFile", "is_whole", "parse_file", "read_file"]
 
 LIMIT_BYTES = 100 * MEGABYTE
+_TEXT_LIMIT_BYTES = 30 * MEGABYTE
 # Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
 _FORMATS = {
+    "spc": "SPC",
     "opus": "Bruker OPUS",
     "omnic": "Thermo OMNIC",
     "lab": "MKS LAB",
     "jcamp": "JCAMP-DX",
-    "spc": "SPC",
     "text": "text",
 }
 _UNREAD = {
@@ -54,6 +55,9 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
         module = importlib.import_module(f"host.formats.{module_name}")
         if not module.recognises(data):
             continue
+        if module_name in ("jcamp", "text") and len(data) > _TEXT_LIMIT_BYTES:
+            cause = f"a spectrum in text is limited to {_TEXT_LIMIT_BYTES // MEGABYTE} MB"
+            raise InputError(path, cause, "Export one spectrum to a file, or use SPC")
         try:
             with np.errstate(all="ignore"):  # Damage shows as values that are not finite.
                 traces, warnings = module.parse(data, path.stem)
@@ -81,13 +85,12 @@ def is_whole(data: bytes) -> bool:
 
 
 def _checked(trace: Spectrum) -> Spectrum:
-    if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not np.abs(trace.x).max() < 1e9:
+    if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not peak(trace.x) < 1e9:
         raise DamagedError("it has no usable x axis")
-    known = trace.y[np.isfinite(trace.y)]
-    if not known.size:
-        raise DamagedError("none of its values is a number")
-    if max(known.max(), -known.min()) > _LARGEST_VALUE:
-        raise DamagedError("its values are absurdly large")
+    if not peak(trace.y) <= _LARGEST_VALUE:
+        known = trace.y[np.isfinite(trace.y)]
+        if not known.size or peak(known) > _LARGEST_VALUE:
+            raise DamagedError("its values are not numbers, or are absurdly large")
     if trace.x_unit in _LONGEST_VISIBLE and trace.x.max() <= _LONGEST_VISIBLE[trace.x_unit]:
         raise NotInfraredError("an ultraviolet or visible spectrum")
     if trace.kind is Kind.TRANSMITTANCE and in_percent(trace.y):

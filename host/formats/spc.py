@@ -30,6 +30,7 @@ from host.spectra.spectrum import Array, Kind, Spectrum
 
 __all__ = ["encode_spc", "parse", "recognises"]
 
+_MOST_SUBFILES = 65_536  # Each is numbered in 16 bits.
 _OTHER_AXES = {
     9: "a mass spectrum",
     10: "an NMR spectrum",
@@ -165,8 +166,8 @@ def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
     if header.flags & Flag.EXPLICIT_X and not own_axes:
         x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
         offset += 4 * points
-    if not 1 <= header.subfiles <= len(data) // SUBFILE_HEADER[order].size:
-        raise DamagedError(f"it claims {header.subfiles} spectra but ends before them")
+    if not 1 <= header.subfiles <= _MOST_SUBFILES:
+        raise DamagedError(f"it has {header.subfiles} whole spectra, not 1 to {_MOST_SUBFILES}")
     directory = header.points if own_axes else 0  # There the count of points locates a directory.
     for index in range(header.subfiles):
         if directory:

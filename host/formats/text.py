@@ -1,7 +1,9 @@
 """Columns of numbers: x, then one trace or more, with or without headings."""
 
+import itertools
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -19,7 +21,7 @@ _GAPS = {"", "?", "#nan", "#n/a", "na"}
 # A comma is tried last: beside any other separator it is a decimal mark.
 _SEPARATORS = (";", "\t", "|", None, ",")
 _STRAY_ROWS = 3  # Rows of numbers that a header or footer may hold.
-_TWO_NUMBERS = re.compile(r"^[\s\"]*[+-]?[.,]?\d[\d.,eE+-]*\"?[ \t,;|]+\"?[+-]?[.,]?\d", re.M)
+_TWO_NUMBERS = re.compile(r"^[ \t\"]*[+-]?[.,]?\d[\d.,eE+-]*\"?[ \t,;|]+\"?[+-]?[.,]?\d", re.M)
 
 
 def recognises(data: bytes) -> bool:
@@ -28,7 +30,8 @@ def recognises(data: bytes) -> bool:
 
 
 def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
-    lines = decode(data).rstrip("\0").replace('"', "").replace("−", "-").split("\n")
+    text = unicodedata.normalize("NFKC", decode(data))
+    lines = text.rstrip("\0").replace('"', "").replace("−", "-").split("\n")
     first, separator, table = _table(lines)
     x = table[:, 0]
     header = [line[:500] for line in lines[:first] if line.strip(" \t,;")]
@@ -97,8 +100,8 @@ def _table(lines: list[str]) -> tuple[int, str | None, Array]:
     separator = max(_SEPARATORS, key=lambda s: sum(len(_numbers(x, s) or []) > 1 for x in sample))
     rows = _longest_run(lines, filled, separator)
     width = len(rows[len(rows) // 2][1])
-    while len(rows[0][1]) == 1 < width:  # A count of points, or a year.
-        rows.pop(0)
+    # A lone number above the table is a count of points, or a year.
+    rows = list(itertools.dropwhile(lambda row: len(row[1]) == 1 < width, rows))
     for index, row in rows:
         if len(row) != width or width < 2:
             raise DamagedError(f"line {index + 1} has {len(row)} columns, not {max(width, 2)}")

@@ -21,19 +21,20 @@ LIMIT_BYTES = MEGABYTE
 _UNIT_SUFFIXES = {"m", "c", "atm", "mmhg", "ppm", "l", "lpm", "s", "min", "cm1"}
 # A temperature under such a key is a step, not a reading: 9 °F is 5 °C.
 _DIFFERENCE_WORDS = {"band", "delta", "drift", "hysteresis", "margin", "rise", "tolerance"}
+_TYPESET = str.maketrans("\xa0“”−", ' ""-')  # As pasted from a word processor.
 # In double quotes TOML reads the \t and \n of C:\tests\new as a tab and a newline.
 _WINDOWS_PATH = re.compile(r"""(=[ \t]*)"([^"'\n\\]*\\[^"'\n]*)"(?=[ \t]*(?:#.*)?$)""", re.M)
 
 
 def load_config(path: Path, model: type[Model]) -> Model:
-    text = _WINDOWS_PATH.sub(_literal_path, decode(read_bytes(path, LIMIT_BYTES)))
+    text = decode(read_bytes(path, LIMIT_BYTES))
     try:
-        settings = tomllib.loads(text)
+        settings = _parse_toml(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             path,
             f"not valid TOML: {error}",
-            'Write key = value, with a decimal point in numbers and "straight quotes" round '
+            'Write key = value, with a decimal point in numbers and "quotes" round '
             "text and quantities with units",
         ) from None
     return parse_config(settings, model, path)
@@ -51,6 +52,13 @@ def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path |
         if not isinstance(first["input"], dict | list):
             cause += f" (it is {first['input']!r})"
         raise InputError(where, cause, "Correct the setting") from None
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_WINDOWS_PATH.sub(_literal_path, text))
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(_WINDOWS_PATH.sub(_literal_path, text.translate(_TYPESET)))
 
 
 def _literal_path(match: re.Match[str]) -> str:

@@ -54,11 +54,12 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le"
     if head[::2].count(0) > len(head) / 4 > head[1::2].count(0):
         return "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    # One stray byte does not unmake UTF-8, and a code page seldom passes for it by chance.
+    text = data.decode("utf-8", errors="replace")
+    unusual = len(text) - len(text.encode("ascii", errors="ignore"))
+    return "utf-8" if 4 * text.count("\ufffd") <= unusual else _code_page(data)
 
 
 def _code_page(data: bytes) -> str:

@@ -18,6 +18,7 @@ from host.inputs.output import FORMULA_STARTS
 LIMIT_BYTES = 20 * MEGABYTE
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|avg|std?\.? ?dev)[.:]?", re.I)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -83,7 +84,7 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
     body = [
         (line, cells)
         for line, cells in _records(path, text, separator)
-        if line > header_line and cells != headings and not _is_comment(cells)
+        if line > header_line and cells != headings and not _is_aside(cells)
     ]
     for line, cells in body:
         if len(cells) > len(headings):
@@ -125,8 +126,11 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
         raise InputError(f"{path}, line {line}", str(error), "Look for an unclosed quote") from None
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) == 1)
+def _is_aside(cells: list[str]) -> bool:
+    """A comment, or a spreadsheet's summary, which must not be counted as one more row."""
+    first = next(cell for cell in cells if cell)
+    is_comment = first.startswith("# ") or (first.startswith("#") and len(cells) == 1)
+    return is_comment or bool(_SUMMARY.fullmatch(first))
 
 
 def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:

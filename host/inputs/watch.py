@@ -37,6 +37,7 @@ class Arrival:
     sha256: str
     whole: bool = True  # False if it still failed `is_whole` when patience ran out.
     supersedes: bool = False  # True if it only adds to bytes that already arrived under its name.
+    copy_of: str = ""  # The name under which the very same bytes already arrived, if any.
 
     @property
     def name(self) -> str:
@@ -187,7 +188,8 @@ class FolderWatcher:
         self._names_by_hash[sha256] = names | {name}
         latest = self._latest
         grew = bool(latest and latest.name == name and data.startswith(latest.data))
-        self._latest = Arrival(self.folder / name, data, pending.signature[1], sha256, whole, grew)
+        path, mtime_ns = self.folder / name, pending.signature[1]
+        self._latest = Arrival(path, data, mtime_ns, sha256, whole, grew, min(names, default=""))
         return self._latest
 
     def _wait_s(self, name: str, size: int) -> float:

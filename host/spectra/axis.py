@@ -8,6 +8,7 @@ from host.errors import InputError
 from host.spectra.spectrum import Array, Region, Spectrum
 
 _PER_CM = {"um": 1e4, "nm": 1e7}
+_PROBES = 500  # Enough points to show that an axis is exactly even.
 _ROUNDING_STEPS = 0.25
 
 
@@ -41,11 +42,11 @@ def on_wavenumbers(spectrum: Spectrum) -> Spectrum:
         raise InputError(spectrum.name, cause, "Export it again with an axis in cm-1")
     if x[0] > x[-1]:
         x, y = x[::-1].copy(), y[::-1].copy()
-    if not is_even(x):
+    if not is_even(x[:: len(x) // _PROBES + 1]):
         if is_even(x, _ROUNDING_STEPS):
             index = np.arange(len(x))
             x = np.polyval(np.polyfit(index, x, 1), index).astype(np.float64)
         else:
             x, order = np.unique(x, return_index=True)
             y = y[order]
-    return replace(spectrum, x=x, y=y, x_unit="cm-1")
+    return spectrum if x is spectrum.x else replace(spectrum, x=x, y=y, x_unit="cm-1")

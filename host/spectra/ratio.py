@@ -31,8 +31,14 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
             spectrum.kind is Kind.REFLECTANCE and in_percent(y)
         )
         y = from_transmittance(y / 100 if is_percent else y)
-    y = np.where(np.abs(y) < _NO_VALUE_ABOVE, y, OPAQUE)
+    if not peak(y) < _NO_VALUE_ABOVE:
+        y = np.where(np.abs(y) < _NO_VALUE_ABOVE, y, OPAQUE)
     return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=about)
+
+
+def peak(values: Array) -> float:
+    """The greatest magnitude, or NaN if any value is NaN."""
+    return float(max(values.max(), -values.min()))
 
 
 def in_percent(y: Array) -> bool:

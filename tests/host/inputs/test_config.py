@@ -35,7 +35,8 @@ def load(tmp_path):
 def test_configuration_as_people_type_it(load, encoding):
     settings = load(
         'RULE = "PS15"\r\nFolder = "C:\\tests\\new" # here\r\ntitle = "two\\nlines"\r\n'
-        '[limits_ppm]\r\nCO = "1 %"\r\n[[Lines]]\r\ntemperature-C = "212 °F"\r\ntolerance_c = "9 F"',
+        '[limits_ppm]\r\nCO = "1 %"\r\n[[Lines]]\r\n'
+        'temperature-C = "212 °F"\r\ntolerance_c\xa0= “9 F”',
         encoding,
     )
     assert (settings.rule, settings.title) == ("ps15", "two\nlines")

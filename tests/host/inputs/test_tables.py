@@ -1,6 +1,7 @@
 import pytest
 
 from host.errors import InputError
+from host.inputs.files import decode
 from host.inputs.output import csv_writer, refuse_inputs, replacing
 from host.inputs.tables import read_table
 
@@ -21,13 +22,17 @@ def table(tmp_path):
         "gas,temperature_c\néthane,100.0",
         "sep=;\r\nSite 4, day 2;;\r\n;;\r\n Temperature C ; GAS ;\r\n\r\n100,0; éthane ;\r\n;;\r\n",
         "Gas\tnote\tTemperature (°F)\r# checked\réthane\ta, b; c\t212\r",
-        'gas,temperature_c\n"éthane","373,15 K"\n',
+        'gas,temperature_c\n"éthane","373,15 K"\nAverage:,100\n',
     ],
 )
 def test_tables_as_people_save_them(table, text, encoding):
     (row,) = table(text, encoding)
     assert row.text("gas") == "éthane" and not row.has("file")
     assert row.number("temperature_c", "c") == pytest.approx(100)
+
+
+def test_a_stray_byte_spoils_only_itself():
+    assert decode("é à ü °F ".encode() + b"\xff") == "é à ü °F \ufffd"
 
 
 def test_other_cells_settle_a_doubtful_comma(table):

@@ -81,6 +81,12 @@ def test_renaming_and_touching_count_nothing_twice(bench):
     assert not bench.wait()
 
 
+def test_a_copy_is_marked_as_one(bench):
+    bench.write("a", b"one", 1000)
+    bench.write("b", b"one", 2000)
+    assert [one.copy_of for one in bench.wait()] == ["", "a"]
+
+
 def test_overwriting_is_seen_even_with_the_same_size_and_time(bench):
     for data in (b"one", b"two", b"six"):
         bench.write("latest", data, 1000)
