@@ -65,6 +65,7 @@ class _Header:
     experiment: int
     size: int
     facts: dict[str, Any]
+    is_cut: bool
 
 
 def recognises(data: bytes) -> bool:
@@ -80,18 +81,22 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
         raise NotInfraredError(_OTHER_EXPERIMENTS[11])
     curves = list(_subfiles(data, header))
     facts, warnings = header.facts, []
-    if header.order == "old" and header.flags & Flag.MULTIPLE:
-        subfile_size = _old_subfile_size(header.flags, header.points)
-        if (len(data) - header.size) % subfile_size:
-            warnings.append("part of a spectrum is left over, so the file may have been cut short")
+    if header.is_cut:
+        warnings.append("its last part is incomplete, so the file may have been cut short")
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
         kind = guess_kind(*curves[0], MKS_FAINTEST_BEAM if header.order == "old" else 0)
         warnings.append(guessed(kind))
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
-    if kind is Kind.INTERFEROGRAM and x_unit == "cm-1":  # GRAMS spans 0 to the folding limit.
-        facts.setdefault("folding_cm1", max(header.first_x, header.last_x))
+    ends = sorted((header.first_x, header.last_x))
+    if x_unit == "arbitrary" and header.x_type == 0 and 100 < ends[0] < 1500 < ends[1] < 16_000:
+        x_unit = "cm-1"
+        warnings.append("the file gives no unit for x; by its range it is cm-1")
+    if (
+        kind is Kind.INTERFEROGRAM and x_unit == "cm-1" and abs(ends[0]) < 1 < ends[1]
+    ):  # GRAMS spans 0 to the folding limit.
+        facts.setdefault("folding_cm1", ends[1])
     name = facts.get("name", name)
     about = (x_unit, y_unit, acquisition_from(facts), sampling_from(facts))
     return [
@@ -106,17 +111,15 @@ def _old_header(data: bytes) -> _Header:
     )
     *clock, resolution, comment = rest
     points = check_points(count)
-    subfile_size = _old_subfile_size(flags, points)  # The old header does not count them.
-    subfiles = (len(data) - OLD_HEADER.size) // subfile_size if flags & Flag.MULTIPLE else 1
+    subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
+    subfiles, spare = 1, 0
+    if flags & Flag.MULTIPLE:  # The old header does not count them.
+        subfiles, spare = divmod(len(data) - OLD_HEADER.size, subfile_size)
     facts = _header_facts(resolution, comment, year & 0xFFF, *clock)  # The top bits are z's unit.
     return _Header(
         flags, "old", exponent, points, first, last, subfiles,
-        x_type, y_type, 0, OLD_HEADER.size, facts,
+        x_type, y_type, 0, OLD_HEADER.size, facts, spare > 0,
     )  # fmt: skip
-
-
-def _old_subfile_size(flags: int, points: int) -> int:
-    return SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
 
 
 def _new_header(data: bytes) -> _Header:
@@ -127,11 +130,10 @@ def _new_header(data: bytes) -> _Header:
     ) = NEW_HEADER[order].unpack_from(data)  # fmt: skip
     clock = (date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
     facts = _header_facts(resolution, comment, *clock)
-    if log_offset:
-        facts |= _log_facts(data, log_offset, order)
+    logged = _log_facts(data, log_offset, order) if log_offset else {}
     return _Header(
-        flags, order, exponent, points, first, last, subfiles if flags & Flag.MULTIPLE else 1,
-        x_type, y_type, experiment, NEW_HEADER[order].size, facts,
+        flags, order, exponent, points, first, last, max(subfiles, 1) if flags & Flag.MULTIPLE else 1,
+        x_type, y_type, experiment, NEW_HEADER[order].size, facts | (logged or {}), logged is None,
     )  # fmt: skip
 
 
@@ -140,6 +142,7 @@ def _header_facts(
 ) -> dict[str, Any]:
     facts = read_notes([("resolution", text_of(resolution))]) if resolution[0] else {}
     facts["comment"] = text_of(comment)
+    facts["synthetic"] = comment.startswith(b"SYNTHETIC")
     try:
         facts["time"] = datetime(year + 1900 if year < 200 else year, month, day, hour, minute)
     except ValueError:
@@ -147,14 +150,14 @@ def _header_facts(
     return facts
 
 
-def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any]:
-    # A log that is cut short may have lost the cell's conditions, or the mark "synthetic".
+def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any] | None:
+    """None if the log is cut short, when even its last number may have lost digits."""
     if offset + LOG_HEADER[order].size > len(data):
-        raise DamagedError("it ends before its log block")
+        return None
     size, _, text_offset = LOG_HEADER[order].unpack_from(data, offset)
     text = data[offset + text_offset :]
     if offset + size > len(data) + 1 and b"\0" not in text:
-        raise DamagedError("it ends inside its log block")
+        return None
     lines = _LOG_LINE.findall(text_of(text).replace("\r", "\n"))
     return read_notes((key or bare_key, value or count) for key, value, bare_key, count in lines)
 

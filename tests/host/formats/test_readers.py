@@ -31,6 +31,11 @@ def test_old_spc_swaps_its_halves():
     assert first.acquisition.resolution_cm1 == 0.25
 
 
+def test_a_cut_log_is_ignored_aloud():
+    file = read(make.spc_new(log=b"SCANS=128\r\n\0")[:-4])
+    assert file.traces[0].acquisition.scans is None and "cut short" in file.warnings[0]
+
+
 def test_spc_log_gives_conditions_only_with_their_units():
     log = b"APOD = Happ-Genzel\r\nTemperature = 375 F\r\nPressure = 101\r\nPath length=511 cm\r\n\0"
     about = read(make.spc_new(log=log)).traces[0].acquisition
