@@ -43,6 +43,7 @@ class Bench:
         self.buttons: set[str] = set()  # Held until they are taken out again.
         self.bounce_ms = 0  # How long a button's contacts chatter after it moves.
         self.unplugged: set[str] = set()
+        self.forced_v: dict[str, float] = {}  # At the converter, by sensor, as from a calibrator.
         self._world = SimulatedBackend(Setup(config.setup()), rig, faults, seed)
         self.plant = self._world.plant
         self._chance = random.Random(f"bench {seed}")
@@ -134,7 +135,7 @@ class Bench:
         for name, sensor in self._sensors.items():
             value = None if name in self.unplugged else inputs.readings[name]
             volts = 0.0 if value is None else self._volts(sensor, value)
-            self.adcs[sensor.address].volts[sensor.channel] = volts
+            self.adcs[sensor.address].volts[sensor.channel] = self.forced_v.get(name, volts)
         spectrometer = self.config.spectrometer
         active = spectrometer.scan_active == "high"
         for analyzer, signal, time_us in inputs.edges:

@@ -1,0 +1,1 @@
+"""Compiles device/ for MicroPython, and replays recorded inputs under the real interpreter."""

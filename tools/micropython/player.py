@@ -1,0 +1,29 @@
+"""Feeds recorded inputs to a controller. This same file runs under both interpreters."""
+
+import json
+
+from device.controller import Controller
+from device.settings import Plan, Setup
+from device.signals import Inputs
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Player:
+    """`allocated` reads the heap, so that a tick's own allocations can be told from the JSON's."""
+
+    def __init__(self, settings: str, allocated: "Callable[[], int]" = lambda: 0) -> None:
+        setup, plan = json.loads(settings)
+        self.tick_bytes = 0  # The most that one tick has allocated.
+        self._allocated = allocated
+        self._controller = Controller(Setup(setup), Plan(plan))
+
+    def play(self, line: str) -> str:
+        inputs = Inputs(**json.loads(line))
+        before = self._allocated()
+        outputs, events = self._controller.tick(inputs)
+        self.tick_bytes = max(self.tick_bytes, self._allocated() - before)
+        status = self._controller.status() if events else {}
+        return json.dumps([sorted(outputs.on), outputs.cylinder_lpm, events, status])
