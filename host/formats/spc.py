@@ -131,8 +131,9 @@ def _new_header(data: bytes) -> _Header:
     clock = (date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
     facts = _header_facts(resolution, comment, *clock)
     logged = _log_facts(data, log_offset, order) if log_offset else {}
+    subfiles = max(subfiles, 1) if flags & Flag.MULTIPLE else 1
     return _Header(
-        flags, order, exponent, points, first, last, max(subfiles, 1) if flags & Flag.MULTIPLE else 1,
+        flags, order, exponent, points, first, last, subfiles,
         x_type, y_type, experiment, NEW_HEADER[order].size, facts | (logged or {}), logged is None,
     )  # fmt: skip
 
