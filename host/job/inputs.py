@@ -8,6 +8,7 @@ from host.inputs.files import read_bytes
 from host.inputs.output import csv_writer
 from host.job.readiness import refuse_unfit, spelled_as_in
 from host.job.testfile import TestFile
+from host.qa.emissions import check_gases
 from host.qa.stack import read_stack_table
 from host.quant.analyzer import Analyzer
 from host.quant.library import COLUMNS, Library, load_library
@@ -30,6 +31,7 @@ def checked(test: TestFile) -> TestFile:
     library = open_analyzer(test).library
     test = spelled_as_in(library, test)
     refuse_unfit(test, library)
+    check_gases(test.emissions, library.gases)
     if test.flow_table:
         read_stack_table(test.flow_table)
     return test

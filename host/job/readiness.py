@@ -1,7 +1,6 @@
 """Whether a test file, its library and its program go together, found out before any gas flows."""
 
 from datetime import date
-from pathlib import Path
 
 from device.programs import PROGRAMS
 from device.settings import Plan
@@ -45,7 +44,7 @@ def _checks_of(test: TestFile) -> set[str]:
     try:
         steps = PROGRAMS[test.program].outline(Plan(test.plan()))
     except ValueError as error:
-        raise InputError("the test file", str(error), "Add them under [[cylinders]]") from None
+        raise InputError(test.source, str(error), "Add them under [[cylinders]]") from None
     return {check for step in steps for check in step.checks}
 
 
@@ -62,11 +61,11 @@ def expired(test: TestFile, day: date) -> list[Cylinder]:
 def refuse_expired(test: TestFile, day: date) -> None:
     for cylinder in expired(test, day):
         cause = f"cylinder {cylinder.id} expired on {cylinder.expires}"
-        raise InputError("the test file", cause, "Use a cylinder that is in date")
+        raise InputError(test.source, cause, "Use a cylinder that is in date")
 
 
-def refuse_unfit(test: TestFile, library: Library, source: Path | str = "the test file") -> None:
-    checks = _checks_of(test)
+def refuse_unfit(test: TestFile, library: Library) -> None:
+    source, checks = test.source, _checks_of(test)
     gases = list(test.gases)
     for use in sorted({_CYLINDER_FOR[check] for check in checks & _CYLINDER_FOR.keys()}):
         cylinder = test.cylinder(use)

@@ -1,6 +1,6 @@
 """What a reader must know beside the verdict: deviations from the method, and cautions."""
 
-from device.limits import FAIL, WARN, limits_for
+from device.limits import FAIL, PASS, WARN, limits_for
 from device.steps.closing import CLOSING_PURGE
 from host.job.history import Job
 from host.job.readiness import expired
@@ -19,6 +19,20 @@ def deviations(job: Job) -> list[str]:
     return found
 
 
+def _unvouched(job: Job) -> list[str]:
+    """A CTS that fails says nothing of when the drift began, so it clouds the hours before it."""
+    found = []
+    passed_s: float | None = None
+    for check in job.checks():
+        if check.id in ("path-length", "cts.post") and check.verdict == PASS:
+            passed_s = check.time_s
+        elif check.id == "cts.post" and check.verdict == FAIL and passed_s is not None:
+            good, bad = (f"{job.clock.wall(s):%Y-%m-%d %H:%M}" for s in (passed_s, check.time_s))
+            found.append(f"No CTS vouches for the data between {good} and {bad}, when it failed.")
+            passed_s = None
+    return found
+
+
 def cautions(job: Job) -> list[str]:
     """Warnings, and what the record cannot show. None of them changes the verdict."""
     found = [
@@ -27,6 +41,7 @@ def cautions(job: Job) -> list[str]:
         if (check.verdict == WARN and (check.counts or check.attempt.run))
         or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
     ]
+    found += _unvouched(job) if job.program == "cem" else []
     found += [entry.text for entry in job.log if entry.kind == "notice"]
     analysed = [scan.instrument for scan in job.scans.values() if scan.fit]
     if any(one["saved_as"] not in ("interferogram", "single-beam") for one in analysed):

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from device.limits import Limit, limits_for
 from device.programs import PROGRAMS
@@ -120,6 +120,12 @@ class TestFile(_Section):
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
     spectrometer: Spectrometer = Spectrometer()
+    _source: str = PrivateAttr("the test")
+
+    @property
+    def source(self) -> str:
+        """Where it came from, for errors."""
+        return self._source
 
     @field_validator("format")
     @classmethod
@@ -139,6 +145,9 @@ class TestFile(_Section):
         standard = limits_for("m320")
         limits = {_known(id, list(standard), "limit"): bounds for id, bounds in given.items()}
         for id, bounds in limits.items():
+            for side, bound in bounds:
+                if bound is not None and getattr(standard[id], side) is None:
+                    raise ValueError(f"{id} has no {side} bound: it is {standard[id].describe()}")
             limit = standard[id].moved(bounds.low, bounds.high)
             if limit.low is not None and limit.high is not None and limit.low > limit.high:
                 raise ValueError(f"no value could meet {id}: {limit.describe()}")
@@ -219,4 +228,6 @@ def _known(name: str, names: list[str], what: str) -> str:
 
 
 def load_test(path: Path) -> TestFile:
-    return load_config(path, TestFile).beside(path.resolve().parent)
+    test = load_config(path, TestFile).beside(path.resolve().parent)
+    test._source = str(path)
+    return test

@@ -28,7 +28,7 @@ def rehearse(
     try:
         cart.start(test.program, **plan)
     except ValueError as refusal:
-        raise InputError("the test file", str(refusal), "Change the program or the cart") from None
+        raise InputError(test.source, str(refusal), "Change the program or the cart") from None
     steps = []
     title, began_ms, used_l = cart.status()["title"], 0, dict(cart.plant.used_l)
     while cart.controller.engine:

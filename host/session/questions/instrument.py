@@ -54,13 +54,15 @@ def zero_line_noise(evidence: Evidence) -> Measured:
 
 
 def cts_table(evidence: Evidence, scans: list[Scan]) -> list[dict[str, float]]:
-    _, band = evidence.cts_model(scans[0])
+    """Areas are by least squares on the band's known shape, which a dim beam's noise leaves be."""
+    model, band = evidence.cts_model(scans[0])
+    model_area = cts.band_area(model, band)
     [gas] = evidence.cylinder("cts").ppm
     spectra = [evidence.spectra.absorbance(scan) for scan in scans]
     return [
         {
             "scan": scan.number,
-            "area": cts.band_area(spectrum, band),
+            "area": model_area * cts.absorbance_ratio(spectrum, model, [band]),
             "peak": cts.band_peak(spectrum, band),
             "ppm": scan.ppm(gas),
             "cell_mmhg": scan.event["cell_mmhg"],

@@ -1,0 +1,132 @@
+"""The host's side of a test, driven on the bench."""
+
+import itertools
+import shutil
+from collections import namedtuple
+from dataclasses import replace
+
+import pytest
+
+from hal.sim.faults import Fault
+from host.job import remarks
+from host.job.history import Job
+from host.job.testfile import Cem, Runs
+from host.qa.emission_settings import EmissionSettings
+from host.report.tables import hours
+from host.simulation.demo import Demo, make_stage
+from host.simulation.rehearsal import rehearse
+
+
+@pytest.fixture
+def bench(tmp_path):
+    def bench(program, faults=(), rig=None, **settings):
+        stage = make_stage(program, None, 5, tmp_path)
+        stage.test = stage.test.model_copy(update=settings)
+        stage.rig = replace(stage.rig, **rig or {})
+        return Demo(stage, tmp_path / "job", faults, seed=5)
+
+    return bench
+
+
+def tick_until(demo, condition):
+    while not condition():
+        demo.tick()
+        assert demo.cart.controller.engine
+
+
+def last(job, check):
+    return [one for one in job.checks() if one.id == check][-1]
+
+
+def test_a_voided_run_is_replaced_and_never_counted(bench):
+    demo = bench("emissions-test", runs=Runs(count=1, length_min=30))
+    scans = demo.session.job.scans
+    tick_until(demo, lambda: sum(scan.kind == "sample" for scan in scans.values()) == 5)
+    demo.cart.send({"do": "void", "reason": "boiler trip"})
+    job = demo.run()
+    assert job.verdict == "pass"
+    assert [(run.name, run.set_aside) for run in job.runs()] == [
+        ("Run 1", "voided: boiler trip"),
+        ("Run 1 (2)", ""),
+    ]
+    assert not any(scan.independent for scan in scans.values() if scan.run == "Run 1")
+    assert "at least 30 min, is looser than at least 60 min" in remarks.deviations(job)[0]
+
+
+def test_the_journal_alone_gives_the_same_job(bench):
+    live = bench("screening").run()
+    read = Job.read(live.folder)
+    assert [(one.id, one.value) for one in read.checks()] == [
+        (one.id, one.value) for one in live.checks()
+    ]
+    assert read.runs()[0].mean_ppm == live.runs()[0].mean_ppm
+
+
+def test_sample_dilution_is_undone_in_the_means(bench):
+    demo = bench("screening", emissions=EmissionSettings(sample_dilution=10))
+    [run] = demo.run().runs()
+    assert run.mean_ppm["CO"] == pytest.approx(10 * demo.stage.rig.stack_ppm["CO"], rel=0.06)
+
+
+def test_a_wrong_nominal_path_is_measured_and_fails(bench):
+    job = bench("start-up", path_m=5.6).run()
+    check = last(job, "path-length")
+    assert check.verdict == "fail"
+    assert check.details["path_m"] == pytest.approx(5.11, rel=0.01)
+
+
+def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
+    demo = bench("start-up")
+    demo.stage.file_of = lambda exposure, time: ("torn.spc", b"\x00\x4b torn")
+    job = demo.run()
+    assert "background spectrum is missing" in last(job, "spectrometer").message
+    assert job.verdict == "fail"
+    assert (job.folder / "spectra" / "torn.spc").read_bytes() == b"\x00\x4b torn"
+
+
+def test_a_noisy_instrument_fails_the_noise_check(bench):
+    demo = bench("start-up")
+    demo.stage.noise_scale = 12
+    assert last(demo.run(), "noise").verdict == "fail"
+
+
+def test_a_sticky_gas_lengthens_the_gap_between_samples(bench):
+    runs = Runs(count=1, measure_residence=True)
+    job = bench("emissions-test", rig={"cell_wall_l": 2.0}, runs=runs).run()
+    residence_s = 60 * last(job, "residence-time").value
+    assert residence_s > 2 * 150  # Five volumes of 2 L at 4 L/min take 150 s.
+    samples = job.runs()[0].samples
+    gaps_s = [later.time_s - one.end_s for one, later in itertools.pairwise(samples)]
+    assert min(gaps_s) >= residence_s
+
+
+def test_cem_data_are_invalid_while_the_daily_cts_stands_failed(bench):
+    hour = 3600
+    drift = Fault("cts-drift", onset_s=21 * hour, end_s=26 * hour)
+    job = bench("cem", [drift], cem=Cem(hours=29, interval_s=900)).run()
+    checks = [one for one in job.checks() if one.id == "cts.post"]
+    failed_s = checks[0].time_s
+    mended_s = next(one.time_s for one in checks if one.verdict == "pass")
+    assert checks[0].verdict == "fail"
+    samples = [scan for scan in job.scans.values() if scan.kind == "sample"]
+    assert {bool(scan.excluded) for scan in samples if failed_s < scan.time_s < mended_s} == {True}
+    assert {bool(scan.excluded) for scan in samples if scan.time_s > mended_s} == {False}
+    assert any(one.valid_percent == 0 and one.invalid and not one.mean_ppm for one in hours(job))
+    assert any("between" in text and "CTS" in text for text in remarks.cautions(job))
+
+
+@pytest.mark.parametrize(("free_bytes", "warnings"), [(100e6, 1), (100e9, 0)])
+def test_cem_warns_before_the_disk_lacks_two_weeks(bench, monkeypatch, free_bytes, warnings):
+    usage = namedtuple("usage", "free")(free_bytes)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
+    job = bench("cem", cem=Cem(hours=2)).run()
+    assert sum("disk has room" in text for text in remarks.cautions(job)) == warnings
+
+
+def test_a_dry_run_gives_the_time_and_the_gas(tmp_path):
+    stage = make_stage("emissions-test", None, 0, tmp_path)
+    steps = {step.title: step for step in rehearse(stage.test, stage.setup)}
+    # Ten volumes of 2 L, then 2 min and two 30 s scans, at 4 L/min.
+    assert steps["CTS and path length"].litres["cts"] == pytest.approx(20 + 12, rel=0.05)
+    assert steps["Run 2"].minutes == pytest.approx(60 + 5, abs=5)
+    assert sum(steps["Run 2"].litres.values()) == 0
