@@ -1,41 +1,33 @@
 """Concentrations from a spectrum, given a library."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from host.quant import flags, instrument
+from host.errors import InputError
+from host.quant import instrument
 from host.quant.calibration import Calibration, calibrate
 from host.quant.classical import classical_fit
-from host.quant.grid import Grid, Mask
+from host.quant.flags import flags
+from host.quant.grid import MID_INFRARED, Grid
 from host.quant.library import Library
-from host.quant.matching import Optics, optics_of
+from host.quant.matching import Matcher, Optics
 from host.quant.method import Method
+from host.quant.model import Model
 from host.quant.regions import analytical_regions
 from host.quant.results import Curves, Fit
 from host.quant.setup import Setup
 from host.quant.solver import Solution
-from host.quant.survey import structure
+from host.quant.survey import survey
 from host.quant.uncertainty import intervals
 from host.spectra.axis import spacing
-from host.spectra.resample import Floats
+from host.spectra.lineshape import LineShape
 from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
 
-KEPT_SETUPS = 3
-POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
+KEPT_SETUPS = 4
 
-
-@dataclass(frozen=True, eq=False)
-class _Outcome:
-    """The model that is reported: the library's gases, then the unknown if one was named."""
-
-    calibration: Calibration
-    amounts: Array
-    instrument: Array
-    residual: Floats
-    baseline: Floats
-    weights: Floats
+_Attempt = tuple[Setup, instrument.Sample, Solution]
 
 
 class Analyzer:
@@ -46,37 +38,19 @@ class Analyzer:
     ) -> None:
         self.library = library
         self.method = (method or Method()).for_library(library)
-        self.screen = screen.without(library.gases) if screen else None
-        self._levels = {gas: library.levels(gas) for gas in library.gases}
-        self._synthetic = library.synthetic
+        self.screen = screen and screen.without(library.gases)
+        highest_cm1 = max(high for _, high in self.method.regions or [MID_INFRARED])
+        self._matcher = Matcher(library, max(highest_cm1, MID_INFRARED[1]))
+        self._screen_matcher = self.screen and Matcher(self.screen, highest_cm1)
         self._setups: dict[Optics, Setup] = {}
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
+        """`spectrum` is absorbance on ascending wavenumbers."""
         return self._analyse(spectrum, conditions)[0]
 
     def curves(self, spectrum: Spectrum, conditions: Conditions) -> Curves:
-        fit, outcome = self._analyse(spectrum, conditions)
-        calibration, weights = outcome.calibration, outcome.weights
-        _, known = instrument.Sample(spectrum).corrected(calibration, outcome.instrument)
-        names = [*self.library.gases, fit.unknown][: calibration.gases]
-        shares = calibration.shares(outcome.amounts)
-        fitted = shares.sum(axis=0) + outcome.baseline
-        slopes = calibration.mix(calibration.by_gas(calibration.growth.weights(outcome.amounts)[1]))
-        telling = [weights * calibration.grid.detrended(slope, weights) ** 2 for slope in slopes]
-
-        def flat(values: Floats) -> Array:
-            return values[known].astype(float)
-
-        return Curves(
-            calibration.x[known],
-            flat(fitted + outcome.residual),
-            flat(fitted),
-            dict(zip(names, map(flat, shares), strict=True)),
-            weights[known] > 0,
-            fit,
-            flat(weights),
-            {name: flat(one / (one.sum() or 1)) for name, one in zip(names, telling, strict=True)},
-        )
+        fit, model = self._analyse(spectrum, conditions)
+        return model.curves(fit)
 
     def regions(self, gas: str) -> list[Region]:
         """The gas's analytical regions, best first."""
@@ -85,122 +59,88 @@ class Analyzer:
 
     def absorbance(self, gas: str, ppm: float, conditions: Conditions) -> Spectrum:
         """The multi-level model of one gas."""
-        native, amounts = self._native, np.zeros(len(self._levels))
-        amount = ppm * conditions.column_per_ppm / self.library.levels(gas)[-1].column
-        amounts[self.library.gases.index(gas)] = amount
+        top, native = self.library.levels(gas)[-1], self._native
+        amounts = np.zeros(native.gases)
+        amounts[self.library.gases.index(gas)] = ppm * conditions.column_per_ppm / top.column
         y = native.mix(native.growth.weights(amounts)[0])[native.covered].astype(float)
-        acquisition = replace(
-            self._levels[gas][-1].spectrum.acquisition,
-            time=None,
-            comment="",
-            path_m=conditions.path_m,
-            temperature_c=conditions.temperature_c,
-            pressure_atm=conditions.pressure_atm,
-        )
+        about = replace(top.spectrum.acquisition, time=None, comment="", **vars(conditions))
         x = native.x[native.covered]
-        return Spectrum(f"{gas} {ppm:g} ppm", Kind.ABSORBANCE, x, y, acquisition=acquisition)
+        return Spectrum(f"{gas} {ppm:g} ppm", Kind.ABSORBANCE, x, y, acquisition=about)
 
     @cached_property
     def _native(self) -> Calibration:
         """The library at its own resolution."""
         steps = sorted(spacing(reference.spectrum.x) for reference in self.library.references)
         grid = Grid.covering(self.library.span, steps[len(steps) // 2])
-        return calibrate(grid, list(self._levels.values()))
+        return calibrate(grid, [self.library.levels(gas) for gas in self.library.gases])
 
     @cached_property
     def _regions(self) -> dict[str, list[Region]]:
         found = analytical_regions(self._native, self.method.max_absorbance)
         return dict(zip(self.library.gases, found, strict=True))
 
-    def _setup(self, spectrum: Spectrum) -> Setup:
-        optics = optics_of(spectrum, self.library)
+    def _setup(self, optics: Optics) -> Setup:
         setup = self._setups.pop(optics, None)
         if setup is None:
             regions = [self.regions(gas) for gas in self.library.gases]
-            setup = Setup(self.library, self.screen, self.method, optics, regions)
+            setup = Setup(optics, self._matcher, self._screen_matcher, self.method, regions)
         self._setups = dict([*self._setups.items(), (optics, setup)][-KEPT_SETUPS:])
         return setup
 
-    def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, _Outcome]:
-        setup, sample = self._setup(spectrum), instrument.Sample(spectrum)
-        solution = setup.solve(sample)
-        scores = first_scores = structure(solution)
+    def _solve(self, spectrum: Spectrum) -> _Attempt:
+        """If the lines prove unlike those presumed, reads their shape and fits again."""
+        best = setup, _, solution = self._attempt(spectrum, None)
+        if solution.mending > self._matcher.tolerance(setup.optics.shape):
+            shapes = setup.likelier_shapes(spectrum, solution)
+            attempts = [best, *(self._attempt(spectrum, shape) for shape in shapes)]
+            best = min(attempts, key=lambda attempt: attempt[2].mending)
+        return best
+
+    def _attempt(self, spectrum: Spectrum, shape: LineShape | None) -> _Attempt:
+        optics, spectrum = self._matcher.optics(spectrum, shape)
+        setup, sample = self._setup(optics), instrument.Sample(spectrum)
+        return setup, sample, setup.solve(sample)
+
+    def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, Model]:
+        if not 0 < conditions.column_per_ppm < np.inf:
+            cause = "the path, pressure and absolute temperature must all be above zero"
+            raise InputError(spectrum.name, cause, "Correct the cell's conditions")
+        setup, sample, solution = self._solve(spectrum)
+        remaining = without_screen = survey(solution)
         unknown = ""
         if self.screen and setup.screen and (found := setup.screen.identify(sample, solution)):
             unknown, solution = self.screen.gases[found[0]], found[1]
-            scores = structure(solution)
+            remaining = survey(solution)
 
-        per_amount = solution.calibration.top_columns / conditions.column_per_ppm
-        all_ppm = solution.amounts * per_amount
-        gases = self.library.gases
-        ppm, u95, limit = (
-            (values * per_amount)[: len(gases)]
-            for values in (solution.amounts, *intervals(solution, self.method))
-        )
-        outcome = _Outcome(
-            solution.calibration,
+        gases, model = self.library.gases, Model.of(solution)
+        scaled = model.ppm_per_amount(conditions) * [
             solution.amounts,
-            solution.instrument,
-            solution.excess - solution.baseline,
-            solution.baseline,
-            solution.weights,
-        )
+            *intervals(solution, self.method),
+        ]
+        ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
+        reasons = flags(self.library, solution, remaining, ppm, limit_ppm, conditions)
         if self.method.algorithm == "classical":
-            outcome = self._classical(setup, sample)
-            linear = outcome.amounts * outcome.calibration.top_columns / conditions.column_per_ppm
-            # Its own residual does not show how far Beer's law has failed; the other fit does.
-            ppm, u95 = linear, u95 + np.abs(linear - ppm)
+            model = classical_fit(setup, sample)
+            linear_ppm = model.amounts * model.ppm_per_amount(conditions)
+            # Its own residual hardly shows how far Beer's law has failed; the other fit does.
+            ppm, u95_ppm = linear_ppm, u95_ppm + np.abs(linear_ppm - ppm)
 
-        used: Mask = outcome.weights > 0
-        points = setup.region_masks @ used.ravel()
-        squares = setup.region_masks @ (outcome.residual**2 * used).ravel()
-        rms = np.sqrt(squares / np.maximum(points, 1))
-        worst = int(first_scores.argmax())
-        x = setup.grid.x.reshape(first_scores.size, -1)
+        def by_gas(values: Array | list[float]) -> dict[str, float]:
+            return dict(zip(gases, map(float, values), strict=True))
+
         fit = Fit(
-            *(dict(zip(gases, values.tolist(), strict=True)) for values in (ppm, u95, limit)),
-            flags=self._flags(setup, solution, scores, ppm, limit, conditions),
-            residual_rms=dict(zip(gases, rms.tolist(), strict=True)),
-            unexplained=float(first_scores.flat[worst]),
-            unexplained_cm1=float(x[worst].mean()),
+            by_gas(ppm),
+            by_gas(u95_ppm),
+            by_gas(limit_ppm),
+            flags=dict(zip(gases, reasons, strict=True)),
+            residual_rms=by_gas(model.residual_rms(setup.analytical)),
+            unexplained=without_screen.unexplained,
+            unexplained_cm1=without_screen.worst_cm1,
             unknown=unknown,
-            unknown_ppm=float(all_ppm[-1]) if unknown else 0.0,
-            shift_cm1=instrument.shift_cm1(outcome.instrument, (x[0, 0] + x[-1, -1]) / 2),
-            baseline_absorbance=float(
-                np.abs(outcome.baseline * (setup.in_any_region & used)).max()
-            ),
-            synthetic=self._synthetic or spectrum.acquisition.synthetic,
+            unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
+            shift_cm1=float(instrument.shift_cm1(solution.instrument, np.mean(setup.optics.span))),
+            baseline_absorbance=model.largest_baseline(setup.analytical),
+            matching=self._matcher.note(spectrum, setup.optics.shape),
+            synthetic=self.library.synthetic or spectrum.acquisition.synthetic,
         )
-        return fit, outcome
-
-    def _classical(self, setup: Setup, sample: instrument.Sample) -> _Outcome:
-        calibration, same = setup.single_levels, np.zeros(instrument.TERMS)
-        measured, known = sample.corrected(calibration, same)
-        used = setup.chosen & known & (measured <= self.method.max_absorbance)
-        amounts, baseline = classical_fit(calibration, measured, setup.chosen, used)
-        residual = measured - baseline - calibration.mix(amounts)
-        return _Outcome(calibration, amounts, same, residual, baseline, used.astype(np.float32))
-
-    def _flags(
-        self,
-        setup: Setup,
-        solution: Solution,
-        scores: Array,
-        ppm: Array,
-        limit_ppm: Array,
-        conditions: Conditions,
-    ) -> dict[str, str]:
-        information = solution.equations.information[: len(ppm)]
-        known = information.sum(axis=1)
-        poor = information @ (scores.max(axis=1) > 1) > POOR_INFORMATION_SHARE * known
-        found = {}
-        for n, (gas, levels) in enumerate(self._levels.items()):
-            reasons = (
-                flags.level_flag(levels, ppm[n], limit_ppm[n], conditions),
-                flags.NO_BAND if known[n] < 1e-9 else "",
-                flags.POOR_FIT if poor[n] or not solution.settled else "",
-                flags.conditions_flag(levels, conditions),
-                flags.OTHER_LINE_SHAPE if gas in setup.mismatched else "",
-            )
-            found[gas] = "; ".join(filter(None, reasons))
-        return found
+        return fit, model

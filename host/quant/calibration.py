@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from host.quant.grid import Grid, Indices, Mask, spread
+from host.quant.grid import Grid, Indices, Mask
 from host.quant.growth import Growth
 from host.quant.library import Reference
-from host.quant.noise import QUIETEST_ABSORBANCE, block_noise, quieten
+from host.quant.noise import QUIETEST_ABSORBANCE, block_noise, confirmed, quieten
 from host.spectra.resample import Floats, Interpolator, to_absorbance
 from host.spectra.spectrum import Array
 
@@ -25,7 +25,6 @@ class Calibration:
     growth: Growth
     spectra: Floats
     misses: Floats  # What the other levels of its gas fail to predict of each reference.
-    variances: Floats
     covered: Mask  # Where every reference has data.
     noise: Floats  # Of a typical reference, for each block.
 
@@ -42,7 +41,7 @@ class Calibration:
         """The unit in which each gas's amount is counted."""
         return np.array([columns[-1] for columns in self.columns])
 
-    @property
+    @cached_property
     def lowest_amounts(self) -> Array:
         return np.array([columns[0] / columns[-1] for columns in self.columns])
 
@@ -63,8 +62,12 @@ class Calibration:
         """Each gas's absorbance."""
         return self.mix(self.by_gas(self.growth.weights(amounts)[0]))
 
-    def variance(self, weights: Array) -> Floats:
-        return _weighted_sum(weights * weights, self.variances)
+    def errors(self, amounts: Array) -> Floats:
+        """A likely error of each gas's absorbance: its nearest reference's miss, to scale."""
+        rows, ratios = self.growth.nearest(amounts)
+        errors: Floats = self.misses.take(rows, axis=0)
+        errors *= ratios.astype(np.float32)[:, None, None]
+        return errors
 
     def part(self, blocks: Indices) -> "Calibration":
         return replace(
@@ -72,7 +75,6 @@ class Calibration:
             blocks=self.blocks[blocks],
             spectra=self.spectra.take(blocks, axis=1),
             misses=self.misses.take(blocks, axis=1),
-            variances=self.variances.take(blocks, axis=1),
             covered=self.covered[blocks],
             noise=self.noise[blocks],
         )
@@ -87,7 +89,6 @@ class Calibration:
             growth=_growth(columns),
             spectra=np.concatenate([self.spectra, other.spectra[rows]]),
             misses=np.concatenate([self.misses, other.misses[rows]]),
-            variances=np.concatenate([self.variances, other.variances[rows]]),
         )
 
 
@@ -95,7 +96,7 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
     """`gases` holds each gas's references, weakest first."""
     columns = [np.array([reference.column for reference in levels]) for levels in gases]
     spectra = np.empty((sum(map(len, gases)), *grid.x.shape), dtype=np.float32)
-    misses, variances = np.zeros_like(spectra), np.empty_like(spectra)
+    misses = np.empty_like(spectra)
     noises = np.empty((len(spectra), grid.blocks), dtype=np.float32)
     covered = np.ones(grid.x.shape, dtype=bool)
     row = 0
@@ -109,16 +110,11 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
             covered &= inside
             row += 1
         spectra[rows] = quieten(spectra[rows])
-        if len(levels) == 1:
-            variances[rows] = (LONE_LEVEL_CURVATURE * spread(spectra[rows]) ** 2) ** 2
-        else:
-            misses[rows] = _misses(grid, spectra[rows], amounts)
-            variances[rows] = spread(misses[rows] ** 2)
+        misses[rows] = _misses(grid, spectra[rows], amounts)
+        spectra[rows] = confirmed(grid, spectra[rows], amounts)
     noise = np.maximum(np.median(noises, axis=0), QUIETEST_ABSORBANCE)
     blocks = np.arange(grid.blocks)
-    return Calibration(
-        grid, blocks, columns, _growth(columns), spectra, misses, variances, covered, noise
-    )
+    return Calibration(grid, blocks, columns, _growth(columns), spectra, misses, covered, noise)
 
 
 def _growth(columns: list[Array]) -> Growth:
@@ -132,6 +128,8 @@ def _weighted_sum(weights: Array, rows: Floats) -> Floats:
 
 def _misses(grid: Grid, spectra: Floats, levels: Array) -> Floats:
     """Leaves out each level in turn: what remains is noise, impurity, label error and curvature."""
+    if len(levels) == 1:
+        return LONE_LEVEL_CURVATURE * spectra**2
     misses = np.empty_like(spectra)
     for left_out, spectrum in enumerate(spectra):
         weights, _ = Growth([np.delete(levels, left_out)]).weights(levels[[left_out]])

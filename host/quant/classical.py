@@ -1,26 +1,26 @@
 """Classical least squares, for matching an older report.
 
-One reference a gas, a straight baseline for each region, and equal weights.
+One reference a gas, a straight baseline for each region, equal weights, and the axis as it is.
 """
 
 import numpy as np
 
-from host.quant.calibration import Calibration
-from host.quant.grid import Mask, runs
-from host.spectra.resample import Floats
-from host.spectra.spectrum import Array
+from host.quant import instrument
+from host.quant.model import Model
+from host.quant.setup import Setup
 
 
-def classical_fit(
-    calibration: Calibration, measured: Floats, chosen: Mask, used: Mask
-) -> tuple[Array, Floats]:
-    """The amounts and the baseline. `calibration` holds a single level of each gas."""
-    x = calibration.x.ravel()
+def classical_fit(setup: Setup, sample: instrument.Sample) -> Model:
+    calibration, gases = setup.single_levels, setup.calibration.gases
+    measured, known = sample.corrected(calibration, np.zeros(instrument.TERMS))
+    used = setup.chosen & known & (measured <= setup.method.max_absorbance)
+    x = calibration.x
     lines = []
-    for first, last in runs(chosen.ravel()):
-        inside = (x >= x[first]) & (x <= x[last])
-        lines += [inside, inside * (x - x[first]) / 1000]
-    design = np.vstack([calibration.spectra.reshape(calibration.gases, -1), *lines]).astype(float)
-    values = np.linalg.lstsq(design[:, used.ravel()].T, measured[used].astype(float))[0]
-    baseline = values[calibration.gases :] @ design[calibration.gases :]
-    return values[: calibration.gases], baseline.reshape(measured.shape)
+    for low, high in setup.method.regions:
+        inside = setup.grid.within([(low, high)])
+        lines += [inside, inside * (x - low) / (high - low)]
+    design = np.concatenate([calibration.spectra, lines])
+    values = np.linalg.lstsq(design[:, used].T, measured[used].astype(float))[0]
+    baseline = np.tensordot(values[gases:], design[gases:], 1)
+    residual = measured - baseline - calibration.mix(values[:gases])
+    return Model(calibration, values[:gases], known, residual, baseline, used.astype(np.float32))

@@ -10,7 +10,7 @@ from host.quant.grid import Indices
 from host.spectra.resample import Floats
 from host.spectra.spectrum import Array
 
-BASELINE_BEND = 3e-4  # The prior deviation of the baseline's second difference, block to block.
+BASELINE_BEND = 1e-3  # The prior deviation of the baseline's second difference, block to block.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,12 @@ class Equations:
         ends: Array = self._baselines @ np.append(-values, 1)
         return ends.astype(np.float32) @ self._hats
 
-    def without_baselines(self, design: Floats) -> Floats:
-        """The first terms, less the part of each that the baseline would take up."""
-        ends = self._baselines[..., : len(design)].transpose(2, 0, 1).astype(np.float32)
-        return design - (ends.reshape(-1, 2) @ self._hats).reshape(design.shape)
+    def pulls(self, design: Floats, weighted: Floats) -> Array:
+        """What `right` would be for other residuals, already weighted: (term, residual)."""
+        direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1).T
+        ends = (weighted.reshape(-1, self._hats.shape[1]) @ self._hats.T).reshape(len(weighted), -1)
+        pulls: Array = direct - (ends @ self._baselines.reshape(ends.shape[1], -1)[:, :-1]).T
+        return pulls
 
 
 def assemble(

@@ -1,38 +1,74 @@
 """Reasons not to trust a number."""
 
-from host.quant.library import Reference
-from host.spectra.spectrum import Conditions
+from functools import lru_cache
+
+from host.quant import instrument
+from host.quant.library import Library, Reference
+from host.quant.solver import Solution
+from host.quant.survey import Survey
+from host.spectra.spectrum import Array, Conditions
 
 BELOW_DETECTION = "below detection"
 ABOVE_RANGE = "outside the calibrated range (above)"
 BELOW_RANGE = "outside the calibrated range (below)"
 POOR_FIT = "poor fit"
 NO_BAND = "no usable band"
-OTHER_CONDITIONS = "temperature or pressure far from the references'"
-OTHER_LINE_SHAPE = "resolution differs from the references'"
+OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
+OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
 MOST_OF_TOP_LEVEL = 1.05
 LEAST_OF_LOWEST_LEVEL = 0.5
+POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
 # Beyond these the bands change shape, which the correction for density does not mend.
 TEMPERATURE_TOLERANCE_C = 20.0
 PRESSURE_TOLERANCE = 0.2
 
 
-def level_flag(levels: list[Reference], ppm: float, limit_ppm: float, cell: Conditions) -> str:
-    column = ppm * cell.column_per_ppm
-    if ppm < limit_ppm:
-        return BELOW_DETECTION
-    if levels[-1].is_absorptivity:
-        return ""
-    if column > MOST_OF_TOP_LEVEL * levels[-1].column:
+def flags(
+    library: Library,
+    solution: Solution,
+    survey: Survey,
+    ppm: Array,
+    limit_ppm: Array,
+    cell: Conditions,
+) -> list[str]:
+    """For each gas, every reason that applies, or an empty string."""
+    information = solution.equations.information[: len(ppm)]
+    total = information.sum(axis=1)
+    poor = information @ survey.troubled > POOR_INFORMATION_SHARE * total
+    if instrument.is_unlike(solution.instrument):
+        fits = [OTHER_LINE_SHAPE] * len(ppm)
+    else:
+        fits = [POOR_FIT if one or not solution.settled else "" for one in poor]
+    columns, limits = ppm * cell.column_per_ppm, limit_ppm * cell.column_per_ppm
+    levels = [
+        _level_flag(library.levels(gas), column, limit) if known else NO_BAND
+        for gas, column, limit, known in zip(library.gases, columns, limits, total, strict=True)
+    ]
+    reasons = zip(levels, fits, _conditions_flags(library, cell), strict=True)
+    return ["; ".join(filter(None, one)) for one in reasons]
+
+
+def _level_flag(levels: list[Reference], column: float, detection_limit: float) -> str:
+    ranged = not levels[-1].is_absorptivity
+    if ranged and column > max(MOST_OF_TOP_LEVEL * levels[-1].column, detection_limit):
         return ABOVE_RANGE
-    return BELOW_RANGE if column < LEAST_OF_LOWEST_LEVEL * levels[0].column else ""
+    if ranged and detection_limit > levels[-1].column:
+        return NO_BAND
+    if column < detection_limit:
+        return BELOW_DETECTION
+    return BELOW_RANGE if ranged and column < LEAST_OF_LOWEST_LEVEL * levels[0].column else ""
 
 
-def conditions_flag(levels: list[Reference], cell: Conditions) -> str:
-    near = any(
-        abs(level.conditions.temperature_c - cell.temperature_c) <= TEMPERATURE_TOLERANCE_C
-        and abs(cell.pressure_atm / level.conditions.pressure_atm - 1) <= PRESSURE_TOLERANCE
-        for level in levels
-    )
-    return "" if near else OTHER_CONDITIONS
+@lru_cache(maxsize=1)
+def _conditions_flags(library: Library, cell: Conditions) -> list[str]:
+    def near(other: Conditions) -> bool:
+        return (
+            abs(cell.temperature_c - other.temperature_c) <= TEMPERATURE_TOLERANCE_C
+            and abs(cell.pressure_atm / other.pressure_atm - 1) <= PRESSURE_TOLERANCE
+        )
+
+    return [
+        "" if any(near(level.conditions) for level in library.levels(gas)) else OTHER_CONDITIONS
+        for gas in library.gases
+    ]

@@ -13,6 +13,7 @@ from host.spectra.spectrum import Array, Region
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
+MID_INFRARED = (400.0, 4400.0)  # Far enough for HF. Beyond it most detectors give little but noise.
 BLOCK_CM1 = 46.0
 CELLS_PER_BLOCK = 16
 
@@ -58,15 +59,20 @@ class Grid:
         return sums.reshape(len(values), CELLS_PER_BLOCK)
 
     def detrended(self, values: Floats, weights: Floats) -> Floats:
-        """`values` less each block's weighted straight line."""
-        ramp = self.hats[1] - 0.5
-        powers = np.array([np.ones_like(ramp), ramp, ramp * ramp]).T
-        s0, s1, s2 = (weights @ powers).astype(float).T
-        t0, t1 = ((weights * values) @ powers[:, :2]).astype(float).T
-        determinant = s0 * s2 * 1.0001 - s1 * s1 + 1e-30
-        line = np.array([t0 * s2 * 1.0001 - t1 * s1, t1 * s0 - t0 * s1]) / determinant
-        flat: Floats = values - line.T.astype(np.float32) @ powers[:, :2].T
+        """One spectrum or several, less each block's weighted straight line."""
+        powers = self._powers
+        s0, s1, s2 = (weights @ powers).T
+        s2 = s2 + 1e-4 * s0  # One point does not fix a slope.
+        total, moment = np.moveaxis((weights * values) @ powers[:, :2], -1, 0)
+        centre = s1 / (s0 + 1e-20)
+        slope = (moment - centre * total) / (s2 - centre * s1 + 1e-20)
+        line = np.stack([total / (s0 + 1e-20) - slope * centre, slope], axis=-1)
+        flat: Floats = values - line @ powers[:, :2].T
         return flat
+
+    @cached_property
+    def _powers(self) -> Floats:
+        return np.vander(self.hats[1] - 0.5, 3, increasing=True).astype(np.float32)
 
 
 def _block_points(step_cm1: float) -> int:

@@ -6,6 +6,7 @@ its data, so one set of weights serves every wavenumber.
 
 import numpy as np
 
+from host.quant.grid import Indices
 from host.spectra.spectrum import Array
 
 KNEE = 2.0  # In units of the weakest reference.
@@ -27,8 +28,18 @@ class Growth:
         for gas, (starts, cubics) in enumerate(splines):
             self._starts[gas, : len(starts)] = starts
             self._cubics[self.gas_of_reference == gas, : len(starts)] = cubics
+        self._levels = np.concatenate(levels)
+        self._first = np.searchsorted(self.gas_of_reference, np.arange(len(levels)))
+        self._halfway = np.full((len(levels), max(map(len, levels))), np.inf)
+        for gas, one in enumerate(levels):
+            self._halfway[gas, : len(one) - 1] = np.sqrt(one[:-1] * one[1:])
         self._gases = np.arange(len(levels))
         self._references = np.arange(len(self.gas_of_reference))
+
+    def nearest(self, amounts: Array) -> tuple[Indices, Array]:
+        """Each gas's nearest reference, and the amount in units of it."""
+        references = self._first + (amounts[:, None] > self._halfway).sum(axis=1)
+        return references, amounts / self._levels[references]
 
     def weights(self, amounts: Array) -> tuple[Array, Array]:
         """Each reference's weight, and its slope. Straight lines below zero and above the top."""

@@ -8,17 +8,22 @@ import numpy as np
 
 from host.quant.calibration import Calibration
 from host.quant.grid import Mask
+from host.quant.method import Method
 from host.spectra.resample import LN_10, Floats, Interpolator, to_absorbance
 from host.spectra.spectrum import Array, Spectrum
 
 TERMS = 4
-PRIOR_DEVIATIONS = np.array([2e-4, 0.02, 0.1, 0.05])
-LIMITS = np.array([1e-3, 1.0, 0.6, 0.4])
+STRETCH, OFFSET, WIDENING, GROWING = range(TERMS)
+PRIOR_DEVIATIONS = np.array([2e-4, 0.03, 0.1, 0.05])
+LIMITS = np.array([1e-3, 1.0, 1.0, 1.0])
 SMALL_CHANGES = np.array([6e-6, 0.02, 0.02, 0.02])  # Within these, one linear step is exact enough.
+MOST_WIDENING = 0.25
 MIDDLE_CM1 = 2500.0
 
+# First and second derivatives, true to four fifths of the sampling limit.
 _SLOPE_KERNEL = np.array([-0.04, 0.12, -0.33, 0.9, 0, -0.9, 0.33, -0.12, 0.04], np.float32)
-_BEND_KERNEL = np.array([1, -2, 1], np.float32)
+_BEND_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
+_REACH = 4
 
 
 class Sample:
@@ -28,17 +33,20 @@ class Sample:
 
     def corrected(self, calibration: Calibration, terms: Array) -> tuple[Floats, Mask]:
         """The absorbance as the library's instrument would have seen it, and where it is known."""
-        stretch, offset_cm1, widening, growing = terms
+        stretch, offset_cm1, constant, growing = terms
         x = calibration.x
         at = x * (1 + stretch) + offset_cm1
         absorptance = self._interpolator.absorptance(at.ravel())
-        bend = np.convolve(absorptance, _BEND_KERNEL, "same").reshape(x.shape)
-        excess = (widening + growing * (x[:, :1] / MIDDLE_CM1) ** 2).astype(np.float32)
+        bend = np.convolve(absorptance, _BEND_KERNEL, "same")
+        twice = np.convolve(bend, _BEND_KERNEL, "same")
+        excess = (constant + growing * (x[:, :1] / MIDDLE_CM1) ** 2).astype(np.float32)
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
-        known[0, 0] = known[-1, -1] = False
+        known[0, :_REACH] = known[-1, -_REACH:] = False
         if len(x) < calibration.grid.blocks:
-            known[:, 0] = known[:, -1] = False  # Their neighbours may be far away.
-        return to_absorbance(absorptance.reshape(x.shape) - excess * bend), known
+            known[:, :_REACH] = known[:, -_REACH:] = False  # Their neighbours may be far away.
+        # The first terms of the series that undoes a Gaussian blur.
+        undone = excess * (bend.reshape(x.shape) - excess / 2 * twice.reshape(x.shape))
+        return to_absorbance(absorptance.reshape(x.shape) - undone), known
 
 
 def slopes(calibration: Calibration, model: Floats) -> Floats:
@@ -50,13 +58,30 @@ def slopes(calibration: Calibration, model: Floats) -> Floats:
     per_transmittance = (-1 / LN_10) / transmittance
     slope = np.convolve(transmittance, _SLOPE_KERNEL, "same") * per_transmittance
     bend = np.convolve(transmittance, _BEND_KERNEL, "same") * per_transmittance
-    slope[:4] = slope[-4:] = 0
+    slope[:_REACH] = slope[-_REACH:] = 0
     shift = slope.reshape(model.shape) * (-1 / calibration.grid.step_cm1)
     widen = bend.reshape(model.shape)
     x = calibration.x[:, :1].astype(np.float32)
     return np.array([shift * x, shift, widen, widen * (x / MIDDLE_CM1) ** 2])
 
 
-def shift_cm1(terms: Array, at_cm1: float) -> float:
+def stiffness(method: Method) -> Array:
+    """How firmly each term is held at zero: one over its prior variance."""
+    fitted = np.repeat([method.fit_axis, method.fit_line_width], 2)
+    return np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
+
+
+def shift_cm1(terms: Array, at_cm1: Array) -> Array:
     """How far above the library's a line lies in the sample."""
-    return float(terms[0] * at_cm1 + terms[1])
+    shift: Array = terms[STRETCH] * at_cm1 + terms[OFFSET]
+    return shift
+
+
+def widening(terms: Array) -> float:
+    """At mid-range. The line's variance is greater by twice this, in points squared."""
+    return float(terms[WIDENING] + terms[GROWING])
+
+
+def is_unlike(terms: Array) -> bool:
+    """Whether the difference is more than these terms can mend."""
+    return abs(widening(terms)) > MOST_WIDENING or bool((np.abs(terms) >= LIMITS).any())

@@ -21,7 +21,7 @@ class Reference:
     conditions: Conditions
     spectrum: Spectrum
 
-    @property
+    @cached_property
     def column(self) -> float:
         """Molecules in the beam, in ppm·m·atm/K."""
         return self.ppm * self.conditions.column_per_ppm
@@ -29,7 +29,7 @@ class Reference:
     @property
     def is_absorptivity(self) -> bool:
         """A coefficient for 1 ppm·m, as NIST gives, which stands for no particular level."""
-        return self.ppm * self.conditions.path_m == 1
+        return self.spectrum.y_unit == "absorptivity"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Library:
         """In the order of the table."""
         return list(dict.fromkeys(reference.compound for reference in self.references))
 
-    @property
+    @cached_property
     def synthetic(self) -> bool:
         return any(reference.spectrum.acquisition.synthetic for reference in self.references)
 
@@ -69,12 +69,16 @@ class Library:
 
     def levels(self, gas: str) -> list[Reference]:
         """The references of one gas, weakest first."""
-        found = [reference for reference in self.references if reference.compound == gas]
-        if not found:
+        if gas not in self._levels:
             raise InputError(
                 self.path, f"has no reference for {gas}", f"Use one of {', '.join(self.gases)}"
             )
-        return sorted(found, key=lambda reference: reference.column)
+        return list(self._levels[gas])
+
+    @cached_property
+    def _levels(self) -> dict[str, list[Reference]]:
+        ascending = sorted(self.references, key=lambda reference: reference.column)
+        return {gas: [one for one in ascending if one.compound == gas] for gas in self.gases}
 
 
 def load_library(path: Path | str) -> Library:

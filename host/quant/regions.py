@@ -4,33 +4,32 @@ import numpy as np
 
 from host.quant.calibration import Calibration
 from host.quant.equations import assemble
-from host.quant.grid import CELLS_PER_BLOCK, Indices, Mask, runs, spread
+from host.quant.grid import CELLS_PER_BLOCK, MID_INFRARED, Indices, Mask, runs, spread
 from host.quant.noise import TYPICAL_NOISE
 from host.quant.weights import model_variance
 from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array, Region
 
-MID_INFRARED = (400.0, 4000.0)
 MOST_REGIONS = 4
 BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
 LEAST_INFORMATION_SHARE = 0.1  # Of the gas's best region.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
 
 
-def _weights(calibration: Calibration, amounts: Array) -> tuple[Floats, Floats]:
+def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Floats]:
     """Each gas's slope, and the weight of each point, in a sample of these amounts."""
     mixing, slopes = calibration.growth.weights(amounts)
     absorbance = spread(calibration.mix(mixing)).clip(0, 8)
     noise = np.maximum(calibration.noise, TYPICAL_NOISE)[:, None] * np.exp(LN_10 * absorbance)
-    variance = noise**2 + model_variance(calibration, mixing, absorbance)
+    variance = noise**2 + model_variance(calibration.errors(amounts), absorbance)
     return calibration.mix(calibration.by_gas(slopes)), calibration.covered / variance
 
 
-def starting_blocks(calibration: Calibration, chosen: Mask) -> Indices:
+def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
     """Each gas's best block in the library's thinnest mixture and in its thickest."""
     best = []
     for amounts in (calibration.lowest_amounts, np.ones(calibration.gases)):
-        slopes, weights = _weights(calibration, amounts)
+        slopes, weights = typical_fit(calibration, amounts)
         equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
         best.append(equations.information.argmax(axis=1))
     return np.array(sorted(set(np.concatenate(best).tolist())))
@@ -43,7 +42,7 @@ def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[
         [columns[len(columns) // 2] / columns[-1] for columns in calibration.columns]
     )
     shares = calibration.shares(middles)
-    slopes, weights = _weights(calibration, middles)
+    slopes, weights = typical_fit(calibration, middles)
     x = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1)
     peaks = shares.reshape(len(shares), *x.shape).max(axis=2)
     known = calibration.covered.reshape(x.shape).all(axis=1)

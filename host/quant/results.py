@@ -22,6 +22,7 @@ class Fit:
     unknown_ppm: float = 0.0
     shift_cm1: float = 0.0  # Of the sample's lines from the library's, at mid-range.
     baseline_absorbance: float = 0.0  # The largest, in magnitude, in any analytical region.
+    matching: str = ""  # What was done about a difference in resolution, if anything.
     synthetic: bool = False  # The sample or the library was computed, not measured.
 
 

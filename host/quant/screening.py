@@ -29,7 +29,7 @@ class Screen:
             calibration = solution.calibration.joined(self._extra, gas)
             solver = replace(self._solver, calibration=calibration)
             start = Estimate(np.append(solution.amounts, amount), solution.instrument)
-            refit = solver.solve(sample, start, wary=True)
+            refit = solver.solve(sample, start)
             significance = refit.amounts[-1] / deviations(refit)[0][-1]
             if significance > LEAST_DEVIATIONS and self._shows(gas, refit.amounts[-1], refit):
                 found.append((significance, gas, refit))
@@ -38,7 +38,7 @@ class Screen:
     def _candidates(self, solution: Solution) -> list[tuple[int, float]]:
         """A matched filter: the gases that would most lower the misfit, each with its amount."""
         known = len(solution.design)
-        weights = solution.usable / (solution.noise_variance + solution.model_variance)
+        weights = solution.usable / solution.variance
         design = np.concatenate([solution.design, self._slopes])
         equations = assemble(solution.calibration, design, solution.excess, weights)
         normal = equations.normal + np.diag(1e-6 * np.abs(equations.normal.diagonal()) + 1e-12)
@@ -56,5 +56,5 @@ class Screen:
 
     def _shows(self, gas: int, amount: float, solution: Solution) -> bool:
         """Whether this much of the gas stands clear of the model's errors anywhere."""
-        allowed = FAINTEST_ABSORBANCE**2 + solution.model_variance
+        allowed = FAINTEST_ABSORBANCE**2 + solution.variance
         return bool((solution.usable & ((amount * self._slopes[gas]) ** 2 > allowed)).any())

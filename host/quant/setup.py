@@ -8,46 +8,55 @@ from host.errors import InputError
 from host.quant.calibration import Calibration, calibrate
 from host.quant.grid import Grid, Mask
 from host.quant.instrument import Sample
-from host.quant.library import Library, Reference
-from host.quant.matching import Optics, matched
+from host.quant.library import Reference
+from host.quant.matching import Matcher, Optics
 from host.quant.method import Method
-from host.quant.regions import starting_blocks
 from host.quant.screening import Screen
-from host.quant.solver import Estimate, Solution, Solver
-from host.spectra.spectrum import Region
+from host.quant.solver import Solution, Solver
+from host.quant.start import Starter
+from host.spectra.lineshape import LineShape, fitted_line_shape, line_shape
+from host.spectra.resample import resample
+from host.spectra.spectrum import Region, Spectrum
 
 
 class Setup:
     def __init__(
         self,
-        library: Library,
-        screen: Library | None,
-        method: Method,
         optics: Optics,
+        library: Matcher,
+        screen: Matcher | None,
+        method: Method,
         regions: list[list[Region]],
     ) -> None:
+        _keep_freed_memory()
+        self.optics = optics
+        self.method = method
         self.grid = grid = Grid.covering(optics.span, optics.step_cm1)
-        self._method = method
-        self._levels, self.mismatched = matched(library, optics)
+        self._levels = library.references(optics.shape)
         self.calibration = calibrate(grid, self._levels)
         self.chosen: Mask = grid.within(method.regions or [(0, np.inf)])
-        if not (self.chosen & self.calibration.covered).any():
+        if not (self.chosen & grid.within([optics.span])).any():
             low, high = optics.span
             cause = f"no region lies in the spectra's range, {low:.0f} to {high:.0f} cm-1"
             raise InputError(method.source, cause, "Correct the regions")
-        self.region_masks = np.array([grid.within(one).ravel() for one in regions], np.float32)
-        self.in_any_region: Mask = self.region_masks.any(axis=0).reshape(grid.x.shape)
-        self._whole = Solver(self.calibration, method, self.chosen)
-        blocks = starting_blocks(self.calibration, self.chosen)
-        self._rough = Solver(self.calibration.part(blocks), method, self.chosen[blocks])
-        self.screen = None
-        if screen:
-            self.screen = Screen(self._whole, calibrate(grid, matched(screen, optics)[0]))
+        self.analytical = [np.flatnonzero(grid.within(one)) for one in regions]
+        self._solver = Solver(self.calibration, method, self.chosen)
+        self._starter = Starter(self.calibration, self.chosen, method)
+        self.screen = screen and Screen(
+            self._solver, calibrate(grid, screen.references(optics.shape))
+        )
 
     def solve(self, sample: Sample) -> Solution:
-        """Most of the steps are taken on a few blocks, and only the last on all."""
-        rough = self._rough.solve(sample, Estimate.nothing(self.calibration.gases), wary=False)
-        return self._whole.solve(sample, rough, wary=True)
+        return self._solver.solve(sample, self._starter.estimate(sample))
+
+    def likelier_shapes(self, spectrum: Spectrum, solution: Solution) -> list[LineShape]:
+        """The line shape read from the sample's lines, and from its noise, if they are new."""
+        rough = self._starter.estimate(Sample(spectrum))
+        x = self.grid.x[solution.known]
+        model = self.calibration.shares(rough.amounts).sum(axis=0)[solution.known].astype(float)
+        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.optics.shape)]
+        shapes.append(line_shape(spectrum))
+        return [shape for shape in shapes if shape != self.optics.shape]
 
     @cached_property
     def single_levels(self) -> Calibration:
@@ -55,7 +64,15 @@ class Setup:
         return calibrate(self.grid, [[self._single_level(levels)] for levels in self._levels])
 
     def _single_level(self, levels: list[Reference]) -> Reference:
-        wanted_ppm = self._method.of(levels[0].compound).reference_ppm
+        wanted_ppm = self.method.of(levels[0].compound).reference_ppm
         if wanted_ppm is None:
             return levels[len(levels) // 2]
         return min(levels, key=lambda level: abs(level.ppm - wanted_ppm))
+
+
+def _keep_freed_memory() -> None:
+    """Once it has seen a large block freed, glibc stops returning smaller ones to the system.
+
+    A fit's temporary arrays would otherwise cost a thousand page faults, a quarter of its time.
+    """
+    np.empty(16 << 20, dtype=np.uint8)

@@ -9,13 +9,14 @@ from host.quant.calibration import Calibration
 from host.quant.equations import Equations, assemble
 from host.quant.grid import Mask, spread
 from host.quant.method import Method
-from host.quant.noise import QUIETEST_ABSORBANCE, TYPICAL_NOISE, block_noise
+from host.quant.noise import QUIETEST_ABSORBANCE, block_noise
 from host.quant.weights import model_variance, robust
 from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array
 
 MOST_STEPS = 12
-SETTLED_SHARE = 0.03  # After a step this small, the next would be about its square.
+SETTLED_SHARE = 0.05  # After a step this small, the next would be about its square.
+STRAIGHT_SHARE = 0.25  # Of the weakest reference: over so little, growth is a straight line.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +38,19 @@ class Solution(Estimate):
     covariance: Array  # Of the amounts, then the instrument's terms.
     equations: Equations
     design: Floats  # The model's slope by each of those.
-    mixing: Array  # The weight of each reference.
+    errors: Floats  # To expect of each gas's absorbance.
     excess: Floats  # The measured absorbance less the gases': baseline and residual.
     baseline: Floats
-    usable: Mask  # Measured, and not too dark. The method may fit fewer points than these.
-    noise_variance: Floats
-    model_variance: Floats
+    known: Mask  # Where there are data.
+    usable: Mask  # Known, and not too dark. The method may fit fewer points than these.
+    variance: Floats  # To expect of the residual, were nothing amiss.
+    model_variance: Floats  # The part of that which is not noise.
     weights: Floats
+
+    @property
+    def mending(self) -> float:
+        """How much the sample's lines had to be narrowed or widened to match the library's."""
+        return abs(instrument.widening(self.instrument))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +59,15 @@ class Solver:
     method: Method
     chosen: Mask  # The points that the method allows.
 
-    def solve(self, sample: instrument.Sample, start: Estimate, *, wary: bool) -> Solution:
-        """A `wary` fit distrusts what it cannot explain, so it must start near the answer."""
+    def solve(self, sample: instrument.Sample, start: Estimate) -> Solution:
+        """The fit distrusts what it cannot explain, so it must start near the answer."""
         for _ in range(MOST_STEPS):
-            start = solution = self._step(sample, start, wary)
-            if solution.settled:
+            start = solution = self._step(sample, start)
+            if solution.settled or instrument.is_unlike(solution.instrument):
                 break
         return solution
 
-    def _step(self, sample: instrument.Sample, start: Estimate, wary: bool) -> Solution:
+    def _step(self, sample: instrument.Sample, start: Estimate) -> Solution:
         calibration, gases = self.calibration, self.calibration.gases
         measured, known = sample.corrected(calibration, start.instrument)
         mixing, slopes = calibration.growth.weights(start.amounts)
@@ -69,25 +76,25 @@ class Solver:
         design = np.concatenate([spectra[:-1], instrument.slopes(calibration, modelled)])
         excess = measured - spectra[-1]
 
-        nearby = spread(measured)
+        nearby = spread(np.maximum(np.abs(measured), spectra[-1]))
         usable = known & (nearby < self.method.max_absorbance)
         transmittance = np.exp(-LN_10 * measured)
-        if start.amounts.any():
-            noise = block_noise(excess * np.maximum(transmittance, modelled))
-        else:
-            noise = calibration.noise + TYPICAL_NOISE  # Lines not yet fitted would pass for noise.
+        noise = block_noise(excess * np.maximum(transmittance, modelled))
         noise = np.maximum(noise, QUIETEST_ABSORBANCE)
-        noise_variance = (noise[:, None] / transmittance) ** 2
-        doubt = model_variance(calibration, mixing, nearby)
-        weights = (usable & self.chosen) / (noise_variance + doubt)
-        if wary:
-            weights = robust(calibration.grid, excess, weights)
+        errors = calibration.errors(start.amounts)
+        doubt = model_variance(errors, nearby)
+        variance = (noise[:, None] / transmittance) ** 2 + doubt
+        weights = (usable & self.chosen) / variance
+        weights = robust(calibration.grid, excess, weights)
 
         equations = assemble(calibration, design, excess, weights)
         covariance, change = self._change(equations, start)
         amounts = start.amounts + change[:gases]
         deviations = np.sqrt(np.abs(covariance.diagonal()))
-        small = np.append(SETTLED_SHARE * np.abs(amounts), instrument.SMALL_CHANGES)
+        small = np.append(
+            SETTLED_SHARE * np.abs(amounts) + STRAIGHT_SHARE * calibration.lowest_amounts,
+            instrument.SMALL_CHANGES,
+        )
         explained = change.astype(np.float32) @ design.reshape(len(design), -1)
         return Solution(
             amounts,
@@ -97,19 +104,19 @@ class Solver:
             covariance,
             equations,
             design,
-            mixing,
+            errors,
             excess - explained.reshape(excess.shape),
             equations.baseline(change),
+            known,
             usable,
-            noise_variance,
+            variance,
             doubt,
             weights,
         )
 
     def _change(self, equations: Equations, start: Estimate) -> tuple[Array, Array]:
         gases = self.calibration.gases
-        fitted = np.repeat([self.method.fit_axis, self.method.fit_line_width], 2)
-        stiffness = np.where(fitted, 1, 1e12) / instrument.PRIOR_DEVIATIONS**2
+        stiffness = instrument.stiffness(self.method)
         # A touch of damping keeps look-alike gases, and those with no band in range, solvable.
         damping = 1e-6 * np.abs(equations.normal.diagonal()[:gases]) + 1e-12
         covariance = np.linalg.inv(equations.normal + np.diag(np.append(damping, stiffness)))

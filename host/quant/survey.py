@@ -1,59 +1,80 @@
-"""Looking for structure in the residual, over the whole spectrum (Protocol 6.1)."""
+"""Looking for structure in the residual, inside the fitted regions and beyond (Protocol 6.1)."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from host.quant.grid import CELLS_PER_BLOCK, Grid
+from host.quant.grid import CELLS_PER_BLOCK, Grid, Mask
 from host.quant.solver import Solution
 from host.spectra.spectrum import Array
 
 FAINTEST_ABSORBANCE = 0.004  # Windows, ice and drift leave less than this in clean spectra.
-NOISE_DEVIATIONS = 6.0
-MODEL_DEVIATIONS = 6.0
+DEVIATIONS = 3.5  # Of a single point: a model's errors do not average out over a cell.
+NOISE_DEVIATIONS = 6.0  # Of a mean.
+# A gas shows in many cells, or strongly in one. A spike in the data does neither.
+MANY_CELLS = 12
+STRONGLY = 4.0
 CM1_PER_DEGREE = 500.0  # The baseline here is too stiff to take up a broad band.
-_WIDE_CELLS = np.ones(CELLS_PER_BLOCK // 2)
+_BLOCK = np.ones(CELLS_PER_BLOCK)
 
 
-def structure(solution: Solution) -> Array:
-    """The residual of each cell over what noise and the model's errors allow: (block, cell)."""
+@dataclass(frozen=True, eq=False)
+class Survey:
+    unexplained: float  # Above 1, something absorbs that the model lacks.
+    worst_cm1: float
+    troubled: Mask  # The blocks in which it does.
+
+
+def survey(solution: Solution) -> Survey:
+    """Judges each cell's mean residual against what noise and the model's errors allow."""
     grid = solution.calibration.grid
-    variance = solution.noise_variance + solution.model_variance
-    weights = solution.usable / variance
-    total, excess, doubt = (
+    centres_cm1, polynomials = _cells(grid)
+    weights = solution.usable / solution.variance
+    points, total, excess, doubt = (
         grid.cell_sums(values).ravel().astype(float)
-        for values in (weights, weights * solution.excess, weights * solution.model_variance)
+        for values in (
+            np.sign(weights),
+            weights,
+            weights * solution.excess,
+            weights * solution.model_variance,
+        )
     )
-    excess -= total * _stiff_baseline(grid, excess, total)
-    narrow = _score(total, excess, doubt)
-    wide = _score(*(np.convolve(sums, _WIDE_CELLS, "same") for sums in (total, excess, doubt)))
-    scores: Array = np.maximum(narrow, wide * (total > 0))
-    return scores.reshape(grid.blocks, CELLS_PER_BLOCK)
-
-
-def _score(total: Array, excess: Array, doubt: Array) -> Array:
-    """From weighted sums. Noise averages out over a span; the model's errors need not."""
-    allowed = (FAINTEST_ABSORBANCE * total) ** 2 + NOISE_DEVIATIONS**2 * total
-    allowed += MODEL_DEVIATIONS**2 * doubt * total
-    score: Array = np.abs(excess) / np.sqrt(allowed + 1e-30)
-    return score
-
-
-def _stiff_baseline(grid: Grid, excess: Array, total: Array) -> Array:
-    polynomials = _polynomials(grid)
+    allowed = _allowed(total, DEVIATIONS**2 * points)
     means = excess / (total + 1e-30)
-    weights = trust = total / (1 + total * (FAINTEST_ABSORBANCE / 4) ** 2)
+    excess -= total * _stiff_baseline(polynomials, means, (total / allowed) ** 2)
+    scores = np.abs(excess) / allowed
+    # Close lines pass for noise within a cell, but only they keep a whole block's mean raised.
+    excess, total, doubt = (np.convolve(sums, _BLOCK, "same") for sums in (excess, total, doubt))
+    wide = excess / _allowed(total, NOISE_DEVIATIONS**2 + DEVIATIONS**2 * doubt)
+    scores = np.maximum(scores, wide * (points > 0))
+
+    many = min(MANY_CELLS, len(scores))
+    unexplained = float(max(np.partition(scores, -many)[-many], scores.max() / STRONGLY))
+    troubled = (scores.reshape(grid.blocks, -1).max(axis=1) > 1) & (unexplained > 1)
+    return Survey(unexplained, float(centres_cm1[scores.argmax()]), troubled)
+
+
+def _allowed(total: Array, variances: Array) -> Array:
+    """The most that a weighted sum should come to, where the weights add up to `total`."""
+    allowed: Array = np.sqrt(total * (total * FAINTEST_ABSORBANCE**2 + variances) + 1e-30)
+    return allowed
+
+
+def _stiff_baseline(polynomials: Array, means: Array, trust: Array) -> Array:
+    weights = trust
     for _ in range(3):
         weighted = polynomials * weights
         normal = weighted @ polynomials.T + np.eye(len(polynomials))
         baseline: Array = np.linalg.solve(normal, weighted @ means) @ polynomials
-        weights = trust / (1 + trust * (means - baseline) ** 2)
+        weights = trust / (1 + 4 * trust * (means - baseline) ** 2)
     return baseline
 
 
 @lru_cache(maxsize=8)
-def _polynomials(grid: Grid) -> Array:
-    degree = max(1, round((grid.x[-1, -1] - grid.x[0, 0]) / CM1_PER_DEGREE))
-    angles = np.arccos(np.linspace(-1, 1, grid.blocks * CELLS_PER_BLOCK))
-    chebyshev: Array = np.cos(np.arange(degree + 1)[:, None] * angles)
-    return chebyshev
+def _cells(grid: Grid) -> tuple[Array, Array]:
+    """The centre of each cell, and the Chebyshev polynomials there."""
+    centres_cm1 = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1).mean(axis=1)
+    degree = max(1, round((centres_cm1[-1] - centres_cm1[0]) / CM1_PER_DEGREE))
+    angles = np.arccos(np.linspace(-1, 1, len(centres_cm1)))
+    return centres_cm1, np.cos(np.arange(degree + 1)[:, None] * angles)

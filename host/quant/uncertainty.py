@@ -17,22 +17,19 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
     """Each amount's standard deviation: what would remain were it absent, and its own part.
 
     The covariance holds the noise, already inflated where the residual is large or correlated.
-    Errors of the references do not average out like noise. So each reference's leave-one-out
+    Errors of the references do not average out like noise. So each gas's leave-one-out
     miss is put through this very fit, to see how far it would move every gas.
     """
-    calibration, design = solution.calibration, solution.design
-    gases = calibration.gases
-    weighted = solution.equations.without_baselines(design)
-    weighted *= solution.weights
-    misses = calibration.misses.reshape(len(solution.mixing), -1)
-    pulls = weighted.reshape(len(design), -1) @ misses.T
-    moves = (solution.covariance[:gases] @ pulls * solution.mixing) ** 2
-    own = calibration.by_gas(np.ones(len(misses))) * moves
-    blank = np.abs(solution.covariance.diagonal()[:gases]) + (moves - own).sum(axis=1)
+    calibration = solution.calibration
+    pulls = solution.equations.pulls(solution.design, solution.errors * solution.weights)
+    moves = (solution.covariance[: calibration.gases] @ pulls) ** 2
+    own = moves.diagonal()
+    others = (moves - np.diag(own)).sum(axis=1)
+    blank = np.abs(solution.covariance.diagonal()[: calibration.gases]) + others
     lone = np.array([len(columns) == 1 for columns in calibration.columns])
     size = np.abs(solution.amounts)
     curvature = lone * LONE_LEVEL_ERROR * size * np.abs(np.log(size.clip(0.1, 10)))
-    return np.sqrt(blank), np.sqrt(own.sum(axis=1) + curvature**2)
+    return np.sqrt(blank), np.sqrt(own + curvature**2)
 
 
 def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:

@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from host.quant.calibration import Calibration
 from host.quant.grid import Grid, spread
 from host.spectra.resample import Floats
-from host.spectra.spectrum import Array
 
 RELATIVE_ERROR = 0.002  # Of any model, as a share of the absorbance nearby,
 OVERLAP_ERROR = 0.01  # and of its square, since overlapping lines saturate together.
 OUTLIER_DEVIATIONS = 3.0
 
 
-def model_variance(calibration: Calibration, mixing: Array, absorbance: Floats) -> Floats:
-    """The error to expect of the model at each point, squared."""
+def model_variance(errors: Floats, absorbance: Floats) -> Floats:
+    """The error to expect of the model at each point, squared, given that of each gas."""
     error = absorbance * (RELATIVE_ERROR + OVERLAP_ERROR * absorbance)
-    variance: Floats = calibration.variance(mixing) + error * error
+    variance: Floats = spread(np.einsum("gbp,gbp->bp", errors, errors)) + error * error
     return variance
 
 
@@ -23,7 +21,7 @@ def robust(grid: Grid, residual: Floats, weights: Floats) -> Floats:
     """Trust a block, and a point within it, no more than its residual bears out."""
     scores = grid.detrended(residual, weights) * np.sqrt(weights)
     squares = scores * scores
-    points = np.count_nonzero(weights, axis=1).astype(np.float32) + 1e-3
+    points = np.sign(weights).sum(axis=1) + 1e-3
     scatter = np.maximum(squares.sum(axis=1) / points, 1)[:, None]
     trust = 1 / (1 + spread(squares) / (scatter * OUTLIER_DEVIATIONS**2))
     scores *= np.sqrt(trust)

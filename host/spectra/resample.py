@@ -7,7 +7,6 @@ windowed sinc in transmittance.
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from host.spectra.spectrum import Array, Spectrum
@@ -57,7 +56,9 @@ class Interpolator:
         padded = np.concatenate(
             [values[:1].repeat(_HALF_TAPS - 1), values, values[-1:].repeat(_HALF_TAPS)]
         )
-        self._windows = sliding_window_view(padded, 2 * _HALF_TAPS)
+        # Each point's neighbourhood is viewed as one item, which numpy gathers much faster.
+        window = np.dtype((np.void, 2 * _HALF_TAPS * padded.itemsize))
+        self._windows = np.ndarray(len(x), window, padded.data, strides=padded.strides)
         self._kernels = _KERNELS[np.dtype(precision)]
 
     def absorptance(self, x: Array) -> Floats:
@@ -68,7 +69,8 @@ class Interpolator:
             position = np.interp(x, self._x, np.arange(last + 1) * _PHASES)
         ticks = (position + 0.5).clip(0, last * _PHASES).astype(np.intp)
         kernels = self._kernels.take(ticks & (_PHASES - 1), axis=0)
-        values: Floats = np.einsum("ij,ij->i", self._windows[ticks // _PHASES], kernels)
+        windows = self._windows[ticks // _PHASES].view(kernels.dtype).reshape(kernels.shape)
+        values: Floats = np.einsum("ij,ij->i", windows, kernels)
         return values
 
 
