@@ -81,7 +81,7 @@ class Panel(Section):
 class Link(Section):
     host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=7320, ge=0, le=65535)
-    secret_file: Path = Path("cart.secret")
+    secret_file: Path | None = None  # None is ~/.ftircart/pairing-secret.
 
 
 class Record(Section):
