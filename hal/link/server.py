@@ -1,0 +1,132 @@
+"""The cart's end of the link. Each peer has its own threads, so none can hold up another."""
+
+import itertools
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Self
+
+from device.signals import Message
+from hal.link.wire import SILENCE_S, LinkError, Wire
+from hal.service import Service
+
+MOST_STRANGERS = 32  # Connections that have not yet proved the secret.
+MOST_HOSTS = 4
+_NEWS_EVERY_S = 0.025
+_TURNS_A_STATUS = 4
+
+# Given a job and the last `seq` held of each boot, messages without end; None when there is none.
+Feed = Callable[[str, dict[str, int]], Iterator[Message | None]]
+
+
+class Server:
+    """It listens as soon as it is made, and answers while its `with` block lasts.
+
+    When there are too many peers the oldest makes room, and a stranger never displaces a host.
+    """
+
+    def __init__(
+        self, address: tuple[str, int], secret: bytes, service: Service, feed: Feed, simulated: bool
+    ) -> None:
+        family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
+        self._listener = socket.create_server(address, family=family)
+        self._listener.settimeout(0.2)
+        self.port: int = self._listener.getsockname()[1]
+        self._secret = secret
+        self._service = service
+        self._feed = feed
+        self._simulated = simulated
+        self._strangers: list[Wire] = []
+        self._hosts: list[Wire] = []
+        self._lock = threading.Lock()
+        self._closing = False
+        self._accepting = threading.Thread(target=self._accept, name="link", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._accepting.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True
+        self._accepting.join()
+        self._listener.close()
+        with self._lock:
+            for wire in self._strangers + self._hosts:
+                wire.close()
+
+    def _accept(self) -> None:
+        while not self._closing:
+            try:
+                wire = Wire(self._listener.accept()[0])
+            except OSError:
+                time.sleep(0.01)  # A time-out, or a want of descriptors that may pass.
+                continue
+            self._admit(wire, self._strangers, MOST_STRANGERS)
+            threading.Thread(target=self._serve, args=(wire,), name="link", daemon=True).start()
+
+    def _admit(self, wire: Wire, among: list[Wire], most: int) -> None:
+        self._forget(wire)
+        with self._lock:
+            among.append(wire)
+            if len(among) > most:
+                among.pop(0).close()
+            self._service.linked = bool(self._hosts)
+
+    def _forget(self, wire: Wire) -> None:
+        with self._lock:
+            for among in (self._strangers, self._hosts):
+                with suppress(ValueError):
+                    among.remove(wire)
+            self._service.linked = bool(self._hosts)
+
+    def _serve(self, wire: Wire) -> None:
+        try:
+            wire.greet_host(self._secret)
+            self._admit(wire, self._hosts, MOST_HOSTS)
+            news = self._feed(*_wanted(wire.expect("follow")))
+            threading.Thread(target=self._tell, args=(wire, news), name="link", daemon=True).start()
+            while message := wire.receive(SILENCE_S):
+                command = message.get("command")
+                if isinstance(command, dict):
+                    self._pass_on(command, wire)
+        except OSError:
+            pass  # The host connects again, and says what it has.
+        finally:
+            wire.close()
+            self._forget(wire)
+
+    def _pass_on(self, command: Message, wire: Wire) -> None:
+        while not self._service.send(command) and not wire.closed:
+            time.sleep(0.01)  # A host that outruns the loop is slowed to its pace.
+
+    def _tell(self, wire: Wire, news: Iterator[Message | None]) -> None:
+        """A status comes after the events recorded before it; a welcome comes before them all."""
+        try:
+            while not self._service.status and not wire.closed:
+                time.sleep(_NEWS_EVERY_S)
+            wire.send({"type": "welcome", "status": self._status()})
+            for turn in itertools.count():
+                status = self._status()
+                for message in iter(lambda: next(news), None):
+                    wire.send(message)
+                if turn % _TURNS_A_STATUS == 0:
+                    wire.send({"type": "status", "status": status})
+                time.sleep(_NEWS_EVERY_S)
+        except OSError:
+            pass
+        finally:
+            wire.close()
+
+    def _status(self) -> Message:
+        return self._service.status | {"simulated": self._simulated}
+
+
+def _wanted(follow: Message) -> tuple[str, dict[str, int]]:
+    job, after = follow.get("job"), follow.get("after")
+    if not isinstance(job, str) or not isinstance(after, dict):
+        raise LinkError("follow needs a job and what is held of it")
+    if not all(isinstance(seq, int) for seq in after.values()):
+        raise LinkError("a seq is a whole number")
+    return job, after

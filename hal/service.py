@@ -1,0 +1,128 @@
+"""The control loop. It waits for nothing but its next tick: disk and network have other threads."""
+
+import secrets
+import time
+from collections import deque
+from collections.abc import Callable
+from datetime import datetime
+from typing import Protocol
+
+from device.controller import Controller
+from device.signals import Message, Outputs
+from hal import systemd
+from hal.backend import Backend
+
+TICK_S = 0.05
+JUMP_S = 2.0  # The wall clock has jumped if it moves this much more, or less, than time has.
+_MOST_COMMANDS = 64  # Waiting for one tick.
+_PET_EVERY_S = 0.5
+
+
+class Recorder(Protocol):
+    @property
+    def trouble(self) -> str:
+        """Why events are not reaching the disk, or nothing."""
+
+    @property
+    def job(self) -> str:
+        """The host's name for the program in hand, or for the last one."""
+
+    def take(self, events: list[Message]) -> None:
+        """It must return at once."""
+
+
+def local_time() -> datetime:
+    return datetime.now().astimezone()
+
+
+class Service:
+    """One thread calls `run`. Any other may `send`, `stop`, set `linked` and read `status`."""
+
+    def __init__(
+        self,
+        backend: Backend,
+        controller: Controller,
+        recorder: Recorder,
+        wall_clock: Callable[[], datetime] = local_time,
+    ) -> None:
+        self.boot = secrets.token_hex(6)
+        self.controller = controller
+        self.linked = False
+        self.status: Message = {}
+        self.stopped_by = ""
+        self._backend = backend
+        self._recorder = recorder
+        self._wall_clock = wall_clock
+        self._commands: deque[Message] = deque()
+        self._fitted = [*controller.cart.setup.parts, *controller.cart.setup.sensors]
+        self._wall_lead_s: float | None = None
+        self._due_s = self._petted_s = 0.0
+
+    def send(self, command: Message) -> bool:
+        """The controller gets `command` on the next tick. False if too many wait already."""
+        if len(self._commands) >= _MOST_COMMANDS:
+            return False
+        self._commands.append(command)
+        return True
+
+    def stop(self, cause: str = "a request") -> None:
+        self.stopped_by = self.stopped_by or cause
+
+    def run(self, pace: Callable[[list[Message]], None] | None = None) -> None:
+        """Tick until stopped. However it ends, everything is switched off first.
+
+        `pace` is given each tick's events, and returns when the next is due.
+        """
+        try:
+            self._backend.write(Outputs(set()))
+            systemd.notify("READY=1")
+            while not self.stopped_by:
+                (pace or self.keep_time)(self.tick())
+        except BaseException as error:
+            self.stop(repr(error))
+            raise
+        finally:
+            try:
+                self._backend.close()
+            finally:
+                systemd.notify("STOPPING=1")
+                now = {"boot": self.boot, "t_ms": self.controller.cart.now_ms}
+                self._recorder.take([{"type": "service-stopped", **now, "cause": self.stopped_by}])
+
+    def tick(self) -> list[Message]:
+        inputs = self._backend.read()
+        wall = self._wall_clock()
+        inputs.commands += [self._commands.popleft() for _ in range(len(self._commands))]
+        inputs.linked = self.linked
+        inputs.trouble = inputs.trouble or self._recorder.trouble
+        outputs, events = self.controller.tick(inputs)
+        self._backend.write(outputs)
+        events = self._clock_events(inputs.now_ms, wall, events) + events
+        events = [event | {"boot": self.boot} for event in events]
+        if events:
+            self._recorder.take(events)
+        about = {"boot": self.boot, "job": self._recorder.job, "wall": wall.isoformat()}
+        self.status = self.controller.status() | about | {"fitted": self._fitted}
+        if time.monotonic() - self._petted_s >= _PET_EVERY_S:
+            self._petted_s = time.monotonic()
+            systemd.notify("WATCHDOG=1")
+        return events
+
+    def keep_time(self, events: list[Message]) -> None:
+        """Sleep until the next tick. One that was missed is not made up."""
+        now_s = time.monotonic()
+        self._due_s = max(self._due_s + TICK_S, now_s)
+        time.sleep(self._due_s - now_s)
+
+    def _clock_events(self, now_ms: int, wall: datetime, events: list[Message]) -> list[Message]:
+        """The wall clock labels a program as it starts. Nothing else depends on it."""
+        lead_s = wall.timestamp() - now_ms / 1000
+        jump_s = 0 if self._wall_lead_s is None else lead_s - self._wall_lead_s
+        self._wall_lead_s = lead_s
+        reading = {"t_ms": now_ms, "wall": wall.isoformat()}
+        found = []
+        if abs(jump_s) >= JUMP_S:
+            found.append({"type": "clock-jump", **reading, "by_s": round(jump_s, 3)})
+        if any(event["type"] == "start" for event in events):
+            found.append({"type": "clock", **reading})
+        return found

@@ -1,0 +1,128 @@
+"""`ftircart cart`"""
+
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from device.programs import PROGRAMS
+from hal.sim.faults import KINDS
+
+_PATH = click.Path(path_type=Path)
+_SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", "seed")
+
+
+@click.command("cart")
+@click.option("--config", type=_PATH, metavar="CART.toml", help="How the cart is built and wired.")
+@click.option(
+    "--test", type=_PATH, metavar="TEST.toml", help="The test that the START button runs."
+)
+@click.option("--self-test", is_flag=True, help="Prove each sensor and valve, then exit.")
+@click.option("--off", is_flag=True, help="Switch every output off, then exit.")
+@click.option("--port", type=click.IntRange(0, 65535), help="Listen here; 0 is any free port.")
+@click.option("--simulate", is_flag=True, help="Run a simulated cart and spectrometer.")
+@click.option(
+    "--speed",
+    type=click.FloatRange(0.1, 1e6),
+    default=1.0,
+    metavar="N",
+    help="Simulate N times faster than life.",
+)
+@click.option(
+    "--folder",
+    type=_PATH,
+    default="simulated-cart",
+    show_default=True,
+    help="For the simulated cart's test file, library, spectra and record.",
+)
+@click.option("--spectra", type=_PATH, metavar="DIR", help="Save the simulated spectra here.")
+@click.option(
+    "--program",
+    type=click.Choice(list(PROGRAMS), case_sensitive=False),
+    default="emissions-test",
+    metavar="NAME",
+    help="The program in the simulated test file.",
+)
+@click.option("--library", type=_PATH, help="Build the simulated spectra from these references.")
+@click.option(
+    "--fault",
+    type=click.Choice(list(KINDS), case_sensitive=False),
+    metavar="NAME",
+    help="Break the simulated cart in this way, as demo does.",
+)
+@click.option("--seed", type=int, default=0, help="For the simulation.")
+@click.pass_context
+def command(
+    context: click.Context,
+    config: Path | None,
+    test: Path | None,
+    self_test: bool,
+    off: bool,
+    port: int | None,
+    simulate: bool,
+    speed: float,
+    folder: Path,
+    spectra: Path | None,
+    program: str,
+    library: Path | None,
+    fault: str | None,
+    seed: int,
+) -> None:
+    """Run the cart: its valves, its buttons, its own record and the link to a host.
+
+    \b
+    Example:
+      ftircart cart --simulate --speed 100
+    """
+    _check_usage(context)
+
+    from hal.config import CartConfig
+    from host.cli import serving
+    from host.session.station import load_cart_config
+
+    if off:
+        assert config
+        serving.switch_off(load_cart_config(config))
+        return
+
+    from host.session.admission import load_panel_test
+
+    settings = load_cart_config(config) if config else CartConfig()
+    if port is not None:
+        link = settings.link.model_copy(update={"port": port})
+        settings = settings.model_copy(update={"link": link})
+    panel_test = load_panel_test(test) if test else None
+    if not simulate:
+        raise SystemExit(serving.serve_real(settings, panel_test, self_test))
+
+    from hal.sim.faults import Fault
+    from host.simulation.live import LiveCart
+
+    cart = LiveCart(
+        folder,
+        settings,
+        program=program,
+        library=library,
+        spectra=spectra,
+        faults=[Fault(fault)] if fault else [],
+        seed=seed,
+        speed=speed,
+    )
+    raise SystemExit(serving.serve_simulated(cart, panel_test, self_test))
+
+
+def _check_usage(context: click.Context) -> None:
+    given = [
+        name
+        for name in context.params
+        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+    ]
+    if "simulate" not in given:
+        if stray := [name for name in _SIMULATED_ONLY if name in given]:
+            raise click.UsageError(f"--{stray[0]} needs --simulate.")
+        if "config" not in given:
+            raise click.UsageError("Give --config CART.toml for a real cart, or --simulate.")
+    if "off" in given and set(given) != {"off", "config"}:
+        raise click.UsageError("--off takes --config, and nothing else.")
+    if not context.params["speed"] > 0:  # Click lets nan through a range.
+        raise click.UsageError("--speed must be a number.")

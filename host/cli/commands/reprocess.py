@@ -1,0 +1,78 @@
+"""`ftircart reprocess`"""
+
+import math
+from pathlib import Path
+
+import click
+
+from host.errors import InputError
+from host.inputs.units import parse_quantity
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command("reprocess")
+@click.argument("job", type=_PATH)
+@click.option("--out", type=_PATH, required=True, help="A new job folder.")
+@click.option(
+    "--spectra",
+    type=_PATH,
+    multiple=True,
+    metavar="DIR",
+    help="Join this folder's files to the scans that have none. Once for each analyzer.",
+)
+@click.option("--library", type=_PATH, help="Analyse with these references instead.")
+@click.option("--method", type=_PATH, help="Analyse with this method file instead.")
+@click.option("--test", type=_PATH, help="Use this test file instead, or if the job has none.")
+@click.option(
+    "--clock-offset",
+    multiple=True,
+    metavar="SECONDS",
+    help="How far the spectrometer's clock was ahead of the job's. [default: found from the files]",
+)
+def command(
+    job: Path,
+    out: Path,
+    spectra: tuple[Path, ...],
+    library: Path | None,
+    method: Path | None,
+    test: Path | None,
+    clock_offset: tuple[str, ...],
+) -> None:
+    """Analyse and judge a job again, into a new one, and list what changed.
+
+    The old job is left as it is, and must verify.
+
+    \b
+    Example:
+      ftircart reprocess records/0001-emissions-test --spectra D:/FTIR --out jobs/stack-1
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from host.cli.display import show_job
+    from host.job.testfile import load_test
+    from host.qa.display import literal
+    from host.session.reprocessing import reprocess
+
+    offsets_s = [parse_quantity(text, "s", "--clock-offset") for text in clock_offset]
+    if not all(map(math.isfinite, offsets_s)):
+        raise InputError("--clock-offset", "it is not a number", "Give it in seconds")
+    errors = Console(stderr=True)
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+        task = progress.add_task("Reprocessing", total=None)
+        new = reprocess(
+            job,
+            out,
+            test=load_test(test) if test else None,
+            library=library,
+            method=method,
+            spectra=spectra,
+            clock_offsets_s=offsets_s,
+            on_scan=lambda done, of: progress.update(task, completed=done, total=of),
+        )
+    console, changes = Console(highlight=False), new.reprocessed[-1]["changes"]
+    console.print("What changed:" if changes else "Nothing changed: inputs, verdicts or run means.")
+    for change in changes:
+        console.print(literal(f"  {change}"), soft_wrap=True)
+    raise SystemExit(show_job(new))

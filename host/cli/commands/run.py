@@ -1,0 +1,60 @@
+"""`ftircart run`"""
+
+from pathlib import Path
+
+import click
+
+from device.programs import PROGRAMS
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command("run")
+@click.argument("test_file", metavar="TEST.toml", type=_PATH)
+@click.option("--out", type=_PATH, help="A new job folder, or an unfinished one to continue.")
+@click.option(
+    "--program",
+    type=click.Choice(list(PROGRAMS), case_sensitive=False),
+    help="Run this in place of the test file's program.",
+)
+@click.option(
+    "--yes", is_flag=True, help="Confirm every prompt, and never repeat a step that has failed."
+)
+@click.option("--dry-run", is_flag=True, help="Print the steps, their time and their gas.")
+@click.option("--config", type=_PATH, metavar="CART.toml", help="The cart that a dry run assumes.")
+def command(
+    test_file: Path,
+    out: Path | None,
+    program: str | None,
+    yes: bool,
+    dry_run: bool,
+    config: Path | None,
+) -> None:
+    """Run a field test: steer the cart, and analyse each spectrum as it is saved.
+
+    While it runs, type y or n to answer a prompt, or help for the rest. Ctrl-C aborts the test.
+    After a crash or a power cut, the same command continues the job.
+
+    \b
+    Example:
+      ftircart run test.toml --out jobs/stack-1
+    """
+    if not out and not dry_run:
+        raise click.UsageError("Give --out JOB, or --dry-run.")
+    if config and not dry_run:
+        raise click.UsageError("--config is for --dry-run. A real cart reads its own.")
+
+    from host.job.testfile import load_test
+
+    test = load_test(test_file)
+    test = test.model_copy(update={"program": program or test.program})
+    if dry_run:
+        from host.cli.dry_run import show_dry_run
+
+        show_dry_run(test, config)
+        return
+
+    from host.cli.terminal import Terminal
+
+    assert out
+    raise SystemExit(Terminal(test, out, yes).run())

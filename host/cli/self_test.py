@@ -1,0 +1,91 @@
+"""`ftircart cart --self-test`: the `self-test` program, and a table of what it proved."""
+
+import secrets
+from collections.abc import Callable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from device.limits import FAIL
+from device.signals import Message
+from host.cli.status import FAILED, PASSED
+from host.qa.display import STYLES, literal
+from host.session.station import Station
+
+
+class SelfTest:
+    """A failed step is not repeated. Any other prompt is answered at the cart's buttons."""
+
+    def __init__(self, station: Station, say: Callable[[str], None]) -> None:
+        self._station, self._say = station, say
+        self._job = secrets.token_hex(8)
+        self._news = station.record.follow(self._job, {})
+        self._events: list[Message] = []
+        self._prompt_id = 0
+        self._has_started = False
+
+    def attend(self, status: Message) -> None:
+        service = self._station.service
+        self._catch_up()
+        if status["fault"] or any(event["type"] == "end" for event in self._events):
+            service.stop("a fault" if status["fault"] else "the end of the self-test")
+        elif not self._has_started and status["t_ms"] >= 1000:  # By then each sensor has been read.
+            self._has_started = True
+            service.send({"do": "start", "program": "self-test", "job": self._job})
+        elif (prompt := status.get("prompt")) and prompt["id"] != self._prompt_id:
+            self._prompt_id = prompt["id"]
+            if prompt["topic"] == "repeat" or self._station.simulated:
+                service.send(
+                    {"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"}
+                )
+            else:
+                self._say(prompt["text"])
+
+    def show(self) -> int:
+        """The result is the exit status."""
+        self._catch_up()
+        console = Console(highlight=False)
+        status = self._station.service.status
+        console.print(self._sensors())
+        console.print(self._checks())
+        problems = [event["message"] for event in self._events if event.get("verdict") == FAIL]
+        if status.get("fault"):
+            problems.append(f"Fault: {status['fault']['cause']}")
+        for problem in problems:
+            console.print(literal(problem, "red"), soft_wrap=True)
+        ended = any(one["type"] == "end" and one["outcome"] == "complete" for one in self._events)
+        verdict = "FAIL" if problems else "PASS" if ended else "INCOMPLETE"
+        console.print(
+            f"{'SIMULATED, ' * self._station.simulated}self-test: {verdict}", style="bold"
+        )
+        return PASSED if verdict == "PASS" else FAILED
+
+    def _catch_up(self) -> None:
+        for message in iter(lambda: next(self._news), None):
+            self._events += message.get("events", [])
+
+    def _sensors(self) -> Table:
+        table = Table("Sensor", "Last reading", box=box.SIMPLE_HEAD, pad_edge=False)
+        for sensor in self._station.service.controller.cart.setup.sensors:
+            reading = self._station.service.status.get("readings", {}).get(sensor)
+            table.add_row(
+                sensor, literal("invalid", "red") if reading is None else f"{reading:.2f}"
+            )
+        return table
+
+    def _checks(self) -> Table:
+        limits = self._station.service.controller.cart.limits
+        table = Table(
+            "Check", "Of", "Value", "Limit", "Verdict", box=box.SIMPLE_HEAD, pad_edge=False
+        )
+        for check in (event for event in self._events if event["type"] == "check"):
+            limit = limits.get(check["id"])
+            table.add_row(
+                limit.title if limit else check["id"],
+                literal(check["subject"]),
+                "" if check["value"] is None else f"{check['value']:.1f}",
+                limit.describe() if limit else "",
+                literal(check["verdict"], STYLES[check["verdict"]]),
+            )
+        return table

@@ -1,0 +1,174 @@
+"""A field test in the terminal: progress out, typed words in."""
+
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+from device.signals import Message
+from host.cli.display import Narrator, show_job
+from host.cli.status import FAILED
+from host.cli.typed import HELP, command_for
+from host.job.testfile import TestFile
+from host.qa.display import literal
+from host.session.field import FieldTest
+
+_TURN_S = 0.05
+_SAY_AGAIN_S = 2.0  # The link may have lost an answer or an abort, and neither can do harm twice.
+_MOST_CLEARS = 3
+_LONGEST_LINE = 10_000
+
+
+class Terminal:
+    """With `yes` it answers the prompts itself."""
+
+    def __init__(self, test: TestFile, folder: Path, yes: bool) -> None:
+        self._narrator = Narrator()
+        self._field = FieldTest(test, folder, self._hear)
+        self._yes = yes
+        self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._interrupts = self._interrupts_seen = self._clears = 0
+        self._abort_is_due = self._has_owned_up = False
+        self._asked: object = None  # What the operator was last asked, and when.
+        self._answered_s = self._aborted_s = -_SAY_AGAIN_S
+
+    def run(self) -> int:
+        """The result is the exit status."""
+        threading.Thread(target=self._read_keys, name="keys", daemon=True).start()
+        before = {
+            signal.SIGINT: signal.signal(signal.SIGINT, self._on_interrupt),
+            signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: self._field.leave()),
+        }
+        console = self._narrator.console
+        with ThreadPoolExecutor(1) as pool, console.status("Connecting to the cart") as line:
+            work = pool.submit(self._field.run)
+            try:
+                while not wait([work], _TURN_S).done:
+                    self._attend()
+                    line.update(literal(self._progress()))
+            finally:
+                self._field.leave()
+                for number, handler in before.items():
+                    signal.signal(number, handler)
+        job = work.result()
+        if job and not job.outcome:
+            self._say("The job is not finished, and the cart may still be running it.", "bold red")
+            self._say("Run the same command again to continue.")
+        return show_job(job) if job else FAILED
+
+    def _say(self, text: str, style: str = "") -> None:
+        self._narrator.console.print(literal(text, style), soft_wrap=True)
+
+    def _hear(self, event: Message) -> None:
+        if event["type"] == "abort":
+            self._abort_is_due = False
+        self._narrator(event)
+
+    def _read_keys(self) -> None:
+        """Not through sys.stdin, whose lock would hang the interpreter as it exits."""
+        pending = b""
+        with suppress(OSError, ValueError, AttributeError):  # There may be no keyboard at all.
+            while data := os.read(sys.stdin.fileno(), _LONGEST_LINE):
+                *lines, pending = (pending[-_LONGEST_LINE:] + data).split(b"\n")
+                for line in lines:
+                    self._typed.put(line.decode(sys.stdin.encoding or "utf-8", errors="replace"))
+
+    def _on_interrupt(self, *_: object) -> None:
+        self._interrupts += 1
+
+    def _attend(self) -> None:
+        field = self._field
+        if self._interrupts > self._interrupts_seen:
+            self._interrupts_seen += 1
+            self._abort()
+        if self._abort_is_due and time.monotonic() - self._aborted_s > _SAY_AGAIN_S:
+            self._aborted_s = time.monotonic() if field.send({"do": "abort"}) else self._aborted_s
+        if not field.status:
+            return
+        self._ask()
+        while not self._typed.empty():
+            self._obey(self._typed.get().strip())
+
+    def _abort(self) -> None:
+        field = self._field
+        if not field.is_running or (self._abort_is_due and field.link_problem):
+            field.leave()
+            return
+        self._abort_is_due, self._aborted_s = True, -_SAY_AGAIN_S
+        if field.link_problem:
+            self._say("The link is down: press ABORT on the cart. Ctrl-C again quits.", "bold red")
+
+    def _ask(self) -> None:
+        field, status = self._field, self._field.status
+        asked: object
+        if field.needs_resume:
+            asked, text = "resume", "The cart has restarted. Type resume, or press its START."
+        elif status["fault"]:
+            asked = status["fault"]["cause"]
+            text = f"Fault: {asked}. Correct the cause, then type clear."
+        elif "prompt" in status and field.is_running:
+            asked = (status["boot"], status["prompt"]["id"])
+            text = status["prompt"]["text"] + " [y is START, n is NEXT]"
+        else:
+            self._asked = None
+            return
+        if asked != self._asked:
+            self._asked, self._answered_s = asked, -_SAY_AGAIN_S
+            self._say(text, "bold cyan")
+        if self._yes and time.monotonic() - self._answered_s > _SAY_AGAIN_S:
+            self._answered_s = time.monotonic()
+            self._answer_unattended(status)
+
+    def _answer_unattended(self, status: Message) -> None:
+        field = self._field
+        if field.needs_resume:
+            field.resume()
+        elif status["fault"]:
+            if status["simulated"]:  # On a real cart only a person may clear a fault.
+                self._clears += 1
+                if self._clears <= _MOST_CLEARS:
+                    field.send({"do": "clear"})
+                else:
+                    self._abort()
+        else:
+            if not self._has_owned_up and not status["simulated"]:
+                text = "Prompts were confirmed by --yes, and not by an operator"
+                self._has_owned_up = field.send({"do": "note", "text": text})
+            prompt = status["prompt"]
+            field.send({"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"})
+
+    def _obey(self, line: str) -> None:
+        field, word = self._field, line.casefold()
+        if word == "resume" and field.needs_resume:
+            field.resume()
+        elif word == "abort":
+            self._abort()
+        elif word == "leave":
+            field.leave()
+        elif word in ("help", "?"):
+            self._say(HELP)
+        elif line:
+            try:
+                if not field.send(command_for(line, field.status)):
+                    self._say("Not sent: the link is down, or another job has the cart.", "red")
+            except ValueError as error:
+                self._say(str(error), "yellow")
+
+    def _progress(self) -> str:
+        field, status = self._field, self._field.status
+        if field.link_problem:
+            return f"Connecting to the cart: {field.link_problem}"
+        if not field.is_running:
+            return "Finishing" if field.job and field.job.outcome else "Waiting for the cart"
+        text = f"Step {status['step_number']} of {status['steps']}: {status['activity']}"
+        if "left_s" in status:
+            text += f", {status['left_s']:.0f} s left"
+        units = {"cell_mmhg": "{:.0f} mmHg", "cell_c": "{:.0f} °C", "cell_flow_lpm": "{:.1f} L/min"}
+        readings = status["readings"]
+        shown = [form.format(readings[name]) for name, form in units.items() if name in readings]
+        return f"{text} ({', '.join(shown)})"

@@ -1,0 +1,56 @@
+"""The words that an operator types during `ftircart run`."""
+
+import re
+
+from device.signals import Message
+
+HELP = """\
+y, n               answer the prompt, as START and NEXT do
+repeat             do the failed step again (n ends the test)
+pause [REASON]     stop counting samples, for a process upset
+continue           go on after a pause
+void REASON        set this run aside, and do it again
+void run 2 REASON  the same, for an earlier run
+note TEXT          add a line to the record
+clear              clear a fault, once its cause is corrected
+stop               end cem or standby
+resume             go on after the cart has restarted
+abort, or Ctrl-C   shut every valve now
+leave              quit, and let the cart go on alone"""
+
+_ANSWERS = {
+    "y": True,
+    "yes": True,
+    "start": True,
+    "repeat": True,
+    "n": False,
+    "no": False,
+    "next": False,
+}
+_RUN = re.compile(r"(run|period)\s*(\d+)(\s*\(\d+\))?[\s:,]*(.*)", re.I)
+
+
+def command_for(line: str, status: Message) -> Message:
+    """The cart's command for a typed line. Raises ValueError, in words for the operator."""
+    word, rest = (*line.split(maxsplit=1), "")[:2]
+    word = word.casefold()
+    if word in _ANSWERS and not rest:
+        prompt = status.get("prompt")
+        if not prompt or (word == "repeat" and prompt["topic"] != "repeat"):
+            raise ValueError("No step has failed." if word == "repeat" else "Nothing was asked.")
+        return {"do": "reply", "prompt": prompt["id"], "yes": _ANSWERS[word]}
+    if word in ("continue", "clear", "stop") and not rest:
+        return {"do": word}
+    if word == "pause":
+        return {"do": "pause", "reason": rest}
+    if word == "note":
+        return {"do": "note", "text": rest}
+    if word == "void":
+        run = ""
+        if named := _RUN.fullmatch(rest):
+            run = f"{named[1].capitalize()} {named[2]} {(named[3] or '').strip()}".strip()
+            rest = named[4]
+        if not rest:
+            raise ValueError("The record needs the reason: void REASON")
+        return {"do": "void", "run": run, "reason": rest}
+    raise ValueError("That is not a command. Type help for the list.")

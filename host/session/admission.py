@@ -1,0 +1,59 @@
+"""What is checked before a field test touches the cart or the disk."""
+
+from datetime import date
+from pathlib import Path
+
+from device.programs import PROGRAMS
+from host.errors import InputError
+from host.job.history import Job
+from host.job.inputs import checked
+from host.job.readiness import refuse_expired
+from host.job.testfile import TestFile, load_test
+from host.record.journal import JOURNAL, is_closed
+from host.session.differences import changed_inputs
+
+_NEW_FOLDER = "Choose a new folder with --out"
+
+
+def admit(test: TestFile, folder: Path) -> tuple[TestFile, Job | None]:
+    """The test in its library's spelling, and the unfinished job that it continues, if any."""
+    test = checked(test)
+    for watched in spectra_folders(test).values():
+        if not watched.is_dir():
+            raise InputError(watched, "no such folder", "Name the folder the spectrometer saves to")
+        if folder.resolve() == watched.resolve():
+            raise InputError(folder, "the spectrometer saves here", _NEW_FOLDER)
+    if not (folder / JOURNAL).exists():
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(folder, "is not an empty folder", _NEW_FOLDER)
+        refuse_expired(test, date.today())
+        return test, None
+    job = Job.read(folder)
+    if job.outcome and is_closed(folder) and all(one.is_settled for one in job.scans.values()):
+        raise InputError(folder, "holds a finished job", _NEW_FOLDER)
+    if not job.test or job.reprocessed or (job.program and not job.id):
+        raise InputError(folder, "holds a job that cannot be continued from here", _NEW_FOLDER)
+    if changes := changed_inputs(job.test, test):
+        cause = f"holds an unfinished job of another test ({changes[0]})"
+        raise InputError(
+            folder, cause, "Continue it with the test as it was, or choose a new folder"
+        )
+    return test, job
+
+
+def load_panel_test(path: Path) -> TestFile:
+    """Cylinders' dates are left to `reprocess`: a Pi may not know the day."""
+    return checked(load_test(path))
+
+
+def spectra_folders(test: TestFile) -> dict[int, Path]:
+    """By analyzer."""
+    given = {1: test.spectrometer.folder}
+    if "cell_2_sample" in PROGRAMS[test.program].needs:
+        given[2] = test.spectrometer.folder_2
+    folders = {analyzer: folder for analyzer, folder in given.items() if folder}
+    if len({folder.resolve() for folder in folders.values()}) < len(given):
+        keys = "a folder" if len(given) == 1 else "a folder and a different folder_2"
+        remedy = f"Under [spectrometer], give {keys}"
+        raise InputError("the test file", "it does not say where the spectra are saved", remedy)
+    return folders

@@ -1,0 +1,89 @@
+"""How two tests differ, and two jobs' findings, in words."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from host.job.history import Job
+from host.job.testfile import TestFile
+from host.quant.library import load_library
+
+_WHERE_THINGS_ARE = {"mirror", "cart", "spectrometer"}  # No result depends on these.
+_LIBRARIES = ("library", "screen")
+_FILES = ("method", "flow_table")
+
+
+def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
+    """Files are compared by what they hold, wherever they lie."""
+    left_out = {*_WHERE_THINGS_ARE, *_LIBRARIES, *_FILES}
+    before, after = (
+        dict(_flat(one.model_dump(mode="json", exclude=left_out))) for one in (old, new)
+    )
+    changes = [
+        f"{key}: {before.get(key, 'none')} → {after.get(key, 'none')}"
+        for key in {**before, **after}
+        if before.get(key) != after.get(key)
+    ]
+    for key in (*_LIBRARIES, *_FILES):
+        was, now = getattr(old, key), getattr(new, key)
+        content = _references if key in _LIBRARIES else _digest
+        if (was and content(was)) != (now and content(now)):
+            changes.append(f"{key}: now {now.name if now else 'none'}{_gas_changes(key, was, now)}")
+    return changes
+
+
+def changed_findings(old: Job, new: Job) -> list[str]:
+    changes = []
+    if old.verdict != new.verdict:
+        changes.append(f"Verdict: {old.verdict} → {new.verdict}")
+    judged_late = 0
+    for was, now in zip(old.checks(), new.checks(), strict=True):
+        if was.verdict == "not-run" and now.verdict == "pass":
+            judged_late += 1
+        elif was.verdict != now.verdict:
+            step = now.attempt.run or now.attempt.title
+            changes.append(f"{now.title} ({step}): {was.verdict} → {now.verdict}")
+    if judged_late:
+        changes.append(f"{judged_late} checks: not-run → pass")
+    earlier = {run.name: run.mean_ppm for run in old.runs()}
+    for run in new.runs():
+        means_ppm = earlier.get(run.name, {})
+        cells = [
+            f"{gas} {before} → {after}"
+            for gas in (new.test.gases if new.test else ())
+            if (before := _shown(means_ppm.get(gas))) != (after := _shown(run.mean_ppm.get(gas)))
+        ]
+        if cells:
+            changes.append(f"{run.name}, mean ppm: {', '.join(cells)}")
+    return changes
+
+
+def _shown(ppm: float | None) -> str:
+    return "none" if ppm is None else f"{ppm:.5g}"
+
+
+def _flat(value: object, key: str = "") -> Iterator[tuple[str, object]]:
+    if not isinstance(value, dict | list):
+        yield key, value
+        return
+    for name, one in value.items() if isinstance(value, dict) else enumerate(value, 1):
+        yield from _flat(one, f"{key}.{name}" if key else str(name))
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _references(path: Path) -> list[object]:
+    references = load_library(path).references
+    return [(one.compound, one.ppm, one.conditions, _digest(one.file)) for one in references]
+
+
+def _gas_changes(key: str, was: Path | None, now: Path | None) -> str:
+    if key not in _LIBRARIES or not was or not now:
+        return ""
+    before, after = (set(load_library(path).gases) for path in (was, now))
+    changes = {"with": after - before, "without": before - after}
+    return "".join(
+        f", {word} {' '.join(sorted(gases))}" for word, gases in changes.items() if gases
+    )

@@ -1,0 +1,290 @@
+"""A test on a real cart, seen from the host. It has no screen: the terminal and console add one."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from device.programs import PROGRAMS
+from device.signals import Message
+from hal.link.client import Client
+from hal.link.pairing import default_secret_file
+from hal.service import JUMP_S, local_time
+from host.errors import InputError
+from host.job.history import Job
+from host.job.testfile import TestFile
+from host.record.journal import JOURNAL
+from host.report.derive import write_derived
+from host.session.admission import admit, spectra_folders
+from host.session.intake import Intake, Patience
+from host.session.session import Session
+from host.session.station import secret_in
+
+_TURN_S = 0.05
+_START_AGAIN_S = 5.0
+_SIMULATED = Patience(settle_s=0.1)  # Its files appear whole.
+_MIRROR_BEHIND_S = 30.0
+
+
+class FieldTest:
+    """Making one checks the test and the folder, and writes nothing. `run` then does the work.
+
+    While it runs, other threads may use everything else; hold `lock` to read `job`. `on_event`
+    is called from the running thread with the cart's events, and with our own of type "notice".
+    """
+
+    def __init__(
+        self,
+        test: TestFile,
+        folder: Path,
+        on_event: Callable[[Message], None] = lambda event: None,
+        patience: Patience | None = None,
+    ) -> None:
+        self.test, earlier = admit(test, folder)
+        self.folder = folder
+        self.lock = threading.RLock()
+        self.id = (earlier and earlier.id) or secrets.token_hex(8)
+        self.status: Message = {}  # The cart's latest. It is stale while there is a `link_problem`.
+        self._on_event = on_event
+        self._patience = patience
+        self._earlier = earlier
+        self._client = Client(
+            (test.cart.host, test.cart.port),
+            secret_in(test.cart.secret_file or default_secret_file()),
+            self.id,
+            earlier.last_seq if earlier else {},
+        )
+        self._session: Session | None = None
+        self._intakes: list[Intake] = []
+        self._may_start = True
+        self._leaving = False
+        self._last_answer: Message | None = None
+        self._anchored: set[str] = set()
+        self._problems: dict[str, str] = {}
+        self._status_s = self._started_s = self._wall_lead_s = -float("inf")
+        self._mirror_level_s = time.monotonic()
+
+    @property
+    def job(self) -> Job | None:
+        """None until the cart has answered."""
+        return self._session.job if self._session else None
+
+    @property
+    def link_problem(self) -> str:
+        return self._client.problem
+
+    @property
+    def is_running(self) -> bool:
+        """Whether the cart's last word was that it is running this job."""
+        return self.status.get("job") == self.id and "step" in self.status
+
+    @property
+    def needs_resume(self) -> bool:
+        """The cart has restarted under us, and nothing happens until the operator says so."""
+        return not self._may_start and self._is_stranded
+
+    def send(self, command: Message) -> bool:
+        """False if it was not sent, because the link is down or another job has the cart."""
+        is_anothers = "step" in self.status and not self.is_running
+        return not is_anothers and self._client.send(command)
+
+    def resume(self) -> None:
+        self._may_start = True
+
+    def leave(self) -> None:
+        """Make `run` return. The cart goes on, and a later FieldTest can rejoin it."""
+        self._leaving = True
+
+    def run(self) -> Job | None:
+        """Until the cart ends the job, or `leave`. None if that came before there was a job."""
+        try:
+            with self._client:
+                if self._earlier:
+                    self._open(self._earlier.simulated)
+                self._work()
+            with self.lock:
+                self._finish()
+        finally:
+            if self._session:
+                with suppress(InputError):  # The first error is the one to show.
+                    self._session.writer.close()
+        if not self._session:
+            return None
+        job = write_derived(self.folder)
+        self._session.writer.sync_mirror()
+        return job
+
+    def _work(self) -> None:
+        deadline_s = time.monotonic() + (self._patience or Patience()).cart_s
+        while not self._leaving and not self._is_over:
+            messages = self._client.take(_TURN_S)
+            with self.lock:
+                for message in messages:
+                    self._take(message)
+                if not self.status and not (self.job and self.job.outcome):
+                    self._insist_on_cart(deadline_s)
+                if self._session:
+                    self._look_after(self._session)
+
+    @property
+    def _is_over(self) -> bool:
+        session = self._session
+        if not session or not session.job.outcome:
+            return False
+        return all(scan.event["rejected"] for scan in session.awaiting)
+
+    @property
+    def _is_stranded(self) -> bool:
+        job, status = self.job, self.status
+        if not job or not status or job.outcome:
+            return False
+        return status["job"] != self.id and status["boot"] not in job.last_seq
+
+    @property
+    def _address(self) -> str:
+        return f"the cart at {self.test.cart.host} port {self.test.cart.port}"
+
+    def _insist_on_cart(self, deadline_s: float) -> None:
+        if refusal := self._client.refusal:
+            raise InputError(self._address, refusal.cause, refusal.remedy)
+        if time.monotonic() > deadline_s and self._client.problem:
+            remedy = "Start 'ftircart cart' there, and check host and port under [cart]"
+            raise InputError(self._address, f"no answer ({self._client.problem})", remedy)
+
+    def _open(self, simulated: bool) -> None:
+        if (self.folder / JOURNAL).exists() and self._earlier:
+            self._session = session = Session.reopen(self.folder)
+        else:
+            self._session = session = Session.create(self.folder, self.test, simulated)
+        if not session.job.id:
+            session.record({"type": "named", "job": self.id})
+        patience = self._patience or (_SIMULATED if simulated else Patience())
+        self._intakes = [
+            Intake(session, analyzer, folder, self.test.spectrometer, patience)
+            for analyzer, folder in spectra_folders(self.test).items()
+        ]
+
+    def _take(self, message: Message) -> None:
+        kind = message["type"]
+        if kind == "welcome":
+            self._greet(message["status"], message["received_s"])
+        assert self._session
+        if kind == "status":
+            self.status, self._status_s = message["status"], message["received_s"]
+        elif kind == "clock" and message["boot"] not in self._anchored:  # Of a boot that we missed.
+            wall = datetime.fromisoformat(message["wall"])
+            self._session.take_clock(message["boot"], message["t_ms"], wall)
+        elif kind == "events":
+            self._session.take_events(message["events"])
+            for event in message["events"]:
+                self._on_event(event)
+        elif kind == "aside":
+            event = message["event"]
+            if (
+                event["type"] == "refused"
+                and event["command"] == "start"
+                and not self.status["job"] == self.id
+            ):
+                raise InputError(self._address, event["reason"], "Then run the same command again")
+            self._on_event(event)
+
+    def _greet(self, status: Message, received_s: float) -> None:
+        if not self._session:
+            self._need_free(status)
+            self._open(status["simulated"])
+        assert self._session
+        if status["simulated"] != self._session.job.simulated:
+            cause = "it is simulated" if status["simulated"] else "it is real"
+            raise InputError(
+                self._address, f"{cause}, and the job's cart was not", "Start a new job"
+            )
+        self._take_clock(self._session, status, received_s)
+        if self._last_answer:  # It may have been lost with the link. A second copy is harmless.
+            self._client.send(self._last_answer)
+
+    def _need_free(self, status: Message) -> None:
+        if "step" in status:
+            remedy = "Let it end, or abort it. To rejoin a test, give the --out that it began with"
+            raise InputError(self._address, f"it is running {status['program']}", remedy)
+        for part in PROGRAMS[self.test.program].needs:
+            if part not in status["fitted"]:
+                cause = f"it has no {part}, which {self.test.program} needs"
+                raise InputError(self._address, cause, "Choose another program")
+
+    def _take_clock(self, session: Session, status: Message, received_s: float) -> None:
+        """The job keeps our time, not the cart's. A simulated cart's runs fast, so that is kept."""
+        now = local_time()
+        self._wall_lead_s = now.timestamp() - time.monotonic()
+        ours = now - timedelta(seconds=time.monotonic() - received_s)
+        wall = datetime.fromisoformat(status["wall"]) if status["simulated"] else ours
+        session.take_clock(status["boot"], status["t_ms"], wall)
+        self._anchored.add(status["boot"])
+
+    def _look_after(self, session: Session) -> None:
+        age_s = time.monotonic() - self._status_s
+        now_s = self._cart_time_s(session.job, age_s)
+        for intake in self._intakes:
+            intake.poll(now_s)
+        for command in session.advice():
+            self._last_answer = command if command["do"] == "answer" else self._last_answer
+            if self._is_worth_sending(command, session.job):
+                self._client.send(command)
+        if age_s < 1 and not self._client.problem:
+            self._start_if_due(session)
+            if abs(local_time().timestamp() - time.monotonic() - self._wall_lead_s) > JUMP_S:
+                self._take_clock(session, self.status, self._status_s)
+        self._report_problems(session)
+
+    def _is_worth_sending(self, command: Message, job: Job) -> bool:
+        """Word of a scan long past would only mislead the cart."""
+        is_stale = command["do"] == "spectrum" and command["scan"] < job.progress.scans - 10
+        return not is_stale and not job.outcome and not self._is_stranded
+
+    def _cart_time_s(self, job: Job, age_s: float) -> float | None:
+        if age_s > 0.5 or job.simulated:  # A simulated cart's time says little of a file's arrival.
+            return None
+        time_s = job.clock.peek_s(self.status["boot"], self.status["t_ms"])
+        return None if time_s is None else job.clock.wall(time_s + age_s).timestamp()
+
+    def _start_if_due(self, session: Session) -> None:
+        if not self._is_stranded:
+            self._may_start = False
+        elif self._may_start and time.monotonic() - self._started_s > _START_AGAIN_S:
+            self._need_free(self.status)
+            if self.status["state"] in ("idle", "interrupted"):
+                self._started_s = time.monotonic()
+                self._client.send(session.start_command())
+
+    def _report_problems(self, session: Session) -> None:
+        mirror = session.writer.mirror_problem
+        if not mirror:
+            self._mirror_level_s = time.monotonic()
+        elif (
+            mirror.endswith("catching up.")
+            and time.monotonic() - self._mirror_level_s < _MIRROR_BEHIND_S
+        ):
+            mirror = self._problems.get("The second copy is behind", "")
+        problems = {
+            "The second copy is behind": mirror,
+            "The link to the cart is down": self._client.problem if self.status else "",
+            "The spectra cannot be read": next(
+                filter(None, (one.problem for one in self._intakes)), ""
+            ),
+        }
+        for what, why in problems.items():
+            if bool(why) != bool(self._problems.get(what)):
+                self._notice(session, f"{what}: {why}" if why else f"{what} no longer")
+        self._problems = problems
+
+    def _notice(self, session: Session, text: str) -> None:
+        session.record({"type": "notice", "text": text})
+        self._on_event({"type": "notice", "text": text, "t_ms": self.status.get("t_ms", 0)})
+
+    def _finish(self) -> None:
+        if self._session and self._is_over:
+            for intake in self._intakes:
+                intake.finish()
+            self._session.finish()

@@ -1,0 +1,188 @@
+"""Takes one analyzer's files from the spectrometer's folder into a running job."""
+
+import json
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from host.errors import InputError
+from host.formats.reader import LIMIT_BYTES, is_whole
+from host.inputs.files import read_bytes
+from host.inputs.watch import FolderWatcher
+from host.job.testfile import Spectrometer
+from host.record.journal import read_journal
+from host.session.matching import Matcher
+from host.session.saved import Saved, files_in, goes_with
+from host.session.session import Session
+from host.session.slots import Slot, slot_of
+
+_STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
+_MOST_STRAYS = 100
+
+
+@dataclass(frozen=True)
+class Patience:
+    settle_s: float = 1.0  # A file is finished once it has stood still this long.
+    missing_s: float = 45.0  # A scan whose file takes longer has none.
+    cart_s: float = 10.0  # How long a cart is sought before the test is given up unstarted.
+
+
+class Intake:
+    """Files that were in the folder before the job began are no part of it."""
+
+    def __init__(
+        self,
+        session: Session,
+        analyzer: int,
+        folder: Path,
+        settings: Spectrometer,
+        patience: Patience,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._session = session
+        self._analyzer = analyzer
+        self._patience = patience
+        self._clock = clock
+        self._matcher = Matcher(settings.clock_offset_s)
+        self._watcher = FolderWatcher(
+            folder,
+            patience.settle_s,
+            patterns=[settings.pattern],
+            skip_existing=True,
+            is_whole=is_whole,
+            clock=clock,
+        )
+        self._held: set[tuple[str, str]] = set()  # The name and hash of each file received.
+        self._waiting_since_s: dict[int, float] = {}
+        self._arrived_s: dict[Saved, float] = {}
+        self._last_arrival_s = self._polled_s = clock()
+        self._catch_up(folder, settings.pattern)
+
+    @property
+    def problem(self) -> str:
+        problems = self._watcher.problems
+        return next((f"{self._watcher.folder / name}: {problems[name]}" for name in problems), "")
+
+    def poll(self, now_s: float | None) -> None:
+        """`now_s` is the present on the job's wall clock, if the cart has only just told it."""
+        began_s, settle_s = self._clock(), self._patience.settle_s
+        is_prompt = began_s - self._polled_s < 2 * settle_s and not self._watcher.problems
+        self._polled_s = began_s
+        for arrival in self._watcher.poll():
+            file = Saved.describe(arrival.path, arrival.data, arrival.mtime_ns)
+            file.data = arrival.data
+            file.seen_s = now_s - settle_s if now_s and is_prompt else None
+            self._receive(file, arrival.supersedes)
+        slots = self._open_slots()
+        self._match(slots)
+        self._give_up([slot for slot in slots if not slot.scan.file], began_s)
+        self._keep_others(everything=False)
+
+    def finish(self) -> None:
+        """Keep what has matched nothing. For a job that has ended."""
+        self._keep_others(everything=True)
+
+    def _catch_up(self, folder: Path, pattern: str) -> None:
+        """Note what the folder holds as the job begins; later, take what has come since."""
+        job, known, has_begun = self._session.job, set(), False
+        for event in read_journal(job.folder):
+            if event["type"] != "file" or event.get("analyzer") != self._analyzer:
+                continue
+            if "saved" in event:
+                file = Saved.from_journal(event)
+                known.add((file.path.name, file.mtime_ns))
+                self._held.add((file.path.name, file.sha256))
+                if "scan" in event and (slot := slot_of(job.scans[event["scan"]], job)):
+                    self._matcher.pairs.append((slot, file))
+            else:
+                has_begun = True
+                known.update(json.loads((job.folder / event["name"]).read_bytes()).items())
+        present = list(files_in(folder, pattern))
+        if not has_begun:
+            listing = json.dumps({path.name: mtime_ns for path, mtime_ns in present})
+            name = f"inputs/already-in-folder-{self._analyzer}.json"
+            self._session.writer.store(name, listing.encode("ascii"), analyzer=self._analyzer)
+            return
+        for path, mtime_ns in present:
+            with suppress(InputError):
+                if (path.name, mtime_ns) not in known:
+                    data = read_bytes(path, LIMIT_BYTES)
+                    file = Saved.describe(path, data, mtime_ns)
+                    file.form = file.form if is_whole(data) else ""  # The rest of it will follow.
+                    self._receive(file, supersedes=False)
+
+    def _receive(self, file: Saved, supersedes: bool) -> None:
+        if (file.path.name, file.sha256) in self._held:
+            return
+        self._held.add((file.path.name, file.sha256))
+        matcher = self._matcher
+        matcher.unmatched = [  # Only the latest state of a growing file is worth keeping.
+            other
+            for other in matcher.unmatched
+            if other.path != file.path or not (supersedes or other.data is None or not other.form)
+        ]
+        matcher.add(file)
+        self._arrived_s[file] = self._last_arrival_s = self._clock()
+
+    def _open_slots(self) -> list[Slot]:
+        slots = []
+        for scan in self._session.awaiting:
+            if scan.analyzer == self._analyzer:
+                self._waiting_since_s.setdefault(scan.number, self._clock())
+                if slot := slot_of(scan, self._session.job):
+                    slots.append(slot)
+                else:
+                    self._session.take_missing(scan.number, "it was too short to hold a scan")
+        return slots
+
+    def _match(self, slots: list[Slot]) -> None:
+        session, settle_s = self._session, self._patience.settle_s
+        for _, group in groupby(slots, lambda slot: slot.boot):
+            of_boot = list(group)
+            # A rival file, or a better form of the same scan, may be a moment behind.
+            since_s = self._waiting_since_s[of_boot[0].scan.number]
+            is_quiet = self._clock() - self._last_arrival_s >= settle_s
+            may_begin = self._clock() - since_s >= (2 if is_quiet else 10) * settle_s
+            for slot, file in list(self._matcher.match(of_boot, session.job.setup, may_begin)):
+                about = {"analyzer": self._analyzer, "saved": file.for_journal()}
+                if (data := self._bytes_of(file)) is not None:
+                    session.take_spectrum(slot.scan.number, file.path.name, data, **about)
+
+    def _give_up(self, slots: list[Slot], now_s: float) -> None:
+        for slot in slots:
+            number = slot.scan.number
+            if "." in self._watcher.problems:  # The files are probably there, and we cannot see.
+                self._waiting_since_s[number] = now_s
+            elif now_s - self._waiting_since_s[number] >= self._patience.missing_s:
+                self._session.take_missing(number, self._matcher.give_up(slot))
+
+    def _keep_others(self, everything: bool) -> None:
+        matcher, scan_s = self._matcher, self._session.job.setup.scan_s
+        waiting = []
+        surplus = 0 if self._session.awaiting else len(matcher.unmatched) - _MOST_STRAYS
+        for index, file in enumerate(matcher.unmatched):
+            mains = [slot for slot, main in matcher.pairs if goes_with(file, main, scan_s)]
+            is_old = self._clock() - self._arrived_s[file] > _STRAYS_WAIT_S
+            if mains:
+                self._store(file, "spectra", **file.tie_to(mains[-1].scan.number))
+            elif everything or index < surplus or (is_old and not self._session.awaiting):
+                self._store(file, "spectra/unmatched")
+            else:
+                waiting.append(file)
+        matcher.unmatched = waiting
+        self._arrived_s = {file: self._arrived_s[file] for file in waiting}
+
+    def _store(self, file: Saved, folder: str, **fields: object) -> None:
+        if (data := self._bytes_of(file)) is not None:
+            about = {"analyzer": self._analyzer, "saved": file.for_journal()}
+            self._session.keep(f"{folder}/{file.path.name}", data, **about, **fields)
+
+    def _bytes_of(self, file: Saved) -> bytes | None:
+        try:
+            return file.read()
+        except InputError as error:
+            self._session.record({"type": "notice", "text": f"A file was not kept: {error}"})
+            return None

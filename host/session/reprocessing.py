@@ -1,0 +1,182 @@
+"""A new job from an old one: its events, clocks and files are replayed through a new session."""
+
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+
+from device.signals import Message
+from host.errors import InputError
+from host.job.history import Job
+from host.job.inputs import checked, store_test
+from host.job.testfile import TestFile
+from host.record.journal import OWN_KEYS, OWN_TYPES, closing_hash, read_journal
+from host.record.verify import verify
+from host.record.writer import JobWriter
+from host.report.derive import write_derived
+from host.session.differences import changed_findings, changed_inputs
+from host.session.joining import Joined, join
+from host.session.saved import Saved, read_folder
+from host.session.session import Session
+
+_MADE_ANEW = ("test", "result", "answer")
+_EVENTS_A_SYNC = 500
+
+
+def reprocess(
+    source: Path,
+    folder: Path,
+    *,
+    test: TestFile | None = None,
+    library: Path | None = None,
+    method: Path | None = None,
+    spectra: Sequence[Path] = (),
+    clock_offsets_s: Sequence[float] = (),
+    on_scan: Callable[[int, int], None] = lambda done, of: None,
+) -> Job:
+    """`spectra` has a folder for each analyzer. The last of `reprocessed` lists what changed."""
+    old = _sound_job(source, folder)
+    test = _test_for(old, test, library, method)
+    changes = changed_inputs(_as_run(old.test, old), test) if old.test else ["Test file: now given"]
+    joined = _join_all(old, test, spectra, clock_offsets_s)
+    was_there = folder.exists()
+    writer = JobWriter.create(folder)
+    try:
+        with writer:
+            store_test(writer, test, old.simulated)
+            session = Session(writer)
+            _Replay(old, session, joined, on_scan).run()
+            changes += [text for one in joined for text in one.findings]
+            changes += changed_findings(old, session.job)
+            origin = {"source": source.resolve().name, "closing_hash": closing_hash(source)}
+            session.record({"type": "reprocessed", **origin, "changes": changes})
+    except BaseException:  # Half a replay would verify, and pass for a test that was cut short.
+        shutil.rmtree(folder, ignore_errors=True)
+        if was_there:
+            folder.mkdir(exist_ok=True)
+        raise
+    return write_derived(folder)
+
+
+def _sound_job(source: Path, folder: Path) -> Job:
+    if folder.resolve().is_relative_to(source.resolve()):
+        raise InputError(folder, "the new job would be written into the old", "Choose a new folder")
+    if findings := verify(source):
+        more = f", and {len(findings) - 1} more" if len(findings) > 1 else ""
+        remedy = "Run 'ftircart verify' on it, and work from its second copy if there is one"
+        raise InputError(source, f"it does not verify ({findings[0]}{more})", remedy)
+    job = Job.read(source)
+    if not job.program:
+        raise InputError(source, "no program was run in it", "Give the folder of one test")
+    return job
+
+
+def _as_run(test: TestFile, job: Job) -> TestFile:
+    """The panel can run any program with one test file."""
+    return test.model_copy(update={"program": job.program})
+
+
+def _test_for(
+    old: Job, test: TestFile | None, library: Path | None, method: Path | None
+) -> TestFile:
+    if not (test := test or old.test):
+        cause = "the cart recorded it without a test file, so its gases and library are unknown"
+        raise InputError(old.folder, cause, "Give --test TEST.toml")
+    given = {"library": library or test.library, "method": method or test.method}
+    kept = {"mirror": old.test and old.test.mirror}  # It says how the test was recorded.
+    return checked(_as_run(test, old).model_copy(update=given | kept))
+
+
+def _join_all(
+    old: Job, test: TestFile, spectra: Sequence[Path], clock_offsets_s: Sequence[float]
+) -> list[Joined]:
+    if not spectra:
+        if clock_offsets_s:
+            raise InputError("--clock-offset", "it is used only to join spectra", "Give --spectra")
+        return []
+    if all(scan.file or scan.event["timing"] == "none" for scan in old.scans.values()):
+        raise InputError(old.folder, "no scan in it lacks a file", "Leave out --spectra")
+    analyzers = sorted({scan.analyzer for scan in old.scans.values()})
+    if len({folder.resolve() for folder in spectra}) != len(analyzers) or len(spectra) > len(
+        analyzers
+    ):
+        cause = f"the job has scans from {len(analyzers)} analyzer{'s' * (len(analyzers) > 1)}"
+        raise InputError("--spectra", cause, "Give it once for each, in order")
+    if not clock_offsets_s and test.spectrometer.clock_offset_s is not None and old.id:
+        clock_offsets_s = [test.spectrometer.clock_offset_s]  # It is from a host's clock.
+    return [
+        join(old, analyzer, read_folder(folder, test.spectrometer.pattern), folder, clock_offsets_s)
+        for analyzer, folder in zip(analyzers, spectra, strict=True)
+    ]
+
+
+class _Replay:
+    """A scan keeps the file that it has. One that has none takes the file joined to it."""
+
+    def __init__(
+        self, old: Job, session: Session, joined: list[Joined], on_scan: Callable[[int, int], None]
+    ) -> None:
+        self._old, self._session, self._joined, self._on_scan = old, session, joined, on_scan
+        self._batch: list[Message] = []
+        self._held: set[str] = set()  # The hashes of the spectrometer's files.
+
+    def run(self) -> None:
+        for entry in read_journal(self._old.folder):
+            event = {key: value for key, value in entry.items() if key not in OWN_KEYS}
+            if "seq" not in event:
+                self._flush()
+                self._take_other(event)
+                continue
+            self._batch.append(event)
+            if event["type"] in ("scan", "ask") or len(self._batch) >= _EVENTS_A_SYNC:
+                self._flush()
+            if event["type"] == "scan":
+                self._take_joined(event["scan"], event["analyzer"])
+                self._on_scan(event["scan"], len(self._old.scans))
+        self._flush()
+        for joined in self._joined:
+            for file in joined.strays:
+                self._keep(file, "spectra/unmatched")
+
+    def _flush(self) -> None:
+        if self._batch:
+            self._session.take_events(self._batch)
+            self._batch = []
+
+    def _take_other(self, event: Message) -> None:
+        kind, session = event["type"], self._session
+        if kind == "file" and not event["name"].startswith("inputs/"):
+            self._held.add(event["sha256"])
+            data = (self._old.folder / event["name"]).read_bytes()
+            about = {key: event[key] for key in event.keys() - {"type", "name", "sha256", "scan"}}
+            about = dict(sorted(about.items()))
+            if "scan" in event:
+                session.take_spectrum(
+                    event["scan"], PurePosixPath(event["name"]).name, data, **about
+                )
+            else:
+                session.keep(event["name"], data, **about)
+        elif kind == "missing":
+            scan = session.job.scans[event["scan"]]
+            if not scan.file and not scan.is_settled:  # A file that failed is tried again.
+                session.take_missing(scan.number, event["why"])
+        elif kind not in (*OWN_TYPES, *_MADE_ANEW):
+            session.record(event)
+
+    def _take_joined(self, number: int, analyzer: int) -> None:
+        scan = self._session.job.scans[number]
+        if not self._joined or self._old.scans[number].file or scan.is_settled:
+            return
+        joined = self._joined[min(analyzer, len(self._joined)) - 1]
+        if file := joined.files.get(number):
+            about = {"analyzer": analyzer, "saved": file.for_journal()}
+            self._session.take_spectrum(number, file.path.name, file.read(), **about)
+            for other in joined.companions.get(number, ()):
+                self._keep(other, "spectra", **other.tie_to(number))
+        else:
+            self._session.take_missing(
+                number, joined.missing.get(number, "no file was found for it")
+            )
+
+    def _keep(self, file: Saved, folder: str, **fields: object) -> None:
+        if file.sha256 not in self._held:
+            self._session.keep(f"{folder}/{file.path.name}", file.read(), **fields)

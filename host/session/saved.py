@@ -1,0 +1,166 @@
+"""A spectrometer's files as the matching sees them: when each was made, and which go together."""
+
+import fnmatch
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import median
+from typing import Self
+
+import numpy as np
+
+from device.signals import Message
+from host.errors import InputError
+from host.formats.reader import LIMIT_BYTES, parse_file
+from host.inputs.files import read_bytes
+from host.spectra.spectrum import Array, Kind, Spectrum
+
+_OUTLINE_BINS = 128
+_ZONE_STEP_S = 900  # Every time zone is a multiple of this.
+
+
+@dataclass(eq=False)
+class Saved:
+    path: Path
+    mtime_ns: int
+    sha256: str
+    form: str = ""  # The format, and whether it is an interferogram; empty if it is no spectrum.
+    own_s: float | None = None  # The time inside it. With no zone, this machine's is assumed.
+    outline: Array | None = field(default=None, repr=False)
+    data: bytes | None = field(default=None, repr=False)  # Held if it may soon be overwritten.
+    seen_s: float | None = None  # On the job's clock, if it was seen to arrive.
+
+    @classmethod
+    def describe(cls, path: Path, data: bytes, mtime_ns: int) -> Self:
+        saved = cls(path, mtime_ns, hashlib.sha256(data).hexdigest())
+        try:
+            file = parse_file(data, path)
+        except InputError:
+            return saved
+        trace = file.traces[0]
+        saved.form = file.format + (" interferogram" if trace.kind is Kind.INTERFEROGRAM else "")
+        saved.outline = _outline(trace)
+        try:
+            saved.own_s = trace.acquisition.time.timestamp() if trace.acquisition.time else None
+        except (OSError, OverflowError, ValueError):  # A clock that was never set.
+            saved.own_s = None
+        return saved
+
+    @classmethod
+    def from_journal(cls, event: Message) -> Self:
+        about = event["saved"]
+        return cls(
+            Path(about["name"]), about["mtime_ns"], event["sha256"], about["form"], about["own_s"]
+        )
+
+    def for_journal(self) -> Message:
+        about = {"mtime_ns": self.mtime_ns, "form": self.form, "own_s": self.own_s}
+        return {"name": self.path.name, **about}
+
+    def tie_to(self, scan: int) -> Message:
+        """How the journal marks this as another form of a scan's file."""
+        return {"companion_of" if self.is_interferogram else "same_scan_as": scan}
+
+    @property
+    def mtime_s(self) -> float:
+        return self.mtime_ns / 1e9
+
+    @property
+    def is_interferogram(self) -> bool:
+        return self.form.endswith("interferogram")
+
+    def read(self) -> bytes:
+        data = read_bytes(self.path, LIMIT_BYTES) if self.data is None else self.data
+        if hashlib.sha256(data).hexdigest() != self.sha256:
+            raise InputError(self.path, "it changed while it was being matched", "Try again")
+        return data
+
+
+Stamp = Callable[[Saved], float]
+
+
+def files_in(folder: Path, pattern: str) -> Iterator[tuple[Path, int]]:
+    """With the time at which each was last written, oldest first."""
+    found = []
+    for path in folder.iterdir():
+        wanted = fnmatch.fnmatchcase(path.name.lower(), pattern.lower())
+        with suppress(OSError):  # It may have gone since.
+            if wanted and not path.name.startswith((".", "~")) and path.is_file():
+                found.append((path.stat().st_mtime_ns, path))
+    return ((path, mtime_ns) for mtime_ns, path in sorted(found))
+
+
+def read_folder(folder: Path, pattern: str) -> list[Saved]:
+    if not folder.is_dir():
+        raise InputError(folder, "no such folder", "Name the folder that the spectrometer saved to")
+    files = []
+    for path, mtime_ns in files_in(folder, pattern):
+        with suppress(InputError):  # Too large to be a spectrum, or locked: its scan will say so.
+            files.append(Saved.describe(path, read_bytes(path, LIMIT_BYTES), mtime_ns))
+    return files
+
+
+def main_form(files: Iterable[Saved]) -> str:
+    """Where each scan is saved in several forms, the one to analyse. The others go with it."""
+    spectra = [file for file in files if file.form]
+    counts = Counter(file.form for file in spectra)
+    dated = {file.form for file in spectra if file.own_s is not None}
+    common = [form for form, count in counts.items() if 2 * count > max(counts.values())]
+    return min(
+        common,
+        key=lambda form: (form.endswith("interferogram"), form not in dated, form),
+        default="",
+    )
+
+
+def choose_stamp(files: Sequence[Saved]) -> Stamp:
+    """The files' own times if they have seconds, and otherwise when they were last written."""
+    own = [file.own_s for file in files if file.own_s is not None]
+    if 2 * len(set(own)) > len(files) and any(time_s % 60 for time_s in own):
+        return own_time
+    return lambda file: file.mtime_s
+
+
+def own_time(file: Saved) -> float:
+    return file.mtime_s if file.own_s is None else file.own_s
+
+
+def stamp_after_middle_s(files: Sequence[Saved], stamp: Stamp, scan_s: float) -> float:
+    """Half a scan if the stamps mark its end, less half a scan if its start.
+
+    A file is written as its scan ends. Where a copy has lost that time, the start is assumed.
+    """
+    half_step_s = _ZONE_STEP_S / 2
+    lags_s = [(file.mtime_s - stamp(file) + half_step_s) % _ZONE_STEP_S for file in files]
+    marks_end = abs(median(lags_s) - half_step_s) < scan_s / 2
+    is_steady = median(abs(lag_s - median(lags_s)) for lag_s in lags_s) < scan_s / 4
+    return scan_s / 2 if marks_end and is_steady else -scan_s / 2
+
+
+def goes_with(file: Saved, main: Saved, scan_s: float) -> bool:
+    """Whether `file` is the same scan as `main`, saved in another form."""
+    if file.form == main.form:
+        return False
+    if file.own_s is not None and main.own_s is not None and (file.own_s % 60 or main.own_s % 60):
+        apart_s = min(abs(file.own_s - main.own_s), abs(file.mtime_s - main.mtime_s) + scan_s)
+    else:
+        apart_s = abs(file.mtime_s - main.mtime_s)
+    same_stem = file.path.stem.casefold() == main.path.stem.casefold()
+    return apart_s < (scan_s if same_stem else scan_s / 2 if file.is_interferogram else 0)
+
+
+def _outline(trace: Spectrum) -> Array:
+    """A coarse absorbance, enough to tell one gas from another."""
+    y = np.nan_to_num(trace.y, nan=0, posinf=0, neginf=0)
+    if trace.kind is Kind.INTERFEROGRAM:
+        y = np.abs(np.fft.rfft(y - y.mean()))
+    if trace.kind is not Kind.ABSORBANCE:
+        y = -np.log10(np.maximum(y, max(y.max() / 100, 1e-30)))
+    else:
+        y = y.clip(-1, 1)  # What is darker than that is mostly noise.
+    edges = np.linspace(0, len(y), _OUTLINE_BINS + 1).astype(int)
+    outline: Array = np.add.reduceat(y, edges[:-1]) / np.maximum(np.diff(edges), 1)
+    return outline

@@ -1,0 +1,193 @@
+"""A simulated cart that a host can connect to, with an operator's hands and a spectrometer."""
+
+import os
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import tomli_w
+
+from device.requests import Ask
+from device.settings import Setup
+from device.signals import Message
+from hal.config import CartConfig
+from hal.service import TICK_S, local_time
+from hal.sim.backend import SimulatedBackend
+from hal.sim.faults import Fault
+from hal.sim.operator import act_on
+from hal.sim.scanner import Exposure
+from host.errors import InputError
+from host.inputs.output import replacing
+from host.job.testfile import CartAddress, Spectrometer, TestFile
+from host.session.cart_record import MOST_UNWRITTEN
+from host.session.station import Station, open_station
+from host.simulation.demo import Stage, make_stage
+
+_FIRST_LINE = "# Written by 'ftircart cart --simulate'. Delete this line to keep your changes.\n"
+_LONGEST_STEP_MS = 1000
+_NOTE_CLOCK_EVERY_MS = 600_000
+
+
+class LiveCart:
+    """`folder` gets a test file, its library, the spectra and the cart's record.
+
+    `speed` and `faults` may be changed at any time, from any thread. Time runs at life's speed
+    while the cart waits for a person or for its host, who cannot be hurried.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        config: CartConfig | None = None,
+        *,
+        program: str = "emissions-test",
+        library: Path | None = None,
+        spectra: Path | None = None,
+        faults: Iterable[Fault] = (),
+        seed: int = 0,
+        speed: float = 1.0,
+    ) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.test_file = folder / "test.toml"
+        self.folder = folder = folder.resolve()
+        self.speed = speed
+        self.stage: Stage = make_stage(program, library, seed, folder)
+        self._config = config = config or CartConfig()
+        if "folder" not in config.record.model_fields_set:
+            record = config.record.model_copy(update={"folder": folder / "records"})
+            self._config = config.model_copy(update={"record": record})
+        self._setup = config.setup() | self.stage.setup  # The site sets the heat, and extra parts.
+        self.backend = SimulatedBackend(Setup(self._setup), self.stage.rig, faults, seed)
+        first = (spectra or folder / "spectra").resolve()
+        self.spectra = {
+            one.analyzer: first if one.analyzer == 1 else first.with_name(first.name + "-2")
+            for one in self.backend.scanners
+        }
+        self._began = self._first_moment()
+        self._prompt: Message = {}
+        self._due_s = 0.0
+        self._noted_ms = -_NOTE_CLOCK_EVERY_MS
+        self._station: Station | None = None
+
+    @property
+    def faults(self) -> list[Fault]:
+        """An onset is on the clock of `now_s`."""
+        return self.backend.plant.faults
+
+    @faults.setter
+    def faults(self, faults: Iterable[Fault]) -> None:
+        self.backend.plant.faults = list(faults)
+
+    @property
+    def now_s(self) -> float:
+        return self.backend.now_ms / 1000
+
+    @property
+    def station(self) -> Station:
+        assert self._station, "the cart is not open"
+        return self._station
+
+    @property
+    def test(self) -> TestFile:
+        """A test that this cart can run, with its address and its spectrometer's folders."""
+        host = self._config.link.host
+        cart = CartAddress(
+            host={"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host),
+            port=self.station.port,
+            secret_file=self.station.secret_file.resolve(),
+        )
+        spectrometer = Spectrometer(
+            folder=self.spectra[1], folder_2=self.spectra.get(2), clock_offset_s=0
+        )
+        return self.stage.test.model_copy(update={"cart": cart, "spectrometer": spectrometer})
+
+    @contextmanager
+    def opened(self, panel_test: TestFile | None = None) -> Iterator[Station]:
+        """Listening, and ready for `run`."""
+        with open_station(
+            self.backend,
+            self._config,
+            panel_test or self.stage.test,
+            simulated_setup=self._setup,
+            wall_clock=self._wall,
+        ) as self._station:
+            for folder in self.spectra.values():
+                folder.mkdir(parents=True, exist_ok=True)
+            self._write_test_file()
+            yield self._station
+
+    def run(self) -> None:
+        """Until `station.service.stop()`."""
+        self.station.service.run(self._pace)
+
+    @contextmanager
+    def in_background(self) -> Iterator[Station]:
+        with self.opened() as station:
+            thread = threading.Thread(target=self.run, name="simulated cart", daemon=True)
+            thread.start()
+            try:
+                yield station
+            finally:
+                station.service.stop()
+                thread.join()
+
+    def _wall(self) -> datetime:
+        return self._began + timedelta(milliseconds=self.backend.now_ms)
+
+    def _first_moment(self) -> datetime:
+        """A fast cart's clock gets ahead of ours, and must not run backwards when it restarts."""
+        now = local_time().replace(microsecond=0)
+        with suppress(OSError, ValueError, TypeError):
+            noted = datetime.fromisoformat((self.folder / "clock.txt").read_text(encoding="ascii"))
+            return max(now, noted + timedelta(milliseconds=1.5 * _NOTE_CLOCK_EVERY_MS))
+        return now
+
+    def _pace(self, events: list[Message]) -> None:
+        for event in events:
+            if event["type"] == "prompt":
+                self._prompt = event
+            elif event["type"] == "reply" and (event["yes"] or event["topic"] == "repeat"):
+                act_on(self._prompt, self.backend.plant)
+        speed = min(self.speed, 1) if self._is_waiting() else self.speed
+        step_ms = min(max(1, round(1000 * TICK_S * speed)), _LONGEST_STEP_MS)
+        now_s = time.monotonic()
+        self._due_s = max(self._due_s + step_ms / 1000 / speed, now_s - TICK_S)
+        if self._due_s > now_s:
+            time.sleep(self._due_s - now_s)
+        self.backend.advance(step_ms)
+        with suppress(OSError, InputError):  # On a full disk a spectrometer saves nothing either.
+            for exposure in self.backend.take_exposures():
+                self._save(exposure)
+            if self.backend.now_ms - self._noted_ms >= _NOTE_CLOCK_EVERY_MS:
+                self._noted_ms = self.backend.now_ms
+                with replacing(self.folder / "clock.txt", force=True) as path:
+                    path.write_text(self._wall().isoformat(), encoding="ascii")
+
+    def _is_waiting(self) -> bool:
+        service = self.station.service
+        engine = service.controller.engine
+        if not engine or service.controller.state in ("prompt", "failed", "fault", "paused"):
+            return True
+        is_asking = isinstance(engine.request, Ask) and service.linked
+        return is_asking or self.station.record.unwritten > MOST_UNWRITTEN // 100
+
+    def _save(self, exposure: Exposure) -> None:
+        began = self._began + timedelta(seconds=exposure.start_s)
+        _, data = self.stage.file_of(exposure, began)
+        name = f"synthetic-{began:%Y%m%d-%H%M%S}.spc"
+        with replacing(self.spectra[exposure.analyzer] / name) as path:
+            path.write_bytes(data)
+            os.utime(path, (self._began.timestamp() + exposure.end_s,) * 2)
+
+    def _write_test_file(self) -> None:
+        path = self.folder / self.test_file.name
+        if path.exists() and not path.read_bytes().startswith(_FIRST_LINE.rstrip().encode()):
+            return
+        test = self.test.model_copy(update={"library": self.test.library.resolve()})
+        settings = test.model_dump(mode="json", exclude_defaults=True)
+        with replacing(path, force=True) as draft:
+            text = tomli_w.dumps({"format": test.format, "program": test.program} | settings)
+            draft.write_text(_FIRST_LINE + text, encoding="utf-8")
