@@ -10,6 +10,7 @@ from device.settings import Plan, Setup, is_number
 from device.signals import Inputs, Message
 
 _FLOW_SMOOTHING_MS = 5000
+_LEAST_READING = -100  # In any of our units, less than this is a broken sensor.
 
 
 class Failed(Exception):
@@ -52,8 +53,11 @@ class Cart:
         self.step = ""
         self.run = ""
         self.paused = False
+        self.upset_ms: int | None = None  # When a pause began whose gas may still be in the cell.
         self.stopping = False
         self.invalid_because = ""  # A check that stands failed, in unattended work.
+        self.cts_expires_ms: int | None = None
+        self.capped = False  # Whether a probe may have its cap on.
         self.needle_lpm = 0.0
         self.worst: dict[str, float] = {}  # Of the conditions watched during this step.
         self.answers: dict[int, Message] = {}
@@ -68,14 +72,17 @@ class Cart:
         self.readings = {
             sensor: value
             for sensor, value in inputs.readings.items()
-            if value is not None and is_number(value) and sensor in self.setup.sensors
+            if sensor in self.setup.sensors
+            and value is not None
+            and is_number(value)
+            and value > _LEAST_READING
         }
         self.edges = list(inputs.edges)
         self.linked = inputs.linked
         for cell in self.cells:
             cell.count(self.readings, self.elapsed_ms)
         flow_lpm = sample_flow_lpm(self.route, self.readings)
-        if flow_lpm >= self.setup.min_flow_lpm:
+        if flow_lpm >= self.setup.min_flow_lpm and not self.capped:
             weight = self.elapsed_ms / (self.elapsed_ms + _FLOW_SMOOTHING_MS)
             self.sample_lpm += weight * (flow_lpm - self.sample_lpm)
 

@@ -1,6 +1,6 @@
 """What a cell is known to hold, counted from measured flow."""
 
-from device.arithmetic import cell_litres
+from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.settings import Setup
 
 
@@ -39,6 +39,10 @@ class Cell:
         litres = min(litres, cell_litres(litres, self._setup.standard_c, max(mmhg, 1), celsius))
         self.volumes += litres / self.volume_l
         self.volumes_since_sample += litres / self.volume_l
+
+    def fill_s(self, mmhg: float) -> float:
+        """The longest that any flow takes to fill the cell from `mmhg`, and so reach the meter."""
+        return 60 * self.volume_l * max(0, 1 - mmhg / STANDARD_MMHG) / self._setup.min_flow_lpm
 
     def purged(self) -> None:
         self.changed = True

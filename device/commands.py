@@ -63,14 +63,19 @@ def _start(controller: "Controller", command: Message) -> None:
     program = controller.programs[name]
     for part in program.needs:
         _need(cart.has(part), f"{name} needs {part}, which this cart lacks")
+    _need(
+        cart.setup.has_set_point or not program.needs_set_point,
+        f"{name} needs a flow set point: nobody is there to turn a needle valve",
+    )
     try:
         plan = Plan(command.get("plan"))
         _need(plan.rules in RULE_SETS, f"there is no rule set called {plan.rules}")
         for limit in limits_for(plan.rules, plan.limits).values():
-            limit.describe()
+            bounds = [bound for bound in (limit.low, limit.high) if bound is not None]
+            _need(all(map(is_number, bounds)), f"the bounds of {limit.id} must be numbers")
         progress = Progress(command.get("progress"))
         steps = program.outline(plan)
-    except (ValueError, TypeError, KeyError, AttributeError) as error:
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
         raise _Refused(f"the plan cannot be used: {error}")  # noqa: B904  MicroPython warns of `from`.
     resuming = bool(command.get("progress"))
     cart.begin(plan, progress, bool(command.get("hosted")), program.unattended)
@@ -92,7 +97,8 @@ def _start(controller: "Controller", command: Message) -> None:
 def _offer(controller: "Controller", command: Message) -> None:
     """Let START resume an interrupted test; without `start`, withdraw the offer."""
     start = command.get("start")
-    _need(start is None or isinstance(start, dict), "start must be a command")
+    is_start = isinstance(start, dict) and start.get("do") == "start"
+    _need(start is None or is_start, "start must be a start command")
     controller.offer = start
 
 
@@ -124,6 +130,7 @@ def _pause(controller: "Controller", command: Message) -> None:
     _need(_running(controller) and cart.run, "only a run can be paused")
     _need(not cart.paused, "it is paused already")
     cart.paused = True
+    cart.upset_ms = cart.upset_ms or cart.now_ms
     cart.record("pause", run=cart.run, reason=str(command.get("reason", "")))
 
 

@@ -38,29 +38,31 @@ class Controller:
     def tick(self, inputs: Inputs) -> tuple[Outputs, list[Message]]:
         cart, gate = self.cart, self.gate
         cart.sense(inputs)
-        if inputs.trouble:
-            gate.latch(Refusal("gate", inputs.trouble))
         if self.engine and gate.has_lapsed(cart.now_ms):
             gate.latch(Refusal("gate", "the control loop stalled"))
         try:
             self._obey(inputs)
+            if inputs.trouble:  # After the commands, so that `clear` cannot get past it.
+                gate.latch(Refusal("gate", inputs.trouble))
             if self.engine and not gate.fault:
                 self.engine.advance()
+            if self.engine:
+                gate.lease(cart.route, cart.now_ms)
+            self.route = gate.allowed(cart.now_ms, cart.readings, cart.limits["spike.ratio"].most)
+            self._record_fault()
         except Exception as error:  # A fault in our own code must end as safely as any other.
             self._crashed(error)
-        if self.engine:
-            gate.lease(cart.route, cart.now_ms)
-        self.route = gate.allowed(cart.now_ms, cart.readings, cart.limits["spike.ratio"].most)
         self._record()
         events, cart.events = cart.events, []
         return self._outputs(), events
 
     def _obey(self, inputs: Inputs) -> None:
         presses = self._buttons.presses(inputs.buttons, inputs.now_ms)
-        orders = inputs.commands + [self._meaning(press) for press in presses]
+        orders = [order if isinstance(order, dict) else {"do": order} for order in inputs.commands]
+        orders += [self._meaning(press) for press in presses]
         # While ABORT is down or asked for, nothing else may switch anything on.
         aborting = "abort" in inputs.buttons or any(order.get("do") == "abort" for order in orders)
-        if aborting and self.cart.route.on and "abort" not in presses:
+        if aborting and self.engine and self.engine.step:
             orders.append({"do": "abort"})
         if aborting:
             self.gate.lease(SHUT, inputs.now_ms)
@@ -92,16 +94,17 @@ class Controller:
 
     def _crashed(self, error: Exception) -> None:
         self.gate.latch(Refusal("gate", "software error: " + repr(error)))
+        self.route = SHUT
         self.cart.send(SHUT)
         self.cart.triggers = set()
-        if self.engine:
-            self.engine = None  # Its generators cannot be trusted to go on.
-            self._record_fault()
+        engine, self.engine = self.engine, None  # Its generators cannot be trusted to go on.
+        self._record_fault()
+        if engine:
+            engine.abandon(failure("gate", "software error: " + repr(error)))
             self._end("stopped")
 
     def _record(self) -> None:
         cart = self.cart
-        self._record_fault()
         if cart.setup.trigger_out:
             for analyzer, signal, time_us in cart.edges:
                 if signal == "start":

@@ -62,6 +62,12 @@ class Engine:
         self.outcome = "aborted"
         self._resume(None)
 
+    def abandon(self, cause: Failed) -> None:
+        """Close the record of the step in hand, without running any more of it."""
+        if self.step:
+            self._cart.record_check(cause.check)
+            self._end_step("failed")
+
     def _resume(self, result: object, error: Exception | None = None) -> None:
         try:
             self.request = self._sequence.throw(error) if error else self._sequence.send(result)
@@ -121,6 +127,7 @@ class Engine:
         except Failed as failed:
             cart.record_check(failed.check)
             self.failure = failed.check
+            cart.needle_lpm = 0.0  # It may be the cause, so it is set afresh.
         except Voided:
             self._end_step("voided")
             return True
@@ -134,6 +141,7 @@ class Engine:
             cart.record("step-end", step=self.step.name, outcome=outcome)
         self.step = None
         cart.step = cart.run = ""
+        cart.upset_ms = None
         if cart.paused:
             cart.paused = False
             cart.record("continue")

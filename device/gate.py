@@ -125,7 +125,8 @@ def _probe(
     if route.flood:
         if "pump" not in route.on:
             return None
-        if "sample" not in route.on or readings["spike_flow_lpm"] <= sample_lpm:
+        is_metered = "sample" in route.on and "seal" not in route.on
+        if not is_metered or readings["spike_flow_lpm"] <= max(sample_lpm, setup.min_flow_lpm):
             return Refusal("gate", "the flood is not seen to exceed the sample flow")
         return None
     if sample_lpm < setup.min_flow_lpm:

@@ -65,8 +65,10 @@ class Program:
         needs: tuple[str, ...] = (),
         schedule: "Callable[[Cart, list[Step]], Iterator[Step]]" = in_order,
         unattended: bool = False,
+        needs_set_point: bool = False,
     ) -> None:
         self.outline = outline
         self.needs = needs
         self.schedule = schedule
         self.unattended = unattended
+        self.needs_set_point = needs_set_point

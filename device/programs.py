@@ -86,7 +86,9 @@ PROGRAMS = {
         _TIGHT + _CALIBRATE + [validation.AUDIT_DIRECT, validation.AUDIT_SPIKED] + _CLOSE
     ),
     "references": Program(_references),
-    "cem": Program(_cem, schedule=monitoring.around_the_clock, unattended=True),
+    "cem": Program(
+        _cem, schedule=monitoring.around_the_clock, unattended=True, needs_set_point=True
+    ),
     "self-test": _fixed(_READY + [readiness.VALVES]),
     "standby": Program(lambda plan: [closing.STANDBY], unattended=True),
 }

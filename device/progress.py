@@ -3,6 +3,7 @@
 The engine keeps one as it runs. After a power cut the same one is rebuilt from the record.
 """
 
+from device.settings import is_number
 from device.signals import Message
 
 
@@ -15,6 +16,9 @@ class Progress:
         self.facts: dict[str, float] = dict(saved.get("facts", {}))
         self.scans = int(saved.get("scans", 0))
         self.asks = int(saved.get("asks", 0))
+        numbers = list(self.attempts.values()) + list(self.facts.values())
+        if not all(is_number(number) for number in numbers):
+            raise ValueError("attempts and facts must be numbers")
 
     def note(self, event: Message) -> None:
         kind = event["type"]
@@ -39,7 +43,7 @@ class Progress:
             self.asks = event["ask"]
 
     def undo(self, step: str) -> None:
-        if step in self.done:
+        while step in self.done:
             self.done.remove(step)
 
     def saved(self) -> Message:

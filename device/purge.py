@@ -24,6 +24,11 @@ class Flow(Request):
         self._check = check
         self._before = cell.volumes
         self._dry_ms = 0
+        self._fill_s = 0.0
+
+    def begin(self, cart: Cart) -> None:
+        super().begin(cart)
+        self._fill_s = self._cell.fill_s(cart.readings.get(self._cell.gauge, 0))
 
     def poll(self, cart: Cart) -> object:
         passed = self._cell.volumes - self._before
@@ -34,9 +39,7 @@ class Flow(Request):
             self._dry_ms = 0
         elif cart.now_ms > self.started_ms:
             self._dry_ms += cart.elapsed_ms
-        # An evacuated cell must fill before anything reaches the meter.
-        fill_s = 0 if passed else 60 * self._cell.volume_l / cart.setup.purge_lpm
-        if self._dry_ms > 1000 * (NO_FLOW_S + fill_s):
+        if self._dry_ms > 1000 * (NO_FLOW_S + (0 if passed else self._fill_s)):
             cause = f"the {self._cell.feed} gas stopped flowing"
             raise failure(self._check, cause, passed if not self._cell.changed else None)
         return PENDING

@@ -2,9 +2,9 @@
 
 from device.cart import Cart, Failed, failure
 from device.cell import Cell
-from device.gate import sample_flow_lpm
+from device.gate import refusal, sample_flow_lpm
 from device.requests import PENDING, Request
-from device.signals import TRIGGERS, Message
+from device.signals import CYLINDERS, TRIGGERS, Message
 
 # Kinds of spectrum that count as samples, and those taken while the gas is meant to change.
 SAMPLE_KINDS = ("sample", "spiked", "unspiked", "reference")
@@ -13,6 +13,7 @@ TRANSIENT_KINDS = ("response", "decay", "evacuated")
 CLOCK_SLACK_S = 5  # At each end of a window that files are matched into by time alone.
 _PULSE_MS = 100
 _ANSWER_S = 10
+_LATENCY_S = 2  # Allowed from a trigger to its scan, where no input shows the scan begin.
 
 
 class _Exposure:
@@ -72,10 +73,17 @@ class _Exposure:
         self.sums["cell_flow_lpm"] += flow_lpm
         self.sums["spike_flow_lpm"] += cart.read("spike_flow_lpm")
 
-    def watch_spike(self, cart: Cart) -> None:
-        wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(cart.route, cart.readings)
-        if self.kind == "spiked" and cart.read("spike_flow_lpm") < wanted_lpm / 2:
+    def watch_route(self, cart: Cart) -> None:
+        route, flow_lpm = cart.route, cart.read("spike_flow_lpm")
+        # On a scan's last tick the route may change before the gate has seen it.
+        broken = refusal(route, cart.readings, cart.setup, cart.limits["spike.ratio"].most)
+        if broken:
+            self.spoil(broken.check, broken.cause)
+        wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(route, cart.readings)
+        if self.kind == "spiked" and flow_lpm < wanted_lpm / 2:
             self.spoil("spike.ratio", "the spike flow fell away during a scan")
+        if flow_lpm >= cart.setup.min_flow_lpm and not route.on.intersection(CYLINDERS):
+            self.spoil("sensor", "cylinder gas flows with its valves shut")
 
     def is_over(self, cart: Cart) -> bool:
         setup = cart.setup
@@ -92,7 +100,7 @@ class _Exposure:
             return True
         running_s = (1000 * cart.now_ms - self.start_us) / 1_000_000
         if setup.scan_input != "busy":
-            return running_s >= setup.scan_s
+            return running_s >= setup.scan_s + (_LATENCY_S if setup.scan_input == "none" else 0)
         if self.end_us is None:
             if running_s < 2 * setup.scan_s + _ANSWER_S:
                 return False
@@ -106,7 +114,7 @@ class _Exposure:
         if self.spoiled and self.spoiled.check["value"] is not None:
             rejected = cart.limits[self.spoiled.check["id"]].title + " was out of its limit"
         if self.kind == "sample":
-            rejected = rejected or cart.invalid_because
+            rejected = rejected or _why_no_sample_counts(cart)
         timing = "edge" if self.start_us is not None else "none"
         if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
             timing = "window"
@@ -132,6 +140,14 @@ class _Exposure:
             self.cell.sampled(cart.now_ms)
 
 
+def _why_no_sample_counts(cart: Cart) -> str:
+    if cart.upset_ms is not None:
+        return "the test was paused"
+    if cart.cts_expires_ms is not None and cart.now_ms > cart.cts_expires_ms:
+        return cart.invalid_because or "the daily CTS is overdue"
+    return cart.invalid_because
+
+
 def is_independent(cart: Cart, cell: Cell) -> bool:
     """Method 320 3.22 and PS-15 3.17: enough cell volumes, and the residence time, have passed."""
     rested = cell.sampled_ms is None or cart.now_ms - cell.sampled_ms >= cart.residence_ms
@@ -150,7 +166,6 @@ class Scan(Request):
         self._subject = subject
         self._exposures: list[_Exposure] = []
         self._running: list[_Exposure] = []
-        self._paused = False
 
     def begin(self, cart: Cart) -> None:
         super().begin(cart)
@@ -165,18 +180,16 @@ class Scan(Request):
     def poll(self, cart: Cart) -> object:
         if cart.now_ms - self.started_ms >= _PULSE_MS:
             cart.triggers = set()
-        self._paused = self._paused or cart.paused
         for exposure in list(self._running):
             exposure.follow_edges(cart)
             exposure.watch_cell(cart)
-            exposure.watch_spike(cart)
+            exposure.watch_route(cart)
             if exposure.is_over(cart):
                 self._running.remove(exposure)
         if self._running:
             return PENDING
         spoiled = [exposure.spoiled for exposure in self._exposures if exposure.spoiled]
-        reason = "the other analyzer's scan was lost" if spoiled else ""
-        self.cancel(cart, "the test was paused" if self._paused else reason)
+        self.cancel(cart, "the other analyzer's scan was lost" if spoiled else "")
         return spoiled[0] if spoiled else None
 
     def cancel(self, cart: Cart, reason: str) -> None:

@@ -1,7 +1,5 @@
 """What the cart is (`Setup`) and what it is asked to do (`Plan`), with their defaults."""
 
-import math
-
 from device.signals import BASE_PARTS, BASE_SENSORS, VACUUM_PARTS, Message
 
 TYPE_CHECKING = False
@@ -10,7 +8,8 @@ if TYPE_CHECKING:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, (int, float)) and not isinstance(value, bool) and math.isfinite(value)
+    """Not NaN, and small enough for arithmetic on it never to overflow."""
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and abs(value) < 1e15
 
 
 def _is_like(value: object, default: object) -> bool:

@@ -16,6 +16,9 @@ def needs_purge(cart: Cart) -> bool:
 
 def closing_purge(cart: Cart) -> Steps:
     """Nitrogen through every cell that held another gas, and through the line where it can go."""
+    if cart.capped:  # A leak check was cut short.
+        yield from gas.operator("uncap-probe", "Uncap the probe.", 1)
+        cart.capped = False
     floods = "pump" in cart.lines_used and gas.can_flood(cart)
     others = sorted(cart.lines_used - {"pump"} if floods else cart.lines_used)
     if others and not cart.unattended:  # Nitrogen cannot reach these lines, but air can.

@@ -49,7 +49,8 @@ def purge_with(cart: Cart, cylinder: str, analyzer: int = 1, check: str = "purge
 
 
 def can_flood(cart: Cart) -> bool:
-    return cart.setup.max_cylinder_lpm > _FLOOD_EXCESS * cart.sample_lpm
+    """Whether the sample flow has been measured, and a cylinder can exceed it."""
+    return 0 < _FLOOD_EXCESS * cart.sample_lpm < cart.setup.max_cylinder_lpm
 
 
 def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:
@@ -71,7 +72,7 @@ def settled(activity: str, *sensors: str) -> Steps:
 
 def flows(cart: Cart, cell: Cell) -> Steps:
     """Whether gas comes out of the cell's vent, which an evacuated cell must fill to do."""
-    within_s = NO_FLOW_S + 120 * cell.volume_l / cart.setup.purge_lpm
+    within_s = NO_FLOW_S + cell.fill_s(cart.read(cell.gauge))
     minimum_lpm = cart.setup.min_flow_lpm
     return (yield Until("Waiting for flow", lambda: cart.read(cell.meter) >= minimum_lpm, within_s))
 

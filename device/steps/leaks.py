@@ -17,6 +17,7 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
     meter = "cell_2_flow_lpm" if "cell_2_sample" in route.on else "cell_flow_lpm"
     limit = cart.limits["leak.sampling"]
     cart.send(routes.SHUT)
+    cart.capped = True
     yield from gas.operator("cap-probe", f"Cap the tip of probe {line}.", line)
     cart.send(route)
     yield Hold("Drawing the line down", _DRAW_DOWN_S)
@@ -33,6 +34,7 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
         cart.attest("leak.sampling", confirmed, what)
     cart.send(routes.SHUT)
     yield from gas.operator("uncap-probe", f"Uncap probe {line} and put it in the stack.", line)
+    cart.capped = False
     yield from prove_pump(cart, route)  # A dead pump would have passed.
 
 

@@ -4,7 +4,7 @@ from device import routes
 from device.cart import Cart
 from device.program import Step
 from device.requests import Steps
-from device.steps.calibration import BACKGROUND, post_test_cts
+from device.steps.calibration import BACKGROUND, CTS_PRE, post_test_cts
 from device.steps.readiness import SENSORS, WARM_UP
 from device.steps.sampling import continuous, inspect, sample_for
 
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 _PERIOD_MIN = 60
 _HOUR_MS = 3_600_000
-_CALIBRATE_EVERY_MS = 22 * _HOUR_MS  # A period may begin just before this, and still end in 24 h.
+_CTS_HOLDS_MS = 24 * _HOUR_MS  # PS-15 10.1.
+_CALIBRATE_AHEAD_MS = 3 * _HOUR_MS  # Room for one more period, and the checks before the CTS.
 
 
 def monitor(cart: Cart) -> Steps:
@@ -36,7 +37,7 @@ DAILY_CTS = Step(
 def around_the_clock(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
     """Sample hour by hour. A check that stands failed makes the data invalid until it passes."""
     done = cart.progress.done
-    began_ms = calibrated_ms = cart.now_ms
+    began_ms = cart.now_ms
     due = [step for step in steps if step.name not in done and step not in (MONITOR, DAILY_CTS)]
     if "cts-pre" in done:  # Resumed after a power cut.
         due.append(DAILY_CTS)
@@ -45,16 +46,16 @@ def around_the_clock(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
             yield due[0]
             if due[0].name not in done:
                 break
-            due.pop(0)
+            if due.pop(0) in (CTS_PRE, DAILY_CTS):
+                cart.cts_expires_ms = cart.last_scan["start_ms"] + _CTS_HOLDS_MS
         if cart.stopping or 0 < _HOUR_MS * cart.plan.hours <= cart.now_ms - began_ms:
             break
         cart.invalid_because = due[0].title + " stands failed" if due else ""
-        if cart.background_scan and WARM_UP not in due:
+        if not due and cart.now_ms >= (cart.cts_expires_ms or 0) - _CALIBRATE_AHEAD_MS:
+            due = [SENSORS, BACKGROUND, DAILY_CTS]
+        elif cart.background_scan and WARM_UP not in due and SENSORS not in due:
             yield MONITOR
             if MONITOR.name not in done:  # Do not draw stack gas again until the cart is proven.
-                due = [WARM_UP, SENSORS] + [step for step in due if step is not SENSORS]
-        if cart.now_ms - calibrated_ms >= _CALIBRATE_EVERY_MS and not due:
-            calibrated_ms = cart.now_ms
-            due = [SENSORS, BACKGROUND, DAILY_CTS]
+                due = [WARM_UP, SENSORS, BACKGROUND] + [s for s in due if s is not BACKGROUND]
     if not due:
         yield DAILY_CTS  # It vouches for the hours since the last.

@@ -18,8 +18,10 @@ _REFERENCE_FLOW_S = 300
 
 def measure_cell_volume(cart: Cart) -> Steps:
     """Method 320 10.5, with the cart's own mass flow meter in place of the wet test meter."""
-    flow_lpm = min(cart.cell.volume_l, cart.setup.max_cylinder_lpm)
+    setup = cart.setup
+    flow_lpm = min(max(cart.cell.volume_l, 2 * setup.min_flow_lpm), setup.max_cylinder_lpm)
     yield from gas.set_needle(cart, "zero", flow_lpm)
+    yield from gas.fill(cart, routes.direct("zero", flow_lpm))  # A failed try leaves a vacuum.
     yield from gas.evacuate(cart)
     cart.send(routes.SEALED)
     before = yield Hold("Reading the empty cell", gas.SETTLE_S, "cell_mmhg", "cell_c")
@@ -27,7 +29,7 @@ def measure_cell_volume(cart: Cart) -> Steps:
     after = yield from gas.settled("Reading the full cell", "cell_mmhg", "cell_c")
     if after[0] - before[0] < cart.ambient_mmhg / 10:
         raise failure("purge", "the zero gas did not fill the cell")
-    volume_l = cell_volume_l(admitted_l, cart.setup.standard_c, before, after)
+    volume_l = cell_volume_l(admitted_l, setup.standard_c, before, after)
     cart.learn("cell_volume_l", volume_l)
     yield from gas.fill(cart, routes.direct("zero", flow_lpm))
     cart.judge("cell-volume", 100 * (volume_l / cart.cell.volume_l - 1), f"{volume_l:.3g} L")

@@ -9,6 +9,7 @@ from device.steps import gas
 
 _WARM_UP_WITHIN_S = 3600
 _PROOF_MMHG = 30
+_AMBIENT_MMHG = (400, 850)  # From 5000 m up to below sea level.
 
 
 def warm_up(cart: Cart) -> Steps:
@@ -54,6 +55,8 @@ def prove_gauge(cart: Cart) -> Steps:
     if expected_mmhg < _PROOF_MMHG / 4 and rise_mmhg < _PROOF_MMHG / 4:
         raise failure("purge", "the zero gas does not flow")
     cart.judge("sensor", 100 * rise_mmhg / max(expected_mmhg, 1), "cell_mmhg")
+    if not _AMBIENT_MMHG[0] <= before_mmhg <= _AMBIENT_MMHG[1]:
+        raise failure("sensor", f"cell_mmhg reads {before_mmhg:.0f} with the cell vented")
     cart.learn("ambient_mmhg", before_mmhg)
 
 
@@ -75,6 +78,8 @@ def prove_pump(cart: Cart, route: routes.Route) -> Steps:
     for cell in cart.cells:
         if cell.feed and not (yield from gas.flows(cart, cell)):
             raise failure("purge", f"the pump draws no {cell.feed} gas")
+    if "pump" in route.on:
+        cart.learn("sample_lpm", cart.sample_lpm)
 
 
 def prove_valves(cart: Cart) -> Steps:

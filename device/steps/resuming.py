@@ -21,6 +21,9 @@ def resumed(cart: Cart, steps: list[Step]) -> list[Step]:
         if not step.holds and step.name in cart.progress.done:
             cart.record("lapsed", step=step.name)
     cart.cell.soiled = True  # Nobody knows what was left in it.
+    if "sample_lpm" in cart.progress.facts:  # The line has drawn stack gas.
+        cart.lines_used.add("pump")
+        cart.sample_lpm = cart.sample_lpm or cart.progress.facts["sample_lpm"]
     if cart.unattended:
         return steps
     extra = [Step("untouched", "Plumbing", lambda cart: _confirm_untouched(cart, steps))]

@@ -52,8 +52,10 @@ def _scan_isolated(cart: Cart) -> Steps:
 
 
 def _sit_out_pause(cart: Cart) -> Steps:
-    while cart.paused:
+    """However short the pause was, the gas drawn during it is purged."""
+    while cart.upset_ms is not None:
         yield Until("Paused", lambda: not cart.paused, None)
+        cart.upset_ms = None
         yield from gas.purge(cart, routes.STACK)
 
 
@@ -66,6 +68,12 @@ def _renew_background(cart: Cart, renewed: int) -> Steps:
     cart.judge("background.drift", cart.baseline_absorbance)
     yield from background(cart)
     yield from gas.purge(cart, routes.STACK)
+
+
+def _host_counts(samples: float) -> Steps:
+    """Whether that many are left once those with no file or a drifted baseline are taken off."""
+    counts = (yield Ask("run.independence")) if samples else None
+    return not counts or min(counts.values()) >= samples
 
 
 def sample_for(
@@ -85,7 +93,7 @@ def sample_for(
     first_ms = last_ms = due_ms = cart.now_ms
     lost_ms = 0  # To pauses and backgrounds, which are not run time.
     while not cart.stopping:
-        before_ms = cart.now_ms
+        before_ms = cart.upset_ms or cart.now_ms
         if not cart.limits["background.drift"].allows(cart.baseline_absorbance):
             yield from _renew_background(cart, renewed)
             renewed += 1
@@ -100,7 +108,9 @@ def sample_for(
             last_ms = sample["start_ms"] - lost_ms
         sampled_min = (cart.now_ms - lost_ms - first_ms) / 60_000
         complete = count >= samples and last_ms - first_ms >= 60_000 * minutes
-        if complete or sampled_min >= minutes + overrun_min:
+        if sampled_min >= minutes + overrun_min or (
+            complete and (yield from _host_counts(samples))
+        ):
             break
         yield Flow("Sampling", cart.cell, 0, due_ms - cart.now_ms)
     span_min = (last_ms - first_ms) / 60_000
@@ -119,7 +129,8 @@ def run(cart: Cart, technique: "Technique") -> Steps:
     plan = cart.plan
     samples = cart.limits["run.independence"].least
     # A discrete sample takes gas and minutes, so only one to spare is taken.
-    interval_s = plan.sample_interval_s if technique is continuous else 60 * plan.run_min / samples
+    discrete_s = 60 * plan.run_min / max(samples, 1)
+    interval_s = plan.sample_interval_s if technique is continuous else discrete_s
     count, minutes = yield from sample_for(cart, technique, plan.run_min, samples, interval_s)
     cart.send(routes.SHUT)
     cart.judge("run.duration", minutes)

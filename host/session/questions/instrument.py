@@ -109,7 +109,7 @@ def cts_agreement(evidence: Evidence) -> Measured:
     """Method 320 8.11.3, about the mean; PS-15 10.1, against the first, at equal pressure."""
     scans = evidence.last("cts", subject="pre") + evidence.last("cts", subject="post")
     table = cts_table(evidence, scans)
-    if not evidence.terms["daily"]:
+    if not evidence.terms["daily"] and evidence.job.rules == "m320":
         percent = cts.deviation_percent([row["peak"] for row in table])
         return Measured({"peak, from the mean": percent}, {"spectra": table})
     first, latest = (row["peak"] / row["cell_mmhg"] for row in table)
