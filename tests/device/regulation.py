@@ -1,0 +1,49 @@
+"""Every limit's bounds, typed from its clause. Those marked "ours" are the project's own."""
+
+METHOD_320 = {
+    "leak.sampling": (None, 200),  # 8.2.1
+    "leak.cell": (None, 4),  # 8.2.2.5
+    "purge": (10, None),  # 8.5, 8.6.1, 8.7.2
+    "evacuation": (None, 5),  # 8.5, 8.7.1
+    "evacuation.residue": (None, 0.01),  # 8.7.1, with the least absorbance of 8.1.3
+    "background": (None, 0.02),  # 8.5, with the figure of 8.9
+    "background.drift": (None, 0.02),  # 8.9
+    "noise": (None, 10),  # 10.1: one tenth
+    "cts.pre": (None, 0),  # 8.6.1: no more than the cylinder's tolerance, which is added
+    "linearity": (None, 0),  # 8.3.1, likewise
+    "path-length": (-5, 5),  # Protocol 5.3
+    "cts.post": (None, 5),  # 8.11.3
+    "spike.ratio": (None, 10),  # 9.2.1
+    "spike.steady": (5, None),  # 9.2.2
+    "spike.response": (2, None),  # 9.2.2
+    "spike.duplicates": (None, 5),  # 9.2.2
+    "spike.samples": (3, None),  # 8.6.2
+    "spike.recovery": (70, 130),  # 8.6.2
+    "sample.spacing": (5, None),  # 3.22
+    "run.duration": (60, None),  # 3.24
+    "run.independence": (8, None),  # 3.24
+    "validation.samples": (12, None),  # 13.4
+    "validation.precision": (None, 50),  # 13.4, by Method 301
+    "validation": (0.7, 1.3),  # 13.4.2
+    "audit": (-5, 5),  # PS-15 9.1.2
+    "audit.spiked": (-5, 5),  # PS-15 9.1.2
+    "references.steady": (None, 1),  # Protocol 4.6.4
+    "references.fcu": (None, 10),  # PS-15 10.2
+    "range": (None, 0),  # PS-15 6.2: the references bracket every result
+    # Ours.
+    "temperature": (-10, 10),
+    "pressure": (-10, 10),
+    "sensor": (50, 200),
+    "spectrometer": (None, 2),
+    "purge.closing": (10, None),
+    "resolution": (None, 125),
+    "spike.tracer": (80, 120),
+    "spike.added": (70, 130),
+    "residual": (None, 1),
+    "validation.flow": (-10, 10),
+    "cell-volume": (-10, 10),
+    "residence-time": (None, 30),
+    "system-calibration": (-5, 5),
+}
+BOUNDS = {"m320": METHOD_320, "ps15": METHOD_320 | {"run.independence": (10, None)}}  # PS-15 3.19
+ONLY_WARN = {"background.drift", "resolution", "spike.tracer", "spike.added", "residual", "range"}

@@ -1,0 +1,101 @@
+import math
+
+import pytest
+
+from device.limits import RULE_SETS, Limit, limits_for
+from tests.device.regulation import BOUNDS, ONLY_WARN
+
+HAIR = 1e-6
+
+
+def limit(low, high):
+    return Limit("id", "Title", low, high, "mmHg", "8.5")
+
+
+def test_every_limit_has_a_case():
+    assert {rules: set(limits_for(rules)) for rules in RULE_SETS} == {
+        rules: set(bounds) for rules, bounds in BOUNDS.items()
+    }
+
+
+@pytest.mark.parametrize("rules", BOUNDS)
+@pytest.mark.parametrize("check", BOUNDS["m320"])
+def test_just_inside_and_just_outside(rules, check):
+    def verdict(value):
+        return limits_for(rules)[check].judge({"": value})["verdict"]
+
+    breach = "warn" if check in ONLY_WARN else "fail"
+    for bound, outwards in zip(BOUNDS[rules][check], (-1, 1), strict=True):
+        if bound is None:
+            assert verdict(outwards * 1e9) == "pass"
+        else:
+            assert verdict(bound - outwards * HAIR) == verdict(bound) == "pass"
+            assert verdict(bound + outwards * HAIR) == breach
+    assert verdict(math.nan) == breach
+
+
+def test_each_rule_set_cites_itself():
+    assert limits_for("m320")["cts.post"].clause == "Method 320 8.11.3"
+    assert limits_for("ps15")["cts.post"].clause == "PS-15 10.1"
+
+
+def test_a_site_moves_only_the_bound_that_it_names():
+    limits = limits_for("m320", {"spike.added": {"low": 0}, "sensor": {"high": 150}})
+    added, sensor = limits["spike.added"], limits["sensor"]
+    assert (added.least, added.most, added.breach) == (0, 130, "warn")
+    assert (sensor.least, sensor.most, sensor.clause) == (
+        50,
+        150,
+        limits_for("m320")["sensor"].clause,
+    )
+    assert limits_for("m320")["sensor"].most == 200
+
+
+@pytest.mark.parametrize(
+    ("given", "widened"), [((-5, 5), (-7, 7)), ((None, 0), (None, 2)), ((9, None), (7, None))]
+)
+def test_a_cylinders_tolerance_widens_each_bound(given, widened):
+    """PS-15 9.1.2: 0.93 to 1.07 for a standard good to 2 %."""
+    found = limit(*given).widened(2)
+    assert (found.low, found.high) == widened
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "looser"),
+    [
+        (70.0, 130.0, False),
+        (71, 129, False),
+        (69, 130, True),
+        (70, 131, True),
+        (69, 100, True),
+        (None, 130, True),
+        (70, None, True),
+    ],
+)
+def test_a_loosened_limit_is_known(low, high, looser):
+    assert limit(low, high).is_looser_than(limit(70, 130)) == looser
+    assert not limit(low, high).is_looser_than(limit(None, None))
+
+
+def test_the_worst_value_is_judged():
+    values = {"NO": 100, "CO": 72, "HCl": 129}
+    assert limit(70, 130).judge(values) == {
+        "id": "id",
+        "subject": "HCl",
+        "value": 129,
+        "verdict": "pass",
+    }
+    assert limit(70, 130).judge(values | {"NH3": -1e9, "SO2": math.nan})["subject"] == "SO2"
+    assert limit(None, 5).judge({"b": 6, "a": 6})["subject"] == "a"
+    assert limit(None, 5).judge({})["verdict"] == "not-run"
+
+
+def test_margin_is_the_distance_to_the_nearer_bound():
+    assert [limit(3, 20).margin(value) for value in (1, 7, 9.5, 18, 45)] == [-2, 4, 6.5, 2, -25]
+    assert limit(3, 20).margin(math.nan) == -math.inf
+
+
+def test_a_limit_in_words():
+    assert limit(None, 5).describe() == "at most 5 mmHg"
+    assert limit(10, None).describe() == "at least 10 mmHg"
+    assert limit(0.7, 1.3).describe() == "0.7 to 1.3 mmHg"
