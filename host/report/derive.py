@@ -1,33 +1,67 @@
 """Writes every file that is derived from a job's record, then the manifest of their hashes."""
 
 import json
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from device.limits import PASS
+from host.errors import InputError
 from host.inputs.output import csv_writer, replacing
 from host.job.history import Job
 from host.record.manifest import write_manifest
 from host.report import new_library, tables
+from host.report.compose import compose
+from host.report.findings import Findings
+from host.report.render.page import write_html
+from host.report.render.pdf import write_pdf
+from host.report.render.workbook import write_workbook
 from host.report.summary import summarise
+
+REPORTS = {"report.html": write_html, "report.pdf": write_pdf, "report.xlsx": write_workbook}
+_TABLES = ("trend.csv", "results.csv", "hourly.csv", "summary.json")
+
+
+def is_derived(name: str) -> bool:
+    return name in REPORTS or name in _TABLES or name.startswith(new_library.FOLDER)
 
 
 def write_derived(folder: Path) -> Job:
+    """A file that cannot be replaced, as when a viewer holds it, does not hold up the others."""
     job = Job.read(folder)
-    by_name = {"trend.csv": tables.trend_rows(job), "results.csv": tables.result_rows(job)}
-    files = {"summary.json": json.dumps(summarise(job), indent=1).encode("ascii") + b"\n"}
-    if job.program == "cem":
-        by_name["hourly.csv"] = tables.hourly_rows(job)
-    if job.program == "references" and job.verdict == PASS:
-        by_name[new_library.TABLE] = new_library.table_rows(job)
-        files.update(new_library.reference_files(job))
-    for name, rows in by_name.items():
-        with (
-            replacing(folder / name, force=True) as path,
-            path.open("w", encoding="utf-8", newline="") as stream,
-        ):
-            csv_writer(stream).writerows(rows)
-    for name, data in files.items():
-        with replacing(folder / name, force=True) as path:
-            path.write_bytes(data)
-    write_manifest(folder, [*by_name, *files])
+    written, refusals = [], []
+    try:
+        for name, write in _files(Findings(job)):
+            try:
+                with replacing(folder / name, force=True) as path:
+                    write(path)
+                written.append(name)
+            except InputError as error:
+                refusals.append(error)
+    finally:
+        write_manifest(folder, written)
+    if refusals:
+        raise refusals[0]
     return job
+
+
+def _files(found: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
+    job = found.job
+    # The trend is read once: on its way to the file it leaves its outline for the plot.
+    yield "trend.csv", partial(_write_table, tables.trend_rows(job, found.trend))
+    yield "results.csv", partial(_write_table, tables.result_rows(job))
+    if job.program == "cem":
+        yield "hourly.csv", partial(_write_table, tables.hourly_rows(job))
+    if job.program == "references" and found.is_valid:
+        yield new_library.TABLE, partial(_write_table, new_library.table_rows(job))
+        for name, data in new_library.reference_files(job):
+            yield name, partial(Path.write_bytes, data=data)
+    document = compose(found)
+    summary = json.dumps(summarise(found), indent=1).encode("ascii") + b"\n"
+    yield "summary.json", partial(Path.write_bytes, data=summary)
+    for name, render in REPORTS.items():
+        yield name, partial(render, document)
+
+
+def _write_table(rows: tables.Rows, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        csv_writer(stream).writerows(rows)

@@ -9,7 +9,8 @@ from host.job.spectra import JobSpectra
 from host.quant.library import COLUMNS
 from host.report.tables import Rows
 
-TABLE = "library/library.csv"
+FOLDER = "library/"
+TABLE = FOLDER + "library.csv"
 
 
 def _references(job: Job) -> Iterator[tuple[str, str, float, int]]:
@@ -34,7 +35,7 @@ def reference_files(job: Job) -> Iterator[tuple[str, bytes]]:
             spectra.conditions(job.scans[number]),
         )
         about = replace(spectrum.acquisition, **vars(cell))
-        yield f"library/{name}", encode_spc(replace(spectrum, acquisition=about))
+        yield FOLDER + name, encode_spc(replace(spectrum, acquisition=about))
 
 
 def table_rows(job: Job) -> Rows:

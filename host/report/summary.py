@@ -1,10 +1,15 @@
 """summary.json: the verdict, every check and the run means, for programs."""
 
+import math
+from dataclasses import asdict
 from typing import Any
 
 from host.job import remarks
 from host.job.history import Job
 from host.job.model import Check, Run
+from host.report import emission_results
+from host.report.cautions import cautions
+from host.report.findings import Findings
 
 FORMAT = 1
 
@@ -48,8 +53,17 @@ def _run(job: Job, run: Run) -> dict[str, Any]:
     }
 
 
-def summarise(job: Job) -> dict[str, Any]:
-    runs = job.runs()
+def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(one) for key, one in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(one) for one in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def summarise(found: Findings) -> dict[str, Any]:
+    job, runs = found.job, found.all_runs
     return {
         "format": FORMAT,
         "verdict": job.verdict,
@@ -60,11 +74,15 @@ def summarise(job: Job) -> dict[str, Any]:
         "cell_volume_l": job.setup.cell_volume_l,
         "shortfalls": job.shortfalls(),
         "deviations": remarks.deviations(job),
-        "cautions": remarks.cautions(job),
+        "cautions": cautions(found),
         "measured": job.progress.facts,
-        "checks": [_check(job, check) for check in job.checks()],
+        "checks": [_check(job, check) for check in found.checks],
         "runs": [_run(job, run) for run in runs if not run.set_aside],
         "runs_set_aside": [
             _run(job, run) | {"reason": run.set_aside} for run in runs if run.set_aside
         ],
+        "emissions": found.emissions and _finite(emission_results.as_json(job, found.emissions)),
+        "protocol": found.assessment and _finite(asdict(found.assessment)),
+        "report_lacks": found.gaps,
+        "closing_hash": found.head.hash,
     }

@@ -8,6 +8,7 @@ from host.job.model import Scan
 from host.job.runs import Hour, hourly
 from host.quant.results import result_cells, result_columns
 from host.report.summary import iso_time
+from host.report.trend import Envelope
 
 Rows = Iterator[Sequence[object]]
 
@@ -23,9 +24,16 @@ def file_name(scan: Scan | None) -> str:
     return PurePosixPath(scan.file).name if scan else ""
 
 
-def trend_rows(job: Job) -> Rows:
+def interferogram_of(scan: Scan) -> str:
+    """Where the scan's interferogram is; empty if none was saved."""
+    inside = "in the spectrum file" if scan.instrument.get("interferogram") else ""
+    return PurePosixPath(scan.interferogram).name or inside
+
+
+def trend_rows(job: Job, outline: Envelope) -> Rows:
     yield ["time_s", *job.setup.sensors, "route"]
     for time_s, row in job.trend():
+        outline.add(time_s, row)
         yield [time_s, *row]
 
 

@@ -1,0 +1,78 @@
+"""Chooses the spectra from which a job's Protocol figures are calculated."""
+
+import math
+
+from host.job.history import Job
+from host.job.model import Run, Scan
+from host.job.spectra import JobSpectra
+from host.job.testfile import Analyte
+from host.qa.cts import Standard
+from host.qa.evidence import Evidence, Sample
+from host.qa.protocol import Assessment, assess
+from host.qa.suitability import Setup, Target
+
+MOST_RUNS = 6
+LEAST_PEAK = 0.01  # Absorbance: Method 320 1.2.1.
+_LOOSEST_UNCERTAINTY = 0.999
+
+
+def latest(job: Job, kind: str, subject: str | None = None) -> Scan | None:
+    """The first analyzer's last sound spectrum of a kind."""
+    wanted = (
+        scan
+        for scan in reversed(job.scans.values())
+        if scan.kind == kind and subject in (None, scan.subject) and scan.analyzer == 1
+    )
+    return next((scan for scan in wanted if not scan.excluded), None)
+
+
+def unexplained(scan: Scan) -> float:
+    return scan.fit.unexplained if scan.fit else 0.0
+
+
+def representatives(job: Job, runs: list[Run]) -> dict[str, Scan]:
+    """The worst-fitted sample of each run. Of many runs, a few evenly spaced and the worst."""
+    worst = {run.name: max(run.samples, key=unexplained) for run in runs}
+    if len(worst) > MOST_RUNS:
+        chosen = set(list(worst)[:: math.ceil(len(worst) / (MOST_RUNS - 1))])
+        chosen.add(max(worst, key=lambda name: unexplained(worst[name])))
+        return {name: scan for name, scan in worst.items() if name in chosen}
+    stack_gas = latest(job, "unspiked") or latest(job, "sample")
+    return worst or ({"Stack gas": stack_gas} if stack_gas else {})
+
+
+def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
+    cylinder = spectra.test.cylinder("cts")
+    [(cts_gas, cts_ppm)] = cylinder.ppm.items() if cylinder else [("", 0.0)]
+
+    def standard(subject: str) -> Standard | None:
+        scan = latest(job, "cts", subject)
+        return scan and Standard(spectra.absorbance(scan), spectra.conditions(scan), cts_ppm)
+
+    zero, samples = latest(job, "zero"), representatives(job, runs)
+    in_cell = next(iter(samples.values()), zero) or next(s for s in job.scans.values() if s.fit)
+    cell = spectra.conditions(in_cell)
+    evidence = Evidence(
+        zero_line=spectra.absorbance(zero) if zero else None,
+        cts_gas=cts_gas,
+        pre_cts=standard("pre"),
+        post_cts=standard("post"),
+        samples=[
+            Sample(name, spectra.absorbance(scan), spectra.conditions(scan))
+            for name, scan in samples.items()
+        ],
+        conditions=cell,
+    )
+    setup = Setup(spectra.analyzer, cell, {})
+    targets = [_target(analyte, setup) for analyte in spectra.test.analytes]
+    return assess(spectra.analyzer, targets, evidence)
+
+
+def _target(analyte: Analyte, setup: Setup) -> Target:
+    """With no detection limit required, the level that gives LEAST_PEAK in every region."""
+    gas, limit_ppm = analyte.gas, analyte.detection_limit_ppm
+    if limit_ppm is None:
+        ppm = setup.library_ppm(gas)[0]
+        peak = min(setup.peak(gas, ppm, region) for region in setup.analyzer.regions(gas))
+        limit_ppm = ppm * LEAST_PEAK / peak
+    return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _LOOSEST_UNCERTAINTY))

@@ -1,0 +1,74 @@
+"""The job's cautions, and those that only the report's own calculations bring to light."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from device.limits import FAIL, NOT_RUN, WARN
+from host.job import remarks
+from host.qa.figure import Figure, digits
+from host.quant.flags import BELOW_DETECTION
+from host.report.findings import Findings
+
+
+def cautions(found: Findings) -> list[str]:
+    """The weightiest first, since the first page has room for only so many."""
+    calculated = [*_protocol(found), *_flagged(found), *_repeats(found)]
+    unclosed = "The record has no closing line: the job was still running, or was killed."
+    return [
+        *found.gaps,
+        *([] if found.head.closed else [unclosed]),
+        *calculated,
+        *remarks.cautions(found.job),
+    ]
+
+
+def _protocol(found: Findings) -> Iterator[str]:
+    if not found.assessment:
+        return
+    groups = {"the instrument": list(found.assessment.instrument)}
+    for analyte in found.assessment.analytes:
+        of_runs = [figure for figures in analyte.runs.values() for figure in figures]
+        groups[analyte.target.gas] = [*analyte.figures, *of_runs]
+    if misses := [(whose, text) for whose, ours in groups.items() if (text := _misses(ours))]:
+        yield from (f"Protocol criteria missed for {whose}: {text}." for whose, text in misses)
+    lacking = [one for ours in groups.values() for one in ours if one.verdict == NOT_RUN]
+    if lacking and found.is_valid and found.runs:  # Elsewhere the spectra were never to be had.
+        names = ", ".join(dict.fromkeys(figure.name for figure in lacking))
+        yield f"Protocol figures that could not be calculated or judged: {names}."
+
+
+def _misses(figures: Iterable[Figure]) -> str:
+    """Of a figure that several runs missed, the largest."""
+    missed = [figure for figure in figures if figure.verdict in (FAIL, WARN)]
+    worst = {figure.name: figure for figure in sorted(missed, key=lambda one: one.value or 0)}
+    return "; ".join(map(_in_words, worst.values()))
+
+
+def _in_words(figure: Figure) -> str:
+    if figure.value is None:
+        return f"{figure.name}, {figure.note} ({figure.clause})"
+    value = f"{digits(figure.value)} {figure.unit}".strip()
+    return f"{figure.name} is {value}, limit {figure.limit} ({figure.clause})"
+
+
+def _flagged(found: Findings) -> Iterator[str]:
+    fits = [scan.fit for run in found.runs for scan in run.samples if scan.fit]
+    for gas in found.analytes:
+        counts = Counter(flag for fit in fits for flag in fit.flags[gas].split("; "))
+        told = [
+            f"{flag} in {count}"
+            for flag, count in counts.items()
+            if flag not in ("", BELOW_DETECTION)
+        ]
+        if told:
+            yield f"{gas} is flagged: {', '.join(told)} of the {len(fits)} samples counted."
+
+
+def _repeats(found: Findings) -> Iterator[str]:
+    failed = [check for check in found.checks if check.verdict == FAIL and not check.counts]
+    if failed:
+        counts = Counter(check.title for check in failed)
+        names = ", ".join(f"{title} ({count}×)" for title, count in counts.items())
+        yield f"Failed on an earlier attempt, and done again: {names}."
+    if aside := [run.name for run in found.all_runs if run.set_aside]:
+        yield f"Set aside, and in no run mean: {', '.join(aside)}."

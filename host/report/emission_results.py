@@ -1,0 +1,50 @@
+"""A job's runs as emission results."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from device.limits import PASS
+from host.job.history import Job
+from host.job.model import Run
+from host.qa import emissions
+from host.qa.emissions import Emissions, GasResult
+from host.qa.stack import read_stack_table
+
+
+def compute(job: Job, runs: list[Run]) -> Emissions:
+    assert job.test
+    stack = read_stack_table(job.test.flow_table) if job.test.flow_table else None
+    found = emissions.emissions(
+        [_in_the_cell(run) for run in runs], job.test.gases, job.test.emissions, stack
+    )
+    if job.verdict == PASS:
+        return found
+    return replace(found, gases=tuple(map(_unjudged, found.gases)))
+
+
+def _in_the_cell(run: Run) -> emissions.Run:
+    """From the fits, not the run's means, which already have the sample's dilution undone."""
+    fits = [scan.fit for scan in run.samples if scan.fit]
+    return emissions.Run(
+        run.name,
+        {gas: [fit.ppm[gas] for fit in fits] for gas in run.mean_ppm},
+        {gas: [fit.detection_limit_ppm[gas] for fit in fits] for gas in run.mean_ppm},
+    )
+
+
+def _unjudged(result: GasResult) -> GasResult:
+    """A test that is not valid shows neither compliance nor its breach."""
+    if not result.permit:
+        return result
+    permit = replace(result.permit, verdict="not-run", note="the test is not valid")
+    return replace(result, permit=permit)
+
+
+def as_json(job: Job, found: Emissions) -> dict[str, Any]:
+    assert job.test
+    return {
+        "valid": job.verdict == PASS,
+        "below_detection": job.test.emissions.below_detection,
+        "sample_dilution": job.test.emissions.sample_dilution,
+        **asdict(found),
+    }

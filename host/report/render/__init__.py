@@ -1,0 +1,1 @@
+"""One document in three formats. Nothing here knows what a job is."""

@@ -1,0 +1,26 @@
+"""The report as one HTML page that needs no other file."""
+
+from base64 import b64encode
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from host.report.document import COLOURS, Document, shown
+
+
+def write_html(document: Document, path: Path) -> None:
+    environment = Environment(
+        loader=PackageLoader("host.report.render", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        shown=shown,
+        base64=lambda data: b64encode(data).decode("ascii"),
+        kind=lambda thing: type(thing).__name__,
+    )
+    page = environment.get_template("page.html").generate(document=document, colours=COLOURS)
+    with path.open("w", encoding="utf-8", newline="\n") as stream:
+        stream.writelines(page)

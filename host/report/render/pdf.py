@@ -1,0 +1,185 @@
+"""The report as a PDF on US Letter paper."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab import platypus, rl_config
+from reportlab.lib.pagesizes import letter
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfgen.canvas import Canvas
+
+from host.report.document import (
+    COLOURS,
+    Banner,
+    Block,
+    Document,
+    Facts,
+    Picture,
+    Points,
+    Section,
+    Signatures,
+    Table,
+    Text,
+)
+from host.report.render import typeset
+from host.report.render.typeset import BOLD, FONT, printed, wrapped
+
+rl_config.useA85 = 0  # Its encoder is pure Python, and would take seconds over the plots.
+
+_PAGE_WIDTH, _PAGE_HEIGHT = letter
+_SIDE, _TOP, _BOTTOM = 40, 58, 46
+_WIDTH, _HEIGHT = _PAGE_WIDTH - 2 * _SIDE, _PAGE_HEIGHT - _TOP - _BOTTOM
+_BLUE = "#1f3a5f"
+_BODY_PT = 8.2
+_LABEL_PT = 120
+
+
+def write_pdf(document: Document, path: Path) -> None:
+    typeset.load_fonts()
+    first, *others = document.sections
+    contents = "; ".join(f"{n}. {one.title}" for n, one in enumerate(others, 1))
+    front = [
+        _paragraph(document.title, 17, BOLD, _BLUE, spaceAfter=8),
+        *_section(first),
+        _paragraph(f"Contents: {contents}.", 7, ink=COLOURS["muted"][0]),
+    ]
+    story = [platypus.KeepInFrame(_WIDTH, _HEIGHT, front, mode="shrink"), platypus.PageBreak()]
+    for number, section in enumerate(others, 1):
+        title = f"{number}. {section.title}"
+        story += [
+            platypus.CondPageBreak(300 if isinstance(section.blocks[0], Picture) else 130),
+            _Bookmark(title),
+            _paragraph(title, 13, BOLD, _BLUE, spaceBefore=16, spaceAfter=2),
+            platypus.HRFlowable(width="100%", color=_BLUE, spaceAfter=2),
+            *_section(section, can_break=True),
+        ]
+    frame = platypus.Frame(_SIDE, _BOTTOM, _WIDTH, _HEIGHT, 0, 0, 0, 0)
+    template = platypus.PageTemplate(frames=[frame], onPageEnd=partial(_dress_page, document))
+    platypus.BaseDocTemplate(
+        str(path),
+        pagesize=letter,
+        pageTemplates=[template],
+        title=f"{document.title} ({document.stamp.text})",
+        author="",
+        subject="",
+        creator="ftircart",
+        invariant=True,
+        initialFontName=FONT,
+    ).build(story, canvasmaker=_CountingCanvas)
+
+
+class _CountingCanvas(Canvas):  # type: ignore[misc]
+    def save(self) -> None:
+        """Every page refers to this form, which can be drawn only when they have been counted."""
+        self.beginForm("pages")
+        self.setFont(FONT, 6.5)
+        self.drawString(_PAGE_WIDTH - _SIDE - 12, 28, str(self.getPageNumber() - 1))
+        self.endForm()
+        super().save()
+
+
+class _Bookmark(platypus.Flowable):  # type: ignore[misc]
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = title
+
+    def draw(self) -> None:
+        self.canv.bookmarkHorizontal(self._title, 0, 0)
+        self.canv.addOutlineEntry(self._title, self._title)
+
+
+def _dress_page(document: Document, canvas: Canvas, _: object) -> None:
+    ink, paper = COLOURS[document.stamp.tone]
+    canvas.saveState()
+    canvas.setFillColor(paper)
+    canvas.setStrokeColor(ink)
+    canvas.rect(_SIDE, _PAGE_HEIGHT - 46, _WIDTH, 18, fill=1)
+    canvas.setFillColor(ink)
+    canvas.setFont(BOLD, 8.5)
+    canvas.drawCentredString(_PAGE_WIDTH / 2, _PAGE_HEIGHT - 40, document.stamp.text)
+    canvas.setFillColor("black")
+    canvas.setFont(FONT, 6.5)
+    canvas.drawString(_SIDE, 28, document.footer)
+    canvas.drawRightString(_PAGE_WIDTH - _SIDE - 14, 28, f"Page {canvas.getPageNumber()} of")
+    canvas.doForm("pages")
+    canvas.translate(_PAGE_WIDTH / 2, _PAGE_HEIGHT / 2)
+    canvas.rotate(40)
+    canvas.setFillColor(ink, alpha=0.08)
+    canvas.setFont(BOLD, 80)
+    for number, word in enumerate(document.watermark.splitlines()):
+        canvas.drawCentredString(0, -95 * number, word)
+    canvas.restoreState()
+
+
+def _paragraph(
+    text: str, size: float = _BODY_PT, font: str = FONT, ink: str = "#1a1a1a", **style: Any
+) -> platypus.Paragraph:
+    bullet = style.pop("bullet", None)
+    look = ParagraphStyle(
+        "", fontName=font, fontSize=size, leading=1.28 * size, textColor=ink, **style
+    )
+    look.bulletFontName, look.bulletFontSize = font, size
+    return platypus.Paragraph(escape(printed(text)).replace("\n", "<br/>"), look, bullet)
+
+
+def _section(section: Section, can_break: bool = False) -> Iterator[Any]:
+    for whole in section.blocks:
+        block = typeset.abridged(whole) if isinstance(whole, Table) else whole
+        parts = list(_flowables(block))
+        if title := getattr(block, "title", ""):
+            parts.insert(0, _paragraph(title, 9, BOLD, spaceBefore=9, spaceAfter=3))
+        if note := getattr(block, "note", ""):
+            parts.append(_paragraph(note, 7, ink=COLOURS["muted"][0], spaceBefore=3))
+        if not can_break:
+            yield from parts
+        elif isinstance(block, Picture | Signatures) and block is not section.blocks[0]:
+            yield platypus.KeepTogether(parts)
+        else:
+            yield from [platypus.CondPageBreak(75), *parts]
+
+
+def _flowables(block: Block) -> Iterator[Any]:
+    match block:
+        case Text(text, tone):
+            size = 7 if tone == "muted" else _BODY_PT
+            yield _paragraph(text, size, ink=COLOURS[tone][0], spaceBefore=6)
+        case Banner(headline, text, tone):
+            ink, paper = COLOURS[tone]
+            content = [_paragraph(headline, 13, BOLD, ink), _paragraph(text, ink=ink)]
+            box = [("BOX", (0, 0), (0, 0), 1.2, ink), ("BACKGROUND", (0, 0), (0, 0), paper)]
+            box.append(("BOTTOMPADDING", (0, 0), (0, 0), 6))  # type: ignore[arg-type]
+            yield platypus.Table([[content]], [_WIDTH], style=box, spaceBefore=5, spaceAfter=5)
+        case Points(_, items, tone):
+            for item in items:
+                yield _paragraph(item, ink=COLOURS[tone][0], bullet="•", leftIndent=9, spaceAfter=2)
+        case Facts(_, pairs):
+            widths = [_LABEL_PT, _WIDTH - _LABEL_PT - 12]
+            rows = [
+                (
+                    wrapped(printed(name), BOLD, widths[0] / _BODY_PT),
+                    wrapped(printed(value), FONT, widths[1] / _BODY_PT),
+                )
+                for name, value in pairs
+            ]
+            style = [*typeset.base_style(_BODY_PT), ("FONTNAME", (0, 0), (0, -1), BOLD)]
+            yield platypus.Spacer(0, 3)
+            yield typeset.flowing(rows, widths, style)
+        case Table():
+            yield typeset.grid(block, _WIDTH)
+        case Picture(png=png):
+            yield platypus.Image(io.BytesIO(png), _WIDTH, _HEIGHT - 90, "proportional", mask=None)
+        case Signatures():
+            yield from _signatures(block)
+
+
+def _signatures(block: Signatures) -> Iterator[Any]:
+    yield _paragraph("Signatures", 9, BOLD, spaceBefore=12, spaceAfter=3)
+    yield _paragraph(block.statement, spaceAfter=6)
+    rows = [["", *block.blanks], *([role] + [""] * len(block.blanks) for role in block.roles)]
+    style = [*typeset.base_style(_BODY_PT), ("GRID", (0, 1), (-1, -1), 0.5, "black")]
+    widths = [share * _WIDTH for share in (0.13, 0.32, 0.38, 0.17)]
+    yield platypus.Table(rows, widths, [14] + [36] * len(block.roles), style=style)

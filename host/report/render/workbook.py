@@ -1,0 +1,159 @@
+"""The report as a workbook: a sheet for each section, numbers as numbers, and no formula."""
+
+import io
+import math
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from host.inputs.output import FORMULA_STARTS
+from host.report.document import (
+    COLOURS,
+    Banner,
+    Block,
+    Cell,
+    Document,
+    Facts,
+    Mark,
+    Picture,
+    Points,
+    Row,
+    Section,
+    Signatures,
+    Table,
+    Text,
+    Tone,
+    as_number,
+    shown,
+)
+
+_LEAST_COLUMNS = 7
+_NARROWEST, _WIDEST = 13, 42  # In letters.
+_LINE_PT, _LINE_PX, _TALLEST_PT = 15, 20, 409
+
+
+def write_workbook(document: Document, path: Path) -> None:
+    stream = io.BytesIO()  # So that a full disk raises a plain OSError.
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "remove_timezone": True}) as book:
+        book.set_properties({"title": document.title, "created": document.date})
+        for section in document.sections:
+            _Sheet(book, section).write(document)
+    path.write_bytes(stream.getvalue())
+
+
+class _Sheet:
+    def __init__(self, book: xlsxwriter.Workbook, section: Section) -> None:
+        self._book, self._section = book, section
+        self._sheet = book.add_worksheet(section.title)
+        self._widths = _widths(section)
+        self._formats: dict[str, Any] = {}
+        self._row = 0
+
+    def write(self, document: Document) -> None:
+        sheet = self._sheet
+        for column, width in enumerate(self._widths):
+            sheet.set_column(column, column, width)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer(f"&L&8{document.footer}&R&8Page &P of &N")
+        self._across(document.stamp.text, bold=True, **_colours(document.stamp.tone))
+        self._across(f"{document.title}. {self._section.title}", bold=True)
+        for block in self._section.blocks:
+            self._row += 1
+            if title := getattr(block, "title", ""):
+                self._across(title, bold=True)
+            self._block(block)
+            if note := getattr(block, "note", ""):
+                self._across(note, font_color=COLOURS["muted"][0])
+
+    def _block(self, block: Block) -> None:
+        match block:
+            case Text(text, tone):
+                self._across(text, font_color=COLOURS[tone][0])
+            case Banner(headline, text, tone):
+                self._across(headline, bold=True, **_colours(tone))
+                self._across(text, **_colours(tone))
+            case Points(_, items, tone):
+                for item in items:
+                    self._across(item, font_color=COLOURS[tone][0])
+            case Facts(_, pairs):
+                for name, value in pairs:
+                    self._cell(0, name, bold=True)
+                    self._across(value, first=1, align="left")
+            case Table(_, headings, rows):
+                self._cells(headings, bold=True, bottom=1, **_colours("plain"))
+                for row in rows:
+                    self._cells(row)
+            case Picture():
+                self._picture(block)
+            case Signatures(statement, roles, blanks):
+                self._across(statement)
+                self._cells(["", *blanks], bold=True)
+                for role in roles:
+                    self._sheet.set_row(self._row, 3 * _LINE_PT)
+                    self._cells([role] + [""] * len(blanks), border=1)
+
+    def _picture(self, picture: Picture) -> None:
+        options = {"image_data": io.BytesIO(picture.png), "description": picture.title}
+        self._sheet.insert_image(self._row, 0, "plot.png", options)
+        self._row += math.ceil(96 * picture.height_in / _LINE_PX) + 1
+
+    def _across(self, cell: Cell, first: int = 0, **look: Any) -> None:
+        """Merged cells do not grow to fit their text, so the row's height is set here."""
+        letters = sum(self._widths[first:])
+        lines = sum(len(line) // letters + 1 for line in shown(cell).splitlines())
+        if lines > 1:
+            self._sheet.set_row(self._row, min(lines * _LINE_PT, _TALLEST_PT))
+        last = len(self._widths) - 1
+        self._sheet.merge_range(self._row, first, self._row, last, "", self._format(look))
+        self._cell(first, cell, **look)
+        self._row += 1
+
+    def _cells(self, row: Row, **look: Any) -> None:
+        for column, cell in enumerate(row):
+            self._cell(column, cell, **look)
+        self._row += 1
+
+    def _cell(self, column: int, cell: Cell, **look: Any) -> None:
+        place = self._row, column
+        if number := as_number(cell):
+            digits = f"{0:.{number.decimals}f}"
+            look["num_format"] = f'"{number.prefix}"{digits}' if number.prefix else digits
+            self._sheet.write_number(*place, number.value, self._format(look))
+        elif isinstance(cell, datetime):
+            look |= {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"}
+            self._sheet.write_datetime(*place, cell, self._format(look))
+        elif text := shown(cell):
+            if isinstance(cell, Mark):
+                look |= {"bold": True, **_colours(cell.tone)}
+            if text.startswith(FORMULA_STARTS):  # It stays text even when it is edited.
+                look["quote_prefix"] = True
+            if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes that for XML.
+                text += " "
+            self._sheet.write_string(*place, text, self._format(look))
+        elif look:
+            self._sheet.write_blank(*place, None, self._format(look))
+
+    def _format(self, look: dict[str, Any]) -> Any:
+        key = repr(look)
+        if key not in self._formats:
+            self._formats[key] = self._book.add_format({"text_wrap": True, "valign": "top"} | look)
+        return self._formats[key]
+
+
+def _colours(tone: Tone) -> dict[str, Any]:
+    return dict(zip(("font_color", "bg_color"), COLOURS[tone], strict=True))
+
+
+def _widths(section: Section) -> list[int]:
+    tables = [block for block in section.blocks if isinstance(block, Table)]
+    widths = [_NARROWEST] * max([_LEAST_COLUMNS, *(len(table.headings) for table in tables)])
+    widths[0] = 2 * _NARROWEST
+    for row in (row for table in tables for row in table.rows):
+        for column, cell in enumerate(row):
+            widths[column] = max(widths[column], min(len(shown(cell)) + 2, _WIDEST))
+    return widths

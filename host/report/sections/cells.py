@@ -1,0 +1,72 @@
+"""Cells and tables that several sections share."""
+
+from collections.abc import Iterable
+
+from device.limits import FAIL, NOT_RUN, PASS, WARN
+from host.job.history import Job
+from host.job.model import Attempt, Check
+from host.qa.figure import Figure
+from host.report.document import Cell, Mark, Row, Table, Tone
+from host.report.findings import Findings
+
+_VERDICTS: dict[str, tuple[str, Tone]] = {
+    PASS: ("pass", "good"),
+    WARN: ("warning", "caution"),
+    FAIL: ("FAIL", "bad"),
+    NOT_RUN: ("not run", "caution"),
+}
+_FIGURE_VERDICTS = {
+    PASS: Mark("met", "good"),
+    WARN: Mark("missed", "caution"),
+    FAIL: Mark("missed", "bad"),
+    NOT_RUN: Mark("not judged", "muted"),
+}
+
+
+def is_superseded(job: Job, attempt: Attempt, counts: bool) -> bool:
+    """Monitoring repeats its steps as a matter of course, and each stands for its own hours."""
+    return not counts and (job.program != "cem" or attempt.outcome != "done")
+
+
+def verdict(job: Job, check: Check, gas: str | None = None) -> Mark:
+    """Of the whole check, or of one gas in it."""
+    word = check.verdict
+    if gas in check.values and check.limit:
+        word = check.limit.judge({gas: check.values[gas]})["verdict"]
+    text, tone = _VERDICTS[word]
+    if is_superseded(job, check.attempt, check.counts):
+        return Mark(f"{text}, superseded", "muted" if word == PASS else "caution")
+    return Mark(text, tone)
+
+
+def limit(check: Check) -> str:
+    return check.limit.describe() if check.limit else ""
+
+
+def step(attempt: Attempt) -> str:
+    again = f", attempt {attempt.number}" if attempt.number > 1 else ""
+    return attempt.run or attempt.title + again
+
+
+def checks_of(found: Findings, *ids: str) -> list[Check]:
+    return [check for check in found.checks if check.id in ids]
+
+
+def labelled(found: Findings, title: str) -> str:
+    """A title for results, which must not be taken for more than they are when copied out."""
+    labels = ["NOT VALID"] * (not found.is_valid) + ["SIMULATED"] * found.job.simulated
+    labels += ["SYNTHETIC"] * (found.job.synthetic and not found.job.simulated)
+    return f"{title} ({', '.join(labels)})" if labels else title
+
+
+def figure_verdict(figure: Figure) -> Cell:
+    return _FIGURE_VERDICTS.get(figure.verdict)
+
+
+def figure_table(title: str, figures: Iterable[Figure], note: str = "") -> Table:
+    rows: list[Row] = [
+        (one.name, one.value, one.unit, one.limit, one.clause, figure_verdict(one), one.note)
+        for one in figures
+    ]
+    headings = ("Figure", "Value", "Unit", "Criterion", "Clause", "Verdict", "Note")
+    return Table(title, headings, rows, note).trimmed()

@@ -1,0 +1,79 @@
+"""Every check of every attempt, with its value, limit and clause."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from device.limits import PASS
+from host.job.model import Attempt, Check
+from host.report.document import Block, Mark, Row, Table
+from host.report.findings import Findings
+from host.report.sections import cells
+
+# Held all through most steps, and recorded as each ends.
+_STANDING = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
+_OUTCOMES = {
+    "done": Mark("done", "good"),
+    "failed": Mark("FAILED", "bad"),
+    "": Mark("cut off", "caution"),
+}
+
+
+def _is_routine(check: Check) -> bool:
+    return check.id in _STANDING and check.verdict == PASS and not check.subject
+
+
+def _table(found: Findings, title: str, checks: Iterable[Check], note: str = "") -> Table:
+    rows: list[Row] = [
+        (
+            *(cells.step(check.attempt), check.title, check.subject, check.value),
+            *(cells.limit(check), check.limit.clause if check.limit else ""),
+            cells.verdict(found.job, check),
+        )
+        for check in checks
+    ]
+    headings = "Step", "Check", "Of", "Value", "Limit", "Clause", "Verdict"
+    return Table(title, headings, rows, note)
+
+
+def brief(found: Findings) -> Table:
+    """For a program whose findings are its checks."""
+    chosen = [check for check in found.checks if check.counts and not _is_routine(check)]
+    return _table(found, cells.labelled(found, "What was found"), chosen).without([0])
+
+
+def blocks(found: Findings) -> Iterator[Block]:
+    note = (
+        "A check of several gases or regions shows the one nearest its limit. A superseded check "
+        "belongs to an attempt that was done again, and has no part in the verdict."
+    )
+    chosen = (check for check in found.checks if not _is_routine(check))
+    yield _table(found, "Each check, in the order made", chosen, note)
+    yield _steps(found)
+
+
+def _steps(found: Findings) -> Table:
+    job = found.job
+    routine: dict[Attempt, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for check in found.checks:
+        if _is_routine(check) and check.value is not None:
+            routine[check.attempt][check.id].append(check.value)
+    limits = [job.limits[id] for id in _STANDING if any(id in one for one in routine.values())]
+    last = {attempt.step: attempt for attempt in job.attempts}
+    rows: list[Row] = []
+    for attempt in job.attempts:
+        outcome = _OUTCOMES.get(attempt.outcome, Mark(attempt.outcome, "caution"))
+        if cells.is_superseded(job, attempt, last[attempt.step] is attempt):
+            outcome = Mark(f"{outcome.text}, superseded", "caution")
+        minutes = None if attempt.end_s is None else (attempt.end_s - attempt.start_s) / 60
+        worst = (min(routine[attempt][one.id], key=one.margin, default=None) for one in limits)
+        rows.append((cells.step(attempt), found.time(attempt.start_s), minutes, *worst, outcome))
+    headings = (
+        "Step",
+        "Began",
+        "Minutes",
+        *(f"{one.title}, {one.unit}" for one in limits),
+        "Outcome",
+    )
+    note = "Each is the step's worst value, and passed; one that did not is in the table above. "
+    note += " ".join(f"{one.title}: {one.describe()} ({one.clause})." for one in limits)
+    return Table("Each step, with its standing checks", headings, rows, note if limits else "")

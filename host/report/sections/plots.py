@@ -1,0 +1,158 @@
+"""Concentrations and sensors against time, and one fit with its residual."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from host.job.model import Scan
+from host.qa.regions import label
+from host.quant.plot import plot_fit
+from host.quant.results import Curves
+from host.report.assessment import latest, representatives, unexplained
+from host.report.document import Block, Picture, shown
+from host.report.findings import Findings
+from host.report.sections import cells
+from host.report.tables import file_name
+
+_WIDTH_IN = 10.0
+_DPI = 130
+_MOST_PANELS = 8
+_MOST_RUN_LABELS = 12
+_LONGEST_LABEL = 24
+_SENSOR_UNITS = {"_mmhg": "Pressure, mmHg", "_c": "Temperature, °C", "_lpm": "Flow, L/min"}
+_SERIES: dict[str, tuple[str, str, Callable[[Scan], bool]]] = {
+    "other sample": (
+        ".",
+        "0.6",
+        lambda s: s.kind == "sample" and not (s.independent or s.excluded),
+    ),
+    "independent sample": ("o", "tab:blue", lambda s: s.kind == "sample" and s.independent),
+    "unspiked": ("s", "tab:green", lambda s: s.kind == "unspiked" and not s.excluded),
+    "spiked": ("^", "tab:orange", lambda s: s.kind == "spiked" and not s.excluded),
+    "decay": ("v", "tab:purple", lambda s: s.kind == "decay"),
+    "not counted": ("x", "tab:red", lambda s: s.kind == "sample" and bool(s.excluded)),
+}
+
+
+def blocks(found: Findings) -> Iterator[Block]:
+    scan = max(representatives(found.job, found.runs).values(), key=unexplained, default=None)
+    scan = scan or latest(found.job, "direct") or latest(found.job, "cts")
+    plots = {
+        "the plot of concentrations": lambda: list(_concentrations(found)),
+        "the plot of the sensors": lambda: list(_sensors(found)),
+        "the plots of a fit": lambda: list(_fit(found, scan)) if scan else [],
+    }
+    for what, make in plots.items():
+        yield from found.attempt(what, make) or ()
+
+
+def _picture(title: str, figure: Figure, note: str) -> Picture:
+    png = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The tables spell the name out.
+        figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    return Picture(title, png.getvalue(), figure.get_figheight(), note)
+
+
+def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """One panel for each name, with the runs shaded. Margins are fixed, which is far quicker."""
+    height_in = 0.95 + 1.15 * len(names)
+    figure = Figure(figsize=(_WIDTH_IN, height_in))
+    panels = list(figure.subplots(len(names), squeeze=False)[:, 0])
+    figure.subplots_adjust(0.09, 0.5 / height_in, 0.98, 1 - 0.45 / height_in, hspace=0.12)
+    runs = found.all_runs if len(found.all_runs) <= _MOST_RUN_LABELS else []
+    for axes, name in zip(panels, names, strict=True):
+        axes.set_ylabel(shown(name)[:_LONGEST_LABEL], parse_math=False, fontsize=9)
+        axes.set_xlim(0, max(found.job.clock.latest_s, 1) / 3600)
+        axes.tick_params(labelsize=8, labelbottom=axes is panels[-1])
+        axes.ticklabel_format(useOffset=False)
+        axes.locator_params(axis="y", nbins=4)
+        for run in runs:
+            colour = "#fde3e1" if run.set_aside else "#e8ecf1"
+            axes.axvspan(run.start_s / 3600, run.end_s / 3600, color=colour, linewidth=0, zorder=0)
+    for run in runs:
+        place = (run.start_s + run.end_s) / 7200, 1.03
+        above = panels[0].get_xaxis_transform()
+        panels[0].text(*place, run.name, transform=above, ha="center", fontsize=8, parse_math=False)
+    panels[-1].set_xlabel(f"Hours from {shown(found.time(0))}", fontsize=9)
+    return figure, panels
+
+
+def _concentrations(found: Findings) -> Iterator[Picture]:
+    fitted = [scan for scan in found.job.scans.values() if scan.fit]
+    series = {name: list(filter(style[2], fitted)) for name, style in _SERIES.items()}
+    if not any(series.values()):
+        return
+    for first in range(0, len(found.analytes), _MOST_PANELS):
+        gases = found.analytes[first : first + _MOST_PANELS]
+        figure, panels = _against_time(found, gases)
+        for axes, gas in zip(panels, gases, strict=True):
+            for name, scans in ((name, scans) for name, scans in series.items() if scans):
+                marker, colour, _ = _SERIES[name]
+                hours, ppm = [s.time_s / 3600 for s in scans], [s.ppm(gas) for s in scans]
+                axes.plot(hours, ppm, marker, color=colour, markersize=3, label=name)
+        handles, names = panels[0].get_legend_handles_labels()
+        figure.legend(
+            handles, names, loc="upper right", ncols=6, fontsize=8, frameon=False, borderaxespad=0
+        )
+        title = cells.labelled(found, "Concentrations, ppm wet in the cell")
+        yield _picture(title, figure, "Each point is one spectrum.")
+
+
+def _sensors(found: Findings) -> Iterator[Picture]:
+    trend = found.trend
+    if not trend.rows:
+        return
+    figure, panels = _against_time(found, list(_SENSOR_UNITS.values()))
+    for axes, suffix in zip(panels, _SENSOR_UNITS, strict=True):
+        for sensor in (sensor for sensor in trend.low if sensor.endswith(suffix)):
+            ends = np.column_stack([trend.low[sensor], trend.high[sensor]]).ravel()
+            hours = np.arange(len(ends)) // 2 * trend.bin_s / 3600
+            axes.plot(hours, np.where(np.isfinite(ends), ends, np.nan), linewidth=0.7, label=sensor)
+        axes.legend(loc="center right", fontsize=7, ncols=4)
+    note = f"The least and greatest reading in each {trend.bin_s:.0f} s. All are in trend.csv."
+    yield _picture("The cart's sensors", figure, note)
+
+
+def _fit(found: Findings, scan: Scan) -> Iterator[Picture]:
+    spectra = found.spectra
+    curves = spectra.analyzer.curves(spectra.absorbance(scan), spectra.conditions(scan))
+    about = f"{file_name(scan)} ({scan.run or scan.kind}, {shown(found.time(scan.time_s))})"
+    note = "The worst-fitted of the samples counted." if found.runs else ""
+    yield _picture("A fit and its residual", plot_fit(curves, shown(about)), note)
+    if scan.kind != "cts":
+        yield _regions(found, curves, about)
+
+
+def _regions(found: Findings, curves: Curves, about: str) -> Picture:
+    gases = found.analytes[:_MOST_PANELS]
+    columns = min(len(gases), 2)
+    rows = -(-len(gases) // columns)
+    figure = Figure(figsize=(_WIDTH_IN, 2.4 * rows))
+    margins = {"left": 0.07, "right": 0.98, "top": 1 - 0.11 / rows, "bottom": 0.12 / rows}
+    grid = figure.add_gridspec(rows, columns, hspace=0.35, wspace=0.18, **margins)
+    for index, gas in enumerate(gases):
+        low, high = region = found.spectra.analyzer.regions(gas)[0]
+        inside = (curves.x >= low) & (curves.x <= high)
+        x, used = curves.x[inside], curves.used[inside]
+        measured, fitted = curves.measured[inside], curves.fitted[inside]
+        pair = grid[index].subgridspec(2, 1, height_ratios=[2, 1], hspace=0.08)
+        upper, lower = figure.add_subplot(pair[0]), figure.add_subplot(pair[1])
+        upper.plot(x, measured, color="black", linewidth=0.9)
+        upper.plot(x, fitted, color="tab:orange", linewidth=0.5)
+        upper.plot(x, curves.shares[gas][inside], color="tab:green", linewidth=0.6)
+        upper.set_title(f"{shown(gas)[:40]}, {label(region)}", fontsize=9, parse_math=False, y=1)
+        lower.plot(x, np.where(used, measured - fitted, np.nan), color="tab:blue", linewidth=0.6)
+        for axes in (upper, lower):
+            axes.set_xlim(high, low)
+            axes.tick_params(labelsize=7, labelbottom=axes is lower)
+            axes.locator_params(axis="y", nbins=3)
+    note = (
+        f"Absorbance against cm-1 in {about}: measured (black), fitted (orange) and the analyte's "
+        "own share (green), with the residual below (blue)."
+    )
+    return _picture("The fit in each analyte's best region", figure, note)

@@ -1,0 +1,67 @@
+"""The calculations of the Protocol and of NIOSH 3800."""
+
+from collections.abc import Iterator
+
+from host.qa.protocol import AnalyteAssessment
+from host.qa.regions import label
+from host.report.assessment import LEAST_PEAK, representatives
+from host.report.document import Block, Row, Table, Text
+from host.report.findings import Findings
+from host.report.sections import cells
+from host.report.tables import file_name
+
+_TERMS = (
+    "These are the calculations of the FTIR Protocol (the addendum to Method 320) and of NIOSH "
+    "3800. A missed criterion is a caution, and does not change the verdict. DL is the detection "
+    "limit that the test requires, and AU the uncertainty that it allows. MAU and MIU are the "
+    "least uncertainty that noise leaves in an analyte and an interferant. FRU, FCU, FAU and FMU "
+    "are the fractional reproducibility, calibration, analysis and model uncertainties; OFU is the "
+    "largest of them, and OCU the overall uncertainty in ppm. Concentrations are those in the cell."
+)
+_RANGE = (
+    "Protocol 4.6.3 limits a library to a tenfold range, which presumes a linear fit. This "
+    "analysis interpolates between levels, so the limit is applied between neighbouring levels."
+)
+
+
+def blocks(found: Findings) -> Iterator[Block]:
+    if not found.assessment:
+        yield Text("No Protocol figure is given: this job has no spectra that they could use.")
+        return
+    assert found.job.test
+    yield Text(_TERMS)
+    yield Text(_RANGE)
+    if chosen := representatives(found.job, found.runs):
+        files = "; ".join(f"{name}, {file_name(scan)}" for name, scan in chosen.items())
+        rule = "A run is represented by its worst-fitted sample" if found.runs else "The sample is"
+        share = f" ({len(chosen)} of {len(found.runs)} runs)" * (len(chosen) < len(found.runs))
+        yield Text(f"{rule}{share}: {files}.")
+    yield cells.figure_table("The instrument", found.assessment.instrument)
+    for analyte, asked in zip(found.assessment.analytes, found.job.test.analytes, strict=True):
+        target = analyte.target
+        note = f"DL is {target.detection_limit_ppm:.3g} ppm"
+        if asked.detection_limit_ppm is None:
+            note += f" (none was required: this gives a peak of {LEAST_PEAK} absorbance)"
+        note += f" and AU is {100 * target.uncertainty:.3g} %. "
+        note += f"Analytical regions: {', '.join(map(label, analyte.regions))}."
+        yield cells.figure_table(f"{target.gas}: the method", analyte.figures, note)
+        yield _by_run(analyte)
+
+
+def _by_run(analyte: AnalyteAssessment) -> Table:
+    runs = [{figure.name: figure for figure in figures} for figures in analyte.runs.values()]
+    rows: list[Row] = []
+    for name, first in {name: one for run in runs for name, one in run.items()}.items():
+        figures = [run.get(name) for run in runs]
+        notes = "; ".join(dict.fromkeys(one.note for one in figures if one and one.note))
+        rows.append(
+            (name, first.unit, *(one and one.value for one in figures), first.clause, notes)
+        )
+        if any(one and one.limit for one in figures):
+            rows.append(
+                (f"{name} criterion", first.unit, *(f and f.limit for f in figures), "", "")
+            )
+            verdicts = (one and cells.figure_verdict(one) for one in figures)
+            rows.append((f"{name} verdict", "", *verdicts, "", ""))
+    headings = "Figure", "Unit", *analyte.runs, "Clause", "Note"
+    return Table(f"{analyte.target.gas}: the samples", headings, rows)

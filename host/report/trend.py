@@ -1,0 +1,26 @@
+"""The sensors' history, boiled down to what a plot can show while it streams past."""
+
+import math
+from collections.abc import Sequence
+
+BINS = 900
+
+
+class Envelope:
+    """Each sensor's least and greatest reading in each span of time, so that no spike is lost."""
+
+    def __init__(self, sensors: Sequence[str], duration_s: float) -> None:
+        self.bin_s = max(duration_s / BINS, 1.0)
+        self.low = {sensor: [math.inf] * (BINS + 1) for sensor in sensors}
+        self.high = {sensor: [-math.inf] * (BINS + 1) for sensor in sensors}
+        self.rows = 0
+
+    def add(self, time_s: float, readings: Sequence[float | str | None]) -> None:
+        self.rows += 1
+        n = min(max(int(time_s / self.bin_s), 0), BINS)
+        for value, low, high in zip(readings, self.low.values(), self.high.values(), strict=False):
+            if isinstance(value, int | float):
+                if value < low[n]:
+                    low[n] = value
+                if value > high[n]:
+                    high[n] = value
