@@ -41,7 +41,7 @@ class Analyzer:
         self.screen = screen and screen.without(library.gases)
         highest_cm1 = max(high for _, high in self.method.regions or [MID_INFRARED])
         self._matcher = Matcher(library, max(highest_cm1, MID_INFRARED[1]))
-        self._screen_matcher = self.screen and Matcher(self.screen, highest_cm1)
+        self._screen_matcher = Matcher(self.screen, highest_cm1) if self.screen else None
         self._setups: dict[Optics, Setup] = {}
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
@@ -138,7 +138,7 @@ class Analyzer:
             unexplained_cm1=without_screen.worst_cm1,
             unknown=unknown,
             unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
-            shift_cm1=float(instrument.shift_cm1(solution.instrument, np.mean(setup.optics.span))),
+            shift_cm1=instrument.shift_cm1(solution.instrument, sum(setup.optics.span) / 2),
             baseline_absorbance=model.largest_baseline(setup.analytical),
             matching=self._matcher.note(spectrum, setup.optics.shape),
             synthetic=self.library.synthetic or spectrum.acquisition.synthetic,

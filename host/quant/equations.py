@@ -52,7 +52,7 @@ def assemble(
     for end, knot in zip((-2, -1), ends.T, strict=True):
         cross[knot] += products[:, end, :-2]
         normal[knot[:, None], ends] += products[:, end, -2:]
-    baselines = np.linalg.solve(normal, cross)
+    baselines = np.asarray(np.linalg.solve(normal, cross), dtype=float)
     reduced = products[:, :terms, :-2].sum(axis=0) - cross[:, :terms].T @ baselines
     return Equations(
         reduced[:, :terms],

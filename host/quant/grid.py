@@ -38,7 +38,7 @@ class Grid:
     def x(self) -> Array:
         """Wavenumbers, a row for each block."""
         points = np.arange(self.blocks * self.block_points) + self.first_block * self.block_points
-        return (points * self.step_cm1).reshape(self.blocks, self.block_points)
+        return (points * self.step_cm1).astype(np.float64).reshape(self.blocks, -1)
 
     @cached_property
     def hats(self) -> Floats:

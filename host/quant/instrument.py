@@ -21,7 +21,9 @@ MOST_WIDENING = 0.25
 MIDDLE_CM1 = 2500.0
 
 # First and second derivatives, true to four fifths of the sampling limit.
-_SLOPE_KERNEL = np.array([-0.04, 0.12, -0.33, 0.9, 0, -0.9, 0.33, -0.12, 0.04], np.float32)
+_SLOPE_KERNEL = np.array(
+    [-0.048, 0.167, -0.378, 0.935, 0, -0.935, 0.378, -0.167, 0.048], np.float32
+)
 _BEND_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
 _REACH = 4
 
@@ -52,7 +54,7 @@ class Sample:
 def slopes(calibration: Calibration, model: Floats) -> Floats:
     """What a unit of each term does to a spectrum.
 
-    This is taken from the `model` transmittance, because the sample's own derivatives would fit its noise.
+    This is taken from the `model` transmittance: the sample's own derivatives would fit its noise.
     """
     transmittance = model.ravel()
     per_transmittance = (-1 / LN_10) / transmittance
@@ -68,13 +70,13 @@ def slopes(calibration: Calibration, model: Floats) -> Floats:
 def stiffness(method: Method) -> Array:
     """How firmly each term is held at zero: one over its prior variance."""
     fitted = np.repeat([method.fit_axis, method.fit_line_width], 2)
-    return np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
+    firmness: Array = np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
+    return firmness
 
 
-def shift_cm1(terms: Array, at_cm1: Array) -> Array:
+def shift_cm1(terms: Array, at_cm1: float) -> float:
     """How far above the library's a line lies in the sample."""
-    shift: Array = terms[STRETCH] * at_cm1 + terms[OFFSET]
-    return shift
+    return float(terms[STRETCH] * at_cm1 + terms[OFFSET])
 
 
 def widening(terms: Array) -> float:

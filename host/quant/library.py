@@ -10,7 +10,12 @@ from host.inputs.tables import Row, read_table
 from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region, Spectrum
 
 COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
-PURE_GAS_PPM = 1e6
+POSSIBLE = {  # Above the first, and at most the second.
+    "ppm": (0, 1e6),
+    "path_m": (0, 1e4),
+    "temperature_c": (-ZERO_CELSIUS_K, 3000),
+    "pressure_atm": (0, 100),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,18 +105,17 @@ def load_library(path: Path | str) -> Library:
 
 
 def _reference(row: Row, spellings: dict[str, str]) -> Reference:
-    def number(column: str, unit: str, above: float, at_most: float) -> float:
+    def number(column: str, unit: str) -> float:
+        above, at_most = POSSIBLE[column]
         value = row.number(column, unit)
         if not above < value <= at_most:
             remedy = f"Give a value above {above:g} and at most {at_most:.0f}"
             raise row.error(column, f"{value:g} is impossible", remedy)
         return value
 
-    ppm = number("ppm", "ppm", 0, PURE_GAS_PPM)
+    ppm = number("ppm", "ppm")
     conditions = Conditions(
-        number("path_m", "m", 0, 10_000),
-        number("temperature_c", "c", -ZERO_CELSIUS_K, 3000),
-        number("pressure_atm", "atm", 0, 100),
+        number("path_m", "m"), number("temperature_c", "c"), number("pressure_atm", "atm")
     )
     compound = row.text("compound")
     if not compound:

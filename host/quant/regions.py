@@ -4,13 +4,19 @@ import numpy as np
 
 from host.quant.calibration import Calibration
 from host.quant.equations import assemble
-from host.quant.grid import CELLS_PER_BLOCK, MID_INFRARED, Indices, Mask, runs, spread
+from host.quant.grid import CELLS_PER_BLOCK, Indices, Mask, runs, spread
 from host.quant.noise import TYPICAL_NOISE
 from host.quant.weights import model_variance
 from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array, Region
 
+# Noise is judged in these regions on any instrument, and detectors fade beyond this span. A gas
+# goes outside it only if it has next to nothing inside.
+SAFE_CM1 = (860.0, 3900.0)
+LEAST_SAFE_SHARE = 0.02
+MARGIN_CM1 = 50.0  # From the ends of the library's own range.
 MOST_REGIONS = 4
+WING_SHARE = 0.02  # Of a band's information, cut from each of its ends.
 BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
 LEAST_INFORMATION_SHARE = 0.1  # Of the gas's best region.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
@@ -36,33 +42,39 @@ def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
 
 
 def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[list[Region]]:
-    """Each gas's bands that no mid-level reference makes opaque, the most telling first."""
+    """The core of each gas's bands that no mid-level reference makes opaque, the best first."""
     grid = calibration.grid
-    middles = np.array(
-        [columns[len(columns) // 2] / columns[-1] for columns in calibration.columns]
-    )
-    shares = calibration.shares(middles)
+    middles = np.array([levels[len(levels) // 2] / levels[-1] for levels in calibration.columns])
     slopes, weights = typical_fit(calibration, middles)
     x = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1)
-    peaks = shares.reshape(len(shares), *x.shape).max(axis=2)
-    known = calibration.covered.reshape(x.shape).all(axis=1)
-    inside = known & (x[:, 0] >= MID_INFRARED[0]) & (x[:, -1] <= MID_INFRARED[1])
-    inside = inside if inside.any() else known
-    clear = inside & (spread(peaks.max(axis=0)) < max_absorbance)
+    peaks = calibration.shares(middles).reshape(calibration.gases, *x.shape).max(axis=2)
+    known: Mask = np.logical_and.reduce(calibration.covered.reshape(x.shape), axis=1)
+    clear = known & (spread(peaks.max(axis=0)) < max_absorbance)
+    low = max(x[known].min() + MARGIN_CM1, SAFE_CM1[0])
+    high = min(x[known].max() - MARGIN_CM1, SAFE_CM1[1])
+    safe = clear & (x[:, 0] >= low) & (x[:, -1] <= high)
     regions = []
     for peak, slope in zip(peaks, slopes, strict=True):
         information = grid.cell_sums(weights * slope * slope).ravel()
-        bands = _bands(peak, information, clear) or _bands(peak, information, inside)
+        enough = LEAST_SAFE_SHARE * information[clear].sum()
+        bands = _bands(peak, information, safe) if information[safe].sum() > enough else []
+        bands = bands or _bands(peak, information, clear) or _bands(peak, information, known)
         regions.append([(round(float(x[a, 0]), 1), round(float(x[b, -1]), 1)) for a, b in bands])
     return regions
 
 
 def _bands(peak: Floats, information: Floats, allowed: Mask) -> list[tuple[int, int]]:
+    """The first and last cell of each."""
     window = np.ones(2 * GAP_CELLS + 1)
-    best = np.argmax(np.convolve(information * allowed, window, "same"))
+    best = int(np.argmax(np.convolve(information * allowed, window, "same")))
     about = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
     strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[about].max())
     widened = allowed & (np.convolve(strong, window, "same") > 0)
-    worth = {(a, b): information[a : b + 1].sum() for a, b in runs(widened) if b - a >= 2}
+    worth = {}
+    for first, last in runs(widened):
+        total = np.cumsum(information[first : last + 1])
+        core = first + np.searchsorted(total, total[-1] * np.array([WING_SHARE, 1 - WING_SHARE]))
+        if last - first >= 2:
+            worth[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = total[-1]
     ranked = sorted(worth, key=worth.__getitem__, reverse=True)[:MOST_REGIONS]
     return [band for band in ranked if worth[band] >= LEAST_INFORMATION_SHARE * worth[ranked[0]]]

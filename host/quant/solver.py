@@ -119,6 +119,7 @@ class Solver:
         stiffness = instrument.stiffness(self.method)
         # A touch of damping keeps look-alike gases, and those with no band in range, solvable.
         damping = 1e-6 * np.abs(equations.normal.diagonal()[:gases]) + 1e-12
-        covariance = np.linalg.inv(equations.normal + np.diag(np.append(damping, stiffness)))
+        normal = equations.normal + np.diag(np.append(damping, stiffness))
+        covariance = np.asarray(np.linalg.inv(normal), dtype=float)
         pull = np.append(np.zeros(gases), stiffness * start.instrument)
         return covariance, covariance @ (equations.right - pull)

@@ -25,7 +25,8 @@ def _kernels() -> Array:
     distance = np.arange(_PHASES)[:, None] / _PHASES - np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)
     window = np.i0(_KAISER_BETA * np.sqrt(1 - (distance / _HALF_TAPS) ** 2))
     kernels: Array = np.sinc(distance) * window
-    return kernels / kernels.sum(axis=1, keepdims=True)
+    kernels /= kernels.sum(axis=1, keepdims=True)
+    return kernels
 
 
 _KERNELS = {np.dtype(kind): _kernels().astype(kind) for kind in (np.float32, np.float64)}

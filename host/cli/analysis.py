@@ -1,0 +1,94 @@
+"""The options that `analyze` and `fit` share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from host.errors import InputError
+from host.inputs.units import parse_quantity
+
+if TYPE_CHECKING:
+    from host.quant.files import FileAnalyzer
+    from host.spectra.spectrum import Conditions
+
+FILE = click.Path(path_type=Path)
+SYNTHETIC_NOTE = "These results rest on synthetic spectra, and say nothing of real gas."
+
+_OPTIONS = (
+    click.option("--library", required=True, type=FILE, help="The table of reference spectra."),
+    click.option("--path", help="The cell's path length: 5.11m [the file's]."),
+    click.option("--temperature", help="Its temperature: 191C, 375F [the file's]."),
+    click.option("--pressure", help="Its pressure: 1atm, 745mmHg [the file's]."),
+    click.option("--background", type=FILE, help="Nitrogen, to ratio against or to subtract."),
+    click.option("--method", type=FILE, help="A method file, to pin regions and settings."),
+    click.option("--screen", type=FILE, help="A second library, for naming an unknown."),
+)
+_UNITS = {"path_m": "m", "temperature_c": "c", "pressure_atm": "atm"}
+
+
+def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+@dataclass(frozen=True)
+class Request:
+    library: Path
+    path: str | None
+    temperature: str | None
+    pressure: str | None
+    background: Path | None
+    method: Path | None
+    screen: Path | None
+
+    def analyzer(self) -> "FileAnalyzer":
+        from host.formats.reader import read_file
+        from host.quant.analyzer import Analyzer
+        from host.quant.files import FileAnalyzer
+        from host.quant.library import load_library
+        from host.quant.method import load_method
+
+        given = self._given()
+        analyzer = Analyzer(
+            load_library(self.library),
+            load_method(self.method) if self.method else None,
+            load_library(self.screen) if self.screen else None,
+        )
+        return FileAnalyzer(
+            analyzer, given, read_file(self.background) if self.background else None
+        )
+
+    def inputs(self, files: "FileAnalyzer") -> list[Path | None]:
+        """Every file that the analysis reads, the samples aside."""
+        libraries = filter(None, (files.analyzer.library, files.analyzer.screen))
+        references = [one.file for library in libraries for one in library.references]
+        return [self.library, self.background, self.method, self.screen, *references]
+
+    def _given(self) -> dict[str, float]:
+        from host.quant.files import OPTIONS
+        from host.quant.library import POSSIBLE
+
+        given = {}
+        for name, text in zip(OPTIONS, (self.path, self.temperature, self.pressure), strict=True):
+            if text is not None:
+                given[name] = parse_quantity(text, _UNITS[name], OPTIONS[name])
+                above, at_most = POSSIBLE[name]
+                if not above < given[name] <= at_most:
+                    cause = f"{text!r} is impossible"
+                    raise InputError(OPTIONS[name], cause, "Give the value with its unit")
+        return given
+
+
+def assumption(conditions: "Conditions", assumed: tuple[str, ...]) -> str:
+    from host.quant.files import OPTIONS
+
+    values = ", ".join(f"{name} {getattr(conditions, name):.4g}" for name in assumed)
+    options = ", ".join(OPTIONS[name] for name in assumed)
+    return (
+        f"ASSUMED from the library, as neither you nor the file gave them: {values}. "
+        f"Any error in these is in every result. Give {options}."
+    )

@@ -1,0 +1,99 @@
+"""Checking a library against itself: each level is left out, and measured with the others."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from host.quant.analyzer import Analyzer
+from host.quant.library import Library, Reference
+
+LABEL_LIMIT = 0.05  # PS-15's limit for an audit.
+EXTRAPOLATION_LIMIT = 0.05  # More, for each doubling beyond the other levels.
+IMPURITY_ABSORBANCE = 0.02  # In the impurity's own analytical regions.
+
+
+@dataclass(frozen=True)
+class Reading:
+    reference: Reference
+    found_ppm: float
+    limit: float  # Of the relative error.
+    impurities_ppm: dict[str, float]
+    impurity_absorbance: float  # Of the strongest, listed or not.
+    unexplained: float
+    unexplained_cm1: float
+    suspect: bool = False
+
+    @property
+    def error(self) -> float:
+        return self.found_ppm / self.reference.ppm - 1
+
+    @property
+    def badness(self) -> float:
+        """Above 1, a limit is broken."""
+        impurity = self.impurity_absorbance / IMPURITY_ABSORBANCE
+        return max(abs(self.error) / self.limit, impurity, self.unexplained)
+
+    @property
+    def findings(self) -> list[str]:
+        found = []
+        if abs(self.error) > self.limit:
+            found.append(f"mislabelled? It reads {self.found_ppm:.4g} ppm")
+        found += [f"contaminated? {ppm:.3g} ppm {gas}" for gas, ppm in self.impurities_ppm.items()]
+        if self.unexplained > 1:
+            found.append(f"contaminated? Unexplained bands near {self.unexplained_cm1:.0f} cm-1")
+        return found
+
+
+class LibraryCheck:
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._whole = Analyzer(library)
+
+    def readings(self, gas: str) -> list[Reading]:
+        """Weakest first; empty for a gas with one level, which nothing can check.
+
+        A bad reference spoils its neighbours' readings too. The suspect is the one without which
+        the rest agree best, and the rest are then read again without it.
+        """
+        levels = self._library.levels(gas)
+        trusted, suspects = self._read_all(levels), []
+        while len(trusted) > 2 and max(reading.badness for reading in trusted) > 1:
+            likeliest = sorted(trusted, key=lambda reading: -reading.badness)[:3]
+            without = [
+                (one, self._read_all([other.reference for other in trusted if other is not one]))
+                for one in likeliest
+                if one.badness > 1
+            ]
+            worst, trusted = min(without, key=lambda pair: sum(r.badness for r in pair[1]))
+            suspects.append(worst)
+        found = [replace(one, suspect=one.badness > 1) for one in (*trusted, *suspects)]
+        return sorted(found, key=lambda reading: reading.reference.column)
+
+    def _read_all(self, levels: list[Reference]) -> list[Reading]:
+        if len(levels) < 2:
+            return []
+        return [self._read(one, [other for other in levels if other is not one]) for one in levels]
+
+    def _read(self, reference: Reference, rest: list[Reference]) -> Reading:
+        library, own = self._library, reference.compound
+        # Impurities are traces, so each other gas's weakest level is enough.
+        others = [library.levels(gas)[0] for gas in library.gases if gas != own]
+        analyzer = Analyzer(Library(library.path, [*rest, *others]))
+        curves = analyzer.curves(reference.spectrum, reference.conditions)
+        fit, peaks = curves.fit, {}
+        for gas in (other.compound for other in others):
+            inside = np.zeros(len(curves.x), dtype=bool)
+            for low, high in self._whole.regions(gas):
+                inside |= (curves.x >= low) & (curves.x <= high)
+            if abs(fit.ppm[gas]) > fit.detection_limit_ppm[gas]:
+                peaks[gas] = float(np.abs(curves.shares[gas][inside]).max(initial=0))
+        beyond = max(rest[0].column / reference.column, reference.column / rest[-1].column, 1)
+        return Reading(
+            reference,
+            fit.ppm[own],
+            LABEL_LIMIT + EXTRAPOLATION_LIMIT * float(np.log2(beyond)),
+            {gas: fit.ppm[gas] for gas, peak in peaks.items() if peak > IMPURITY_ABSORBANCE},
+            max(peaks.values(), default=0),
+            fit.unexplained,
+            fit.unexplained_cm1,
+        )

@@ -1,0 +1,133 @@
+"""Analysing spectrum files, with the cell's conditions from wherever they are known."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from statistics import median
+
+from host.errors import InputError
+from host.formats.absorbance import absorbance_of
+from host.formats.reader import SpectrumFile, read_file
+from host.quant.analyzer import Analyzer
+from host.quant.library import Library
+from host.quant.results import Fit
+from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Spectrum
+
+OPTIONS = {"path_m": "--path", "temperature_c": "--temperature", "pressure_atm": "--pressure"}
+# A library agrees on a condition if each reference is this near the median, as a share of it.
+_AGREEMENT = {"path_m": 0.01, "temperature_c": 0.01, "pressure_atm": 0.05}
+_NOT_SPECTRA = re.compile(
+    r"^[.~]|^thumbs\.db$|(~|\.(docx?|html?|ini|jpe?g|jsonl?|lock|log|md|part|pdf|png|py|svg|te?mp"
+    r"|toml|xlsx?|zip))$",
+    re.IGNORECASE,
+)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+class UnknownConditionError(InputError):
+    """It would be the same for every other file, so there is no use in going on."""
+
+
+@dataclass(frozen=True)
+class FileResult:
+    file: str
+    fit: Fit
+    conditions: Conditions
+    assumed: tuple[str, ...]  # The conditions that were taken from the library.
+    time: datetime | None
+
+
+class FileAnalyzer:
+    def __init__(
+        self, analyzer: Analyzer, given: dict[str, float], background: SpectrumFile | None = None
+    ) -> None:
+        """`given` holds the conditions that the user stated, by their names in Conditions."""
+        self.analyzer = analyzer
+        self._given = given
+        self._background = background
+        self._usual = _agreed_conditions(analyzer.library)
+
+    def read(self, file: Path) -> tuple[Spectrum, Conditions, tuple[str, ...]]:
+        """The absorbance, its conditions, and which of them are only assumed."""
+        spectrum = absorbance_of(read_file(file), self._background)
+        stated = {name: getattr(spectrum.acquisition, name) for name in OPTIONS}
+        known = {name: value for name, value in stated.items() if value is not None} | self._given
+        assumed = tuple(name for name in OPTIONS if name not in known)
+        if lacking := [OPTIONS[name] for name in assumed if name not in self._usual]:
+            cause = "the cell's conditions are not in the file, and the library's own vary"
+            raise UnknownConditionError(file, cause, f"Give {' and '.join(lacking)}")
+        return spectrum, Conditions(**self._usual | known), assumed
+
+    def analyse(self, file: str) -> FileResult | InputError:
+        try:
+            spectrum, conditions, assumed = self.read(Path(file))
+            fit = self.analyzer.fit(spectrum, conditions)
+        except InputError as error:
+            return error
+        return FileResult(file, fit, conditions, assumed, spectrum.acquisition.time)
+
+
+def _agreed_conditions(library: Library) -> dict[str, float]:
+    cells = [one.conditions for one in library.references if not one.is_absorptivity]
+    agreed = {}
+    for name, share in _AGREEMENT.items() if cells else ():
+        values = [getattr(cell, name) for cell in cells]
+        middle = median(values)
+        absolute = middle + ZERO_CELSIUS_K * (name == "temperature_c")
+        if all(abs(value - middle) <= share * absolute for value in values):
+            agreed[name] = middle
+    return agreed
+
+
+def find_spectra(named: Iterable[Path], apart: Iterable[Path | None]) -> Iterator[str]:
+    """Each named file, and the spectra in each named folder, other than those to keep `apart`."""
+    others = {path.resolve() for path in apart if path}
+    for path in named:
+        if path.is_dir():
+            skipped = {other.name for other in others if other.parent == path.resolve()}
+            yield from _in_folder(path, skipped)
+        elif not path.exists() and (matches := _matching(path)):
+            yield from matches
+        else:
+            yield str(path)
+
+
+def _in_folder(folder: Path, skipped: set[str]) -> list[str]:
+    with os.scandir(folder) as entries:
+        files = [
+            entry.path
+            for entry in entries
+            if not (entry.is_dir() or entry.name in skipped or _NOT_SPECTRA.search(entry.name))
+            and not _is_other_table(entry.path)
+        ]
+    if not files:
+        raise InputError(folder, "the folder holds no spectra", "Name the folder that they are in")
+    return sorted(files, key=_in_counting_order)
+
+
+def _matching(pattern: Path) -> list[str]:
+    """Windows leaves wildcards for the program to expand."""
+    is_pattern = any(mark in pattern.name for mark in "*?")
+    found = pattern.parent.glob(re.sub(r"\*+", "*", pattern.name)) if is_pattern else ()
+    return sorted(map(str, found), key=_in_counting_order)
+
+
+def _in_counting_order(name: str) -> str:
+    """Puts scan 9 before scan 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
+
+
+def _is_other_table(file: str) -> bool:
+    """Whether this is a table about spectra, such as a library or results, and not one itself."""
+    if not file.lower().endswith(_TABLE_SUFFIXES):
+        return False
+    try:
+        with Path(file).open("rb") as stream:
+            head = stream.read(4096).replace(b"\0", b"")
+    except OSError:
+        return False  # Reading it as a spectrum will say why.
+    numbers = re.search(rb"(?m)^[\s\"]*[-+]?[\d.,]+([eE][-+]?\d+)?[\s\",;|]+[-+]?[\d.]", head)
+    return bool(re.search(rb"[A-Za-z]", head)) and not numbers and b"##" not in head
