@@ -151,12 +151,15 @@ def _opus_parameters(**values):
     return block + b"END\0\0\0\0\0"
 
 
-def opus(points=None, code=4):
-    kind = code << 10 | 0b1111
+def opus(points=None, code=4, series=False):
+    kind = code << 10 | 0b1111 | (2 << 19 if series else 0)
+    values = Y.astype("<f4").tobytes()
+    if series:  # Version, count, offset, and the sizes of a spectrum, its details and an index.
+        values = struct.pack("<6i", 0, 2, 24, len(values), 200, 0) + 2 * (values + bytes(200))
     status = {"DPF": 1, "NPT": points or len(X), "FXV": X[0], "LXV": X[-1], "CSF": 1.0, "DXU": "WN"}
     blocks = {
         kind | 1 << 4: _opus_parameters(**status, DAT="05/02/2021", TIM="11:44:26.088 (GMT-6)"),
-        kind: Y.astype("<f4").tobytes(),
+        kind: values,
         3 << 4: _opus_parameters(RES=4.0, NSS=32, APF="NBM", HFL=7899.0),
     }
     offset = 24 + 12 * len(blocks)
@@ -181,5 +184,6 @@ EACH_FORMAT = {
     "OMNIC": omnic(),
     "LAB": lab(),
     "OPUS": opus(),
+    "OPUS series": opus(series=True),
     "text": text(header="cm-1,absorbance\n").encode(),
 }

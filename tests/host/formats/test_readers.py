@@ -117,6 +117,10 @@ def test_lab_tells_a_samples_path_from_a_references_amount():
     assert (reference.acquisition.path_m, reference.acquisition.ppm_m) == (None, 511)
 
 
+def test_opus_series():
+    assert [trace.y.tolist() for trace in read(make.opus(series=True)).traces] == [Y.tolist()] * 2
+
+
 def test_opus():
     (trace,) = read(make.opus()).traces
     assert (trace.x == X).all() and (trace.y == Y).all()
