@@ -49,10 +49,14 @@ def read_secret(path: Path) -> bytes:
             "Start 'ftircart cart' first. If it runs on another machine, copy its secret file here",
         ) from None
     text = data.decode("utf-16" if data.startswith(_WIDE_MARKS) else "utf-8", errors="ignore")
-    secret = re.sub(r"[\W_]", "", text).casefold()
+    secret = plain_secret(text)
     if len(secret) < SHORTEST:
         raise PairingError(
             f"the pairing secret has fewer than {SHORTEST} letters and digits",
             "Copy the cart's secret file again. A cart makes a new one if its own is deleted",
         )
-    return secret.encode()
+    return secret
+
+
+def plain_secret(text: str) -> bytes:
+    return re.sub(r"[\W_]", "", text).casefold().encode()
