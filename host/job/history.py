@@ -18,6 +18,7 @@ from host.job.testfile import TestFile
 from host.quant.results import Fit
 from host.record.journal import read_journal
 
+FLOW_TABLE = "flow-table"  # The role of a stored file that replaces the test's own.
 _CLOCK_JUMP_S = 60
 _FIT_FIELDS = {field.name for field in fields(Fit)}
 
@@ -165,6 +166,8 @@ class Job:
             self.scans[event["scan"]].file = event["name"]
         elif "companion_of" in event:
             self.scans[event["companion_of"]].interferogram = event["name"]
+        elif event.get("role") == FLOW_TABLE and self.test:
+            self.test = self.test.model_copy(update={"flow_table": self.folder / event["name"]})
 
     def _on_missing(self, event: Message, time_s: float) -> None:
         self.scans[event["scan"]].problem = event["why"]

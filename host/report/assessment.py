@@ -47,7 +47,9 @@ def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
 
     def standard(subject: str) -> Standard | None:
         scan = latest(job, "cts", subject)
-        return scan and Standard(spectra.absorbance(scan), spectra.conditions(scan), cts_ppm)
+        if not scan:
+            return None
+        return Standard(spectra.absorbance(scan), spectra.conditions(scan), cts_ppm)
 
     zero, samples = latest(job, "zero"), representatives(job, runs)
     in_cell = next(iter(samples.values()), zero) or next(s for s in job.scans.values() if s.fit)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from statistics import fmean
 
 from device.limits import FAIL, NOT_RUN, WARN
 from host.job import remarks
@@ -12,7 +13,7 @@ from host.report.findings import Findings
 
 def cautions(found: Findings) -> list[str]:
     """The weightiest first, since the first page has room for only so many."""
-    calculated = [*_protocol(found), *_flagged(found), *_repeats(found)]
+    calculated = [*_protocol(found), *_below_mau(found), *_flagged(found), *_repeats(found)]
     unclosed = "The record has no closing line: the job was still running, or was killed."
     return [
         *found.gaps,
@@ -29,8 +30,9 @@ def _protocol(found: Findings) -> Iterator[str]:
     for analyte in found.assessment.analytes:
         of_runs = [figure for figures in analyte.runs.values() for figure in figures]
         groups[analyte.target.gas] = [*analyte.figures, *of_runs]
-    if misses := [(whose, text) for whose, ours in groups.items() if (text := _misses(ours))]:
-        yield from (f"Protocol criteria missed for {whose}: {text}." for whose, text in misses)
+    for whose, ours in groups.items():
+        if missed := _misses(ours):
+            yield f"Protocol criteria missed for {whose}: {missed}."
     lacking = [one for ours in groups.values() for one in ours if one.verdict == NOT_RUN]
     if lacking and found.is_valid and found.runs:  # Elsewhere the spectra were never to be had.
         names = ", ".join(dict.fromkeys(figure.name for figure in lacking))
@@ -49,6 +51,18 @@ def _in_words(figure: Figure) -> str:
         return f"{figure.name}, {figure.note} ({figure.clause})"
     value = f"{digits(figure.value)} {figure.unit}".strip()
     return f"{figure.name} is {value}, limit {figure.limit} ({figure.clause})"
+
+
+def _below_mau(found: Findings) -> Iterator[str]:
+    for analyte in found.assessment.analytes if found.assessment else ():
+        gas = analyte.target.gas
+        mau_ppm = next((one.value for one in analyte.figures if one.name == "MAU"), None)
+        levels = (fmean(scan.ppm(gas) for scan in run.samples) for run in found.runs)
+        if mau_ppm and (count := sum(ppm < mau_ppm for ppm in levels)):
+            yield (
+                f"{gas} is below its minimum analyte uncertainty, {digits(mau_ppm)} ppm in the "
+                f"cell, in {count} of {len(found.runs)} runs (Protocol D)."
+            )
 
 
 def _flagged(found: Findings) -> Iterator[str]:

@@ -134,10 +134,11 @@ def has_content(block: Block) -> bool:
 
 
 def as_number(cell: Cell) -> Number | None:
-    """A bare number keeps four significant digits, unless it is whole."""
+    """A bare number keeps four significant digits, unless fewer give it exactly."""
     if isinstance(cell, int | float) and math.isfinite(cell):
-        decimals = 0 if cell == round(cell) else _DIGITS - 1 - math.floor(math.log10(abs(cell)))
-        return Number(cell, min(max(decimals, 0), _MOST_DECIMALS))
+        most = _DIGITS - 1 - math.floor(math.log10(abs(cell) or 1))
+        most = min(max(most, 0), _MOST_DECIMALS)
+        return Number(cell, next((n for n in range(most) if round(cell, n) == cell), most))
     return cell if isinstance(cell, Number) and math.isfinite(cell.value) else None
 
 

@@ -26,6 +26,8 @@ BOOT = "simulated"
 _STICKY = ("nh3", "ammonia", "hcl", "hydrogen chloride", "hf", "ch2o", "formaldehyde")
 _CYLINDER_ERROR = 0.005  # How far a cylinder's true level may lie from its certificate.
 _HOURS = {"cem": 25, "standby": 1}
+_WITH_RUNS = ("emissions-test", "batch", "static")
+_FLOW_TABLE = "run,flow_dscfm,o2_percent\n1,24800,4.4\n2,25300,4.6\n3,25100,4.5\n"
 
 
 @dataclass
@@ -77,7 +79,17 @@ def _cylinders(scenario: Scenario) -> list[Message]:
     ]
 
 
-def _test(program: str, scenario: Scenario) -> TestFile:
+def _emissions(scenario: Scenario, workdir: Path) -> Message:
+    """Made-up flow and O2 data and a made-up permit, so that the report shows mass rates."""
+    table, gas = workdir / "simulated-flow.csv", scenario.analytes[0]
+    workdir.mkdir(parents=True, exist_ok=True)
+    table.write_text(_FLOW_TABLE, encoding="ascii")
+    limit = {"value": float(f"{2 * scenario.stack_ppm[gas]:.1g}"), "unit": "ppm-at-o2"}
+    settings = {"reference_o2_percent": 3, "gases": {gas: {"limit": limit}}}
+    return {"flow_table": table, "emissions": settings}
+
+
+def _test(program: str, scenario: Scenario, workdir: Path) -> TestFile:
     limits_ppm = scenario.detection_limit_ppm
     return TestFile.model_validate(
         {
@@ -92,6 +104,7 @@ def _test(program: str, scenario: Scenario) -> TestFile:
             "cylinders": _cylinders(scenario),
             "spike": {"tracer": scenario.tracer},
             "cem": {"hours": _HOURS.get(program, 0)},
+            **(_emissions(scenario, workdir) if program in _WITH_RUNS else {}),
         }
     )
 
@@ -105,7 +118,7 @@ def make_stage(
 ) -> Stage:
     """With no library, a synthetic one is written under `workdir`."""
     scenario = make_scenario(library, workdir, seed)
-    test = _test(program, scenario)
+    test = _test(program, scenario, workdir)
     chance = random.Random(f"cylinders {seed}")
     true_ppm = {
         cylinder.id: {

@@ -151,7 +151,7 @@ def _flowables(block: Block) -> Iterator[Any]:
             ink, paper = COLOURS[tone]
             content = [_paragraph(headline, 13, BOLD, ink), _paragraph(text, ink=ink)]
             box = [("BOX", (0, 0), (0, 0), 1.2, ink), ("BACKGROUND", (0, 0), (0, 0), paper)]
-            box.append(("BOTTOMPADDING", (0, 0), (0, 0), 6))  # type: ignore[arg-type]
+            box.append(("BOTTOMPADDING", (0, 0), (0, 0), 6))
             yield platypus.Table([[content]], [_WIDTH], style=box, spaceBefore=5, spaceAfter=5)
         case Points(_, items, tone):
             for item in items:

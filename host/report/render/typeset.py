@@ -85,8 +85,11 @@ def wrapped(text: str, font: str, ems: float) -> str:
     return "\n".join(lines)
 
 
-def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, list[float]]:
-    """The type size, and each column's width in ems. Headings wrap before anything else does."""
+def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, list[float], float]:
+    """The type size, each column's width in ems, and the ems of that which no cell needs.
+
+    Headings wrap before anything else does.
+    """
     least, most = [], []
     for column in columns:
         words = (_ems(word, font) for text, font in set(column) for word in text.split())
@@ -97,16 +100,16 @@ def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, 
     size = next((size for size in _SIZES if sum(most) * size <= room), None)
     if size:
         spare = (room / size - sum(most)) / len(columns)
-        return size, [ems + spare for ems in most]
+        return size, [ems + spare for ems in most], spare
     size = next((size for size in _SIZES[1:] if 1.25 * sum(least) * size <= room), _SIZES[-1])
     if sum(least) >= room / size:
-        return size, [ems * room / size / sum(least) for ems in least]
+        return size, [ems * room / size / sum(least) for ems in least], 0
     widths, spare = list(least), room / size - sum(least)
     by_want = sorted(range(len(columns)), key=lambda n: most[n] - least[n])
     for served, n in enumerate(by_want):
         widths[n] += (given := min(most[n] - least[n], spare / (len(columns) - served)))
         spare -= given
-    return size, widths
+    return size, widths, 0
 
 
 def grid(table: Table, width: float) -> LongTable:
@@ -118,17 +121,19 @@ def grid(table: Table, width: float) -> LongTable:
         ]
         for column in zip(*rows, strict=True)
     ]
-    size, ems = _layout(columns, width)
+    size, ems, spare = _layout(columns, width)
+    numeric, gap = table.numeric_columns(), min(spare, 1.2)
     texts = [
-        [wrapped(text, font, room) for text, font in column]
-        for column, room in zip(columns, ems, strict=True)
+        [wrapped(text, font, ems[n] - gap) for text, font in column]
+        for n, column in enumerate(columns)
     ]
     style = [
         *base_style(size),
         ("FONTNAME", (0, 0), (-1, 0), BOLD),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
         ("BACKGROUND", (0, 0), (-1, 0), COLOURS["plain"][1]),
-        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n in table.numeric_columns()),
+        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n in numeric),
+        *(("RIGHTPADDING", (n, 0), (n, -1), _PADDING + gap * size) for n in numeric),
         *_marks(rows),
     ]
     return flowing(list(zip(*texts, strict=True)), [size * one for one in ems], style, heads=1)

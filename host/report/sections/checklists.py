@@ -53,7 +53,8 @@ def _item(found: Findings, attempt: Attempt | None, words: str, id: str, kind: s
     if scans := [one for one in job.scans.values() if one.attempt is attempt and one.kind == kind]:
         entries = [*_cylinder(found, kind), *_conditions(scans[-1]), *entries]
     entry = "; ".join(filter(None, entries))
-    return words, found.time(check.time_s), entry, cells.verdict(job, check)
+    time_s = check.attempt.start_s if id.startswith("purge") else check.time_s
+    return words, found.time(time_s), entry, cells.verdict(job, check)
 
 
 def _cylinder(found: Findings, kind: str) -> Iterator[str]:
@@ -73,7 +74,7 @@ def _reference_form(found: Findings) -> Table:
     rows: list[Row] = [
         (
             *(found.time(scan.time_s), file_name(scan), scan.subject, gas, ppm),
-            *(test and test.path_m, Number(scan.event["cell_mmhg"], 1)),
+            *(test.path_m if test else None, Number(scan.event["cell_mmhg"], 1)),
             *(Number(scan.event["cell_flow_lpm"], 2), file_name(scan.background)),
             *(file_name(scan.cts), scan.excluded),
         )

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 
 from device.limits import PASS
 from host.job.model import Attempt, Check
-from host.report.document import Block, Mark, Row, Table
+from host.report.document import Block, Mark, Number, Row, Table
 from host.report.findings import Findings
 from host.report.sections import cells
 
 # Held all through most steps, and recorded as each ends.
 _STANDING = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
+_CHIEF = ("leak.sampling", "leak.cell", "path-length", "spike.recovery", "cts.post")
 _OUTCOMES = {
     "done": Mark("done", "good"),
     "failed": Mark("FAILED", "bad"),
@@ -31,7 +32,7 @@ def _table(found: Findings, title: str, checks: Iterable[Check], note: str = "")
         )
         for check in checks
     ]
-    headings = "Step", "Check", "Of", "Value", "Limit", "Clause", "Verdict"
+    headings = "Step", "Check", "About", "Value", "Limit", "Clause", "Verdict"
     return Table(title, headings, rows, note)
 
 
@@ -39,6 +40,23 @@ def brief(found: Findings) -> Table:
     """For a program whose findings are its checks."""
     chosen = [check for check in found.checks if check.counts and not _is_routine(check)]
     return _table(found, cells.labelled(found, "What was found"), chosen).without([0])
+
+
+def chief(found: Findings) -> Table:
+    """For the first page: the checks that a reviewer looks for first, each at its worst."""
+    standing = [
+        check
+        for check in cells.checks_of(found, *_CHIEF)
+        if not cells.is_superseded(found.job, check.attempt, check.counts)
+    ]
+    worst = {check.id: check for check in sorted(standing, key=_gravity)}
+    chosen = [worst[id] for id in _CHIEF if id in worst]
+    return _table(found, "The chief checks, each at its worst", chosen).without([0])
+
+
+def _gravity(check: Check) -> tuple[bool, float]:
+    margin = check.limit.margin(check.value) if check.limit and check.value is not None else 0
+    return check.verdict != PASS, -margin
 
 
 def blocks(found: Findings) -> Iterator[Block]:
@@ -64,7 +82,9 @@ def _steps(found: Findings) -> Table:
         outcome = _OUTCOMES.get(attempt.outcome, Mark(attempt.outcome, "caution"))
         if cells.is_superseded(job, attempt, last[attempt.step] is attempt):
             outcome = Mark(f"{outcome.text}, superseded", "caution")
-        minutes = None if attempt.end_s is None else (attempt.end_s - attempt.start_s) / 60
+        minutes = (
+            None if attempt.end_s is None else Number((attempt.end_s - attempt.start_s) / 60, 1)
+        )
         worst = (min(routine[attempt][one.id], key=one.margin, default=None) for one in limits)
         rows.append((cells.step(attempt), found.time(attempt.start_s), minutes, *worst, outcome))
     headings = (

@@ -86,7 +86,7 @@ def _banners(found: Findings) -> Iterator[Banner]:
     yield Banner(words, text, tone)
     if job.simulated:
         spectra = " Its spectra were computed, not measured." if job.synthetic else ""
-        text = f"The cart and the source were simulated.{spectra} It is evidence of no emission."
+        text = f"The cart and the source were simulated.{spectra} Nothing real was tested."
         yield Banner("SIMULATED: NOT A REAL TEST", text, "caution")
     elif job.synthetic:
         text = "Some spectra or references were computed, not measured. The results rest on them."
@@ -108,7 +108,8 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
         pairs.append(("Time", f"{when} (all times are UTC{start.isoformat()[-6:]})"))
     pairs.append(("Rules", RULES[job.rules]))
     if job.reprocessed:
-        pairs.append(("Reprocessed", "Analysed again from an earlier job: see Record."))
+        source = _clipped(job.reprocessed[-1]["source"], _LONGEST_FACT)
+        pairs.append(("Reprocessed", f"from the job {source}; the last section lists what changed"))
     return pairs
 
 

@@ -30,7 +30,7 @@ _SERIES: dict[str, tuple[str, str, Callable[[Scan], bool]]] = {
         "0.6",
         lambda s: s.kind == "sample" and not (s.independent or s.excluded),
     ),
-    "independent sample": ("o", "tab:blue", lambda s: s.kind == "sample" and s.independent),
+    "independent": ("o", "tab:blue", lambda s: s.kind == "sample" and s.independent),
     "unspiked": ("s", "tab:green", lambda s: s.kind == "unspiked" and not s.excluded),
     "spiked": ("^", "tab:orange", lambda s: s.kind == "spiked" and not s.excluded),
     "decay": ("v", "tab:purple", lambda s: s.kind == "decay"),
@@ -60,10 +60,10 @@ def _picture(title: str, figure: Figure, note: str) -> Picture:
 
 def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[Axes]]:
     """One panel for each name, with the runs shaded. Margins are fixed, which is far quicker."""
-    height_in = 0.95 + 1.15 * len(names)
+    height_in = 0.75 + 1.15 * len(names)
     figure = Figure(figsize=(_WIDTH_IN, height_in))
     panels = list(figure.subplots(len(names), squeeze=False)[:, 0])
-    figure.subplots_adjust(0.09, 0.5 / height_in, 0.98, 1 - 0.45 / height_in, hspace=0.12)
+    figure.subplots_adjust(0.09, 0.5 / height_in, 0.87, 1 - 0.25 / height_in, hspace=0.12)
     runs = found.all_runs if len(found.all_runs) <= _MOST_RUN_LABELS else []
     for axes, name in zip(panels, names, strict=True):
         axes.set_ylabel(shown(name)[:_LONGEST_LABEL], parse_math=False, fontsize=9)
@@ -82,9 +82,15 @@ def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[A
     return figure, panels
 
 
+def _legend(axes: Axes) -> None:
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=7.5, frameon=False)
+
+
 def _concentrations(found: Findings) -> Iterator[Picture]:
     fitted = [scan for scan in found.job.scans.values() if scan.fit]
     series = {name: list(filter(style[2], fitted)) for name, style in _SERIES.items()}
+    if any(scan.kind == "sample" for scan in fitted):  # The spike would dwarf the runs.
+        del series["spiked"]
     if not any(series.values()):
         return
     for first in range(0, len(found.analytes), _MOST_PANELS):
@@ -95,10 +101,7 @@ def _concentrations(found: Findings) -> Iterator[Picture]:
                 marker, colour, _ = _SERIES[name]
                 hours, ppm = [s.time_s / 3600 for s in scans], [s.ppm(gas) for s in scans]
                 axes.plot(hours, ppm, marker, color=colour, markersize=3, label=name)
-        handles, names = panels[0].get_legend_handles_labels()
-        figure.legend(
-            handles, names, loc="upper right", ncols=6, fontsize=8, frameon=False, borderaxespad=0
-        )
+        _legend(panels[0])
         title = cells.labelled(found, "Concentrations, ppm wet in the cell")
         yield _picture(title, figure, "Each point is one spectrum.")
 
@@ -113,7 +116,7 @@ def _sensors(found: Findings) -> Iterator[Picture]:
             ends = np.column_stack([trend.low[sensor], trend.high[sensor]]).ravel()
             hours = np.arange(len(ends)) // 2 * trend.bin_s / 3600
             axes.plot(hours, np.where(np.isfinite(ends), ends, np.nan), linewidth=0.7, label=sensor)
-        axes.legend(loc="center right", fontsize=7, ncols=4)
+        _legend(axes)
     note = f"The least and greatest reading in each {trend.bin_s:.0f} s. All are in trend.csv."
     yield _picture("The cart's sensors", figure, note)
 

@@ -19,6 +19,7 @@ def brief(found: Findings) -> Iterator[Block]:
         yield from results.brief(found)
         if not found.runs:
             yield Points("What was found", ["No run was completed and analysed: no result."])
+        yield checks.chief(found)
         return
     if "audit" in last:
         yield _audit(found, last["audit"])

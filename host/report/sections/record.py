@@ -1,11 +1,9 @@
 """Deviations and the operator's log; where the report came from; and the place to sign."""
 
-import json
 from collections.abc import Iterator
 
 from host import __version__
 from host.job import remarks
-from host.record.journal import OWN_KEYS
 from host.report.document import (
     Block,
     Cell,
@@ -67,9 +65,9 @@ def provenance(found: Findings) -> Iterator[Block]:
         yield Facts("The site, as the test file describes it", site)
     yield Facts("The apparatus and the analysis", _apparatus(found))
     for event in job.reprocessed:
-        told = {key: value for key, value in event.items() if key not in {"type", *OWN_KEYS}}
-        pairs = [(key.replace("_", " ").capitalize(), _plain(one)) for key, one in told.items()]
-        yield Facts("Reprocessed from an earlier job, which was left as it was", pairs)
+        origin = [("From the job", event["source"]), ("Its closing hash", event["closing_hash"])]
+        yield Facts("Reprocessed from an earlier job, which was left as it was", origin)
+        yield _listed("What changed", event["changes"] or ["Nothing."])
     yield Facts(
         "The record",
         [
@@ -86,12 +84,6 @@ def provenance(found: Findings) -> Iterator[Block]:
         "the one that was signed for. It does not show that the measurements were right.",
         "muted",
     )
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, list):
-        return "\n".join(map(_plain, value)) or "none"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _apparatus(found: Findings) -> list[tuple[str, Cell]]:

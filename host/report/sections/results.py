@@ -22,6 +22,7 @@ def brief(found: Findings) -> Iterator[Block]:
         return
     by_run = len(found.runs) <= _MOST_RUN_COLUMNS
     wet, *others = _headings(emissions).values()
+    others = [f"Mean, {heading}" for heading in others]
     headings = [
         "Gas",
         *(f"{run.name}, {wet}" for run in found.runs if by_run),

@@ -10,7 +10,7 @@ from host.report.tables import file_name, interferogram_of
 
 _UNKNOWN = "not recorded"
 _HEADINGS = (
-    *("Sample time", "Spectrum file", "Gas in cell", "Analyzer", "Background file"),
+    *("Sample time", "Spectrum file", "Kind or run", "Analyzer", "Background file"),
     *("CTS spectrum", "Interferogram", "Resolution, cm-1", "Scans", "Apodization", "Gain"),
     *("Path, m", "°C", "mmHg", "L/min", "Sample conditioning", "Process condition", "Notes"),
 )

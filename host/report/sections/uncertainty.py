@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from host.qa.figure import Figure
 from host.qa.protocol import AnalyteAssessment
 from host.qa.regions import label
 from host.report.assessment import LEAST_PEAK, representatives
@@ -52,16 +53,11 @@ def _by_run(analyte: AnalyteAssessment) -> Table:
     runs = [{figure.name: figure for figure in figures} for figures in analyte.runs.values()]
     rows: list[Row] = []
     for name, first in {name: one for run in runs for name, one in run.items()}.items():
-        figures = [run.get(name) for run in runs]
-        notes = "; ".join(dict.fromkeys(one.note for one in figures if one and one.note))
-        rows.append(
-            (name, first.unit, *(one and one.value for one in figures), first.clause, notes)
-        )
-        if any(one and one.limit for one in figures):
-            rows.append(
-                (f"{name} criterion", first.unit, *(f and f.limit for f in figures), "", "")
-            )
-            verdicts = (one and cells.figure_verdict(one) for one in figures)
-            rows.append((f"{name} verdict", "", *verdicts, "", ""))
+        figures = [run.get(name, Figure(name, "", None)) for run in runs]
+        notes = "; ".join(dict.fromkeys(one.note for one in figures if one.note))
+        rows.append((name, first.unit, *(one.value for one in figures), first.clause, notes))
+        if any(one.limit for one in figures):
+            rows.append((f"{name} criterion", first.unit, *(one.limit for one in figures), "", ""))
+            rows.append((f"{name} verdict", "", *map(cells.figure_verdict, figures), "", ""))
     headings = "Figure", "Unit", *analyte.runs, "Clause", "Note"
     return Table(f"{analyte.target.gas}: the samples", headings, rows)

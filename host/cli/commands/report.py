@@ -1,0 +1,34 @@
+"""`ftircart report`"""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("report")
+@click.argument("job", type=click.Path(path_type=Path))
+@click.option(
+    "--flow",
+    type=click.Path(path_type=Path),
+    metavar="TABLE.csv",
+    help="Add the stack's flow and O2 to the record: run,flow_dscfm,o2_percent.",
+)
+def command(job: Path, flow: Path | None) -> None:
+    """Write a job's report again, as HTML, PDF and a workbook.
+
+    The journal and the stored files must verify. A derived file that was edited is kept under
+    changed/. Exit status 1 if the job failed or is incomplete.
+
+    \b
+    Example:
+      ftircart report jobs/first --flow stack.csv
+    """
+    from host.cli.display import show_job
+    from host.inputs.output import printable
+    from host.report.refresh import refresh
+
+    found, warnings = refresh(job, flow)
+    status = show_job(found)
+    for warning in warnings:
+        click.echo(printable(warning), err=True)
+    raise SystemExit(status)

@@ -1,0 +1,94 @@
+"""Writing a finished or killed job's report again, without covering up anything done to it."""
+
+from pathlib import Path
+
+from host.errors import InputError
+from host.inputs.files import read_bytes
+from host.job.history import FLOW_TABLE, Job
+from host.qa.stack import read_stack_table, run_key
+from host.record.journal import FILE_TYPES, JOURNAL, is_closed, read_journal
+from host.record.mirror import update_mirror
+from host.record.names import MANIFEST
+from host.record.verify import Finding, Problem, verify
+from host.record.writer import JobWriter
+from host.report.derive import is_derived, write_derived
+
+KEPT_FOLDER = "changed"
+_FLOW_TABLE_BYTES = 10_000_000
+
+
+def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str]]:
+    """The job, and warnings for the user."""
+    findings = _harmless_findings(folder)
+    flow_data = _new_flow_data(Job.read(folder), flow_table) if flow_table else None
+    was_closed = is_closed(folder)
+    with JobWriter.reopen(folder) as writer:  # It refuses a job that is still running.
+
+        def notice(text: str) -> None:
+            writer.append({"type": "notice", "text": text})
+
+        if not was_closed:
+            notice("The record had no closing line, as when a job is killed. It was closed later.")
+        for one in findings:
+            if one.name == MANIFEST:
+                notice(f"{MANIFEST} was missing, so the derived files could not be checked.")
+            elif is_derived(one.name) and (folder / one.name).is_file():
+                kept = writer.store(f"{KEPT_FOLDER}/{one.name}", (folder / one.name).read_bytes())
+                notice(f"{one.name} was not as this program last wrote it. It is kept as {kept}.")
+        if flow_table and flow_data:
+            writer.store(f"inputs/{flow_table.name}", flow_data, role=FLOW_TABLE)
+    job = write_derived(folder)
+    strays = [
+        f"{one.name} is no part of the record, and the job will not verify while it is there."
+        for one in findings
+        if one.problem in (Problem.ADDED, Problem.UNCHECKED) and not is_derived(one.name)
+    ]
+    return job, [*strays, *_update_second_copy(job)]
+
+
+def _harmless_findings(folder: Path) -> list[Finding]:
+    """What `verify` finds, provided that the journal and the stored files are sound."""
+    findings = verify(folder)
+    grave = [
+        one
+        for one in findings
+        if (one.name == JOURNAL and one.problem != Problem.UNFINISHED)
+        or (one.name == MANIFEST and one.problem == Problem.CHANGED)
+    ]
+    if findings and not grave:
+        stored = {entry["name"] for entry in read_journal(folder) if entry["type"] in FILE_TYPES}
+        grave = [one for one in findings if one.name in stored]
+    if grave:
+        raise not_verified(folder, grave)
+    return findings
+
+
+def not_verified(folder: Path, findings: list[Finding]) -> InputError:
+    more = f", and {len(findings) - 1} more" if len(findings) > 1 else ""
+    remedy = "Keep it as it is, run 'ftircart verify' on it, and work from its second copy"
+    return InputError(folder, f"the record does not verify ({findings[0]}{more})", remedy)
+
+
+def _new_flow_data(job: Job, table: Path) -> bytes | None:
+    """None if the job has this very table already."""
+    if not job.test:
+        remedy = "First join its spectra with 'ftircart reprocess --spectra DIR --test TEST.toml'"
+        raise InputError(job.folder, "the job has no results for flow data to apply to", remedy)
+    names = [run.name for run in job.runs() if not run.set_aside]
+    if not set(map(run_key, names)) & set(map(run_key, read_stack_table(table))):
+        remedy = f"Name its rows as the job does: {', '.join(names[:6]) or 'the job has no runs'}"
+        raise InputError(table, "no row is for a run of this job", remedy)
+    data, earlier = read_bytes(table, _FLOW_TABLE_BYTES), job.test.flow_table
+    return None if earlier and earlier.read_bytes() == data else data
+
+
+def _update_second_copy(job: Job) -> list[str]:
+    """A reprocessed job names the second copy of its original, and has none of its own."""
+    target = job.test.mirror if job.test and not job.reprocessed else None
+    if not target:
+        return []
+    try:
+        problem = update_mirror(job.folder, target)
+    except InputError:
+        return ["This is the job's second copy. The first was not updated."]
+    return [f"The second copy was not updated: {problem}"] if problem else []
