@@ -1,0 +1,86 @@
+"""`ftircart console`"""
+
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+_PATH = click.Path(path_type=Path)
+_USUAL_TEST = Path("test.toml")
+
+
+@click.command("console")
+@click.argument("test_file", metavar="[TEST.toml]", type=_PATH, required=False)
+@click.option("--simulate", is_flag=True, help="Practise on a simulated cart at a simulated site.")
+@click.option(
+    "--speed",
+    type=click.IntRange(1, 300),
+    default=30,
+    show_default=True,
+    help="How many times faster than life the practice cart begins.",
+)
+@click.option("--jobs", type=_PATH, default="jobs", show_default=True, help="The folder of jobs.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address to listen on. On any but loopback, every visitor needs the secret.",
+)
+@click.option("--port", type=click.IntRange(0, 65535), default=8320, show_default=True)
+@click.option(
+    "--secret-file",
+    type=_PATH,
+    help="Ask for this secret, on loopback too. It is made if it is missing.  "
+    "[default: ~/.ftircart/console-secret]",
+)
+def command(
+    test_file: Path | None,
+    simulate: bool,
+    speed: int,
+    jobs: Path,
+    host: str,
+    port: int,
+    secret_file: Path | None,
+) -> None:
+    """Serve the operator's web page, for a laptop or a phone. It needs no internet.
+
+    The form starts from TEST.toml, or from ./test.toml, which also says where the cart, the library
+    and the spectra are. Closing the page does not disturb a test.
+
+    \b
+    Example:
+      ftircart console --simulate
+    """
+    if simulate and test_file:
+        raise click.UsageError("The practice site has its own test: leave out TEST.toml.")
+
+    from hal.link.pairing import default_secret_file, ensure_secret
+    from hal.signals import stopping_on_signals
+    from host.console.access import is_loopback
+    from host.console.practice import practice_cart
+    from host.console.server import open_console
+    from host.job.testfile import load_test
+    from host.session.station import secret_in
+
+    if not secret_file and not is_loopback(host):
+        secret_file = default_secret_file().with_name("console-secret")
+    if secret_file:
+        ensure_secret(secret_file)
+    secret = secret_in(secret_file) if secret_file else None
+    test_file = test_file or (_USUAL_TEST if _USUAL_TEST.is_file() else None)
+    signals: list[str] = []
+    with ExitStack() as stack:
+        practice = stack.enter_context(practice_cart(speed)) if simulate else None
+        test = practice.test if practice else load_test(test_file) if test_file else None
+        console = stack.enter_context(open_console(test, jobs, (host, port), secret, practice))
+        with stopping_on_signals(signals.append):
+            label = "practice console (SIMULATED cart)" if simulate else "console"
+            click.echo(f"The {label} is at {console.url}  Ctrl-C closes it.")
+            if secret_file:
+                click.echo(f"It asks for the secret that is in {secret_file}")
+            while not signals:
+                time.sleep(0.1)
+        if console.desk.is_busy:
+            going_on = "" if simulate else " The cart goes on by itself."
+            click.echo(f"Closing the unfinished job.{going_on} Continue it under Jobs.")

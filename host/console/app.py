@@ -1,0 +1,80 @@
+"""The routes: the page, its views, its orders, ABORT, and the jobs' reports."""
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from host.console.access import Guard
+from host.console.desk import Desk
+from host.console.form import FieldError, in_form_words
+from host.console.orders import Orders
+from host.console.views import Views
+from host.errors import InputError
+from host.simulation.live import LiveCart
+
+# A job may have come from anywhere, so its report gets no script and no share in our origin.
+_REPORT_POLICY = (
+    "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "frame-ancestors 'none'"
+)
+
+
+def make_app(desk: Desk, practice: LiveCart | None, secret: bytes | None) -> ASGIApp:
+    views = Views(desk, practice)
+    orders = Orders(desk, views, practice)
+    page_html = views.page()
+
+    async def page(request: Request) -> Response:
+        return HTMLResponse(page_html)
+
+    def view(request: Request) -> Response:
+        if not (show := views.by_name.get(request.path_params["name"])):
+            raise HTTPException(404)
+        return HTMLResponse(show(request.query_params))
+
+    async def abort(request: Request) -> Response:
+        desk.abort()  # Here and now: the pool's threads may all be busy.
+        return JSONResponse({})
+
+    async def order(request: Request) -> Response:
+        if not (obey := orders.by_name.get(request.path_params["name"])):
+            raise HTTPException(404)
+        return JSONResponse(await run_in_threadpool(obey, await request.body()) or {})
+
+    def job_file(request: Request) -> Response:
+        name = request.path_params["file"]
+        try:
+            folder = desk.jobs.folder(request.path_params["job"])
+        except InputError:
+            raise HTTPException(404) from None
+        if name not in desk.jobs.files(folder):
+            raise HTTPException(404)
+        if name.endswith(".html"):
+            return FileResponse(folder / name, headers={"Content-Security-Policy": _REPORT_POLICY})
+        return FileResponse(folder / name, filename=f"{folder.name}-{name}")
+
+    routes = [
+        Route("/", page),
+        Route("/view/{name}", view),
+        Route("/order/abort", abort, methods=["POST"]),
+        Route("/order/{name}", order, methods=["POST"]),
+        Route("/jobs/{job}/{file}", job_file),
+        Mount("/static", StaticFiles(packages=[("host.console", "static")])),
+    ]
+    handlers = {InputError: _refused, OSError: _failed}
+    return Guard(Starlette(routes=routes, exception_handlers=handlers), secret)
+
+
+async def _refused(request: Request, error: Exception) -> Response:
+    assert isinstance(error, InputError)
+    field = error.source if isinstance(error, FieldError) else ""
+    return JSONResponse({"error": in_form_words(error), "field": field}, 422)
+
+
+async def _failed(request: Request, error: Exception) -> Response:
+    return JSONResponse({"error": str(error) or "The console is busy. Try again."}, 503)

@@ -1,0 +1,78 @@
+"""Series as SVG paths. However long a series is, its path has a bounded size and keeps its peaks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from host.spectra.spectrum import Array
+
+SIDE = 1000  # Paths are drawn in a square of this side, which the page stretches.
+
+Ticks = list[tuple[float, str]]  # Percent from the left or the top, and the label.
+
+
+@dataclass(frozen=True)
+class Chart:
+    paths: dict[str, str]  # By CSS class, the lowest layer first.
+    x_ticks: Ticks
+    y_ticks: Ticks
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`first` lies at the left or the top."""
+
+    first: float
+    last: float
+
+    def place(self, values: Array) -> Array:
+        places: Array = SIDE * (values - self.first) / (self.last - self.first)
+        return places.clip(-SIDE, 2 * SIDE)
+
+    def percent(self, value: float) -> float:
+        return round(100 * (value - self.first) / (self.last - self.first), 2)
+
+    def ticks(self, most: int) -> Ticks:
+        low, high = sorted((self.first, self.last))
+        values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        return [(self.percent(value), f"{value:g}") for value in values if low <= value <= high]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The points of a series, gathered by where they fall across the chart."""
+
+    x: Array
+    starts: "np.ndarray[tuple[int], np.dtype[np.intp]]"
+
+    @classmethod
+    def of(cls, places: Array, most: int) -> "Columns":
+        """`places` must be in order, rising or falling."""
+        column = np.floor(places * most / SIDE)
+        starts = np.flatnonzero(np.diff(column, prepend=np.inf))
+        return cls(places[starts], starts)
+
+    def least(self, values: Array) -> Array:
+        return np.fmin.reduceat(values, self.starts)
+
+    def most(self, values: Array) -> Array:
+        return np.fmax.reduceat(values, self.starts)
+
+    def mean(self, values: Array) -> Array:
+        means: Array = np.add.reduceat(values, self.starts)
+        return means / np.diff(self.starts, append=len(values))
+
+    def bars(self, low: Array, high: Array) -> str:
+        """With round caps, a bar of no length is a dot."""
+        rows = zip(self.x, low, high, strict=True)
+        return "".join(f"M{x:.0f} {one:.0f}V{other:.0f}" for x, one, other in rows)
+
+    def line(self, places: Array) -> str:
+        """Through each column's extremes. It breaks where there is no value."""
+        path, pen = [], "M"
+        for x, one, other in zip(self.x, self.least(places), self.most(places), strict=True):
+            if not np.isnan(one):
+                path.append(f"{pen}{x:.0f} {one:.0f}V{other:.0f}")
+            pen = "M" if np.isnan(one) else "L"
+        return "".join(path)

@@ -1,0 +1,128 @@
+"""What the console is doing. It lives in the server, so pages may come and go."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from host.console.jobs import Jobs
+from host.console.link import CartLink
+from host.console.manual import ManualControl
+from host.errors import InputError
+from host.job.history import Job
+from host.job.testfile import TestFile
+from host.session.field import FieldTest
+
+_PATIENCE_S = 3.0
+_NOT_FREE = {
+    "fault": ("a fault is latched", "Clear it first"),
+    "manual": ("valves are held by hand", "Switch them off first"),
+}
+
+
+class Desk:
+    """`template` is the test that the form starts from. It alone names files and addresses."""
+
+    def __init__(self, link: CartLink, jobs: Jobs, template: TestFile | None) -> None:
+        self.link = link
+        self.jobs = jobs
+        self.manual = ManualControl(link)
+        self.template = template
+        self.field: FieldTest | None = None  # The test in hand, or the last one.
+        self.problem = ""  # Why that one stopped, if it was not meant to.
+        self._thread: threading.Thread | None = None
+        self._starting = threading.Lock()
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._thread and self._thread.is_alive())
+
+    def need_template(self) -> TestFile:
+        if not self.template:
+            remedy = "Start the console as: ftircart console TEST.toml"
+            raise InputError("The console", "it was given no test file", remedy)
+        return self.template
+
+    def start(self, test: TestFile) -> None:
+        self._need_idle_cart()
+        label = "practice-" if self.link.status["simulated"] else ""
+        name = f"{label}{test.program}-{datetime.now():%Y%m%d-%H%M%S}"
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
+        mirror = test.mirror and test.mirror / folder.name
+        self._follow(test.model_copy(update={"mirror": mirror}), folder)
+
+    def take_up(self, name: str) -> None:
+        """Continue an unfinished job as it was set up, with the cart and the spectra of today."""
+        here, folder = self.need_template(), self.jobs.folder(name)
+        job, status = Job.read(folder), self.link.fresh_status()
+        if not job.test or job.simulated != status["simulated"]:
+            raise InputError(name, "it was not begun on this kind of cart", "Set up a new test")
+        if status["job"] != job.id:
+            self._need_idle_cart()
+        places = {"cart": here.cart, "spectrometer": here.spectrometer}
+        self._follow(job.test.model_copy(update=places), folder)
+
+    def resume(self) -> None:
+        if not (self.field and self.is_busy and self.field.needs_resume):
+            raise InputError("Not resumed", "no test is waiting", "Look under Jobs")
+        self._need_idle_cart()
+        self.field.resume()
+
+    def abort(self) -> None:
+        if self.field and self.link.status.get("job") != self.field.id:
+            self.field.leave()  # Or it would start after the abort.
+        self.link.abort()
+
+    @contextmanager
+    def reading(self) -> Iterator[Job | None]:
+        """The job, held still. Raises TimeoutError while the analysis will not let go of it."""
+        field = self.field
+        if not field:
+            yield None
+            return
+        if not field.lock.acquire(timeout=_PATIENCE_S):
+            raise TimeoutError
+        try:
+            yield field.job
+        finally:
+            field.lock.release()
+
+    def close(self) -> None:
+        """The record is closed, and the cart is left to go on."""
+        if self.field and self._thread:
+            self.field.leave()
+            self._thread.join()
+
+    def _need_idle_cart(self) -> None:
+        state = self.link.fresh_status()["state"]
+        if state not in ("idle", "interrupted"):
+            running = ("a program is running", "Let it end, or abort it")
+            raise InputError("Not started", *_NOT_FREE.get(state, running))
+
+    def _follow(self, test: TestFile, folder: Path) -> None:
+        asked_s = time.monotonic()
+        with self._starting:
+            if self.is_busy:
+                raise InputError("Not started", "another test is in hand", "Let it end first")
+            field = FieldTest(test, folder, self.link.hear)
+            earlier, self.field = self.field, field  # From here on, ABORT reaches it.
+            if self.link.aborted_s >= asked_s:
+                self.field = earlier
+                raise InputError("Not started", "ABORT was pressed", "Start it again")
+            self.problem = ""
+            self._thread = threading.Thread(target=self._run, args=(field,), name="test")
+            self._thread.start()
+
+    def _run(self, field: FieldTest) -> None:
+        try:
+            field.run()
+        except (InputError, OSError) as error:
+            self.problem = str(error)
+        except Exception as error:  # The page must not go on looking as if all were well.
+            self.problem = f"Software error: {error!r}"
+            logging.getLogger(__name__).exception("The test stopped")

@@ -1,0 +1,91 @@
+"""The earlier jobs, and the few files of theirs that a page may fetch."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from host.errors import InputError
+from host.job.history import Job
+from host.record.journal import JOURNAL, is_closed
+
+OFFERED = {
+    "report.html": "Report",
+    "report.pdf": "PDF",
+    "report.xlsx": "Workbook",
+    "results.csv": "Results",
+}
+MOST_LISTED = 100
+
+
+@dataclass(frozen=True)
+class Listing:
+    name: str
+    verdict: str = "unreadable"
+    reason: str = ""  # The first thing that keeps it from passing.
+    program: str = ""
+    site: str = ""
+    began: datetime | None = None
+    simulated: bool = False
+    is_unfinished: bool = False
+    id: str = ""
+
+
+class Jobs:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self._listings: dict[Path, tuple[tuple[int, int], Listing]] = {}
+
+    def folder(self, name: str) -> Path:
+        """A name is looked for among the jobs, and never joined to a path."""
+        for folder in self._folders():
+            if folder.name == name:
+                return folder
+        raise InputError("Jobs", "there is no such job", "Choose one from the list")
+
+    def files(self, folder: Path) -> list[str]:
+        return [name for name in OFFERED if self._holds(folder / name)]
+
+    def listed(self, but: Path | None = None) -> list[Listing]:
+        """The latest first. Each verdict comes from the journal, which is read once."""
+        stamps = {folder: _stamp(folder) for folder in self._folders() if folder != but}
+        latest = sorted(stamps, key=stamps.__getitem__, reverse=True)[:MOST_LISTED]
+        for folder in latest:
+            if folder not in self._listings or self._listings[folder][0] != stamps[folder]:
+                self._listings[folder] = stamps[folder], _listing(folder)
+        return [self._listings[folder][1] for folder in latest]
+
+    def _folders(self) -> list[Path]:
+        found = self.root.iterdir() if self.root.is_dir() else ()
+        return [folder for folder in found if self._holds(folder / JOURNAL)]
+
+    def _holds(self, path: Path) -> bool:
+        """Whether it is a file, and reached through no link."""
+        try:
+            return path.is_file() and path.resolve() == path
+        except OSError:
+            return False
+
+
+def _stamp(folder: Path) -> tuple[int, int]:
+    about = (folder / JOURNAL).stat()
+    return about.st_mtime_ns, about.st_size
+
+
+def _listing(folder: Path) -> Listing:
+    try:
+        job = Job.read(folder)
+        is_over = bool(job.outcome) and is_closed(folder)
+    except (InputError, OSError, ValueError) as error:
+        return Listing(folder.name, reason=str(error))
+    test = job.test
+    return Listing(
+        name=folder.name,
+        verdict=job.verdict,
+        reason="Aborted." if job.outcome == "aborted" else next(iter(job.shortfalls()), ""),
+        program=job.program or (test.program if test else ""),
+        site=", ".join(filter(None, (test.site.name, test.site.source))) if test else "",
+        began=job.clock.origin,
+        simulated=job.simulated,
+        is_unfinished=bool(test and job.id) and not is_over and not job.reprocessed,
+        id=job.id,
+    )

@@ -1,0 +1,108 @@
+"""The console's own link to the cart, so that status and ABORT never wait behind the analysis."""
+
+import math
+import threading
+import time
+from typing import Self
+
+from device.signals import Message
+from hal.link.client import Client
+from hal.link.pairing import PairingError, default_secret_file, read_secret
+from host.errors import InputError
+from host.job.testfile import CartAddress
+
+STALE_S = 2.0
+_TURN_S = 0.1
+_RETRY_S = 1.0
+_NO_JOB = ""
+
+
+class CartLink:
+    """It follows no job, and so is up between tests too. Times are `time.monotonic`."""
+
+    def __init__(self, address: CartAddress) -> None:
+        self.address = address
+        self.status: Message = {}  # The latest. It is stale while there is a `problem`.
+        self.refusal = ""
+        self.refused_s = self.aborted_s = self._ticked_s = -math.inf
+        self._client: Client | None = None
+        self._secret_problem = "not connected yet"
+        self._sending = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._listen, name="console link", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    @property
+    def problem(self) -> str:
+        if not self._client:
+            return self._secret_problem
+        is_stale = time.monotonic() - self._ticked_s > STALE_S
+        return self._client.problem or ("it has fallen silent" if is_stale else "")
+
+    def fresh_status(self) -> Message:
+        if problem := self.problem:
+            raise _unreachable(problem)
+        return self.status
+
+    def send(self, command: Message, unless_aborted_since_s: float = math.inf) -> None:
+        with self._sending:
+            if self.aborted_s > unless_aborted_since_s:
+                raise InputError("Not sent", "ABORT has just been pressed", "Begin again")
+            self.fresh_status()
+            self._transmit(command)
+
+    def abort(self) -> None:
+        """It is tried even on a link that looks dead, but only a live one counts as sent."""
+        with self._sending:
+            self.aborted_s = time.monotonic()
+            self._transmit({"do": "abort"})
+            self.fresh_status()
+
+    def hear(self, event: Message) -> None:
+        """Take note of a cart's event, whichever link it came by."""
+        if event["type"] == "refused":
+            self.refusal, self.refused_s = event["reason"], time.monotonic()
+        elif event["type"] == "abort":
+            self.aborted_s = time.monotonic()
+
+    def _transmit(self, command: Message) -> None:
+        if not (self._client and self._client.send(command)):
+            raise _unreachable(self.problem or "the link is down")
+
+    def _listen(self) -> None:
+        if not (secret := self._await_secret()):
+            return
+        with Client((self.address.host, self.address.port), secret, _NO_JOB, {}) as self._client:
+            while not self._closing.is_set():
+                for message in self._client.take(_TURN_S):
+                    if message["type"] == "aside":
+                        self.hear(message["event"])
+                    elif "status" in message:
+                        self._take_status(message["status"], message["received_s"])
+
+    def _await_secret(self) -> bytes | None:
+        """A cart that has never been started has not made it yet."""
+        while not self._closing.is_set():
+            try:
+                return read_secret(self.address.secret_file or default_secret_file())
+            except PairingError as error:
+                self._secret_problem = f"{error.cause}. {error.remedy}"
+            self._closing.wait(_RETRY_S)
+        return None
+
+    def _take_status(self, status: Message, received_s: float) -> None:
+        has_ticked = status["t_ms"] != self.status.get("t_ms")  # A hung loop still has a link.
+        self.status = status
+        if has_ticked:
+            self._ticked_s = received_s
+
+
+def _unreachable(problem: str) -> InputError:
+    return InputError("No contact with the cart", problem, "Use the buttons on the cart's panel")

@@ -1,0 +1,84 @@
+"""Valves worked by hand. The page renews the cart's lease, so a page that is gone shuts them."""
+
+import math
+import secrets
+import threading
+import time
+from contextlib import suppress
+
+from device.signals import CYLINDERS, Message
+from host.console.link import CartLink
+from host.errors import InputError
+
+_ANSWER_S = 2.0
+_LOOK_EVERY_S = 0.02
+_IN_FLIGHT_S = 1.5  # A tap that arrives this soon after ABORT may have been made before it.
+_ALL_OFF: Message = {"do": "manual", "on": [], "cylinder_lpm": 0.0}
+
+
+class ManualControl:
+    """One page holds the valves at a time. A renewal never opens what has shut."""
+
+    def __init__(self, link: CartLink) -> None:
+        self._link = link
+        self._lock = threading.Lock()
+        self._hold = ""
+        self._command = _ALL_OFF
+        self._began_s = -math.inf
+
+    def switch(self, part: str, on: bool, cylinder_lpm: float, flood: bool) -> str:
+        """The result names the hold, for `renew`. If the gate refuses, the last one stands."""
+        with self._lock:
+            held = set(self._command["on"] if self._is_held else ())
+            parts = held | {part} if on else held - {part}
+            has_cylinder = not parts.isdisjoint(CYLINDERS)
+            command = {
+                "do": "manual",
+                "on": sorted(parts),
+                "cylinder_lpm": cylinder_lpm if has_cylinder else 0.0,
+                "flood": flood and "to_probe" in parts,
+            }
+            began_s = time.monotonic()
+            self._link.send(command, began_s - _IN_FLIGHT_S)
+            self._await(command, began_s)
+            self._command, self._began_s = command, began_s
+            self._hold = secrets.token_hex(8) if parts else ""
+            return self._hold
+
+    def renew(self, hold: str) -> bool:
+        with self._lock:
+            if not hold or hold != self._hold:
+                return False
+            if self._is_held:
+                with suppress(InputError):
+                    self._link.send(self._command, self._began_s)
+                    return True
+            with suppress(InputError):
+                self._let_go()
+            return False
+
+    def release(self) -> None:
+        with self._lock:
+            self._let_go()
+
+    @property
+    def _is_held(self) -> bool:
+        return self._link.aborted_s < self._began_s and self._is_obeyed(self._command)
+
+    def _is_obeyed(self, command: Message) -> bool:
+        status = self._link.status
+        is_same = all(status.get(key) == command[key] for key in ("on", "cylinder_lpm"))
+        return is_same and "step" not in status
+
+    def _let_go(self) -> None:
+        self._hold, self._command = "", _ALL_OFF
+        if self._link.fresh_status()["state"] == "manual":
+            self._link.send(_ALL_OFF)
+
+    def _await(self, command: Message, sent_s: float) -> None:
+        while not self._is_obeyed(command):
+            if self._link.refused_s >= sent_s:
+                raise InputError("Refused", self._link.refusal, "Nothing was changed")
+            if time.monotonic() - sent_s > _ANSWER_S:
+                raise InputError("The cart", "it did not confirm the change", "Look at the diagram")
+            time.sleep(_LOOK_EVERY_S)

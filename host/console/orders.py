@@ -1,0 +1,125 @@
+"""What a page may ask for. Nothing else reaches the cart."""
+
+from collections.abc import Callable
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, field_validator
+
+from device.signals import Message
+from hal.sim.faults import KINDS
+from host.console.desk import Desk
+from host.console.form import read_form
+from host.console.practice import SPEEDS, set_fault
+from host.console.views import Views
+from host.errors import InputError
+from host.inputs.units import parse_quantity
+from host.job.testfile import TestFile
+from host.simulation.live import LiveCart
+
+Model = TypeVar("Model", bound=BaseModel)
+Text = Annotated[str, Field(max_length=2000)]
+
+
+class _Order(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class _Plain(_Order):
+    do: Literal["clear", "pause", "continue", "stop"]
+
+
+class _Reply(_Order):
+    prompt: int  # So that a late tap cannot answer the next question.
+    yes: bool
+
+
+class _Note(_Order):
+    text: Text = Field(min_length=1)
+
+
+class _Void(_Order):
+    run: Text = Field(min_length=1)
+    reason: Text = Field(min_length=1)
+
+
+class _Switch(_Order):
+    open: Text = ""
+    shut: Text = ""
+    cylinder_lpm: Text
+    flood: bool = False
+
+
+class _Hold(_Order):
+    hold: Text
+
+
+class _Job(_Order):
+    job: Text
+
+
+class _Practice(_Order):
+    speed: float | None = Field(default=None, ge=min(SPEEDS), le=max(SPEEDS))
+    inject: str | None = None
+    repair: str | None = None
+
+    @field_validator("inject", "repair")
+    @classmethod
+    def _is_a_fault(cls, name: str) -> str:
+        if name not in KINDS:
+            raise ValueError("there is no such fault")
+        return name
+
+
+class Orders:
+    """Each takes a request's JSON body, and gives the answer's or raises InputError."""
+
+    def __init__(self, desk: Desk, views: Views, practice: LiveCart | None) -> None:
+        self._desk = desk
+        self._views = views
+        self._practice = practice
+        self.by_name: dict[str, Callable[[bytes], Message | None]] = {
+            "start": lambda body: desk.start(self._test(body)),
+            "dry-run": lambda body: {"html": views.dry_run(self._test(body)).decode()},
+            "take-up": lambda body: desk.take_up(_parse(_Job, body).job),
+            "resume": lambda body: desk.resume(),
+            "command": lambda body: desk.link.send(_parse(_Plain, body).model_dump()),
+            "reply": lambda body: self._during_test("reply", _parse(_Reply, body)),
+            "note": lambda body: self._during_test("note", _parse(_Note, body)),
+            "void": lambda body: self._during_test("void", _parse(_Void, body)),
+            "switch": self._switch,
+            "renew": lambda body: {"is_held": desk.manual.renew(_parse(_Hold, body).hold)},
+            "release": lambda body: desk.manual.release(),
+        }
+        if practice:
+            self.by_name["practice"] = self._change_practice
+
+    def _test(self, body: bytes) -> TestFile:
+        fields = _parse(RootModel[dict[str, Text]], body).root
+        return read_form(fields, self._desk.need_template())
+
+    def _during_test(self, command: str, order: _Order) -> None:
+        if "step" not in self._desk.link.fresh_status():
+            raise InputError("Not recorded", "no test is running", "Start one first")
+        self._desk.link.send({"do": command} | order.model_dump())
+
+    def _switch(self, body: bytes) -> Message:
+        order, manual = _parse(_Switch, body), self._desk.manual
+        flow_lpm = parse_quantity(order.cylinder_lpm, "lpm", "Cylinder flow")
+        part = order.open or order.shut
+        return {"hold": manual.switch(part, bool(order.open), flow_lpm, order.flood)}
+
+    def _change_practice(self, body: bytes) -> None:
+        order, cart = _parse(_Practice, body), self._practice
+        assert cart
+        cart.speed = order.speed or cart.speed
+        if name := order.inject or order.repair:
+            set_fault(cart, name, present=bool(order.inject))
+
+
+def _parse(model: type[Model], body: bytes) -> Model:
+    try:
+        return model.model_validate_json(body)
+    except ValidationError as error:
+        first = error.errors()[0]
+        source = ".".join(map(str, first["loc"])) or "The request"
+        raise InputError(source, first["msg"], "Correct it and send it again") from None

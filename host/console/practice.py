@@ -1,0 +1,26 @@
+"""The practice cart: a simulated one of the console's own, with faults to switch on and off."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hal.config import CartConfig
+from hal.sim.faults import Fault
+from host.simulation.live import LiveCart
+
+SPEEDS = (1, 10, 30, 100, 300)
+
+
+@contextmanager
+def practice_cart(speed: float) -> Iterator[LiveCart]:
+    with tempfile.TemporaryDirectory(prefix="ftircart-", ignore_cleanup_errors=True) as folder:
+        link = {"port": 0, "secret_file": Path(folder) / "cart.secret"}
+        cart = LiveCart(Path(folder), CartConfig.model_validate({"link": link}), speed=speed)
+        with cart.in_background():
+            yield cart
+
+
+def set_fault(cart: LiveCart, name: str, present: bool) -> None:
+    others = [fault for fault in cart.faults if fault.name != name]
+    cart.faults = [*others, Fault(name, onset_s=cart.now_s)] if present else others

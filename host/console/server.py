@@ -1,0 +1,84 @@
+"""Puts the console together, and serves it on a thread."""
+
+import mimetypes
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import uvicorn
+
+from host.console.access import is_loopback
+from host.console.app import make_app
+from host.console.desk import Desk
+from host.console.jobs import Jobs
+from host.console.link import CartLink
+from host.errors import InputError
+from host.job.testfile import CartAddress, TestFile
+from host.simulation.live import LiveCart
+
+
+@dataclass(frozen=True)
+class Console:
+    url: str
+    desk: Desk
+
+
+@contextmanager
+def open_console(
+    test: TestFile | None,
+    jobs: Path,
+    address: tuple[str, int] = ("127.0.0.1", 0),
+    secret: bytes | None = None,
+    practice: LiveCart | None = None,
+) -> Iterator[Console]:
+    """Serving while the block lasts. With a `secret`, every visitor must give it."""
+    if secret is None and not is_loopback(address[0]):
+        raise InputError(address[0], "others can reach this address", "Give the console a secret")
+    # Windows takes these from its registry, where they are often wrong.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(*address))
+        link = stack.enter_context(CartLink(test.cart if test else CartAddress()))
+        desk = Desk(link, Jobs(jobs), test)
+        stack.callback(desk.close)
+        config = uvicorn.Config(
+            make_app(desk, practice, secret),
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            log_level="error",
+            proxy_headers=False,
+            server_header=False,
+            timeout_graceful_shutdown=3,
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],), name="console")
+        thread.start()
+        try:
+            yield Console(_url(address[0], listener.getsockname()[1]), desk)
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:  # The second is a host name that cannot be.
+        cause = f"cannot listen here: {getattr(error, 'strerror', None) or error}".partition(" (")[
+            0
+        ]
+        remedy = "Stop the console that is running already, or change --host or --port"
+        raise InputError(f"{host} port {port}", cause, remedy) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _url(host: str, port: int) -> str:
+    name = socket.gethostname() if host in ("", "0.0.0.0", "::") else host
+    return f"http://[{name}]:{port}/" if ":" in name else f"http://{name}:{port}/"

@@ -1,0 +1,66 @@
+// Tabs, and the orders that forms send. The server holds the test, and writes all the markup.
+
+import { holdValves, letGo } from "./manual.js";
+import { post } from "./post.js";
+import { showDryRun, showFormError } from "./setup.js";
+import { refresh } from "./views.js";
+
+const MESSAGE_MS = 10000;
+const message = document.getElementById("message");
+let messageTimer;
+
+function say(text, staysMs = MESSAGE_MS) {
+  clearTimeout(messageTimer);
+  message.textContent = text;
+  message.hidden = !text;
+  if (staysMs) messageTimer = setTimeout(() => (message.hidden = true), staysMs);
+}
+
+function showTab() {
+  const tabs = [...document.querySelectorAll("[data-tab]")];
+  const chosen = tabs.find((tab) => `#${tab.dataset.tab}` === location.hash) ?? tabs[0];
+  for (const tab of tabs) tab.hidden = tab !== chosen;
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#${chosen.dataset.tab}` ? "page" : null;
+  }
+  if (chosen.dataset.tab !== "valves") letGo();
+  scrollTo(0, 0);
+  refresh();
+}
+
+// Never disabled, and never kept waiting by an earlier press.
+async function abort() {
+  const answer = post("/order/abort");
+  letGo();
+  const { error } = await answer;
+  say(error ? `ABORT MAY NOT HAVE REACHED THE CART. Press ABORT on its panel. ${error}` : "", 0);
+}
+
+async function send(form, button) {
+  const path = button.getAttribute("formaction") ?? form.getAttribute("action");
+  if (path === "/order/abort") return abort();
+  if (form.ariaBusy) return;
+  const fields = Object.fromEntries(new FormData(form, button));
+  form.ariaBusy = "true";
+  const answer = await post(path, fields, 120000);
+  form.ariaBusy = null;
+  if (form.id === "setup-form") {
+    showFormError(answer);
+    showDryRun(answer.html ?? "");
+  } else {
+    say(answer.error ?? "");
+  }
+  if (answer.error) return;
+  if ("clears" in form.dataset) form.reset();
+  if (path === "/order/switch") holdValves(answer.hold, say);
+  if (path === "/order/release") letGo();
+  if (path === "/order/start" || path === "/order/take-up") location.hash = "test";
+}
+
+document.addEventListener("submit", (event) => {
+  event.preventDefault();
+  send(event.target, event.submitter).then(refresh);
+});
+message.addEventListener("click", () => say(""));
+addEventListener("hashchange", showTab);
+showTab();

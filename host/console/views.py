@@ -1,0 +1,156 @@
+"""What the page shows. A view is a set of fragments, and the page puts each in its place."""
+
+import time
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property
+
+from device.limits import RULE_SETS
+from device.programs import PROGRAMS
+from device.signals import CYLINDERS, PARTS, SENSORS, Message
+from hal.sim.faults import KINDS
+from host.console import form, trends
+from host.console.desk import Desk
+from host.console.jobs import MOST_LISTED, OFFERED
+from host.console.practice import SPEEDS
+from host.console.rendering import render
+from host.console.spectrum import Refitter, latest_scan
+from host.errors import InputError
+from host.job import remarks
+from host.job.history import Job
+from host.job.inputs import checked
+from host.job.readiness import expired, spelled_as_in
+from host.job.testfile import TestFile
+from host.quant.library import load_library
+from host.simulation.live import LiveCart
+from host.simulation.rehearsal import rehearse
+
+_REFUSAL_SHOWN_S = 8.0
+_MOST_ROWS = 60
+_HOURS = {"1": 1, "24": 24}
+
+Query = Mapping[str, str]
+
+
+class Views:
+    def __init__(self, desk: Desk, practice: LiveCart | None) -> None:
+        self._desk = desk
+        self._practice = practice
+        self._refitter = Refitter()
+        self.by_name = {
+            "cart": self._cart,
+            "job": self._job,
+            "spectrum": self._spectrum,
+            "jobs": self._jobs,
+        }
+
+    def page(self) -> bytes:
+        return render("page", is_practice=bool(self._practice), **self._form)
+
+    def dry_run(self, test: TestFile) -> bytes:
+        """On the reference cart, with the parts that the connected one has."""
+        test, fitted = checked(test), self._desk.link.status.get("fitted", PARTS + SENSORS)
+        setup = {
+            "parts": [part for part in PARTS if part in fitted],
+            "sensors": [sensor for sensor in SENSORS if sensor in fitted],
+        }
+        steps = rehearse(test, setup)
+        return render(
+            "dry_run",
+            steps=steps,
+            totals={name: sum(step.litres[name] for step in steps) for name in CYLINDERS},
+            is_cut_short=PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= 24,
+            expired=expired(test, date.today()),
+        )
+
+    @cached_property
+    def _form(self) -> Message:
+        if not (test := self._desk.template):
+            return {"test": None, "gases": []}
+        library = load_library(test.library)
+        return {
+            "test": test,
+            "gases": library.gases,
+            "fields": form.fields_of(spelled_as_in(library, test), library.gases),
+            "uses": form.cylinder_uses(test),
+            "programs": list(PROGRAMS),
+            "rule_sets": list(RULE_SETS),
+        }
+
+    def _cart(self, query: Query) -> bytes:
+        desk, link, field = self._desk, self._desk.link, self._desk.field
+        is_recent = time.monotonic() - link.refused_s < _REFUSAL_SHOWN_S
+        status = link.status
+        return render(
+            "cart",
+            status=status,
+            link_problem=link.problem,
+            address=link.address,
+            refusal=link.refusal if is_recent else "",
+            problem=desk.problem,
+            is_busy=desk.is_busy,
+            is_ours=bool(field and desk.is_busy and status.get("job") == field.id),
+            needs_resume=bool(field and desk.is_busy and field.needs_resume),
+            is_unattended=getattr(PROGRAMS.get(status.get("program", "")), "unattended", False),
+            practice=self._practice,
+            speeds=SPEEDS,
+            fault_kinds=KINDS,
+        )
+
+    def _job(self, query: Query) -> bytes:
+        with self._desk.reading() as job:
+            if not job or not job.test:
+                return render("job", job=None)
+            now_s, scans = self._now_s(job), trends.stack_scans(job)
+            age_s = now_s - scans[-1].end_s if scans else 0
+            checks, runs = job.checks(), job.runs()
+            troubles = [one for one in checks if one.message and one.counts][-_MOST_ROWS:]
+            return render(
+                "job",
+                job=job,
+                is_over=not self._desk.is_busy,
+                files={name: OFFERED[name] for name in self._desk.jobs.files(job.folder)},
+                trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
+                age_s=age_s,
+                is_old=trends.is_old(job, age_s),
+                troubles=troubles,
+                checks=checks,
+                runs=runs,
+                deviations=remarks.deviations(job),
+                most_rows=_MOST_ROWS,
+            )
+
+    def _spectrum(self, query: Query) -> bytes:
+        with self._desk.reading() as job:
+            scan = job and latest_scan(job)
+        if not job or not scan:
+            return render("spectrum", scan=None)
+        try:
+            picture, problem = self._refitter.picture(job, scan, query.get("gas", "")), ""
+        except InputError as error:
+            picture, problem = None, str(error)
+        age_s = self._now_s(job) - scan.end_s
+        ageing = {"age_s": age_s, "is_old": trends.is_old(job, age_s)}
+        return render("spectrum", job=job, scan=scan, picture=picture, problem=problem, **ageing)
+
+    def _jobs(self, query: Query) -> bytes:
+        desk, jobs = self._desk, self._desk.jobs
+        in_hand = desk.field.folder if desk.field and desk.is_busy else None
+        listings = jobs.listed(but=in_hand)
+        files = {one.name: jobs.files(jobs.root / one.name) for one in listings}
+        return render(
+            "jobs",
+            root=jobs.root,
+            in_hand=in_hand,
+            listings=listings,
+            files=files,
+            labels=OFFERED,
+            is_cut_short=len(listings) == MOST_LISTED,
+        )
+
+    def _now_s(self, job: Job) -> float:
+        """On the job's clock, which stops when the job ends."""
+        status = self._desk.link.status
+        is_live = status and not job.outcome
+        now_s = job.clock.peek_s(status["boot"], status["t_ms"]) if is_live else None
+        return max(now_s or 0, job.clock.latest_s)
