@@ -69,10 +69,11 @@ def test_sample_dilution_is_undone_in_the_means(bench):
 
 
 def test_a_wrong_nominal_path_is_measured_and_fails(bench):
-    job = bench("start-up", path_m=5.6).run()
+    demo = bench("start-up", path_m=5.6)
+    job = demo.run()
     check = last(job, "path-length")
     assert check.verdict == "fail"
-    assert check.details["path_m"] == pytest.approx(5.11, rel=0.01)
+    assert check.details["path_m"] == pytest.approx(demo.stage.scenario.path_m, rel=0.01)
 
 
 def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
