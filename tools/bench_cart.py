@@ -89,7 +89,9 @@ def abort_ms(bench: Bench, service: Service, hung: bool) -> float:
     bench.tap("abort")
     wait_for(lambda: bench.outputs.on.isdisjoint(PARTS))
     off_ns: int = max(bench.pins[part].changed_ns for part in on)
-    bench.bus.fault = ""
+    if hung:
+        bench.bus.fault = ""
+        time.sleep(0.2)  # For fresh readings. One hang after another would latch a fault.
     wait_for(lambda: service.status["state"] == "idle")
     return (off_ns - pressed_ns) / 1e6
 
@@ -113,7 +115,7 @@ def measure_triggers() -> None:
     """Each stamp against the time at which the mock pin changed. The spectrometer is kept quiet."""
     bench = Bench(faults=[Fault("missed-trigger", onset_s=0)], real_time=True)
     scan = bench.pins["scan"]
-    out_ms, in_ms = [], []
+    out_ms, in_ms, noted = [], [], []
     for _ in range(TRIGGERS):
         bench.write(Outputs({"trigger"}))
         true_ns = {"trigger": bench.pins["trigger"].changed_ns}
@@ -122,12 +124,16 @@ def measure_triggers() -> None:
         time.sleep(random.uniform(0, 0.004))  # lgpio's thread, too, reports an edge late.
         for high in (True, False):
             scan.drive(high, true_ns["start"])
-        stamps_ns = {signal: bench.origin_ns + 1000 * us for _, signal, us in bench.read().edges}
+        inputs = bench.read()
+        noted.append(bool(inputs.commands))
+        stamps_ns = {signal: bench.origin_ns + 1000 * us for _, signal, us in inputs.edges}
         out_ms.append(abs(stamps_ns["trigger"] - true_ns["trigger"]) / 1e6)
         in_ms.append(abs(stamps_ns["start"] - true_ns["start"]) / 1e6)
     bench.close()
     show("error of a trigger's time, out", out_ms, "at most 1")
     show("error of a trigger's time, in", in_ms, "at most 1")
+    late = [was_noted for ms, was_noted in zip(out_ms, noted, strict=True) if ms > 1]
+    print(f"triggers out by over 1 ms: {len(late)}, of which the record notes {sum(late)}")
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ from hal.pi.chips import Dac
 from hal.pi.pins import Clock, Edge, InputPins, OutputPins
 
 _NOTE_AGAIN_MS = 600_000
+_TRIGGER_WITHIN_NS = 1_000_000
 _DAC_WITHIN_S = 1.0
 
 
@@ -31,6 +32,7 @@ class PiBackend:
         self._inputs = InputPins(config, factory, clock)
         self._analog = analog
         self._triggers: list[Edge] = []
+        self._doubts: list[Message] = []
         self._noted_ms: dict[str, int] = {}
         self._closed = False
 
@@ -41,19 +43,24 @@ class PiBackend:
         remarks = {name: f"{name} is invalid: {why}" for name, why in out_of_range.items()}
         if self._inputs.foreign_clock:
             remarks["edges"] = "Scans are timed by software: the kernel's stamps are not monotonic"
+        notes, self._doubts = self._doubts + self._notes(remarks, now_ms), []
         return Inputs(
             now_ms,
             readings,
             self._inputs.buttons(),
             [(analyzer, signal, (ns - self._origin_ns) // 1000) for analyzer, signal, ns in edges],
-            self._notes(remarks, now_ms),
+            notes,
             trouble=trouble or self._inputs.trouble,
         )
 
     def write(self, outputs: Outputs) -> None:
-        if not self._closed:
-            self._analog.cylinder_lpm = outputs.cylinder_lpm
-            self._triggers += self._outputs.write(outputs.on)
+        if self._closed:
+            return
+        self._analog.cylinder_lpm = outputs.cylinder_lpm
+        self._triggers += self._outputs.write(outputs.on)
+        if self._outputs.doubt_ns > _TRIGGER_WITHIN_NS:  # We lost the processor during the write.
+            text = f"This trigger's time is good only to ±{self._outputs.doubt_ns / 1e6:.1f} ms"
+            self._doubts.append({"do": "note", "text": text})
 
     def close(self) -> None:
         was_closed, self._closed = self._closed, True

@@ -47,6 +47,7 @@ class OutputPins:
         self._clock = clock
         self._pins: dict[str, Pin] = {}
         self._on: set[str] = set()
+        self.doubt_ns = 0  # How far off the last write's trigger times may be.
         self.switch_off()
 
     def write(self, on: set[str]) -> list[Edge]:
@@ -55,6 +56,7 @@ class OutputPins:
         for name in self._on - on:  # First, or two cylinders would be open for an instant.
             self._pins[name].state = False
         edges = []
+        self.doubt_ns = 0
         for name in sorted(on - self._on):
             pin = self._pins[name]
             before_ns = self._clock()
@@ -62,6 +64,7 @@ class OutputPins:
             after_ns = self._clock()
             if name in TRIGGERS:
                 edges.append((TRIGGERS.index(name) + 1, "trigger", (before_ns + after_ns) // 2))
+                self.doubt_ns = max(self.doubt_ns, (after_ns - before_ns) // 2)
         self._on = on
         return edges
 

@@ -21,9 +21,8 @@ def report() -> None:
     print(f"MicroPython: {len(ticks)} ticks of a simulated emissions test, the same as CPython")
     print(f"  compiled files          {compiled / 1024:6.1f} KiB")
     print(f"  heap after import       {memory.loaded / 1024:6.1f} KiB")
-    print(f"  most between ticks      {memory.peak / 1024:6.1f} KiB")
-    print(f"  most allocated by one   {memory.tick / 1024:6.1f} KiB")
-    print(f"  so at most              {(memory.peak + memory.tick) / 1024:6.1f} KiB (aim 128)")
+    print(f"  most between ticks      {memory.between / 1024:6.1f} KiB")
+    print(f"  most during a tick      {memory.during / 1024:6.1f} KiB (aim 128)")
 
 
 if __name__ == "__main__":

@@ -12,18 +12,17 @@ if TYPE_CHECKING:
 
 
 class Player:
-    """`allocated` reads the heap, so that a tick's own allocations can be told from the JSON's."""
+    """`allocated` reads the heap. It is called as each tick ends, before any garbage has gone."""
 
     def __init__(self, settings: str, allocated: "Callable[[], int]" = lambda: 0) -> None:
         setup, plan = json.loads(settings)
-        self.tick_bytes = 0  # The most that one tick has allocated.
+        self.most_bytes = 0
         self._allocated = allocated
         self._controller = Controller(Setup(setup), Plan(plan))
 
     def play(self, line: str) -> str:
         inputs = Inputs(**json.loads(line))
-        before = self._allocated()
         outputs, events = self._controller.tick(inputs)
-        self.tick_bytes = max(self.tick_bytes, self._allocated() - before)
+        self.most_bytes = max(self.most_bytes, self._allocated())
         status = self._controller.status() if events else {}
         return json.dumps([sorted(outputs.on), outputs.cylinder_lpm, events, status])

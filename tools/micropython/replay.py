@@ -26,8 +26,8 @@ class Memory(NamedTuple):
     """Bytes of heap, over the bare interpreter's."""
 
     loaded: int  # With every module imported.
-    peak: int  # The most still in use between ticks.
-    tick: int  # The most that one tick allocated, garbage included; if each is collected.
+    between: int  # The most still in use between ticks.
+    during: int  # The most with a tick's inputs and garbage. It needs a collection every tick.
 
 
 def node() -> str | None:
@@ -50,9 +50,8 @@ def build(folder: Path) -> list[Path]:
     for source, name in sources.items():
         target = folder / name.with_suffix(".mpy")
         target.parent.mkdir(parents=True, exist_ok=True)
-        compiler = mpy_cross.run(
-            "-s", name.as_posix(), "-o", str(target), str(source), stderr=subprocess.PIPE
-        )
+        options = ["-O3", "-s", name.as_posix(), "-o", str(target)]  # -O3 drops line numbers.
+        compiler = mpy_cross.run(*options, str(source), stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1]
         if compiler.returncode:
             raise SyntaxError(complaint.decode("utf-8"))

@@ -35,12 +35,14 @@ python.runPython(`player = Player(line${ticksACollection === "1" ? ", gc.mem_all
 
 python.runPython("play = player.play");
 const play = python.globals.get("play");
-let peak = 0;
+liveBytes();
+let between = 0;
 const lines = ticks.map((tick, index) => {
   const played = play(tick);
-  if (index % Number(ticksACollection) === 0) peak = Math.max(peak, liveBytes());
+  if (index % Number(ticksACollection) === 0) between = Math.max(between, liveBytes());
   return played;
 });
-python.runPython("tick = player.tick_bytes");
-const memory = { loaded: loaded - bare, peak: peak - bare, tick: python.globals.get("tick") };
+python.runPython("most = player.most_bytes");
+const most = python.globals.get("most");
+const memory = { loaded: loaded - bare, between: between - bare, during: Math.max(0, most - bare) };
 console.log([...lines, JSON.stringify(memory)].join("\n"));

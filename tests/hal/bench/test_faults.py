@@ -3,6 +3,7 @@
 import pytest
 
 from device.signals import BASE_SENSORS
+from hal.sim.faults import Fault
 from tests.hal.bench.helper import BenchCart, config, flowing, recorded
 
 
@@ -142,3 +143,12 @@ def test_a_scan_that_nobody_asked_for_is_recorded():
     pulse(cart)
     cart.tick()
     assert problems(cart) == ["unexpected"]
+
+
+def test_a_trigger_wired_back_to_the_scan_input_times_the_scan():
+    cart = BenchCart(config(cell={"volume_l": 0.5}, spectrometer={"scan_signal": "start"}))
+    cart.plant.faults.append(Fault("missed-trigger", onset_s=0))  # It has no output of its own.
+    trigger, scan = cart.bench.pins["trigger"], cart.bench.pins["scan"]
+    trigger._set_state = lambda state: scan.drive(state, cart.bench.clock() + 3000)
+    assert cart.run("shut-down") == "complete"
+    assert {each["start_us"] - each["trigger_us"] for each in recorded(cart, "scan")} == {3}

@@ -91,7 +91,15 @@ def test_a_trigger_is_stamped_between_the_two_sides_of_its_write(bench):
     spy_on(bench.pins["trigger"], lambda state: bench.clock.sleep(2 * MS))
     bench.write(Outputs({"pump", "trigger"}))
     bench.write(Outputs({"pump", "trigger"}))
-    assert bench.read().edges == [(1, "trigger", 8000)]
+    inputs = bench.read()
+    assert (inputs.edges, inputs.commands) == ([(1, "trigger", 8000)], [])
+
+
+def test_a_trigger_whose_write_was_held_up_has_its_doubt_noted(bench):
+    spy_on(bench.pins["trigger"], lambda state: bench.clock.sleep(5 * MS))
+    bench.write(Outputs({"trigger"}))
+    assert "±2.5 ms" in bench.read().commands[0]["text"]
+    assert bench.read().commands == []
 
 
 def test_an_oscillating_input_is_trouble_and_does_not_pile_up(bench):
