@@ -2,7 +2,7 @@
 
 from device.cart import Cart, Failed
 from device.program import Program, Step
-from device.requests import PENDING, Prompt, Request, Steps, Until
+from device.requests import PENDING, Hold, Prompt, Request, Steps, Until
 from device.routes import SHUT
 from device.steps.closing import CLOSING_PURGE, needs_purge
 
@@ -82,6 +82,7 @@ class Engine:
             if (yield from self._attempt(step)):
                 continue
             if cart.unattended:
+                yield Hold("Shut down", 0)  # It ends only once any latched fault is cleared.
                 if needs_purge(cart):
                     yield from self._attempt(CLOSING_PURGE)
                 if (yield Until("Waiting to retry", lambda: cart.stopping, _RETRY_UNATTENDED_S)):

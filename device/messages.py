@@ -23,6 +23,7 @@ _REMEDIES = {
     "spike.tracer": "Check the flow meters' calibration, and look for a by-pass or a leak",
     "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",
     "spike.added": "Look for losses in the line, or use a stronger spike",
+    "sample.spacing": "Raise the sample flow",
     "run": "Raise the sample flow, and see why spectra were not counted",
     "residual": "Find the gas with analyze --screen, add it to the library and reprocess",
     "range": "Add references at this level, or shorten the path or dilute",

@@ -30,8 +30,11 @@ def above_range(evidence: Evidence) -> Measured:
 
 
 def residual(evidence: Evidence) -> Measured:
-    """Protocol 6.1: the sample with the most that the library cannot explain."""
-    fits = [scan.fit for scan in evidence.counted("sample") if scan.fit]
+    """Protocol 6.1: the sample with the most that the library cannot explain.
+
+    Samples set aside for drift are inspected too, since a broad unknown band can pass for drift.
+    """
+    fits = [scan.fit for scan in evidence.taken("sample") if scan.fit]
     if not fits:
         return Measured({})
     worst = max(fits, key=lambda fit: fit.unexplained)
