@@ -49,6 +49,7 @@ class LiveCart:
         faults: Iterable[Fault] = (),
         seed: int = 0,
         speed: float = 1.0,
+        clock_file: Path | None = None,
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.test_file = folder / "test.toml"
@@ -66,6 +67,7 @@ class LiveCart:
             one.analyzer: first if one.analyzer == 1 else first.with_name(first.name + "-2")
             for one in self.backend.scanners
         }
+        self._clock_file = clock_file or folder / "clock.txt"
         self._began = self._first_moment()
         self._prompt: Message = {}
         self._due_s = 0.0
@@ -141,7 +143,7 @@ class LiveCart:
         """A fast cart's clock gets ahead of ours, and must not run backwards when it restarts."""
         now = local_time().replace(microsecond=0)
         with suppress(OSError, ValueError, TypeError):
-            noted = datetime.fromisoformat((self.folder / "clock.txt").read_text(encoding="ascii"))
+            noted = datetime.fromisoformat(self._clock_file.read_text(encoding="ascii"))
             return max(now, noted + timedelta(milliseconds=1.5 * _NOTE_CLOCK_EVERY_MS))
         return now
 
@@ -163,7 +165,7 @@ class LiveCart:
                 self._save(exposure)
             if self.backend.now_ms - self._noted_ms >= _NOTE_CLOCK_EVERY_MS:
                 self._noted_ms = self.backend.now_ms
-                with replacing(self.folder / "clock.txt", force=True) as path:
+                with replacing(self._clock_file, force=True) as path:
                     path.write_text(self._wall().isoformat(), encoding="ascii")
 
     def _is_waiting(self) -> bool:
