@@ -4,7 +4,7 @@ import math
 import random
 
 from device.programs import PROGRAMS
-from device.settings import Setup
+from device.settings import Plan, Setup
 from hal.sim.faults import KINDS, Fault
 from tests.device import oracle
 from tests.device.helper import EVERY_PART, SHORT, HostedCart
@@ -45,7 +45,10 @@ class Chaos:
         self.cart.on_inputs = self._disturb
         self._lies = {}  # By sensor: the false reading, and the ticks that it has left.
         self._held = {}
-        self._saved = None
+        # It may begin as if resumed, so that late steps get their share of the trouble.
+        steps = [step.name for step in PROGRAMS[program].outline(Plan(SHORT))]
+        done = steps[: chance.choice((0, len(steps) - 3, len(steps) - 4))]
+        self._saved = {"done": done} if done else None
 
     def tick(self):
         cart, chance = self.cart, self.chance
@@ -61,6 +64,10 @@ class Chaos:
             cart.send(self._start())
         if self._now_and_then(40 if cart.controller.engine else 2):
             cart.send(self._command())
+        if cart.controller.cart.run and self._now_and_then(60):
+            cart.send({"do": "pause"})
+        if cart.controller.cart.paused and self._now_and_then(5):
+            cart.send({"do": "continue"})
         if self._now_and_then(900):
             onset_s = cart.plant.time_s
             name = chance.choice(list(KINDS))
@@ -75,7 +82,7 @@ class Chaos:
         """Mostly a resumption, so that a program's late steps are reached despite the aborts."""
         start = {"do": "start", "program": self.program, "plan": dict(SHORT), "hosted": True}
         ends = self.cart.of("end")
-        if ends and ends[-1]["outcome"] != "complete" and self._saved:
+        if not ends or ends[-1]["outcome"] != "complete":
             start["progress"] = self._saved
         return start
 

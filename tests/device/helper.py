@@ -1,5 +1,8 @@
 """A small, quick simulated cart, a stand-in for the host, and ways to read their events."""
 
+from collections import defaultdict
+
+from device.settings import Plan
 from device.signals import PARTS, SENSORS
 from hal.sim.cart import SimulatedCart
 from hal.sim.rig import Rig
@@ -42,10 +45,12 @@ class HostedCart(SimulatedCart):
         super().__init__(QUICK | (setup or {}), rig, faults, seed, step_ms=step_ms, **options)
         self.linked = True
         self.measured = {}
+        self._by_type = defaultdict(list)
 
     def tick(self):
         events = super().tick()
         for event in events:
+            self._by_type[event["type"]].append(event)
             if event["type"] == "ask" and self.linked:
                 question = event["question"]
                 value = self.measured.get(question, _HEALTHY.get(question, 0))
@@ -57,6 +62,13 @@ class HostedCart(SimulatedCart):
         start = {"do": "start", "program": program, "plan": SHORT | plan, "progress": progress}
         if reason := self.refusal(start | {"hosted": self.linked}):
             raise ValueError(reason)
+
+    def start_at(self, step, program="emissions-test", **plan):
+        """Start, and once the sensors are proven go straight to `step`."""
+        self.start(program, **plan)
+        names = [one.name for one in self.controller.programs[program].outline(Plan(SHORT | plan))]
+        self.controller.cart.progress.done.extend(names[2 : names.index(step)])
+        self.reach(step)
 
     def refusal(self, command):
         """Send `command`. The result is why it was refused, or None."""
@@ -93,9 +105,8 @@ class HostedCart(SimulatedCart):
         self.attended = True
         return super().finish()
 
-    def of(self, kind, **fields):
-        wanted = {"type": kind, **fields}
-        return [one for one in self.events if wanted.items() <= one.items()]
+    def of(self, kind, /, **fields):
+        return [one for one in self._by_type[kind] if fields.items() <= one.items()]
 
     def steps(self):
         return [event["step"] for event in self.of("step")]

@@ -1,6 +1,6 @@
 """Random buttons, commands, readings, ticks and faults at every program, judged by a witness.
 
-FTIRCART_SEEDS=50 runs more seeds than the usual two.
+FTIRCART_SEEDS=50 runs more seeds than the usual three.
 """
 
 import os
@@ -12,9 +12,10 @@ from device.programs import PROGRAMS
 from tests.device.chaos import Chaos
 from tests.device.witness import Witness
 
-SEEDS = range(int(os.environ.get("FTIRCART_SEEDS", "2")))
+SEEDS = range(int(os.environ.get("FTIRCART_SEEDS", "3")))
 TICKS = 2500
 WITHOUT_SPECTRA = {"cell-volume", "self-test", "standby"}
+WITH_RUNS = {"emissions-test", "batch", "static", "screening", "cem"}
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
@@ -29,3 +30,4 @@ def test_no_rule_is_ever_broken(program):
         seen += witness.seen
     assert seen["failed step"] and seen["refused"] and seen["gas on"] > TICKS / 5, seen
     assert seen["good scan"] or program in WITHOUT_SPECTRA, seen
+    assert seen["sample"] or program not in WITH_RUNS, seen

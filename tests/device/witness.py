@@ -51,6 +51,7 @@ class Witness:
         self._evacuated = False
         self._sampled = {}
         self._step, self._step_failed = "", False
+        self._tripped = ""  # The check of a trip that has yet to be recorded as failed.
         self._ambient_mmhg = None
 
     def judge(self, inputs, events):
@@ -61,11 +62,9 @@ class Witness:
         }
         self._count(inputs.now_ms, readings)
         stalled = self._on and self._step and inputs.now_ms - self._moments[-2].t_ms > 5000
-        in_step = self._step
         for event in events:
             json.dumps(event, allow_nan=False)
             getattr(self, "_on_" + event["type"].replace("-", "_"), lambda event: None)(event)
-        kinds = [event["type"] for event in events]
         outputs = self._cart.backend.outputs
         self._on, self._flood = outputs.on & set(oracle.PARTS), self._cart.controller.route.flood
         self.seen["gas on"] += bool(self._on)
@@ -76,8 +75,7 @@ class Witness:
             assert not outputs.on & {"trigger", "trigger_2"}
         if aborted:
             assert not self._step
-        elif in_step and (stalled or "fault" in kinds) and "step-end" not in kinds:
-            raise AssertionError(f"a trip did not end {in_step}")
+        assert not self._tripped
 
     def _count(self, now_ms, readings):
         minutes = (now_ms - self._moments[-1].t_ms) / 60_000
@@ -108,9 +106,11 @@ class Witness:
         if event["verdict"] == "fail":
             assert event["message"]
             self._step_failed = True
+            self._tripped = "" if event["id"] == self._tripped else self._tripped
 
     def _on_fault(self, event):
         assert "software error" not in event["cause"], event["cause"]
+        self._tripped = event["check"] if self._step else ""
 
     def _on_refused(self, event):
         self.seen["refused"] += 1
@@ -119,10 +119,12 @@ class Witness:
         self._paused = self._moments[-1].paused = True
 
     def _on_continue(self, event):
+        if self._paused:  # What was drawn meanwhile must be purged.
+            gas, _, total = self._cells["cell"]
+            self._cells["cell"] = (gas, 0.0, total) if gas == "line" else self._cells["cell"]
         self._paused = False
 
-    def _on_stop(self, event):
-        self._paused = False
+    _on_stop = _on_continue
 
     def _on_fact(self, event):
         if event["fact"] == "ambient_mmhg":
@@ -134,6 +136,7 @@ class Witness:
             self.seen["rejected scan"] += 1
             return
         self.seen["good scan"] += 1
+        self.seen[event["kind"]] += 1
         cell = "cell" if event["analyzer"] == 1 else "cell_2"
         first = next(n for n in range(len(self._moments))[::-1] if self._before(n, event))
         during = self._moments[first + 1 :]
