@@ -19,19 +19,19 @@ def closing_purge(cart: Cart) -> Steps:
     if cart.capped:  # A leak check was cut short.
         yield from gas.operator("uncap-probe", "Uncap the probe.", 1)
         cart.capped = False
-    floods = "pump" in cart.lines_used and gas.can_flood(cart)
-    others = sorted(cart.lines_used - {"pump"} if floods else cart.lines_used)
-    if others and not cart.unattended:  # Nitrogen cannot reach these lines, but air can.
-        text = "Take the probe out of the stack and press START to flush its line, or NEXT to skip."
-        if (yield Prompt("withdraw-probe", text)):
-            cart.send(routes.Route("air", tuple(others)))
-            yield Hold("Flushing with air", _AIR_FLUSH_S)
-    if floods:
+    if "pump" in cart.lines_used and gas.can_flood(cart):
         yield from gas.flood(cart, "zero", _CHECK)
-    cart.lines_used.clear()
+        cart.lines_used.remove("pump")
     for cell in cart.cells:
         if cell.soiled:
             yield from gas.purge_with(cart, "zero", cell.analyzer, _CHECK)
+    if cart.lines_used and not cart.unattended:  # Nitrogen cannot reach these lines, but air can.
+        cart.send(routes.SHUT)
+        text = "Take the probe out of the stack and press START to flush its line, or NEXT to skip."
+        if (yield Prompt("withdraw-probe", text)):
+            cart.send(routes.Route("air", tuple(cart.lines_used)))
+            yield Hold("Flushing with air", _AIR_FLUSH_S)
+    cart.lines_used.clear()
 
 
 def close_cylinders(cart: Cart) -> Steps:

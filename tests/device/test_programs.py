@@ -50,7 +50,7 @@ def test_the_spike_follows_its_clause():
 
 
 @pytest.mark.parametrize("program", ["validation", "validation-two-line"])
-def test_a_validation_alternates_pairs(program):
+def test_a_validation_keeps_spiked_and_unspiked_gas_apart(program):
     cart = HostedCart(EVERY_PART)
     cart.start_at("validation", program)
     cart.reach("gauge")
@@ -132,6 +132,16 @@ def test_a_pump_too_strong_to_flood_is_flushed_with_air():
     assert (cart.run("system-calibration"), cart.failures) == ("stopped", ["system-calibration"])
     assert topics(cart)[-1] == "withdraw-probe"
     assert not cart.of("fault")
+    assert max(cart.plant.cells[0].ppm) < 10
+
+
+def test_the_cell_is_purged_even_if_the_line_is_too_cold_to_flush():
+    cart = HostedCart(rig={"sample_lpm": 8})
+    cart.start_at("spike")
+    cart.wait(60)
+    cart.plant.faults.append(Fault("cold-line", 100, 0))
+    cart.finish()
+    assert set(cart.failures) == {"temperature"}
     assert max(cart.plant.cells[0].ppm) < 10
 
 
