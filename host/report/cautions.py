@@ -10,17 +10,32 @@ from host.qa.figure import Figure, digits
 from host.quant.flags import BELOW_DETECTION
 from host.report.findings import Findings
 
+_OWN_FIRST = 4
+
 
 def cautions(found: Findings) -> list[str]:
-    """The weightiest first, since the first page has room for only so many."""
-    calculated = [*_protocol(found), *_below_mau(found), *_flagged(found), *_repeats(found)]
+    """Ordered so that a long list of the job's own cannot crowd the rest off the first page."""
     unclosed = "The record has no closing line: the job was still running, or was killed."
+    own = remarks.cautions(found.job)
     return [
         *found.gaps,
         *([] if found.head.closed else [unclosed]),
-        *calculated,
-        *remarks.cautions(found.job),
+        *own[:_OWN_FIRST],
+        *_unspiked(found),
+        *_protocol(found),
+        *_below_mau(found),
+        *_flagged(found),
+        *_repeats(found),
+        *own[_OWN_FIRST:],
     ]
+
+
+def _unspiked(found: Findings) -> Iterator[str]:
+    spiked = {gas for check in found.checks if check.id == "spike.recovery" for gas in check.values}
+    if spiked and (others := [gas for gas in found.analytes if gas not in spiked]):
+        yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
+    if found.job.program == "screening":
+        yield "A screening has no QA spike, and is not a test of compliance."
 
 
 def _protocol(found: Findings) -> Iterator[str]:

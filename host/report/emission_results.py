@@ -17,9 +17,10 @@ def compute(job: Job, runs: list[Run]) -> Emissions:
     found = emissions.emissions(
         [_in_the_cell(run) for run in runs], job.test.gases, job.test.emissions, stack
     )
-    if job.verdict == PASS:
+    if job.verdict == PASS and job.program != "screening":
         return found
-    return replace(found, gases=tuple(map(_unjudged, found.gases)))
+    why = "a screening has no QA spike" if job.verdict == PASS else "the test is not valid"
+    return replace(found, gases=tuple(_unjudged(gas, why) for gas in found.gases))
 
 
 def _in_the_cell(run: Run) -> emissions.Run:
@@ -32,11 +33,11 @@ def _in_the_cell(run: Run) -> emissions.Run:
     )
 
 
-def _unjudged(result: GasResult) -> GasResult:
-    """A test that is not valid shows neither compliance nor its breach."""
+def _unjudged(result: GasResult, why: str) -> GasResult:
+    """Such a test shows neither compliance nor its breach."""
     if not result.permit:
         return result
-    permit = replace(result.permit, verdict="not-run", note="the test is not valid")
+    permit = replace(result.permit, verdict="not-run", note=why)
     return replace(result, permit=permit)
 
 

@@ -26,6 +26,7 @@ _PROGRAMS = {
     "cem": "Continuous monitoring",
     "": "Job that never started",
 }
+_FULL_TESTS = ("emissions-test", "batch", "static")
 _MOST_REASONS = 5
 _MOST_CAUTIONS = 12
 _LONGEST_FACT = 160
@@ -45,7 +46,7 @@ def _standing(found: Findings) -> tuple[str, Tone]:
         return "PASSED WITH DEVIATIONS", "caution"
     if found.job.simulated or found.job.synthetic:
         return "CHECKS PASSED", "caution"
-    return "PASSED: VALID TEST", "good"
+    return "PASSED: VALID TEST" if found.job.program in _FULL_TESTS else "PASSED", "good"
 
 
 def stamp(found: Findings) -> Mark:
@@ -109,7 +110,9 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
     pairs.append(("Rules", RULES[job.rules]))
     if job.reprocessed:
         source = _clipped(job.reprocessed[-1]["source"], _LONGEST_FACT)
-        pairs.append(("Reprocessed", f"from the job {source}; the last section lists what changed"))
+        pairs.append(
+            ("Reprocessed", f"from the job '{source}'; the last section lists what changed")
+        )
     return pairs
 
 

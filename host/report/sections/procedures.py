@@ -90,8 +90,9 @@ def _settings(found: Findings, last: dict[str, Check]) -> Iterator[str]:
     job, facts = found.job, found.job.progress.facts
     if (volume := last.get("cell-volume")) and volume.value is not None:
         yield (  # Wanted most of all when the check has failed.
-            f"In cart.toml, under [cell]: volume_l = {facts['cell_volume_l']:.3g} "
+            f"In cart.toml, under [cell]: volume_l = {facts['cell_volume_l']:.2f} "
             f"(it was {job.setup.cell_volume_l:g})"
+            + ("" if found.is_valid else ". Then repeat this.")
         )
     if not found.is_valid:
         return

@@ -20,13 +20,13 @@ _PERMIT = {PASS: Mark("within", "good"), FAIL: Mark("EXCEEDED", "bad")}
 def brief(found: Findings) -> Iterator[Block]:
     if not (emissions := found.emissions):
         return
-    by_run = len(found.runs) <= _MOST_RUN_COLUMNS
+    by_run = 1 < len(found.runs) <= _MOST_RUN_COLUMNS
     wet, *others = _headings(emissions).values()
     others = [f"Mean, {heading}" for heading in others]
     headings = [
         "Gas",
         *(f"{run.name}, {wet}" for run in found.runs if by_run),
-        *(f"Mean, {wet}", "± 95 %", *others, "Below detection", "CF", "Permit limit", "Permit"),
+        *(f"Mean, {wet}", "U95, ppm", *others, "Below detection", "CF", "Permit limit", "Permit"),
     ]
     rows: list[Row] = []
     for gas in emissions.gases:
@@ -46,7 +46,9 @@ def brief(found: Findings) -> Iterator[Block]:
     title = cells.labelled(found, "What was found")
     yield Table(title, headings, rows, _note(found, emissions)).trimmed()
     if over := [one.gas for one in emissions.gases if one.permit and one.permit.verdict == FAIL]:
-        yield Banner("PERMIT LIMIT EXCEEDED", f"The mean is over it for {', '.join(over)}.", "bad")
+        yield Banner(
+            "PERMIT LIMIT EXCEEDED", f"The mean is above its limit for {', '.join(over)}.", "bad"
+        )
 
 
 def _headings(emissions: Emissions) -> dict[Basis, str]:
@@ -79,7 +81,8 @@ def _permit(found: Findings, gas: GasResult) -> tuple[Cell, Cell]:
 
 def _note(found: Findings, emissions: Emissions) -> str:
     gases, count = emissions.gases, len(found.runs)
-    notes = [f"Means are over {count} run{'s' * (count != 1)}, each counting once."]
+    notes = [f"Means are over {count} runs, each counting once."] * (count > 1)
+    notes.append("U95 is half the 95 % interval of the wet result.")
     notes += emissions.notes
     if _counts_limits(found) and any(gas.detection != "above" for gas in gases):
         notes.append("< marks a mean that includes such a value.")
@@ -102,7 +105,7 @@ def blocks(found: Findings) -> Iterator[Block]:
         yield Text(
             "Dry = wet / (1 − H2O). At reference O2 = dry × (20.9 − reference) / (20.9 − O2). "
             "lb/h = ppm × molar mass × scfm × 60 / 385.1 million, with ppm and flow both dry or "
-            "both wet, at 68 °F and 29.92 inHg. ± 95 % is the fit's interval, which is not taken "
+            "both wet, at 68 °F and 29.92 inHg. U95 comes from the fit, and is not taken "
             "to shrink with averaging; the Protocol's overall uncertainty is under Uncertainty.",
             "muted",
         )
@@ -154,7 +157,7 @@ def _by_run(found: Findings, emissions: Emissions) -> Table:
         "Gas",
         "Run",
         wet_heading,
-        "± 95 %",
+        "U95, ppm",
         *other_headings,
         "Below detection",
         "CF",
@@ -183,7 +186,7 @@ def _other_gases(found: Findings) -> Table:
         "Gas",
         "Role",
         "Mean, ppm wet",
-        "± 95 %",
+        "U95, ppm",
         "Detection limit in the cell",
         "Detected in",
     )

@@ -1,0 +1,161 @@
+"""The reports of tests that are not valid, and of the other programs."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from device.limits import limits_for
+from hal.sim.cart import SimulatedCart
+from hal.sim.faults import Fault
+from host.job.history import Job
+from host.job.testfile import Cem
+from host.record.writer import JobWriter
+from host.report import assessment
+from host.report.compose import compose
+from host.report.derive import write_derived
+from host.report.document import Mark, Points, Table
+from host.report.findings import Findings
+from host.report.sections import front, plots, procedures, sheets
+from host.simulation.demo import Demo, make_stage
+from tests.host.report import jobs
+from tests.host.report.jobs import flat
+
+
+def first_page(job):
+    """The tables and lists of what was found, by title."""
+    blocks = [one for one in procedures.brief(Findings(job)) if isinstance(one, Table | Points)]
+    return {block.title.removesuffix(" (SIMULATED)"): block for block in blocks}
+
+
+def column(table, heading):
+    return {row[0]: row[table.headings.index(heading)] for row in table.rows}
+
+
+def test_a_failed_test_says_so_on_every_page_and_gives_the_cause_first(tmp_path):
+    folder = jobs.bench(tmp_path, "emissions-test", [Fault("cell-leak")]).run().folder
+    write_derived(folder)
+    pages, stamp = jobs.pdf_pages(folder), flat("FAILED: NOT A VALID TEST")
+    assert all(stamp in page for page in pages)
+    assert all(stamp in flat(sheet["A1"].value) for sheet in jobs.workbook(folder))
+    assert flat("Cell leak check failed") in pages[0] and flat("no result") in pages[0]
+    assert jobs.summary(folder)["report_lacks"] == []
+    done = {row["Item"]: row["Done"] for row in jobs.table(folder, "Data sheets", "Checklist")}
+    assert (done["Cell leak-checked"], done["CTS recorded"]) == ("FAIL", "not done")
+
+
+def test_results_of_an_incomplete_test_are_labelled_and_meet_no_permit(eventful):
+    job = Job.read(eventful)
+    job.progress.undo("cts-post")
+    found = Findings(job)
+    assert front.stamp(found).text.startswith("INCOMPLETE: NOT A VALID TEST")
+    table = first_page(job)["What was found (NOT VALID, SIMULATED)"]
+    assert column(table, "Permit")[jobs.GAS] == Mark("not judged", "caution")
+
+
+def test_a_screening_meets_no_permit(eventful):
+    job = Job.read(eventful)
+    job.program = "screening"
+    assert Findings(job).emissions.gases[0].permit.verdict == "not-run"
+
+
+def test_only_a_real_passed_test_is_called_valid(eventful):
+    job = Job.read(eventful)
+    job.limits = limits_for("m320")
+    job.attempts, job.steps, stamps = [], [], []
+    for job.simulated, job.synthetic in ((False, False), (False, True)):
+        stamps.append((front.stamp(Findings(job)).text, front.watermark(Findings(job))))
+    assert stamps == [
+        ("PASSED: VALID TEST", ""),
+        ("CHECKS PASSED  |  SYNTHETIC SPECTRA", "SYNTHETIC"),
+    ]
+
+
+def test_a_push_button_record_without_test_file_or_spectra_has_a_report(tmp_path):
+    cart = SimulatedCart()
+    cart.send({"do": "start", "program": "start-up", "plan": {}})
+    events = cart.tick()
+    while cart.controller.engine:
+        events += cart.tick()
+    with JobWriter.create(tmp_path / "job") as writer:
+        writer.append_all({**event, "boot": "a"} for event in events)
+    write_derived(writer.folder)
+    assert jobs.summary(writer.folder)["report_lacks"] == []
+    first = jobs.pdf_pages(writer.folder)[0]
+    for words in ("INCOMPLETE", "has no test file", "Path length was not judged"):
+        assert flat(words) in first
+    rows = jobs.table(writer.folder, "Data sheets", "Daily start-up checklist")
+    assert [row["Done"] for row in rows] == ["pass"] * 5 + ["not run"] * 2
+
+
+def test_a_record_with_nothing_in_it_has_a_report(tmp_path):
+    JobWriter.create(tmp_path / "job").close()
+    write_derived(tmp_path / "job")
+    assert flat("INCOMPLETE") in jobs.pdf_pages(tmp_path / "job")[0]
+    assert jobs.summary(tmp_path / "job")["report_lacks"] == []
+
+
+def test_a_report_says_what_it_lacks(eventful, monkeypatch):
+    def fail(*_):
+        raise ZeroDivisionError("no such luck")
+
+    for module, name in ((assessment, "assess"), (plots, "Figure"), (plots, "plot_fit")):
+        monkeypatch.setattr(module, name, fail)
+    monkeypatch.setattr(sheets, "blocks", fail)
+    first = compose(Findings(Job.read(eventful))).sections[0].blocks
+    told = " ".join(item for block in first if isinstance(block, Points) for item in block.items)
+    for what in ("the Protocol's figures", "the plots of a fit", "its section 'Data sheets'"):
+        assert f"This report lacks {what}" in told
+    assert any(isinstance(one, Table) and one.title.startswith("What was found") for one in first)
+
+
+def test_a_validation_gives_its_statistics_and_the_factor_to_configure(tmp_path):
+    page = first_page(jobs.bench(tmp_path, "validation", [Fault("line-loss", 15)]).run())
+    assert column(page["Validation"], "Critical t")["NH3"] == 2.201
+    factor = column(page["Validation"], "Correction factor")["NH3"]
+    assert 1.05 < factor < 1.25  # Only the spiked part shows a loss.
+    setting = f'[emissions.gases."NH3"]: correction_factor = {factor:.3f}'
+    assert any(setting in item for item in page["To put in the configuration"].items)
+
+
+def test_an_audit_compares_with_the_certificate(tmp_path):
+    demo = jobs.bench(tmp_path, "audit")
+    jobs.tick_until(demo, lambda: "direct" in demo.session.job.progress.done)
+    demo.session.finish()
+    [table] = (one for name, one in first_page(demo.session.job).items() if "direct" in name)
+    certified = demo.stage.test.cylinder("audit").ppm["CO"]
+    assert column(table, "Certified, ppm")["CO"] == certified
+    assert column(table, "Measured, ppm")["CO"] == pytest.approx(certified, rel=0.02)
+
+
+def test_a_wrong_cell_volume_fails_and_gives_the_right_one(tmp_path):
+    stage = make_stage("cell-volume", None, 5, tmp_path)
+    stage.rig = replace(stage.rig, cell_volume_l=2.6)
+    job = Demo(stage, tmp_path / "job").run()
+    [setting] = first_page(job)["To put in the configuration"].items
+    assert job.verdict == "fail"
+    assert float(re.search(r"volume_l = ([\d.]+)", setting)[1]) == pytest.approx(2.6, rel=0.03)
+
+
+def test_residence_time_gives_its_setting(tmp_path):
+    job = jobs.bench(tmp_path, "residence-time").run()
+    [setting] = first_page(job)["To put in the configuration"].items
+    assert setting.endswith(f"residence_min = {job.progress.facts['residence_min']:.3g}")
+
+
+def test_references_list_the_new_library(tmp_path):
+    table = first_page(jobs.bench(tmp_path, "references").run())["The library that was recorded"]
+    assert column(table, "Spectra") == {"C2H4": 3, "CO": 4, "NO": 4}
+
+
+def test_monitoring_gives_hourly_averages_and_the_share_of_valid_data(tmp_path):
+    demo = jobs.bench(tmp_path, "cem", cem=Cem(hours=3, interval_s=900))
+    folder = write_derived(demo.run().folder).folder
+    assert jobs.summary(folder)["report_lacks"] == []
+    hours = jobs.table(folder, "Results", "Hourly averages")
+    assert hours[1]["Valid time, %"] > 90
+    assert hours[1]["CO"] == pytest.approx(demo.stage.rig.stack_ppm["CO"], rel=0.1)
+    assert flat("Share of valid data") in jobs.pdf_pages(folder)[0]
+    assert "superseded" not in {
+        row["Verdict"][-10:] for row in jobs.table(folder, "Checks", "Each")
+    }
