@@ -118,7 +118,9 @@ class Analyzer:
             *intervals(solution, self.method),
         ]
         ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
-        reasons = flags(self.library, solution, remaining, ppm, limit_ppm, conditions)
+        reasons = flags(
+            self.library, solution, remaining, setup.best_bands, ppm, limit_ppm, conditions
+        )
         if self.method.algorithm == "classical":
             model = classical_fit(setup, sample)
             linear_ppm = model.amounts * model.ppm_per_amount(conditions)

@@ -8,7 +8,7 @@ import numpy as np
 from host.quant.grid import Grid, Indices, Mask
 from host.quant.growth import Growth
 from host.quant.library import Reference
-from host.quant.noise import QUIETEST_ABSORBANCE, block_noise, confirmed, quieten
+from host.quant.noise import QUIETEST_ABSORBANCE, block_noise, confirmed, purge_doubt, quieten
 from host.spectra.resample import Floats, Interpolator, to_absorbance
 from host.spectra.spectrum import Array
 
@@ -22,6 +22,7 @@ class Calibration:
     grid: Grid
     blocks: Indices  # Which blocks of the grid these are.
     columns: list[Array]  # Of each gas's references, in ppm·m·atm/K.
+    is_absorptivity: Mask  # For each gas.
     growth: Growth
     spectra: Floats
     misses: Floats  # What the other levels of its gas fail to predict of each reference.
@@ -66,6 +67,8 @@ class Calibration:
         """A likely error of each gas's absorbance: its nearest reference's miss, to scale."""
         rows, ratios = self.growth.nearest(amounts)
         errors: Floats = self.misses.take(rows, axis=0)
+        # Curvature tells ever more beyond the top reference.
+        ratios *= amounts.clip(1, 3)
         errors *= ratios.astype(np.float32)[:, None, None]
         return errors
 
@@ -86,6 +89,7 @@ class Calibration:
         return replace(
             self,
             columns=columns,
+            is_absorptivity=np.append(self.is_absorptivity, other.is_absorptivity[gas]),
             growth=_growth(columns),
             spectra=np.concatenate([self.spectra, other.spectra[rows]]),
             misses=np.concatenate([self.misses, other.misses[rows]]),
@@ -111,10 +115,21 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
             row += 1
         spectra[rows] = quieten(spectra[rows])
         misses[rows] = _misses(grid, spectra[rows], amounts)
+        if np.count_nonzero(amounts[1:] > 1.2 * amounts[:-1]) < 2:  # Too few to show what scales.
+            misses[rows] += purge_doubt(grid, spectra[rows])
         spectra[rows] = confirmed(grid, spectra[rows], amounts)
     noise = np.maximum(np.median(noises, axis=0), QUIETEST_ABSORBANCE)
-    blocks = np.arange(grid.blocks)
-    return Calibration(grid, blocks, columns, _growth(columns), spectra, misses, covered, noise)
+    return Calibration(
+        grid,
+        np.arange(grid.blocks),
+        columns,
+        np.array([levels[-1].is_absorptivity for levels in gases]),
+        _growth(columns),
+        spectra,
+        misses,
+        covered,
+        noise,
+    )
 
 
 def _growth(columns: list[Array]) -> Growth:

@@ -19,6 +19,7 @@ OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 MOST_OF_TOP_LEVEL = 1.05
 LEAST_OF_LOWEST_LEVEL = 0.5
 POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
+POOR_BAND_SHARE = 0.5
 # Beyond these the bands change shape, which the correction for density does not mend.
 TEMPERATURE_TOLERANCE_C = 20.0
 PRESSURE_TOLERANCE = 0.2
@@ -28,14 +29,20 @@ def flags(
     library: Library,
     solution: Solution,
     survey: Survey,
+    best_bands: Array,
     ppm: Array,
     limit_ppm: Array,
     cell: Conditions,
 ) -> list[str]:
-    """For each gas, every reason that applies, or an empty string."""
+    """For each gas, every reason that applies, or an empty string.
+
+    `best_bands` holds each block's share in each gas's best analytical region.
+    """
     information = solution.equations.information[: len(ppm)]
     total = information.sum(axis=1)
     poor = information @ survey.troubled > POOR_INFORMATION_SHARE * total
+    # The fit turns away from a band that it cannot explain, which must not hide the trouble.
+    poor |= best_bands @ survey.troubled > POOR_BAND_SHARE
     if instrument.is_unlike(solution.instrument):
         fits = [OTHER_LINE_SHAPE] * len(ppm)
     else:

@@ -10,6 +10,7 @@ from host.quant.grid import Indices
 from host.spectra.spectrum import Array
 
 KNEE = 2.0  # In units of the weakest reference.
+SMOOTHING = 0.008  # A spline through every level would follow each one's noise and label error.
 DUPLICATE_WITHIN = 0.03  # Closer levels are averaged: a spline through both would swing wildly.
 
 
@@ -64,6 +65,10 @@ def _spline(levels: Array, knee: float) -> tuple[Array, Array]:
     if len(knots) == 1:
         return np.zeros(1), np.stack([values, none, none, none]).T
     widths = np.diff(knots)[:, None]
+    if len(knots) > 2:
+        second = np.diff(np.diff(np.eye(len(knots)), axis=0) / widths, axis=0)
+        roughness = second.T @ (second * 2 / (widths[1:] + widths[:-1]))
+        values = np.linalg.solve(np.eye(len(knots)) + SMOOTHING * roughness, values)
     chords = np.diff(values, axis=0) / widths
     inner = widths[1:-1, 0]
     system = np.diag(2 * (widths[:-1, 0] + widths[1:, 0]))

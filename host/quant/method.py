@@ -25,8 +25,8 @@ class Method:
     max_absorbance: float = 1.0
     fit_axis: bool = True
     fit_line_width: bool = True
-    reference_u95_percent: float = 2.0
-    conditions_u95_percent: float = 1.0
+    reference_u95_percent: float = 1.0
+    conditions_u95_percent: float = 1.2  # Path to 1 %, pressure to 0.5 %, temperature to 2 K.
     source: Path | str = "the method"
 
     def of(self, gas: str) -> GasMethod:

@@ -11,8 +11,9 @@ from host.quant.solver import Estimate, Solution, Solver
 from host.quant.uncertainty import deviations
 
 CANDIDATES = 3
+CLEAR_DEVIATIONS = 3.0
 LEAST_DEVIATIONS = 8.0
-FAINTEST_ABSORBANCE = 0.002
+FAINTEST_ABSORBANCE = 0.007  # A deposit on the cell's windows can give a band nearly this strong.
 
 
 class Screen:
@@ -56,5 +57,5 @@ class Screen:
 
     def _shows(self, gas: int, amount: float, solution: Solution) -> bool:
         """Whether this much of the gas stands clear of the model's errors anywhere."""
-        allowed = FAINTEST_ABSORBANCE**2 + solution.variance
+        allowed = FAINTEST_ABSORBANCE**2 + CLEAR_DEVIATIONS**2 * solution.variance
         return bool((solution.usable & ((amount * self._slopes[gas]) ** 2 > allowed)).any())

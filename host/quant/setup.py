@@ -40,6 +40,8 @@ class Setup:
             cause = f"no region lies in the spectra's range, {low:.0f} to {high:.0f} cm-1"
             raise InputError(method.source, cause, "Correct the regions")
         self.analytical = [np.flatnonzero(grid.within(one)) for one in regions]
+        points = np.array([grid.within(one[:1]).sum(axis=1) for one in regions])
+        self.best_bands = points / np.maximum(points.sum(axis=1, keepdims=True), 1)
         self._solver = Solver(self.calibration, method, self.chosen)
         self._starter = Starter(self.calibration, self.chosen, method)
         self.screen = screen and Screen(

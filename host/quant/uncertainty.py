@@ -10,7 +10,8 @@ from host.spectra.spectrum import Array
 
 COVERAGE_FACTOR = 2.0
 DETECTION_DEVIATIONS = 3.0
-LONE_LEVEL_ERROR = 0.02  # For each e-fold between the amount and a gas's only reference.
+ERROR_BEYOND = 0.15  # Of the part of an amount that lies above the top reference.
+ERROR_BELOW = 0.05  # Of an amount far below the weakest reference, or read with an absorptivity.
 
 
 def deviations(solution: Solution) -> tuple[Array, Array]:
@@ -26,10 +27,17 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
     own = moves.diagonal()
     others = (moves - np.diag(own)).sum(axis=1)
     blank = np.abs(solution.covariance.diagonal()[: calibration.gases]) + others
-    lone = np.array([len(columns) == 1 for columns in calibration.columns])
-    size = np.abs(solution.amounts)
-    curvature = lone * LONE_LEVEL_ERROR * size * np.abs(np.log(size.clip(0.1, 10)))
-    return np.sqrt(blank), np.sqrt(own + curvature**2)
+    return np.sqrt(blank), np.sqrt(own + _extrapolation(solution) ** 2)
+
+
+def _extrapolation(solution: Solution) -> Array:
+    """What the references cannot show: the curve of growth outside their range."""
+    calibration, amounts = solution.calibration, np.abs(solution.amounts)
+    beyond = np.where(calibration.is_absorptivity, 0, np.maximum(amounts - 1, 0))
+    below = np.maximum(1 - amounts / calibration.lowest_amounts, 0)
+    share = np.where(calibration.is_absorptivity, 1, below)
+    error: Array = ERROR_BEYOND * beyond + ERROR_BELOW * share * amounts
+    return error
 
 
 def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:

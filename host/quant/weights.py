@@ -6,8 +6,8 @@ from host.quant.grid import Grid, spread
 from host.spectra.resample import Floats
 
 RELATIVE_ERROR = 0.002  # Of any model, as a share of the absorbance nearby,
-OVERLAP_ERROR = 0.01  # and of its square, since overlapping lines saturate together.
-OUTLIER_DEVIATIONS = 3.0
+OVERLAP_ERROR = 0.005  # and of its square, since overlapping lines saturate together.
+OUTLIER_DEVIATIONS = 4.0
 
 
 def model_variance(errors: Floats, absorbance: Floats) -> Floats:
