@@ -40,6 +40,7 @@ class Server:
         self._simulated = simulated
         self._strangers: list[Wire] = []
         self._hosts: list[Wire] = []
+        self._analysts: set[Wire] = set()  # The hosts that follow a job. The rest only look on.
         self._lock = threading.Lock()
         self._closing = False
         self._accepting = threading.Thread(target=self._accept, name="link", daemon=True)
@@ -72,20 +73,25 @@ class Server:
             among.append(wire)
             if len(among) > most:
                 among.pop(0).close()
-            self._service.linked = bool(self._hosts)
 
     def _forget(self, wire: Wire) -> None:
         with self._lock:
             for among in (self._strangers, self._hosts):
                 with suppress(ValueError):
                     among.remove(wire)
-            self._service.linked = bool(self._hosts)
+            self._analysts.discard(wire)
+            self._service.linked = bool(self._analysts)
 
     def _serve(self, wire: Wire) -> None:
         try:
             wire.greet_host(self._secret)
             self._admit(wire, self._hosts, MOST_HOSTS)
-            news = self._feed(*_wanted(wire.expect("follow")))
+            job, after = _wanted(wire.expect("follow"))
+            if job:
+                with self._lock:
+                    self._analysts.add(wire)
+                    self._service.linked = True
+            news = self._feed(job, after)
             threading.Thread(target=self._tell, args=(wire, news), name="link", daemon=True).start()
             while message := wire.receive(SILENCE_S):
                 command = message.get("command")

@@ -31,7 +31,7 @@ class Terminal:
         self._narrator = Narrator()
         self._field = FieldTest(test, folder, self._hear)
         self._yes = yes
-        self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._typed: queue.Queue[str] = queue.Queue(100)
         self._interrupts = self._interrupts_seen = self._clears = 0
         self._abort_is_due = self._has_owned_up = False
         self._asked: object = None  # What the operator was last asked, and when.
@@ -91,12 +91,13 @@ class Terminal:
         if not field.status:
             return
         self._ask()
-        while not self._typed.empty():
+        if not self._typed.empty():
             self._obey(self._typed.get().strip())
 
     def _abort(self) -> None:
         field = self._field
         if not field.is_running or (self._abort_is_due and field.link_problem):
+            field.send({"do": "abort"})  # The start may be on its way.
             field.leave()
             return
         self._abort_is_due, self._aborted_s = True, -_SAY_AGAIN_S

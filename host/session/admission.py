@@ -1,9 +1,10 @@
-"""What is checked before a field test touches the cart or the disk."""
+"""What is checked of a test, its folder and its cart before any gas flows."""
 
 from datetime import date
 from pathlib import Path
 
 from device.programs import PROGRAMS
+from device.signals import Message
 from host.errors import InputError
 from host.job.history import Job
 from host.job.inputs import checked
@@ -39,6 +40,29 @@ def admit(test: TestFile, folder: Path) -> tuple[TestFile, Job | None]:
             folder, cause, "Continue it with the test as it was, or choose a new folder"
         )
     return test, job
+
+
+def address_of(test: TestFile) -> str:
+    return f"the cart at {test.cart.host} port {test.cart.port}"
+
+
+def need_free(test: TestFile, status: Message) -> None:
+    """The cart whose `status` this is can start the test."""
+    if "step" in status:
+        remedy = "Let it end, or abort it. To rejoin a test, give the --out that it began with"
+        raise InputError(address_of(test), f"it is running {status['program']}", remedy)
+    for part in PROGRAMS[test.program].needs:
+        if part not in status["fitted"]:
+            cause = f"it has no {part}, which {test.program} needs"
+            raise InputError(address_of(test), cause, "Choose another program")
+
+
+def need_same_kind(test: TestFile, job: Job, status: Message) -> None:
+    if status["simulated"] != job.simulated:
+        cause = (
+            f"it is {'simulated' if status['simulated'] else 'real'}, and the job's cart was not"
+        )
+        raise InputError(address_of(test), cause, _NEW_FOLDER)
 
 
 def load_panel_test(path: Path) -> TestFile:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.signal import oaconvolve
 
 from host.spectra.spectrum import Array
@@ -15,6 +15,8 @@ from host.spectra.spectrum import Array
 JITTER_S = 4.0  # How far a stamp may wander: whole seconds, FAT's two, and the time to save.
 DRIFT = 200e-6  # Two poor crystals, in opposite senses.
 _RIVALS = 12
+_SHIFTS_TRIED = 300
+_LONGEST_JUMP_S = 2 * 3600.0  # Any further, and it is likelier another test of the same pattern.
 _STEPS_A_WIDTH = 3
 _ANOTHER_TEST = 0.9  # Other files that fit this share of the scans may be the true ones.
 
@@ -112,3 +114,48 @@ def rival_of(ranked: list[Alignment], scans: int, files: int) -> Alignment | Non
         ):
             return other
     return None
+
+
+def offsets_along(times: Array, stamps: Array, alignment: Alignment) -> Array:
+    """The offset at each scan: a running median of those of the pairs."""
+    scans = sorted(alignment.pairs)
+    offsets_s = stamps[[alignment.pairs[scan] for scan in scans]] - times[scans]
+    smooth_s: Array = np.interp(times, times[scans], median_filter(offsets_s, 9, mode="mirror"))
+    return smooth_s
+
+
+def has_jump(times: Array, stamps: Array, best: Alignment, scan_s: float) -> bool:
+    """Whether a clock was set meanwhile: one offset before some scan and another after fit better.
+
+    Evenly spaced samples would otherwise each take a neighbour's file, and look well matched.
+    """
+    expected = times + offsets_along(times, stamps, best)
+    spare = np.delete(stamps, list(best.pairs.values()))
+    within_s = min(JITTER_S, scan_s / 2)
+
+    def fits_so_far(end: Array) -> tuple[Array, Array]:
+        """Shifts that would give a scan at that end a spare file, and running counts of fits."""
+        shifts_s = (spare[:, None] - end).ravel()
+        shifts_s = shifts_s[np.argsort(abs(shifts_s))][:_SHIFTS_TRIED]
+        shifts_s = np.append(0, shifts_s[abs(shifts_s) <= _LONGEST_JUMP_S])
+        wanted = expected + shifts_s[:, None]
+        fits = abs(stamps[nearest(stamps, wanted)] - wanted) <= within_s
+        return shifts_s, np.pad(fits.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def unused(left: Array, wanted: Array) -> Array:
+        files = nearest(left, wanted)
+        return np.delete(left, files[abs(left[files] - wanted) <= within_s])
+
+    (early_s, before), (late_s, so_far) = fits_so_far(expected[:2]), fits_so_far(expected[-2:])
+    after = so_far[:, -1:] - so_far
+    totals = before.max(axis=0) + after.max(axis=0)
+    split = int(np.flatnonzero(totals == totals.max())[-1])
+    first_s, second_s = early_s[before[:, split].argmax()], late_s[after[:, split].argmax()]
+    left = unused(stamps, expected[:split] + first_s)  # No file may serve on both sides.
+    if abs(second_s - first_s) < scan_s / 3 or not 0 < len(left) < len(stamps):
+        return False
+    fitted = len(stamps) - len(unused(left, expected[split:] + second_s))
+    gain = fitted - (len(stamps) - len(unused(stamps, expected)))
+    # One lost file and one stray could gain one, but hardly move a long stretch to a perfect fit.
+    is_perfect = fitted == len(times) and 3 <= split <= len(times) - 3
+    return gain >= (1 if is_perfect else 2)

@@ -1,5 +1,6 @@
 """A test on a real cart, seen from the host. It has no screen: the terminal and console add one."""
 
+import math
 import secrets
 import threading
 import time
@@ -8,7 +9,6 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from device.programs import PROGRAMS
 from device.signals import Message
 from hal.link.client import Client
 from hal.link.pairing import default_secret_file
@@ -16,17 +16,17 @@ from hal.service import JUMP_S, local_time
 from host.errors import InputError
 from host.job.history import Job
 from host.job.testfile import TestFile
-from host.record.journal import JOURNAL
 from host.report.derive import write_derived
-from host.session.admission import admit, spectra_folders
+from host.session.admission import address_of, admit, need_free, need_same_kind, spectra_folders
 from host.session.intake import Intake, Patience
 from host.session.session import Session
 from host.session.station import secret_in
+from host.session.troubles import FOLDER, LINK, MIRROR, Troubles
 
 _TURN_S = 0.05
 _START_AGAIN_S = 5.0
 _SIMULATED = Patience(settle_s=0.1)  # Its files appear whole.
-_MIRROR_BEHIND_S = 30.0
+_RECENT_SCANS = 10  # Word of an older scan would only mislead the cart.
 
 
 class FieldTest:
@@ -61,11 +61,11 @@ class FieldTest:
         self._intakes: list[Intake] = []
         self._may_start = True
         self._leaving = False
-        self._last_answer: Message | None = None
+        self._last_answer: list[Message] = []
+        self._owed: list[Message] = []
         self._anchored: set[str] = set()
-        self._problems: dict[str, str] = {}
-        self._status_s = self._started_s = self._wall_lead_s = -float("inf")
-        self._mirror_level_s = time.monotonic()
+        self._troubles = Troubles()
+        self._status_s = self._started_s = self._wall_lead_s = -math.inf
 
     @property
     def job(self) -> Job | None:
@@ -96,6 +96,7 @@ class FieldTest:
 
     def leave(self) -> None:
         """Make `run` return. The cart goes on, and a later FieldTest can rejoin it."""
+        self._may_start = False
         self._leaving = True
 
     def run(self) -> Job | None:
@@ -115,6 +116,8 @@ class FieldTest:
             return None
         job = write_derived(self.folder)
         self._session.writer.sync_mirror()
+        if problem := self._session.writer.mirror_problem:
+            self._tell(f"{MIRROR[0]}: {problem}")
         return job
 
     def _work(self) -> None:
@@ -143,19 +146,15 @@ class FieldTest:
             return False
         return status["job"] != self.id and status["boot"] not in job.last_seq
 
-    @property
-    def _address(self) -> str:
-        return f"the cart at {self.test.cart.host} port {self.test.cart.port}"
-
     def _insist_on_cart(self, deadline_s: float) -> None:
         if refusal := self._client.refusal:
-            raise InputError(self._address, refusal.cause, refusal.remedy)
+            raise InputError(address_of(self.test), refusal.cause, refusal.remedy)
         if time.monotonic() > deadline_s and self._client.problem:
             remedy = "Start 'ftircart cart' there, and check host and port under [cart]"
-            raise InputError(self._address, f"no answer ({self._client.problem})", remedy)
+            raise InputError(address_of(self.test), f"no answer ({self._client.problem})", remedy)
 
     def _open(self, simulated: bool) -> None:
-        if (self.folder / JOURNAL).exists() and self._earlier:
+        if self._earlier:
             self._session = session = Session.reopen(self.folder)
         else:
             self._session = session = Session.create(self.folder, self.test, simulated)
@@ -183,36 +182,21 @@ class FieldTest:
                 self._on_event(event)
         elif kind == "aside":
             event = message["event"]
-            if (
-                event["type"] == "refused"
-                and event["command"] == "start"
-                and not self.status["job"] == self.id
-            ):
-                raise InputError(self._address, event["reason"], "Then run the same command again")
+            if event["type"] == "refused" and event["command"] == "start" and self._is_stranded:
+                raise InputError(
+                    address_of(self.test), event["reason"], "Then run the same command again"
+                )
             self._on_event(event)
 
     def _greet(self, status: Message, received_s: float) -> None:
         if not self._session:
-            self._need_free(status)
+            need_free(self.test, status)
             self._open(status["simulated"])
         assert self._session
-        if status["simulated"] != self._session.job.simulated:
-            cause = "it is simulated" if status["simulated"] else "it is real"
-            raise InputError(
-                self._address, f"{cause}, and the job's cart was not", "Start a new job"
-            )
+        need_same_kind(self.test, self._session.job, status)
         self._take_clock(self._session, status, received_s)
-        if self._last_answer:  # It may have been lost with the link. A second copy is harmless.
-            self._client.send(self._last_answer)
-
-    def _need_free(self, status: Message) -> None:
-        if "step" in status:
-            remedy = "Let it end, or abort it. To rejoin a test, give the --out that it began with"
-            raise InputError(self._address, f"it is running {status['program']}", remedy)
-        for part in PROGRAMS[self.test.program].needs:
-            if part not in status["fitted"]:
-                cause = f"it has no {part}, which {self.test.program} needs"
-                raise InputError(self._address, cause, "Choose another program")
+        self._status_s = -math.inf  # The next status says that we have caught up.
+        self._owed = self._last_answer  # It may have been lost with the link.
 
     def _take_clock(self, session: Session, status: Message, received_s: float) -> None:
         """The job keeps our time, not the cart's. A simulated cart's runs fast, so that is kept."""
@@ -225,23 +209,27 @@ class FieldTest:
 
     def _look_after(self, session: Session) -> None:
         age_s = time.monotonic() - self._status_s
+        is_level = age_s < 1 and not self.link_problem
         now_s = self._cart_time_s(session.job, age_s)
         for intake in self._intakes:
-            intake.poll(now_s)
-        for command in session.advice():
-            self._last_answer = command if command["do"] == "answer" else self._last_answer
-            if self._is_worth_sending(command, session.job):
-                self._client.send(command)
-        if age_s < 1 and not self._client.problem:
+            intake.poll(now_s, is_level)
+        if is_level:
+            self._advise(session)
             self._start_if_due(session)
             if abs(local_time().timestamp() - time.monotonic() - self._wall_lead_s) > JUMP_S:
                 self._take_clock(session, self.status, self._status_s)
-        self._report_problems(session)
+        self._report_troubles(session)
 
-    def _is_worth_sending(self, command: Message, job: Job) -> bool:
-        """Word of a scan long past would only mislead the cart."""
-        is_stale = command["do"] == "spectrum" and command["scan"] < job.progress.scans - 10
-        return not is_stale and not job.outcome and not self._is_stranded
+    def _advise(self, session: Session) -> None:
+        if not self.is_running:  # Our answers would mislead any other job.
+            return
+        advice, self._owed = self._owed + session.advice(), []
+        for command in advice:
+            if command["do"] == "answer":
+                self._last_answer = [command]
+            elif command["scan"] < session.job.progress.scans - _RECENT_SCANS:
+                continue
+            self._client.send(command)
 
     def _cart_time_s(self, job: Job, age_s: float) -> float | None:
         if age_s > 0.5 or job.simulated:  # A simulated cart's time says little of a file's arrival.
@@ -253,34 +241,23 @@ class FieldTest:
         if not self._is_stranded:
             self._may_start = False
         elif self._may_start and time.monotonic() - self._started_s > _START_AGAIN_S:
-            self._need_free(self.status)
+            need_free(self.test, self.status)
             if self.status["state"] in ("idle", "interrupted"):
                 self._started_s = time.monotonic()
                 self._client.send(session.start_command())
 
-    def _report_problems(self, session: Session) -> None:
-        mirror = session.writer.mirror_problem
-        if not mirror:
-            self._mirror_level_s = time.monotonic()
-        elif (
-            mirror.endswith("catching up.")
-            and time.monotonic() - self._mirror_level_s < _MIRROR_BEHIND_S
-        ):
-            mirror = self._problems.get("The second copy is behind", "")
-        problems = {
-            "The second copy is behind": mirror,
-            "The link to the cart is down": self._client.problem if self.status else "",
-            "The spectra cannot be read": next(
-                filter(None, (one.problem for one in self._intakes)), ""
-            ),
+    def _report_troubles(self, session: Session) -> None:
+        now = {
+            MIRROR: session.writer.mirror_problem,
+            LINK: self.link_problem if self.status else "",
+            FOLDER: " ".join(intake.problem for intake in self._intakes).strip(),
         }
-        for what, why in problems.items():
-            if bool(why) != bool(self._problems.get(what)):
-                self._notice(session, f"{what}: {why}" if why else f"{what} no longer")
-        self._problems = problems
+        for trouble, why in now.items():
+            if text := self._troubles.news(trouble, why):
+                session.record({"type": "notice", "text": text})
+                self._tell(text)
 
-    def _notice(self, session: Session, text: str) -> None:
-        session.record({"type": "notice", "text": text})
+    def _tell(self, text: str) -> None:
         self._on_event({"type": "notice", "text": text, "t_ms": self.status.get("t_ms", 0)})
 
     def _finish(self) -> None:

@@ -17,7 +17,10 @@ from host.spectra.spectrum import MMHG_PER_ATM, Array
 
 _MOST_FILES = 1000  # Compared at one offset. A program's changes of gas come early.
 _FEWEST_FILES = 12
-_LEAST_EXPLAINED = 0.25  # In `GasFit.explained`. Chance gives under a tenth.
+_LEAST_EXPLAINED = 1.6  # In `GasFit.explained`: four fifths of the variance.
+_TELLING_SHARE = 0.1  # Of the spectrum. A CTS alone absorbs in little more.
+_LEAST_COVERED = 0.8  # Of the test, by files. A part of it could be fitted to a part of another.
+_AROUND_SCANS_S = 600.0  # The spectrometer need not have run while the cart warmed up.
 _RIVAL_SHARE = 0.8
 _STEPS_A_PERIOD = 12
 
@@ -41,7 +44,7 @@ class Contents:
 @dataclass(frozen=True)
 class GasFit:
     offset_s: float  # A file's stamp less the middle of its scan.
-    explained: float  # The mean, over the spectrum, of the log of variance over what is left.
+    explained: float  # The log of the variance over what is left of it, in the telling bands.
 
 
 def follow_contents(job: Job, boot: str, analyzer: int) -> Contents:
@@ -59,7 +62,13 @@ def follow_contents(job: Job, boot: str, analyzer: int) -> Contents:
     volume_l = setup.cell_volume_l if analyzer == 1 else setup.cell_2_volume_l
     amounts = _mix(rows, volume_l, setup)
     steps_s = np.diff(times_ms, prepend=times_ms[:1]) / 1000
-    return Contents(zero_s + times_ms / 1000, np.cumsum(amounts * steps_s[:, None], axis=0))
+    scans = [scan.event for scan in job.scans.values() if scan.event["boot"] == boot]
+    margin_ms = 1000 * _AROUND_SCANS_S
+    near = (times_ms > scans[0]["start_ms"] - margin_ms) & (
+        times_ms < scans[-1]["end_ms"] + margin_ms
+    )
+    integrals = np.cumsum(amounts * steps_s[:, None], axis=0)
+    return Contents(zero_s + times_ms[near] / 1000, integrals[near])
 
 
 def _mix(rows: list[tuple[int, str, float, float, float]], volume_l: float, setup: Setup) -> Array:
@@ -102,10 +111,11 @@ def fit_offsets(contents: Contents, stamps: Array, outlines: Array, scan_s: floa
     if not fits or fits[0].explained < _LEAST_EXPLAINED:
         return []
     best = best_near(fits[0].offset_s, around_s)
+    beside = best_near(best.offset_s, np.array([-2, 2]) * period_s)
     rivals = [
         fit
-        for fit in fits
-        if abs(fit.offset_s - best.offset_s) > 4 * period_s
+        for fit in (beside, *fits)
+        if abs(fit.offset_s - best.offset_s) > 1.5 * period_s
         and fit.explained > _RIVAL_SHARE * best.explained
     ]
     return [best, *rivals]
@@ -125,7 +135,9 @@ def _fit(
     first_s, last_s = contents.times_s[0] + scan_s / 2, contents.times_s[-1] - scan_s / 2
     first, last = np.searchsorted(stamps, (first_s + offset_s, last_s + offset_s))
     inside = slice(first, min(last, first + _MOST_FILES))
-    if len(stamps[inside]) < _FEWEST_FILES:
+    if len(stamps[inside]) < _FEWEST_FILES or (
+        stamps[last - 1] - stamps[first] < _LEAST_COVERED * (last_s - first_s)
+    ):
         return GasFit(offset_s, 0.0)
     seen = outlines[inside] - outlines[inside].mean(axis=0)
     held = contents.mean(stamps[inside] - offset_s, scan_s)
@@ -133,7 +145,6 @@ def _fit(
     weights, _, rank, _ = np.linalg.lstsq(held, seen, rcond=1e-3)
     left = ((seen - held @ weights) ** 2).sum(axis=0) / max(len(seen) - rank - 1, 1)
     variance = (seen**2).sum(axis=0) / (len(seen) - 1)
-    explained = float(np.mean(np.log((variance + 1e-12) / (left + 1e-12))))
-    # An offset that leaves most of the test without files has explained that much less of it.
-    covered = (stamps[last - 1] - stamps[first]) / (last_s - first_s)
-    return GasFit(offset_s, explained * covered)
+    ratios = np.sort(np.log((variance + 1e-12) / (left + 1e-12)))
+    explained = float(ratios[-round(_TELLING_SHARE * len(ratios)) :].mean())
+    return GasFit(offset_s, explained)

@@ -15,12 +15,15 @@ from host.inputs.watch import FolderWatcher
 from host.job.testfile import Spectrometer
 from host.record.journal import read_journal
 from host.session.matching import Matcher
-from host.session.saved import Saved, files_in, goes_with
+from host.session.saved import Saved, companions, files_in
 from host.session.session import Session
 from host.session.slots import Slot, slot_of
 
 _STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
 _MOST_STRAYS = 100
+_MOST_IN_MEMORY = (
+    200  # Files beyond these, as when the link is long down, are left in their folder.
+)
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,8 @@ class Intake:
             is_whole=is_whole,
             clock=clock,
         )
-        self._held: set[tuple[str, str]] = set()  # The name and hash of each file received.
+        self._held: dict[str, set[str]] = {}  # By name, the hash of each file received.
         self._waiting_since_s: dict[int, float] = {}
-        self._arrived_s: dict[Saved, float] = {}
         self._last_arrival_s = self._polled_s = clock()
         self._catch_up(folder, settings.pattern)
 
@@ -66,8 +68,11 @@ class Intake:
         problems = self._watcher.problems
         return next((f"{self._watcher.folder / name}: {problems[name]}" for name in problems), "")
 
-    def poll(self, now_s: float | None) -> None:
-        """`now_s` is the present on the job's wall clock, if the cart has only just told it."""
+    def poll(self, now_s: float | None, is_level: bool) -> None:
+        """`now_s` is the present on the job's wall clock, if the cart has only just told it.
+
+        `is_level` says that the job has all the cart's events so far.
+        """
         began_s, settle_s = self._clock(), self._patience.settle_s
         is_prompt = began_s - self._polled_s < 2 * settle_s and not self._watcher.problems
         self._polled_s = began_s
@@ -77,13 +82,15 @@ class Intake:
             file.seen_s = now_s - settle_s if now_s and is_prompt else None
             self._receive(file, arrival.supersedes)
         slots = self._open_slots()
-        self._match(slots)
+        recent = {slot.scan.number: file for slot, file in self._matcher.pairs}
+        self._keep_companions(recent | self._match(slots))
         self._give_up([slot for slot in slots if not slot.scan.file], began_s)
-        self._keep_others(everything=False)
+        if is_level and not self._session.awaiting:
+            self._keep_strays(began_s - _STRAYS_WAIT_S, _MOST_STRAYS)
 
     def finish(self) -> None:
         """Keep what has matched nothing. For a job that has ended."""
-        self._keep_others(everything=True)
+        self._keep_strays(self._clock(), 0)
 
     def _catch_up(self, folder: Path, pattern: str) -> None:
         """Note what the folder holds as the job begins; later, take what has come since."""
@@ -94,7 +101,7 @@ class Intake:
             if "saved" in event:
                 file = Saved.from_journal(event)
                 known.add((file.path.name, file.mtime_ns))
-                self._held.add((file.path.name, file.sha256))
+                self._held.setdefault(file.path.name, set()).add(file.sha256)
                 if "scan" in event and (slot := slot_of(job.scans[event["scan"]], job)):
                     self._matcher.pairs.append((slot, file))
             else:
@@ -115,17 +122,20 @@ class Intake:
                     self._receive(file, supersedes=False)
 
     def _receive(self, file: Saved, supersedes: bool) -> None:
-        if (file.path.name, file.sha256) in self._held:
+        matcher, versions = self._matcher, self._held.setdefault(file.path.name, set())
+        if file.sha256 in versions:
             return
-        self._held.add((file.path.name, file.sha256))
-        matcher = self._matcher
-        matcher.unmatched = [  # Only the latest state of a growing file is worth keeping.
-            other
-            for other in matcher.unmatched
-            if other.path != file.path or not (supersedes or other.data is None or not other.form)
-        ]
+        if versions:  # Only the latest state of a growing file is worth keeping.
+            matcher.unmatched = [
+                other
+                for other in matcher.unmatched
+                if other.path != file.path or (other.form and other.data and not supersedes)
+            ]
+        versions.add(file.sha256)
+        if len(matcher.unmatched) > _MOST_IN_MEMORY:
+            file.data = None
+        file.arrived_s = self._last_arrival_s = self._clock()
         matcher.add(file)
-        self._arrived_s[file] = self._last_arrival_s = self._clock()
 
     def _open_slots(self) -> list[Slot]:
         slots = []
@@ -138,8 +148,8 @@ class Intake:
                     self._session.take_missing(scan.number, "it was too short to hold a scan")
         return slots
 
-    def _match(self, slots: list[Slot]) -> None:
-        session, settle_s = self._session, self._patience.settle_s
+    def _match(self, slots: list[Slot]) -> dict[int, Saved]:
+        session, settle_s, matched = self._session, self._patience.settle_s, {}
         for _, group in groupby(slots, lambda slot: slot.boot):
             of_boot = list(group)
             # A rival file, or a better form of the same scan, may be a moment behind.
@@ -150,30 +160,34 @@ class Intake:
                 about = {"analyzer": self._analyzer, "saved": file.for_journal()}
                 if (data := self._bytes_of(file)) is not None:
                     session.take_spectrum(slot.scan.number, file.path.name, data, **about)
+                    matched[slot.scan.number] = file
+        return matched
 
     def _give_up(self, slots: list[Slot], now_s: float) -> None:
+        setup = self._session.job.setup
+        # One that runs free may have to save another file before its clock can be placed.
+        patience_s = self._patience.missing_s + (0 if setup.trigger_out else setup.scan_period_s)
         for slot in slots:
             number = slot.scan.number
             if "." in self._watcher.problems:  # The files are probably there, and we cannot see.
                 self._waiting_since_s[number] = now_s
-            elif now_s - self._waiting_since_s[number] >= self._patience.missing_s:
+            elif now_s - self._waiting_since_s[number] >= patience_s:
                 self._session.take_missing(number, self._matcher.give_up(slot))
 
-    def _keep_others(self, everything: bool) -> None:
-        matcher, scan_s = self._matcher, self._session.job.setup.scan_s
-        waiting = []
-        surplus = 0 if self._session.awaiting else len(matcher.unmatched) - _MOST_STRAYS
-        for index, file in enumerate(matcher.unmatched):
-            mains = [slot for slot, main in matcher.pairs if goes_with(file, main, scan_s)]
-            is_old = self._clock() - self._arrived_s[file] > _STRAYS_WAIT_S
-            if mains:
-                self._store(file, "spectra", **file.tie_to(mains[-1].scan.number))
-            elif everything or index < surplus or (is_old and not self._session.awaiting):
-                self._store(file, "spectra/unmatched")
-            else:
-                waiting.append(file)
-        matcher.unmatched = waiting
-        self._arrived_s = {file: self._arrived_s[file] for file in waiting}
+    def _keep_companions(self, mains: dict[int, Saved]) -> None:
+        matcher = self._matcher
+        tied = companions(matcher.unmatched, mains, self._session.job.setup.scan_s)
+        for file, scan in tied.items():
+            self._store(file, "spectra", **file.tie_to(scan))
+        matcher.unmatched = [file for file in matcher.unmatched if file not in tied]
+
+    def _keep_strays(self, before_s: float, leaving: int) -> None:
+        """Those that came before `before_s`, and the oldest of the rest down to `leaving`."""
+        matcher = self._matcher
+        while matcher.unmatched and (
+            len(matcher.unmatched) > leaving or matcher.unmatched[0].arrived_s < before_s
+        ):
+            self._store(matcher.unmatched.pop(0), "spectra/unmatched")
 
     def _store(self, file: Saved, folder: str, **fields: object) -> None:
         if (data := self._bytes_of(file)) is not None:

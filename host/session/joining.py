@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from host.errors import InputError
 from host.job.history import Job
-from host.session.alignment import Alignment, alignments, follow, nearest, rival_of
+from host.session.alignment import Alignment, alignments, follow, has_jump, offsets_along, rival_of
 from host.session.gas_changes import fit_offsets, follow_contents
 from host.session.saved import (
     Saved,
     choose_stamp,
-    goes_with,
+    companions,
     main_form,
     stamp_after_middle_s,
 )
@@ -26,7 +25,6 @@ _LEAST_FITTING = 0.7  # Of the scans, or of the files made meanwhile if they are
 _MARGIN_S = (
     600.0  # Files this near the test are kept with it, and a given offset may be this far out.
 )
-_LONGEST_JUMP_S = 2 * 3600.0
 _GIVE_OFFSET = "Give --clock-offset, or a folder with this test's files alone"
 
 
@@ -88,7 +86,7 @@ class _Joiner:
             raise self._no_fit()
         if self._job.setup.trigger_out:
             how = "the pattern of the scans"
-            offsets_s = _drifting(times, stamps, self._by_pattern(times, stamps, given_s))
+            offsets_s = offsets_along(times, stamps, self._by_pattern(times, stamps, given_s))
         else:
             how = "the changes of gas" if given_s is None else "--clock-offset"
             offset_s = (
@@ -97,7 +95,7 @@ class _Joiner:
             offsets_s = np.full(len(slots), offset_s)
             if not slots[0].is_window:  # The files' even beat is known, and only which beat is not.
                 beat = follow(times, stamps, offset_s, self._scan_s / 2)
-                offsets_s = _drifting(times, stamps, beat) if beat.pairs else offsets_s
+                offsets_s = offsets_along(times, stamps, beat) if beat.pairs else offsets_s
         count = self._assign(slots, files, stamps, offsets_s)
         if not count:
             raise self._no_fit()
@@ -110,19 +108,14 @@ class _Joiner:
     def gather_the_rest(self) -> None:
         """Other forms of each scan, and whatever else was saved during the test."""
         joined = self.joined
-        by_stem = {file.path.stem.casefold(): scan for scan, file in joined.files.items()}
-        by_time = sorted(joined.files, key=lambda scan: self._stamp(joined.files[scan]))
-        stamps = np.array([self._stamp(joined.files[scan]) for scan in by_time])
         used = set(joined.files.values())
-        for file in (file for file in self._all if file not in used):
-            time_s = self._stamp(file)
-            near = by_time[int(nearest(stamps, np.array([time_s]))[0])]
-            namesake = by_stem.get(file.path.stem.casefold())
-            if namesake and file.form != joined.files[namesake].form:
-                joined.companions.setdefault(namesake, []).append(file)
-            elif goes_with(file, joined.files[near], self._scan_s):
-                joined.companions.setdefault(near, []).append(file)
-            elif stamps[0] - _MARGIN_S <= time_s <= stamps[-1] + _MARGIN_S:
+        stamps = sorted(map(self._stamp, used))
+        others = [file for file in self._all if file not in used]
+        tied = companions(others, joined.files, self._scan_s)
+        for file in others:
+            if file in tied:
+                joined.companions.setdefault(tied[file], []).append(file)
+            elif stamps[0] - _MARGIN_S <= self._stamp(file) <= stamps[-1] + _MARGIN_S:
                 joined.strays.append(file)
         kept = len(used) + len(joined.strays) + sum(map(len, joined.companions.values()))
         if kept < len(self._all) or joined.strays:
@@ -147,35 +140,18 @@ class _Joiner:
         best, rival = ranked[0], rival_of(ranked, len(times), len(stamps))
         if rival and given_s is not None:
             best, rival = follow(times, stamps, given_s + self._mark_s, self._scan_s / 3), None
-        elif best.pairs:
-            self._refuse_a_jump(best, ranked[1:], len(times))
+        elif has_jump(times, stamps, best, self._scan_s):
+            raise InputError(
+                self._source,
+                "the spectrometer's clock was changed during the test",
+                "Join a folder of the files from before that, then join the rest to the result",
+            )
         first, last = np.searchsorted(stamps, times[[0, -1]] + best.offset_s)
         if len(best.pairs) < max(1, _LEAST_FITTING * min(len(times), last - first)):
             raise self._no_fit()
         if rival:
             raise self._ambiguous(best.offset_s, rival.offset_s)
         return best
-
-    def _refuse_a_jump(self, best: Alignment, others: list[Alignment], scans: int) -> None:
-        used = set(best.pairs.values())
-        for other in others:
-            own = [
-                scan
-                for scan, file in other.pairs.items()
-                if scan not in best.pairs and file not in used
-            ]
-            jump_s = other.offset_s - best.offset_s
-            is_one_stretch = own and not any(min(own) < scan < max(own) for scan in best.pairs)
-            if (
-                is_one_stretch
-                and len(own) >= max(4, (scans - len(best.pairs)) / 2)
-                and abs(jump_s) <= _LONGEST_JUMP_S
-            ):
-                raise InputError(
-                    self._source,
-                    f"the spectrometer's clock was changed by {abs(jump_s):.0f} s during the test",
-                    "Join a folder of the files from before that, then join the rest to the result",
-                )
 
     def _by_gas(self, slots: list[Slot], files: list[Saved], stamps: Array) -> float:
         contents = follow_contents(self._job, slots[0].boot, self._analyzer)
@@ -225,11 +201,3 @@ class _Joiner:
         return InputError(
             self._source, f"the match is ambiguous: clock offsets of {both} both fit", _GIVE_OFFSET
         )
-
-
-def _drifting(times: Array, stamps: Array, alignment: Alignment) -> Array:
-    """The offset at each scan: a running median of those of the pairs."""
-    scans = sorted(alignment.pairs)
-    offsets_s = stamps[[alignment.pairs[scan] for scan in scans]] - times[scans]
-    smooth_s: Array = np.interp(times, times[scans], median_filter(offsets_s, 9, mode="mirror"))
-    return smooth_s

@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from device.settings import Setup
-from host.session.alignment import alignments, rival_of
+from host.session.alignment import alignments, nearest, rival_of
 from host.session.saved import Saved, Stamp, choose_stamp, main_form, stamp_after_middle_s
 from host.session.slots import Slot, files_for, too_many
 
@@ -44,7 +44,8 @@ class Matcher:
         self, slots: list[Slot], setup: Setup, may_begin: bool
     ) -> Iterator[tuple[Slot, Saved]]:
         """`slots` are of one boot. An offset is first chosen only if `may_begin`."""
-        form = self.pairs[-1][1].form if self.pairs else main_form(self.unmatched)
+        possible = (file for file in self.unmatched if _may_be(file, slots[0]))
+        form = self.pairs[-1][1].form if self.pairs else main_form(possible)
         files = [file for file in self.unmatched if form and file.form == form]
         if not files or not (self.pairs or may_begin):
             return
@@ -84,16 +85,16 @@ class Matcher:
         self, slots: list[Slot], files: list[Saved], stamp: Stamp, scan_s: float, may_begin: bool
     ) -> float | None:
         known_s = self._paired_offset_s(slots[0].boot, stamp)
-        if known_s is not None:
-            if not may_begin or any(files_for(one, files, stamp, known_s) for one in slots):
-                return known_s
-            slots = [slot for slot in slots if slot.middle_s > self.pairs[-1][0].middle_s]
-        if not may_begin or not slots:
+        if not may_begin or (known_s is not None and _any_fits(slots, files, stamp, known_s)):
             return known_s
-        slots = [slot for slot in self._lost if slot.boot == slots[0].boot] + slots
-        found_s = self._by_pattern(
-            slots, files, stamp, scan_s, 1 if known_s is None else _PAIRS_TO_MOVE
-        )
+        lost = [slot for slot in self._lost if slot.boot == slots[0].boot]
+        if known_s is None:
+            found_s = self._by_pattern(slots, files, stamp, scan_s, 1)
+            if found_s is None and lost:
+                found_s = self._by_pattern(lost + slots, files, stamp, scan_s, _PAIRS_TO_MOVE)
+        else:
+            since = [slot for slot in lost + slots if slot.middle_s > self.pairs[-1][0].middle_s]
+            found_s = self._by_pattern(since, files, stamp, scan_s, _PAIRS_TO_MOVE)
         if found_s is None:
             return known_s
         self.pairs.clear()
@@ -102,6 +103,8 @@ class Matcher:
     def _by_pattern(
         self, slots: list[Slot], files: list[Saved], stamp: Stamp, scan_s: float, least: int
     ) -> float | None:
+        if len(slots) < least:
+            return None
         distinct = {file.sha256: file for file in files if _may_be(file, slots[0])}
         files = sorted(distinct.values(), key=stamp)
         ranked = alignments(
@@ -111,6 +114,9 @@ class Matcher:
             lambda scan, file: _may_be(files[file], slots[scan]),
         )
         if (given_s := self._clock_offset_s) is not None and not self.pairs:
+            if ranked and all(abs(one.offset_s - given_s) > scan_s for one in ranked):
+                doubt = "no file's time fits it; correct clock_offset_s, or leave it out"
+                self.doubts |= {slot.scan.number: doubt for slot in slots}
             ranked = [one for one in ranked if abs(one.offset_s - given_s) <= scan_s]
         if not ranked or len(ranked[0].pairs) < least:
             return None
@@ -132,6 +138,16 @@ class Matcher:
             if file.form == files[0].form and file.seen_s is not None
         ]
         return median(leads_s) if leads_s else None
+
+
+def _any_fits(slots: list[Slot], files: list[Saved], stamp: Stamp, offset_s: float) -> bool:
+    files = sorted(files, key=stamp)
+    wanted = np.array([slot.middle_s for slot in slots]) + offset_s
+    closest = [files[index] for index in nearest(np.array([stamp(one) for one in files]), wanted)]
+    return any(
+        _may_be(file, slot) and files_for(slot, [file], stamp, offset_s)
+        for slot, file in zip(slots, closest, strict=True)
+    )
 
 
 def _may_be(file: Saved, slot: Slot) -> bool:

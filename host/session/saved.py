@@ -2,6 +2,7 @@
 
 import fnmatch
 import hashlib
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -32,6 +33,7 @@ class Saved:
     outline: Array | None = field(default=None, repr=False)
     data: bytes | None = field(default=None, repr=False)  # Held if it may soon be overwritten.
     seen_s: float | None = None  # On the job's clock, if it was seen to arrive.
+    arrived_s: float = 0.0  # On this machine's monotonic clock.
 
     @classmethod
     def describe(cls, path: Path, data: bytes, mtime_ns: int) -> Self:
@@ -120,11 +122,11 @@ def choose_stamp(files: Sequence[Saved]) -> Stamp:
     """The files' own times if they have seconds, and otherwise when they were last written."""
     own = [file.own_s for file in files if file.own_s is not None]
     if 2 * len(set(own)) > len(files) and any(time_s % 60 for time_s in own):
-        return own_time
-    return lambda file: file.mtime_s
+        return _own_time
+    return _written
 
 
-def own_time(file: Saved) -> float:
+def _own_time(file: Saved) -> float:
     return file.mtime_s if file.own_s is None else file.own_s
 
 
@@ -140,16 +142,37 @@ def stamp_after_middle_s(files: Sequence[Saved], stamp: Stamp, scan_s: float) ->
     return scan_s / 2 if marks_end and is_steady else -scan_s / 2
 
 
-def goes_with(file: Saved, main: Saved, scan_s: float) -> bool:
-    """Whether `file` is the same scan as `main`, saved in another form."""
-    if file.form == main.form:
-        return False
-    if file.own_s is not None and main.own_s is not None and (file.own_s % 60 or main.own_s % 60):
-        apart_s = min(abs(file.own_s - main.own_s), abs(file.mtime_s - main.mtime_s) + scan_s)
-    else:
-        apart_s = abs(file.mtime_s - main.mtime_s)
-    same_stem = file.path.stem.casefold() == main.path.stem.casefold()
-    return apart_s < (scan_s if same_stem else scan_s / 2 if file.is_interferogram else 0)
+def companions(others: Iterable[Saved], mains: dict[int, Saved], scan_s: float) -> dict[Saved, int]:
+    """Those of `others` that are a scan's file in another form, each with that scan."""
+    if not mains:
+        return {}
+    stamp = choose_stamp(list(mains.values()))
+    by_stem = {file.path.stem.casefold(): scan for scan, file in mains.items()}
+    clocks = (stamp, _written)
+    in_order = {
+        clock: sorted((clock(one), scan) for scan, one in mains.items()) for clock in clocks
+    }
+    found = {}
+    for file in others:
+        clock = stamp if file.own_s is not None and file.own_s % 60 else _written
+        place = bisect(in_order[clock], (clock(file), 0))
+        beside = in_order[clock][max(0, place - 1) : place + 1]
+        apart_s, scan = min((abs(time_s - clock(file)), scan) for time_s, scan in beside)
+        namesake = by_stem.get(file.path.stem.casefold())
+        # A name that is saved over again and again ties nothing together, but its time does.
+        if namesake and (
+            file.data is None or abs(file.mtime_s - mains[namesake].mtime_s) < scan_s / 2
+        ):
+            scan = namesake
+        elif not file.is_interferogram or apart_s >= scan_s / 2:
+            continue
+        if file.form != mains[scan].form:
+            found[file] = scan
+    return found
+
+
+def _written(file: Saved) -> float:
+    return file.mtime_s
 
 
 def _outline(trace: Spectrum) -> Array:

@@ -53,4 +53,4 @@ def files_for(slot: Slot, files: Sequence[Saved], stamp: Stamp, offset_s: float)
 
 
 def too_many(files: Sequence[Saved]) -> str:
-    return " and ".join(file.path.name for file in files[:3]) + " fit it equally well"
+    return " and ".join(sorted(file.path.name for file in files)[:3]) + " fit it equally well"

@@ -63,8 +63,7 @@ def open_station(
         folders = CartFolders(config.record.folder, config.record.mirror, test, simulated)
         record = CartRecord(folders)
         service = Service(backend, controller, record, wall_clock)
-        named = "secret_file" in config.link.model_fields_set and config.link.secret_file
-        secret_file = named or default_secret_file()
+        secret_file = config.link.secret_file or default_secret_file()
         ensure_secret(secret_file)
         secret = secret_in(secret_file)
         # Listening comes first: if a cart is running already, its record must be left alone.
