@@ -17,7 +17,7 @@ from host.report.render.pdf import write_pdf
 from host.report.render.workbook import write_workbook
 from host.report.summary import summarise
 
-REPORTS = {"report.html": write_html, "report.pdf": write_pdf, "report.xlsx": write_workbook}
+REPORTS = {"report.html": write_html, "report.xlsx": write_workbook, "report.pdf": write_pdf}
 _TABLES = ("trend.csv", "results.csv", "hourly.csv", "summary.json")
 
 

@@ -152,8 +152,8 @@ def _missing(found: Findings, chosen: list[Scan]) -> Iterator[str]:
     if not chosen or not test:
         yield "There are no analysed spectra, and so no results."
         return
-    if not found.runs:
-        yield "No run was completed, so there are no representative sample spectra."
+    if not found.runs and not any(scan.kind == "unspiked" for scan in chosen):
+        yield "There are no representative spectra of stack gas: no run was completed."
     if short := [run.name for run in found.runs if len(run.samples) < A_PERIOD]:
         yield f"Fewer than {A_PERIOD} independent samples in: {', '.join(short)}."
     if not any(scan.kind == "cts" for scan in chosen):

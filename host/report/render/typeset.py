@@ -21,6 +21,7 @@ _ABRIDGED_TO = 100
 _SIZES = (7.5, 7.0, 6.5, 6.0)
 _PADDING = 3
 _LONGEST_WORD = 24  # In ems. A longer one is broken.
+_HEADING_SHARE = 0.42  # Of its width on one line: room for it on about three.
 _LONGEST_CELL = 4000  # Letters.
 
 
@@ -62,7 +63,7 @@ def abridged(table: Table) -> Table:
 
 
 def _calls_attention(cell: Cell) -> bool:
-    return isinstance(cell, Mark) and cell.tone in ("bad", "caution")
+    return isinstance(cell, Mark) and cell.tone not in ("good", "muted")
 
 
 @lru_cache(maxsize=4096)
@@ -93,7 +94,8 @@ def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, 
     least, most = [], []
     for column in columns:
         words = (_ems(word, font) for text, font in set(column) for word in text.split())
-        least.append(min(max(words, default=1), _LONGEST_WORD) + 0.01)
+        heading = _HEADING_SHARE * _ems(*column[0])
+        least.append(min(max([1, heading, *words]), _LONGEST_WORD) + 0.01)
         whole = max((_ems(text, font) for text, font in set(column[1:])), default=0)
         most.append(max(least[-1], min(whole + 0.01, 3 * _LONGEST_WORD)))
     room = width - 2 * _PADDING * len(columns)

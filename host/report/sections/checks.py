@@ -87,6 +87,11 @@ def _steps(found: Findings) -> Table:
         )
         worst = (min(routine[attempt][one.id], key=one.margin, default=None) for one in limits)
         rows.append((cells.step(attempt), found.time(attempt.start_s), minutes, *worst, outcome))
+    rows += [
+        (step["title"], *[None] * (2 + len(limits)), Mark("not reached", "caution"))
+        for step in job.steps
+        if step["step"] not in last
+    ]
     headings = (
         "Step",
         "Began",

@@ -101,6 +101,7 @@ def _concentrations(found: Findings) -> Iterator[Picture]:
                 marker, colour, _ = _SERIES[name]
                 hours, ppm = [s.time_s / 3600 for s in scans], [s.ppm(gas) for s in scans]
                 axes.plot(hours, ppm, marker, color=colour, markersize=3, label=name)
+            axes.axhline(0, color="0.6", linewidth=0.5)
         _legend(panels[0])
         title = cells.labelled(found, "Concentrations, ppm wet in the cell")
         yield _picture(title, figure, "Each point is one spectrum.")

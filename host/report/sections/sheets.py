@@ -50,7 +50,7 @@ def _spectra(found: Findings) -> Iterator[Block]:
     ] or rows
     same = [n for n in _OFTEN_THE_SAME if len({row[n] for row in described}) == 1]
     title = "Sampling documentation (Method 320 Table 1)"
-    yield Facts(f"{title}: every spectrum", [(_HEADINGS[n], described[0][n]) for n in same])
+    yield Facts(f"{title}: the same throughout", [(_HEADINGS[n], described[0][n]) for n in same])
     note = "Temperature, pressure and flow are the cell's, during the scan."
     yield Table(f"{title}: each spectrum", _HEADINGS, rows, note).without(same).trimmed()
 

@@ -32,9 +32,13 @@ def blocks(found: Findings) -> Iterator[Block]:
     assert found.job.test
     yield Text(_TERMS)
     yield Text(_RANGE)
+    if any(scan.analyzer != 1 for scan in found.job.scans.values()):
+        yield Text("These figures are for analyzer 1 alone.")
     if chosen := representatives(found.job, found.runs):
         files = "; ".join(f"{name}, {file_name(scan)}" for name, scan in chosen.items())
-        rule = "A run is represented by its worst-fitted sample" if found.runs else "The sample is"
+        rule = (
+            "A run is represented by its worst-fitted sample" if found.runs else "The sample used"
+        )
         share = f" ({len(chosen)} of {len(found.runs)} runs)" * (len(chosen) < len(found.runs))
         yield Text(f"{rule}{share}: {files}.")
     yield cells.figure_table("The instrument", found.assessment.instrument)

@@ -42,6 +42,7 @@ def test_a_failed_test_says_so_on_every_page_and_gives_the_cause_first(tmp_path)
     assert jobs.summary(folder)["report_lacks"] == []
     done = {row["Item"]: row["Done"] for row in jobs.table(folder, "Data sheets", "Checklist")}
     assert (done["Cell leak-checked"], done["CTS recorded"]) == ("FAIL", "not done")
+    assert jobs.table(folder, "Checks", "Each step")[-1]["Outcome"] == "not reached"
 
 
 def test_results_of_an_incomplete_test_are_labelled_and_meet_no_permit(eventful):
