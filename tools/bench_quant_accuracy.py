@@ -109,9 +109,7 @@ def exhaust(analyzer: Analyzer, standards: Library, data: Path) -> None:
         for gas in LACKING_IN_EXHAUST
         for one in standards.levels(gas)
     ]
-    print(
-        f"  {len(recoveries)} additions recovered at {min(recoveries):.1f} to {max(recoveries):.1f} %"
-    )
+    print(f"  additions recovered at {min(recoveries):.1f} to {max(recoveries):.1f} %")
 
 
 def main(data: Path) -> None:

@@ -80,7 +80,7 @@ def compare(data: Path, count: int, repeats: int) -> Cost:
             )
             for _ in range(repeats)
         ]
-    ours, theirs = (min(costs, key=lambda cost: cost.wall_s) for costs in zip(*pairs, strict=True))
+    ours, theirs = (min((pair[n] for pair in pairs), key=lambda one: one.wall_s) for n in (0, 1))
     print(f"{count} files, best of {repeats}: ftircart {ours}; textbook {theirs}")
     print(f"  ratio {ours.wall_s / theirs.wall_s:.2f} wall, {ours.cpu_s / theirs.cpu_s:.2f} CPU")
     return ours

@@ -12,7 +12,7 @@ from host.spectra.spectrum import Array, Conditions, Kind, Spectrum
 
 CELL = Conditions(path_m=5.11, temperature_c=191.0, pressure_atm=1.0)
 MATRIX = ("H2O", "CO2")  # In every mixture. Each other gas is in three of five.
-AXIS = np.arange(2490, 14520) * 0.2410622
+AXIS: Array = np.linspace(600.2449, 3500.2231, 12031)
 
 
 @dataclass(frozen=True)

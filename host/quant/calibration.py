@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -58,6 +59,22 @@ class Calibration:
     def mix(self, weights: Array) -> Floats:
         """The sum of the references at these weights; a spectrum for each row of them."""
         return _weighted_sum(weights, self.spectra)
+
+    def linearise(self, amounts: Array, slopes: Floats) -> Floats:
+        """The gases' total absorbance. Fills the first rows of `slopes` with each one's slope."""
+        mixing, growing = (one.astype(np.float32) for one in self.growth.weights(amounts))
+        total = np.zeros(self.covered.size, dtype=np.float32)
+        # Gas by gas, the references are used twice while they are in the processor's cache.
+        for rows, slope in zip(self._rows, slopes.reshape(len(slopes), -1), strict=False):
+            spectra = self.spectra[rows].reshape(-1, len(total))
+            np.dot(growing[rows], spectra, out=slope)
+            total += np.dot(mixing[rows], spectra)
+        return total.reshape(self.covered.shape)
+
+    @cached_property
+    def _rows(self) -> list[slice]:
+        ends = accumulate(map(len, self.columns), initial=0)
+        return [slice(*pair) for pair in pairwise(ends)]
 
     def shares(self, amounts: Array) -> Floats:
         """Each gas's absorbance."""

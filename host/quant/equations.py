@@ -30,7 +30,9 @@ class Equations:
 
     def pulls(self, design: Floats, weighted: Floats) -> Array:
         """What `right` would be for other residuals, already weighted: (term, residual)."""
-        direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1).T
+        direct = (design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1))[
+            ..., 0
+        ].T
         ends = (weighted.reshape(-1, self._hats.shape[1]) @ self._hats.T).reshape(len(weighted), -1)
         pulls: Array = direct - (ends @ self._baselines.reshape(ends.shape[1], -1)[:, :-1]).T
         return pulls

@@ -47,7 +47,7 @@ def flags(
         fits = [OTHER_LINE_SHAPE] * len(ppm)
     else:
         fits = [POOR_FIT if one or not solution.settled else "" for one in poor]
-    columns, limits = ppm * cell.column_per_ppm, limit_ppm * cell.column_per_ppm
+    columns, limits = ((values * cell.column_per_ppm).tolist() for values in (ppm, limit_ppm))
     levels = [
         _level_flag(library.levels(gas), column, limit) if known else NO_BAND
         for gas, column, limit, known in zip(library.gases, columns, limits, total, strict=True)

@@ -63,10 +63,11 @@ class Grid:
         powers = self._powers
         s0, s1, s2 = (weights @ powers).T
         s2 = s2 + 1e-4 * s0  # One point does not fix a slope.
-        total, moment = np.moveaxis((weights * values) @ powers[:, :2], -1, 0)
+        line = (weights * values) @ powers[:, :2]
+        total, moment = line[..., 0], line[..., 1]
         centre = s1 / (s0 + 1e-20)
         slope = (moment - centre * total) / (s2 - centre * s1 + 1e-20)
-        line = np.stack([total / (s0 + 1e-20) - slope * centre, slope], axis=-1)
+        line[..., 0], line[..., 1] = total / (s0 + 1e-20) - slope * centre, slope
         flat: Floats = values - line @ powers[:, :2].T
         return flat
 

@@ -50,7 +50,7 @@ def confirmed(grid: Grid, levels: Floats, amounts: Array) -> Floats:
     """One gas's references, without the weak features that the next level does not bear out.
 
     Those are noise, impurities or a wavy baseline, and their absence from a sample would count
-    against the gas. There the top level becomes a straight line, and each other scales the one above.
+    against the gas. There the top level becomes a straight line, and each other scales the next.
     """
     if len(levels) == 1:
         return levels

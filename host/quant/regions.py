@@ -32,13 +32,10 @@ def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Float
 
 
 def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
-    """Each gas's best block in the library's thinnest mixture and in its thickest."""
-    best = []
-    for amounts in (calibration.lowest_amounts, np.ones(calibration.gases)):
-        slopes, weights = typical_fit(calibration, amounts)
-        equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
-        best.append(equations.information.argmax(axis=1))
-    return np.array(sorted(set(np.concatenate(best).tolist())))
+    """Each gas's best block in the library's thickest mixture."""
+    slopes, weights = typical_fit(calibration, np.ones(calibration.gases))
+    equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
+    return np.array(sorted(set(equations.information.argmax(axis=1).tolist())))
 
 
 def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[list[Region]]:

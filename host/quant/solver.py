@@ -15,8 +15,8 @@ from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array
 
 MOST_STEPS = 12
-SETTLED_SHARE = 0.05  # After a step this small, the next would be about its square.
-STRAIGHT_SHARE = 0.25  # Of the weakest reference: over so little, growth is a straight line.
+SETTLED_SHARE = 0.1  # After a step this small, the next would be about its square.
+STRAIGHT_SHARE = 0.5  # Of the weakest reference: over so little, growth is a straight line.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +70,13 @@ class Solver:
     def _step(self, sample: instrument.Sample, start: Estimate) -> Solution:
         calibration, gases = self.calibration, self.calibration.gases
         measured, known = sample.corrected(calibration, start.instrument)
-        mixing, slopes = calibration.growth.weights(start.amounts)
-        spectra = calibration.mix(np.vstack([calibration.by_gas(slopes), mixing]))
-        modelled = np.exp(-LN_10 * spectra[-1].clip(-1, 2))
-        design = np.concatenate([spectra[:-1], instrument.slopes(calibration, modelled)])
-        excess = measured - spectra[-1]
+        design = np.empty((gases + instrument.TERMS, *measured.shape), dtype=np.float32)
+        model = calibration.linearise(start.amounts, design)
+        modelled = np.exp(-LN_10 * model.clip(-1, 2))
+        design[gases:] = instrument.slopes(calibration, modelled)
+        excess = measured - model
 
-        nearby = spread(np.maximum(np.abs(measured), spectra[-1]))
+        nearby = spread(np.maximum(np.abs(measured), model))
         usable = known & (nearby < self.method.max_absorbance)
         transmittance = np.exp(-LN_10 * measured)
         noise = block_noise(excess * np.maximum(transmittance, modelled))

@@ -63,7 +63,7 @@ def _allowed(total: Array, variances: Array) -> Array:
 
 def _stiff_baseline(polynomials: Array, means: Array, trust: Array) -> Array:
     weights = trust
-    for _ in range(3):
+    for _ in range(2):
         weighted = polynomials * weights
         normal = weighted @ polynomials.T + np.eye(len(polynomials))
         baseline: Array = np.linalg.solve(normal, weighted @ means) @ polynomials

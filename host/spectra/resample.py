@@ -49,11 +49,13 @@ class Interpolator:
     def __init__(self, spectrum: Spectrum, precision: type[np.floating[Any]] = np.float64) -> None:
         self._x = x = spectrum.x
         self._step = (x[-1] - x[0]) / (len(x) - 1)
-        probes = np.arange(0, len(x), max(1, len(x) // 200))
+        probes = np.arange(0, len(x), max(1, len(x) // 50))
         off_cm1 = np.abs(x[probes] - x[0] - self._step * probes).max()
         self._even = off_cm1 < _EVEN_WITHIN_STEPS * self._step
-        absorbance = np.fmin(spectrum.y, OPAQUE_ABSORBANCE)  # A missing value counts as opaque.
-        values = to_absorptance(absorbance.astype(precision))
+        absorbance = np.fmin(
+            spectrum.y, OPAQUE_ABSORBANCE, dtype=precision
+        )  # A missing value counts as opaque.
+        values = to_absorptance(absorbance)
         padded = np.concatenate(
             [values[:1].repeat(_HALF_TAPS - 1), values, values[-1:].repeat(_HALF_TAPS)]
         )
