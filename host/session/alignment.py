@@ -149,13 +149,15 @@ def has_jump(times: Array, stamps: Array, best: Alignment, scan_s: float) -> boo
     (early_s, before), (late_s, so_far) = fits_so_far(expected[:2]), fits_so_far(expected[-2:])
     after = so_far[:, -1:] - so_far
     totals = before.max(axis=0) + after.max(axis=0)
-    split = int(np.flatnonzero(totals == totals.max())[-1])
-    first_s, second_s = early_s[before[:, split].argmax()], late_s[after[:, split].argmax()]
-    left = unused(stamps, expected[:split] + first_s)  # No file may serve on both sides.
-    if abs(second_s - first_s) < scan_s / 3 or not 0 < len(left) < len(stamps):
-        return False
-    fitted = len(stamps) - len(unused(left, expected[split:] + second_s))
-    gain = fitted - (len(stamps) - len(unused(stamps, expected)))
-    # One lost file and one stray could gain one, but hardly move a long stretch to a perfect fit.
-    is_perfect = fitted == len(times) and 3 <= split <= len(times) - 3
-    return gain >= (1 if is_perfect else 2)
+    tied = np.flatnonzero(totals == totals.max())
+    # Among evenly spaced samples every place ties, but a clock set back leaves a spare file there.
+    beside_spares = np.intersect1d(tied, np.searchsorted(expected, spare + within_s))
+    unfitted = len(unused(stamps, expected))
+    for split in (tied[-1], *beside_spares[:_RIVALS]):
+        first_s, second_s = early_s[before[:, split].argmax()], late_s[after[:, split].argmax()]
+        left = unused(stamps, expected[:split] + first_s)  # No file may serve on both sides.
+        if abs(second_s - first_s) > scan_s / 3 and 0 < len(left) < len(stamps):
+            left = unused(left, expected[split:] + second_s)
+            if unfitted - len(left) >= 2:  # One lost file and one stray could gain one.
+                return True
+    return False
