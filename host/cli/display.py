@@ -25,10 +25,12 @@ class Narrator:
     def __init__(self, console: Console | None = None) -> None:
         self.console = console or Console(stderr=True, highlight=False)
         self._began_ms: int | None = None
+        self._boot = ""
 
     def __call__(self, event: Message) -> None:
-        if self._began_ms is None:
-            self._began_ms = event["t_ms"]
+        boot = event.get("boot", self._boot)
+        if self._began_ms is None or boot != self._boot:  # A cart's clock restarts with it.
+            self._began_ms, self._boot = event["t_ms"], boot
         kind = event["type"]
         if kind == "step":
             text, style = event["run"] or event["title"], ""

@@ -5,6 +5,7 @@ from device.signals import Message
 _WORDS = {
     "abort": "ABORT",
     "cleared": "The operator cleared the fault",
+    "clock-jump": "The cart's wall clock jumped by {by_s:+.0f} s; the job's times did not",
     "continue": "Sampling continued",
     "fault": "Fault, everything switched off: {cause}",
     "lapsed": "To be done again after the interruption: {step}",
@@ -12,6 +13,7 @@ _WORDS = {
     "notice": "{text}",
     "pause": "{run} paused. {reason}",
     "refused": "Refused ({command}): {reason}",
+    "service-stopped": "The cart's service was stopped by {cause}, and switched everything off",
     "stop": "The operator ended the program",
     "trigger": "Analyzer {analyzer}: {problem} trigger",
     "void": "{run} voided: {reason}",
