@@ -55,10 +55,11 @@ class Terminal:
                 self._field.leave()
                 for number, handler in before.items():
                     signal.signal(number, handler)
-        job = work.result()
-        if job and not job.outcome:
+        begun = self._field.job
+        if begun and not begun.outcome and self._field.status:
             self._say("The job is not finished, and the cart may still be running it.", "bold red")
             self._say("Run the same command again to continue.")
+        job = work.result()
         return show_job(job) if job else FAILED
 
     def _say(self, text: str, style: str = "") -> None:

@@ -10,9 +10,10 @@ from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
 from host.record.journal import OWN_KEYS, OWN_TYPES, closing_hash, read_journal
-from host.record.verify import verify
+from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
 from host.report.derive import write_derived
+from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
 from host.session.joining import Joined, join
 from host.session.saved import Saved, read_folder
@@ -61,9 +62,10 @@ def _sound_job(source: Path, folder: Path) -> Job:
     if folder.resolve().is_relative_to(source.resolve()):
         raise InputError(folder, "the new job would be written into the old", "Choose a new folder")
     if findings := verify(source):
-        more = f", and {len(findings) - 1} more" if len(findings) > 1 else ""
-        remedy = "Run 'ftircart verify' on it, and work from its second copy if there is one"
-        raise InputError(source, f"it does not verify ({findings[0]}{more})", remedy)
+        if all(finding.problem is Problem.UNFINISHED for finding in findings):
+            remedy = "Continue it with 'ftircart run', or close it with 'ftircart report'"
+            raise InputError(source, "it is still running, or was cut off", remedy)
+        raise not_verified(source, findings)
     job = Job.read(source)
     if not job.program:
         raise InputError(source, "no program was run in it", "Give the folder of one test")

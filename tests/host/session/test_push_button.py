@@ -149,10 +149,15 @@ def test_bad_input_is_refused_and_nothing_is_written(pressed, tmp_path):
     _, record, spectra = pressed
     edited = shutil.copytree(record, tmp_path / "edited")
     (edited / "inputs/library/library.csv").write_bytes(b"")
+    cut_off = shutil.copytree(record, tmp_path / "cut-off")
+    (cut_off / "manifest.json").unlink()
+    lines = (cut_off / "journal.jsonl").read_bytes().splitlines(keepends=True)
+    (cut_off / "journal.jsonl").write_bytes(b"".join(lines[:-5]))
     (tmp_path / "empty").mkdir()
     new = tmp_path / "new"
     for words, cause in [
         ([edited, "--out", new], "does not verify"),
+        ([cut_off, "--out", new], "ftircart report"),
         ([record, "--out", record / "new"], "into the old"),
         ([record, "--out", edited], "already holds a job"),
         ([record, "--out", new, "--spectra", tmp_path / "empty"], "no spectrum"),
