@@ -13,7 +13,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from device.limits import FAIL, PASS, WARN
+from device.limits import FAIL, PASS, WARN, limits_for
 from device.signals import Message
 from hal.sim.faults import Fault
 from host.job.testfile import Cem, Runs
@@ -33,7 +33,9 @@ class Outcome:
 
     @property
     def caught(self) -> bool:
-        return any(check in self.objections for check in TARGETS[self.trial.fault].checks)
+        checks = TARGETS[self.trial.fault].checks
+        only_warns = limits_for("m320")[checks[0]].breach == WARN
+        return (only_warns or self.verdict == FAIL) and any(id in self.objections for id in checks)
 
 
 def _stage(trial: Trial, folder: Path) -> Stage:

@@ -62,8 +62,7 @@ def _trial(seed: int, program: str, fault: str, late: bool) -> Trial:
     chance = random.Random(seed)
     program = program or chance.choice(TARGETS[fault].programs)
     cell_l = math.exp(chance.uniform(math.log(0.2), math.log(7)))
-    # At over 2.5 min a cell volume, eight independent samples overrun a run's two hours.
-    least_lpm = max(1.5, cell_l / 2.5)
+    least_lpm = max(1.5, cell_l / 2.5)  # Slower carts take many hours over a run.
     most_lpm = 4.3 if program == "system-calibration" else 10  # A 5 L/min flood must exceed it.
     size = chance.uniform(*TARGETS[fault].sizes) if fault else 0.0
     in_run = late or (bool(fault) and chance.random() < TARGETS[fault].share_in_run)

@@ -1,5 +1,7 @@
 """How far past its limit a fault really went, from the simulator's state and never its sensors."""
 
+import math
+
 from device.signals import Inputs, Message
 from host.simulation.demo import Demo
 from tools.campaign_trials import Trial
@@ -37,7 +39,8 @@ class Truth:
             "empty-cylinder": lambda: 10 * trial.cell_l / trial.size,
             "spike-overflow": lambda: trial.size / 10,
             "line-loss": lambda: (1 - self._worst_recovery()) / 0.3,
-            "cold-line": lambda: self._coldest_c / 10,
+            # Every trial would sample for at least one time constant of the line's cooling.
+            "cold-line": lambda: max(self._coldest_c, trial.size * (1 - 1 / math.e)) / 10,
             "stuck-gauge": lambda: trial.size / 50,
             "missed-trigger": lambda: self._most_lost / 2,
             "cts-drift": lambda: self._path_lost[-1] / (2 - self._path_lost[-1]) / 0.05,

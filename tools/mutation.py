@@ -24,6 +24,8 @@ _ANNOTATIONS = "core/ReplaceBinaryOperator_BitOr_.*"  # These files use `|` in a
 EXPLAINED = {
     "self._expires_ms = 1": "a new gate has no lease, so its expiry is never read",
     "self._expires_ms = -1": "a new gate has no lease, so its expiry is never read",
+    "TYPE_CHECKING = True": "it only imports typing, which CPython has and MicroPython lacks",
+    "if not TYPE_CHECKING": "it only imports typing, which CPython has and MicroPython lacks",
 }
 
 

@@ -82,6 +82,9 @@ def fill(cart: Cart, route: Route) -> Steps:
     cart.send(route)
     if not (yield from flows(cart, cart.cell)):
         raise failure("purge", f"the {cart.cell.feed} gas did not fill the cell")
+    percent = 100 * (cart.read("cell_mmhg") / cart.ambient_mmhg - 1)
+    if percent < cart.limits["pressure"].least:
+        raise failure("sensor", "cell_mmhg shows a vacuum while gas leaves the vent")
 
 
 def evacuate(cart: Cart, route: Route = routes.VACUUM, check: str = "evacuation") -> Steps:

@@ -62,6 +62,7 @@ def _sit_out_pause(cart: Cart) -> Steps:
 def _renew_background(cart: Cart, renewed: int) -> Steps:
     """8.9: a baseline that has drifted calls for a new background."""
     if renewed >= _MOST_NEW_BACKGROUNDS:
+        yield from judge_spectra(cart, "residual")  # An unknown gas can pass for drift.
         raise failure(
             "background.drift", "new backgrounds do not mend it", cart.baseline_absorbance
         )
@@ -84,9 +85,10 @@ def sample_for(
     interval_s: float,
     overrun_min: float = 60,
 ) -> Steps:
-    """Sample until `samples` independent ones span `minutes`, or `overrun_min` longer at most.
+    """Sample until `samples` independent ones span `minutes`.
 
-    The result is how many there are, and the minutes that they span.
+    Once `overrun_min` late, it goes on only while slow flow alone holds it back. The result is
+    how many samples there are, and the minutes that they span.
     """
     yield from gas.purge(cart, routes.STACK)
     count = renewed = 0
@@ -108,9 +110,9 @@ def sample_for(
             last_ms = sample["start_ms"] - lost_ms
         sampled_min = (cart.now_ms - lost_ms - first_ms) / 60_000
         complete = count >= samples and last_ms - first_ms >= 60_000 * minutes
-        if sampled_min >= minutes + overrun_min or (
-            complete and (yield from _host_counts(samples))
-        ):
+        is_gaining = count < samples and cart.now_ms - lost_ms - last_ms < 60_000 * overrun_min
+        is_late = sampled_min >= minutes + overrun_min and not is_gaining
+        if is_late or (complete and (yield from _host_counts(samples))):
             break
         yield Flow("Sampling", cart.cell, 0, due_ms - cart.now_ms)
     span_min = (last_ms - first_ms) / 60_000

@@ -52,7 +52,7 @@ def test_a_site_moves_only_the_bound_that_it_names():
 
 
 @pytest.mark.parametrize(
-    ("given", "widened"), [((-5, 5), (-7, 7)), ((None, 0), (None, 2)), ((9, None), (7, None))]
+    ("given", "widened"), [((-5, 5), (-7, 7)), ((None, 3), (None, 5)), ((9, None), (7, None))]
 )
 def test_a_cylinders_tolerance_widens_each_bound(given, widened):
     """PS-15 9.1.2: 0.93 to 1.07 for a standard good to 2 %."""

@@ -153,22 +153,21 @@ def test_a_run_lasts_an_hour(rules, minutes, failures):
     assert after("run-1", "emissions-test", rules, plan, step_ms=5000).failures == failures
 
 
-@pytest.mark.parametrize(
-    ("rules", "gap_min", "samples", "failures"),
-    [
-        ("m320", 16, 8, []),
-        ("m320", 18, 7, ["run.independence"]),
-        ("ps15", 12.5, 10, []),
-        ("ps15", 14, 9, ["run.independence"]),
-    ],
-)
-def test_a_run_has_its_independent_samples(rules, gap_min, samples, failures):
-    """With no host the cart's own count stands. It gives up an hour past the planned length."""
+@pytest.mark.parametrize(("rules", "samples"), [("m320", 8), ("ps15", 10)])
+def test_a_run_has_its_independent_samples(rules, samples):
+    """However slowly they come. With no host the cart's own count stands."""
     cart = HostedCart(step_ms=5000)
     cart.linked = False
-    cart.start_at("run-1", rules=rules, run_min=60, residence_min=gap_min)
+    cart.start_at("run-1", rules=rules, run_min=60, residence_min=20)
     cart.run_until(lambda: cart.of("step-end", step="run-1"))
-    assert (value(cart, "run.independence"), cart.failures) == (samples, failures)
+    assert (value(cart, "run.independence"), cart.failures) == (samples, [])
+
+    for counted, failures in ((samples, []), (samples - 1, ["run.independence"])):
+        cart = HostedCart(step_ms=5000)
+        cart.measured["run.independence"] = counted
+        cart.start_at("run-1", rules=rules)
+        cart.run_until(lambda cart=cart: cart.of("step-end", step="run-1"), 2 * 3600)
+        assert cart.failures == failures
 
 
 ASKED_IN = {

@@ -80,6 +80,15 @@ def test_a_discrete_sample_is_isolated_for_its_scan(program):
     assert len(emptied) == (len(samples) if program == "batch" else 0)
 
 
+def test_a_gauge_that_sticks_under_vacuum_is_blamed():
+    cart = HostedCart()
+    cart.start_at("run-1", "batch")
+    cart.reach("run-1", "Scanning: evacuated")
+    cart.plant.faults.append(Fault("stuck-gauge"))
+    cart.finish()
+    assert cart.failures == ["sensor"]
+
+
 def test_a_measured_residence_time_lengthens_the_gap_between_samples():
     cart = HostedCart()
     cart.measured["residence-time"] = 3

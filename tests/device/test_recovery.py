@@ -98,6 +98,16 @@ def test_a_drifted_baseline_brings_a_new_background(baseline, backgrounds):
     assert len(cart.of("check", id="background.drift", verdict="warn")) == backgrounds
 
 
+def test_drift_that_no_background_mends_fails_and_shows_the_residual():
+    cart = HostedCart()
+    cart.measured["residual"] = 30
+    cart.start_at("run-1")
+    while not cart.failures:
+        cart.do("spectrum", scan=999, baseline=0.03)
+    last = [(check["id"], check["verdict"]) for check in cart.checks[-2:]]
+    assert last == [("residual", "warn"), ("background.drift", "fail")]
+
+
 def test_a_run_goes_on_while_the_host_counts_too_few_samples():
     cart = HostedCart()
     cart.measured["run.independence"] = 7
