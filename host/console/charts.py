@@ -1,4 +1,4 @@
-"""Series as SVG paths. However long a series is, its path has a bounded size and keeps its peaks."""
+"""Series as SVG paths, which are of bounded size however long the series is."""
 
 from dataclasses import dataclass
 
@@ -59,12 +59,12 @@ class Columns:
     def most(self, values: Array) -> Array:
         return np.fmax.reduceat(values, self.starts)
 
-    def mean(self, values: Array) -> Array:
-        means: Array = np.add.reduceat(values, self.starts)
-        return means / np.diff(self.starts, append=len(values))
+    def dots(self, places: Array) -> str:
+        """At each column's mean. With round caps, a bar of no length is a dot."""
+        means = np.add.reduceat(places, self.starts) / np.diff(self.starts, append=len(places))
+        return self.bars(means, means)
 
     def bars(self, low: Array, high: Array) -> str:
-        """With round caps, a bar of no length is a dot."""
         rows = zip(self.x, low, high, strict=True)
         return "".join(f"M{x:.0f} {one:.0f}V{other:.0f}" for x, one, other in rows)
 

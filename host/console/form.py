@@ -49,7 +49,7 @@ def fields_of(test: TestFile, gases: list[str]) -> dict[str, str]:
         row, use = next(one for one in free_rows if one[1] == cylinder["use"])
         free_rows.remove((row, use))
         levels = (f"{gas} = {_text(ppm)}" for gas, ppm in cylinder["ppm"].items())
-        cylinder["ppm"] = "; ".join(levels)
+        cylinder["ppm"] = "\n".join(levels)
         fields |= {f"cylinders.{row}.{key}": cylinder[key] for key in _CYLINDER_KEYS}
     return {name: _text(value) for name, value in fields.items()}
 
@@ -80,10 +80,10 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
 
 def in_form_words(error: InputError) -> str:
     """The message without its mentions of a test file."""
-    is_ours = isinstance(error, FieldError) or error.source == "the test file"
-    text = str(error).removeprefix(f"{error.source}: ") if is_ours else str(error)
-    text = _TOML_TABLE.sub(lambda table: table[1].capitalize(), text) if is_ours else text
-    return text[:1].upper() + text[1:] if is_ours else text
+    if not isinstance(error, FieldError) and error.source != "the test file":
+        return str(error)
+    text = str(error).removeprefix(f"{error.source}: ")
+    return _TOML_TABLE.sub(lambda table: table[1].capitalize(), text)
 
 
 def _place(settings: dict[str, Any], name: str) -> tuple[dict[str, Any], str]:
@@ -121,10 +121,10 @@ def _value(name: str, text: str) -> object:
 
 def _mixture(name: str, text: str) -> dict[str, str]:
     levels = {}
-    for entry in filter(None, map(str.strip, text.split(";"))):
+    for entry in filter(None, map(str.strip, re.split("[;\n]", text))):
         match = _GAS_AND_LEVEL.fullmatch(entry) if len(entry) < 200 else None
         if not match or "=" in match[1] or match[1] in levels:
-            remedy = "Write each gas once, with its ppm, as in: CO = 600; SF6 = 4"
+            remedy = "Write each gas once, on its own line, as in: CO = 600"
             raise FieldError(name, f"{entry[:60]!r} cannot be read", remedy)
         levels[match[1]] = match[2]
     return levels

@@ -1,5 +1,6 @@
 """The earlier jobs, and the few files of theirs that a page may fetch."""
 
+import threading
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -27,13 +28,13 @@ class Listing:
     began: datetime | None = None
     simulated: bool = False
     is_unfinished: bool = False
-    id: str = ""
 
 
 class Jobs:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self._listings: dict[Path, tuple[tuple[int, int], Listing]] = {}
+        self._reading = threading.Lock()
 
     def folder(self, name: str) -> Path:
         """A name is looked for among the jobs, and never joined to a path."""
@@ -49,9 +50,10 @@ class Jobs:
         """The latest first. Each verdict comes from the journal, which is read once."""
         stamps = {folder: _stamp(folder) for folder in self._folders() if folder != but}
         latest = sorted(stamps, key=stamps.__getitem__, reverse=True)[:MOST_LISTED]
-        for folder in latest:
-            if folder not in self._listings or self._listings[folder][0] != stamps[folder]:
-                self._listings[folder] = stamps[folder], _listing(folder)
+        with self._reading:
+            for folder in latest:
+                if folder not in self._listings or self._listings[folder][0] != stamps[folder]:
+                    self._listings[folder] = stamps[folder], _listing(folder)
         return [self._listings[folder][1] for folder in latest]
 
     def _folders(self) -> list[Path]:
@@ -87,5 +89,4 @@ def _listing(folder: Path) -> Listing:
         began=job.clock.origin,
         simulated=job.simulated,
         is_unfinished=bool(test and job.id) and not is_over and not job.reprocessed,
-        id=job.id,
     )

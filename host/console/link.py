@@ -23,7 +23,7 @@ class CartLink:
     def __init__(self, address: CartAddress) -> None:
         self.address = address
         self.status: Message = {}  # The latest. It is stale while there is a `problem`.
-        self.refusal = ""
+        self.refusal: Message = {}
         self.refused_s = self.aborted_s = self._ticked_s = -math.inf
         self._client: Client | None = None
         self._secret_problem = "not connected yet"
@@ -68,7 +68,7 @@ class CartLink:
     def hear(self, event: Message) -> None:
         """Take note of a cart's event, whichever link it came by."""
         if event["type"] == "refused":
-            self.refusal, self.refused_s = event["reason"], time.monotonic()
+            self.refusal, self.refused_s = event, time.monotonic()
         elif event["type"] == "abort":
             self.aborted_s = time.monotonic()
 

@@ -78,7 +78,7 @@ class ManualControl:
     def _await(self, command: Message, sent_s: float) -> None:
         while not self._is_obeyed(command):
             if self._link.refused_s >= sent_s:
-                raise InputError("Refused", self._link.refusal, "Nothing was changed")
+                raise InputError("Refused", self._link.refusal["reason"], "Nothing was changed")
             if time.monotonic() - sent_s > _ANSWER_S:
                 raise InputError("The cart", "it did not confirm the change", "Look at the diagram")
             time.sleep(_LOOK_EVERY_S)

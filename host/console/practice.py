@@ -10,13 +10,16 @@ from hal.sim.faults import Fault
 from host.simulation.live import LiveCart
 
 SPEEDS = (1, 10, 30, 100, 300)
+CLOCK_FILE = ".practice-clock"
 
 
 @contextmanager
-def practice_cart(speed: float) -> Iterator[LiveCart]:
+def practice_cart(speed: float, jobs: Path) -> Iterator[LiveCart]:
+    """Only its clock is kept, among the `jobs`, so that one of them can be continued later."""
     with tempfile.TemporaryDirectory(prefix="ftircart-", ignore_cleanup_errors=True) as folder:
         link = {"port": 0, "secret_file": Path(folder) / "cart.secret"}
-        cart = LiveCart(Path(folder), CartConfig.model_validate({"link": link}), speed=speed)
+        config = CartConfig.model_validate({"link": link})
+        cart = LiveCart(Path(folder), config, speed=speed, clock_file=jobs / CLOCK_FILE)
         with cart.in_background():
             yield cart
 

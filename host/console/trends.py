@@ -7,7 +7,9 @@ import numpy as np
 from host.console.charts import Axis, Chart, Columns, Ticks
 from host.job.history import Job
 from host.job.model import Scan
+from host.quant.grid import Mask
 from host.quant.results import value_and_interval
+from host.spectra.spectrum import Array
 
 _STACK_GAS = ("sample", "unspiked")
 _COLUMNS = 200
@@ -30,13 +32,6 @@ def stack_scans(job: Job) -> list[Scan]:
     return [scan for scan in job.scans.values() if scan.fit and scan.kind in _STACK_GAS]
 
 
-def is_old(job: Job, age_s: float) -> bool:
-    """Whether two more spectra should have come by now."""
-    assert job.test
-    interval_s = (job.test.cem if job.program == "cem" else job.test.runs).interval_s
-    return bool(job.outcome) or age_s > 2 * max(interval_s, job.setup.scan_s) + 60
-
-
 def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[Trend]:
     """Over the last `hours`, or the whole job. Any sample dilution is undone, as in the report."""
     if not scans or not job.test:
@@ -46,33 +41,36 @@ def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[
     span_s = max(now_s - shown[0].time_s, _LEAST_SPAN_S)
     x_axis = Axis(shown[0].time_s - 0.02 * span_s, shown[0].time_s + 1.02 * span_s)
     x = x_axis.place(np.array([scan.time_s for scan in shown]))
-    counted = np.array([not scan.excluded for scan in shown])
+    is_valid = np.array([not scan.excluded for scan in shown])
     fits = [scan.fit for scan in shown if scan.fit]
     x_ticks, dilution = _time_ticks(job, x_axis), job.test.emissions.sample_dilution
     found = []
     for gas in job.test.gases:
         ppm = dilution * np.array([fit.ppm[gas] for fit in fits])
         u95 = dilution * np.array([fit.u95_ppm[gas] for fit in fits])
-        latest = value_and_interval(ppm[-1], u95[-1])
-        ppm, u95 = np.nan_to_num(ppm), np.nan_to_num(u95, posinf=0)
-        low, high = (ppm - u95).min(), (ppm + u95).max()
-        margin = 0.1 * (high - low) or 1.0
-        y_axis = Axis(high + margin, low - margin)
-        paths = {}
-        for name, chosen in (("uncounted", ~counted), ("mean", counted)):
-            if chosen.any():
-                columns = Columns.of(x[chosen], _COLUMNS)
-                if name == "mean":
-                    ends = columns.least((ppm - u95)[chosen]), columns.most((ppm + u95)[chosen])
-                    paths["interval"] = columns.bars(*map(y_axis.place, ends))
-                middle = y_axis.place(columns.mean(ppm[chosen]))
-                paths[name] = columns.bars(middle, middle)
-        if "uncounted" in paths:
-            paths["hollow"] = paths["uncounted"]
         why = shown[-1].excluded
-        flag = f"not counted: {why}" if why else fits[-1].flags[gas]
-        found.append(Trend(gas, latest, flag, Chart(paths, x_ticks, y_axis.ticks(3))))
+        flag = f"invalid: {why}" if why else fits[-1].flags[gas]
+        chart = _chart(x, ppm, u95, is_valid, x_ticks)
+        found.append(Trend(gas, value_and_interval(ppm[-1], u95[-1]), flag, chart))
     return found
+
+
+def _chart(x: Array, ppm: Array, u95: Array, is_valid: Mask, x_ticks: Ticks) -> Chart:
+    """Where points crowd, the dot is their mean and the bar covers all their intervals."""
+    u95 = np.nan_to_num(u95, posinf=0)
+    low, high = ppm - u95, ppm + u95
+    margin = 0.1 * (high.max() - low.min()) or 1.0
+    axis = Axis(high.max() + margin, low.min() - margin)
+    paths = {}
+    if is_valid.any():
+        columns = Columns.of(x[is_valid], _COLUMNS)
+        ends = columns.least(low[is_valid]), columns.most(high[is_valid])
+        paths["interval"] = columns.bars(*map(axis.place, ends))
+        paths["mean"] = columns.dots(axis.place(ppm[is_valid]))
+    if not is_valid.all():
+        rings = Columns.of(x[~is_valid], _COLUMNS).dots(axis.place(ppm[~is_valid]))
+        paths |= {"invalid": rings, "hollow": rings}
+    return Chart(paths, x_ticks, axis.ticks(3))
 
 
 def _time_ticks(job: Job, axis: Axis) -> Ticks:

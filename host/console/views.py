@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from datetime import date
-from functools import cached_property
+from typing import NamedTuple
 
 from device.limits import RULE_SETS
 from device.programs import PROGRAMS
@@ -13,12 +13,13 @@ from host.console import form, trends
 from host.console.desk import Desk
 from host.console.jobs import MOST_LISTED, OFFERED
 from host.console.practice import SPEEDS
-from host.console.rendering import render
+from host.console.rendering import duration, render
 from host.console.spectrum import Refitter, latest_scan
 from host.errors import InputError
 from host.job import remarks
 from host.job.history import Job
 from host.job.inputs import checked
+from host.job.model import Scan
 from host.job.readiness import expired, spelled_as_in
 from host.job.testfile import TestFile
 from host.quant.library import load_library
@@ -30,6 +31,11 @@ _MOST_ROWS = 60
 _HOURS = {"1": 1, "24": 24}
 
 Query = Mapping[str, str]
+
+
+class Age(NamedTuple):
+    text: str
+    is_old: bool
 
 
 class Views:
@@ -45,7 +51,7 @@ class Views:
         }
 
     def page(self) -> bytes:
-        return render("page", is_practice=bool(self._practice), **self._form)
+        return render("page", is_practice=bool(self._practice), **self._form())
 
     def dry_run(self, test: TestFile) -> bytes:
         """On the reference cart, with the parts that the connected one has."""
@@ -63,7 +69,6 @@ class Views:
             expired=expired(test, date.today()),
         )
 
-    @cached_property
     def _form(self) -> Message:
         if not (test := self._desk.template):
             return {"test": None, "gases": []}
@@ -86,7 +91,7 @@ class Views:
             status=status,
             link_problem=link.problem,
             address=link.address,
-            refusal=link.refusal if is_recent else "",
+            refusal=link.refusal if is_recent else None,
             problem=desk.problem,
             is_busy=desk.is_busy,
             is_ours=bool(field and desk.is_busy and status.get("job") == field.id),
@@ -102,7 +107,6 @@ class Views:
             if not job or not job.test:
                 return render("job", job=None)
             now_s, scans = self._now_s(job), trends.stack_scans(job)
-            age_s = now_s - scans[-1].end_s if scans else 0
             checks, runs = job.checks(), job.runs()
             troubles = [one for one in checks if one.message and one.counts][-_MOST_ROWS:]
             return render(
@@ -111,8 +115,7 @@ class Views:
                 is_over=not self._desk.is_busy,
                 files={name: OFFERED[name] for name in self._desk.jobs.files(job.folder)},
                 trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
-                age_s=age_s,
-                is_old=trends.is_old(job, age_s),
+                age=self._age(job, scans[-1]) if scans else None,
                 troubles=troubles,
                 checks=checks,
                 runs=runs,
@@ -129,9 +132,8 @@ class Views:
             picture, problem = self._refitter.picture(job, scan, query.get("gas", "")), ""
         except InputError as error:
             picture, problem = None, str(error)
-        age_s = self._now_s(job) - scan.end_s
-        ageing = {"age_s": age_s, "is_old": trends.is_old(job, age_s)}
-        return render("spectrum", job=job, scan=scan, picture=picture, problem=problem, **ageing)
+        age = self._age(job, scan)
+        return render("spectrum", scan=scan, picture=picture, problem=problem, age=age)
 
     def _jobs(self, query: Query) -> bytes:
         desk, jobs = self._desk, self._desk.jobs
@@ -147,6 +149,15 @@ class Views:
             labels=OFFERED,
             is_cut_short=len(listings) == MOST_LISTED,
         )
+
+    def _age(self, job: Job, scan: Scan) -> Age:
+        """A spectrum is old once two more should have come."""
+        assert job.test
+        if job.outcome or not self._desk.is_busy or self._desk.link.status.get("job") != job.id:
+            return Age("the test is not running", is_old=True)
+        age_s = self._now_s(job) - scan.end_s
+        interval_s = (job.test.cem if job.program == "cem" else job.test.runs).interval_s
+        return Age(f"{duration(age_s)} ago", age_s > 2 * max(interval_s, job.setup.scan_s) + 60)
 
     def _now_s(self, job: Job) -> float:
         """On the job's clock, which stops when the job ends."""

@@ -20,7 +20,13 @@ _USUAL_TEST = Path("test.toml")
     show_default=True,
     help="How many times faster than life the practice cart begins.",
 )
-@click.option("--jobs", type=_PATH, default="jobs", show_default=True, help="The folder of jobs.")
+@click.option(
+    "--jobs",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="jobs",
+    show_default=True,
+    help="The folder of jobs.",
+)
 @click.option(
     "--host",
     default="127.0.0.1",
@@ -71,7 +77,7 @@ def command(
     test_file = test_file or (_USUAL_TEST if _USUAL_TEST.is_file() else None)
     signals: list[str] = []
     with ExitStack() as stack:
-        practice = stack.enter_context(practice_cart(speed)) if simulate else None
+        practice = stack.enter_context(practice_cart(speed, jobs)) if simulate else None
         test = practice.test if practice else load_test(test_file) if test_file else None
         console = stack.enter_context(open_console(test, jobs, (host, port), secret, practice))
         with stopping_on_signals(signals.append):

@@ -1,0 +1,188 @@
+"""The console in real Chromium, at the size of a laptop and of a phone."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from hal.link.pairing import plain_secret
+from host.console.practice import practice_cart
+from host.console.server import open_console
+from host.job.history import Job
+from host.job.testfile import CartAddress
+from host.record.verify import verify
+from tests.host.console.helper import MARKUP, console_on, until
+from tests.support import require
+from tools.browser import chromium
+
+DESKTOP = {"viewport": {"width": 1366, "height": 768}}
+PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
+PATIENCE_MS = 120_000
+both_sizes = pytest.mark.parametrize(
+    "page", [DESKTOP, PHONE], ids=["desktop", "phone"], indirect=True
+)
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        require(browser, "Chromium")
+        yield browser
+
+
+@pytest.fixture
+def page(browser, request):
+    """It fails the test if a script breaks, or asks for anything but loopback."""
+    with browser.new_context(**getattr(request, "param", DESKTOP)) as context:
+        urls, errors, messages = [], [], []
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", lambda request: urls.append(request.url))
+        context.on("weberror", lambda error: errors.append(error.error))
+        context.on("console", lambda message: messages.append(message.text))
+        yield context.new_page()
+    assert {urlsplit(url).hostname for url in urls} - {None} == {"127.0.0.1"}
+    assert not errors
+    assert not [text for text in messages if "Content Security Policy" in text]
+
+
+def go(page, tab):
+    page.get_by_role("navigation").get_by_text(tab).click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def answer(page, words, button="START"):
+    page.locator("[data-prompt]", has_text=words).get_by_role("button", name=button).click()
+
+
+def assert_fits_and_abort_is_in_view(page):
+    page.evaluate("scrollTo(0, document.body.scrollHeight)")
+    expect(page.get_by_role("button", name="ABORT")).to_be_in_viewport(ratio=1)
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+@both_sizes
+def test_a_whole_test_from_the_form_to_the_report(site, page):
+    page.goto(site.url)
+    go(page, "Practice")
+    press(page, "Inject cell-leak")
+    go(page, "Set up")
+    page.get_by_label("Site", exact=True).fill(MARKUP)
+    page.get_by_label("Number of runs").fill("0")
+    press(page, "Start the test")
+    expect(page.locator("label:has([name='runs.count']) + .error")).to_be_in_viewport()
+    page.reload()
+    expect(page.get_by_label("Site", exact=True)).to_have_value(MARKUP)
+    page.get_by_label("Number of runs").fill("1")
+    page.get_by_label("Between samples").fill("300")
+    press(page, "Dry run")
+    expect(page.locator("#dry-run")).to_contain_text("Run 1")
+    expect(page.locator("#dry-run")).not_to_contain_text("Run 2")
+    assert_fits_and_abort_is_in_view(page)
+    press(page, "Start the test")
+
+    answer(page, "Cap the tip")
+    answer(page, "Uncap")
+    expect(page.locator("[data-prompt]")).to_contain_text("Cell leak check failed")
+    expect(page.locator(".trouble")).to_contain_text("Tighten the cell fittings")
+    go(page, "Practice")
+    press(page, "Repair cell-leak")
+    expect(page.get_by_role("button", name="Inject cell-leak")).to_be_visible()
+    answer(page, "Cell leak check failed", "Repeat the step")
+    go(page, "Test")
+
+    until(lambda: site.status.get("run"))
+    site.cart.speed = 1
+    page.reload()
+    expect(page.locator(".step")).to_contain_text("Run 1")
+    expect(page.locator(".step")).to_contain_text("cell volumes")
+    expect(page.locator("[data-tab=test] [data-part=sample]")).to_contain_text("OPEN")
+    expect(page.locator(".trend").first).to_contain_text("±")
+    page.get_by_label("Region shown").select_option("CO")
+    expect(page.get_by_role("img", name="Residual absorbance")).to_be_visible()
+    page.get_by_label("Note", exact=True).fill(MARKUP)
+    press(page, "Add note")
+    expect(page.locator(".entry.note")).to_contain_text(MARKUP)
+    assert_fits_and_abort_is_in_view(page)
+    site.cart.speed = 1000
+
+    expect(page.locator(".outcome .verdict")).to_contain_text("pass")
+    go(page, "Jobs")
+    expect(page.locator(".job")).to_contain_text(MARKUP)
+    assert_fits_and_abort_is_in_view(page)
+    with page.context.expect_page() as opened:
+        page.locator(".job").get_by_role("link", name="Report").click()
+    expect(opened.value.locator("body")).to_contain_text(MARKUP)
+
+    job = Job.read(site.desk.field.folder)
+    assert (job.verdict, job.simulated, len(job.runs())) == ("pass", True, 1)
+    leak_checks = [check.verdict for check in job.checks() if check.id == "leak.cell"]
+    assert (leak_checks[0], leak_checks[-1]) == ("fail", "pass")
+    assert not verify(job.folder)
+
+
+@both_sizes
+def test_abort_acts_on_one_press(site, page):
+    page.goto(site.url + "#setup")
+    press(page, "Start the test")
+    expect(page.locator("[data-prompt]")).to_contain_text("Cap the tip")
+    site.cart.speed = 1
+    answer(page, "Cap the tip")
+    until(lambda: "pump" in site.on)
+    press(page, "ABORT")
+    expect(page.locator("[data-prompt]")).to_contain_text("Aborted")
+    assert not site.on
+    answer(page, "Aborted", "Leave it")
+    expect(page.locator(".outcome")).to_contain_text("was aborted")
+
+
+@pytest.mark.parametrize("page", [PHONE], ids=["phone"], indirect=True)
+def test_the_page_holds_a_valve_only_while_it_is_open(site, page):
+    page.goto(site.url + "#valves")
+    press(page, "Nitrogen")
+    until(lambda: site.on == {"zero"})
+    outlasting_ms = site.cart.backend.now_ms + 6000
+    press(page, "CTS")
+    expect(page.locator("#message")).to_contain_text("two cylinders would be open at once")
+    for button in page.locator("[data-tab=valves] button:visible").all():
+        assert button.evaluate("button => button.offsetHeight") >= 48
+    until(lambda: site.cart.backend.now_ms > outlasting_ms)
+    assert site.on == {"zero"}
+    page.close()
+    until(lambda: not site.on)
+
+
+def test_stale_data_looks_stale_and_the_page_recovers(page, tmp_path):
+    card = page.locator(".step")
+    with practice_cart(1, tmp_path) as cart:
+        with console_on(cart, tmp_path, secret=plain_secret("open-sesame")) as site:
+            page.goto(site.url)
+            page.get_by_label("secret").fill("Open Sesame")
+            press(page, "Open the console")
+            expect(page.locator(".pill")).to_contain_text("Idle")
+        expect(page.get_by_text("No contact with the console")).to_be_visible()
+        assert card.evaluate("card => getComputedStyle(card, '::after').content") == '"STALE"'
+        press(page, "ABORT")
+        expect(page.locator("#message")).to_contain_text("MAY NOT HAVE REACHED THE CART")
+
+        with console_on(
+            cart, tmp_path, urlsplit(site.url).port, plain_secret("open-sesame")
+        ) as site:
+            expect(card).not_to_contain_class("stale")
+            cart.station.service.stop()  # The link still answers, but the loop has stopped.
+            expect(page.get_by_text("No contact with the cart at")).to_be_visible()
+            expect(card).to_contain_class("stale")
+            press(page, "ABORT")
+            expect(page.locator("#message")).to_contain_text("No contact with the cart")
+
+
+def test_without_a_test_file_or_a_cart_it_says_what_to_do(page, tmp_path, monkeypatch):
+    nowhere = CartAddress(secret_file=tmp_path / "missing")
+    monkeypatch.setattr("host.console.server.CartAddress", lambda: nowhere)
+    with open_console(None, tmp_path) as console:
+        page.goto(console.url + "#setup")
+        expect(page.get_by_text("ftircart init")).to_be_visible()
+        expect(page.locator("#no-cart")).to_contain_text("Start 'ftircart cart' first")

@@ -1,0 +1,76 @@
+from datetime import date
+
+import pytest
+
+from host.console.form import FieldError, fields_of, read_form
+from host.job.testfile import TestFile
+
+GASES = ["H2O", "CO", "1,3-butadiene", "SF6"]
+TEMPLATE = TestFile.model_validate(
+    {
+        "library": "library.csv",
+        "path_m": 5.11,
+        "site": {"name": "Kiln 2"},
+        "analytes": [{"gas": "CO", "detection_limit_ppm": 0.25}, {"gas": "1,3-butadiene"}],
+        "cylinders": [
+            {"id": "C", "use": "cts", "ppm": {"SF6": 1.234}, "expires": date(2031, 1, 31)},
+            {"id": "S", "use": "spike", "ppm": {"1,3-butadiene": 1234.5, "SF6": 4e-5}},
+            {"id": "R1", "use": "reference", "ppm": {"CO": 10}},
+            {"id": "R2", "use": "reference", "ppm": {"CO": 20}},
+        ],
+        "runs": {"residence_min": 6},
+        "limits": {"leak.cell": {"high": 2}},
+        "emissions": {"reference_o2_percent": 15},
+    }
+)
+
+
+def typed(changes):
+    return read_form(fields_of(TEMPLATE, GASES) | changes, TEMPLATE)
+
+
+def test_an_untouched_form_gives_the_test_back():
+    assert typed({}) == TEMPLATE
+
+
+def test_numbers_are_read_as_people_type_them():
+    test = typed({"path_m": "511 cm", "spike.percent": "7,5 %", "runs.length_min": "2 h"})
+    assert (test.path_m, test.spike.percent, test.runs.length_min) == (5.11, 7.5, 120)
+
+
+@pytest.mark.parametrize(
+    "text", ["CO = 600\nSF6 = 4,5", "CO: 600 ppm; SF6 4.5;", " CO 0.06 %\r\n\r\nSF6=4500 ppb"]
+)
+def test_a_certificate_is_read_as_people_copy_it(text):
+    ppm = typed({"cylinders.2.ppm": text}).cylinder("spike").ppm
+    assert ppm == pytest.approx({"CO": 600, "SF6": 4.5})
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [
+        ("path_m", ""),
+        ("path_m", "5 °C"),
+        ("program", "emissions"),
+        ("runs.count", "0"),
+        ("runs.count", "2.5"),
+        ("spike.percent", "much"),
+        ("cem.hours", "nan"),
+        ("analytes.2.detection_limit_ppm", "-1"),
+        ("cylinders.2.id", ""),
+        ("cylinders.2.expires", "soon"),
+        ("cylinders.2.ppm", "CO"),
+        ("cylinders.2.ppm", "CO = 1,200"),
+        ("cylinders.2.ppm", "CO = 600, SF6 = 4"),
+        ("cylinders.2.ppm", "CO = 600; CO = 4"),
+        ("cylinders.1.ppm", "CO = 1; SF6 = 2"),
+    ],
+)
+def test_an_error_names_the_field_that_it_is_in(field, text):
+    with pytest.raises(FieldError) as error:
+        typed({field: text})
+    assert error.value.source == field
+
+
+def test_the_form_cannot_name_a_file_or_an_address():
+    assert typed({"library": "x.csv", "mirror": "x", "cart.host": "x", "site.x": "x"}) == TEMPLATE
