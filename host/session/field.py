@@ -64,7 +64,7 @@ class FieldTest:
         self._last_answer: list[Message] = []
         self._owed: list[Message] = []
         self._anchored: set[str] = set()
-        self._troubles = Troubles()
+        self.troubles = Troubles()
         self._status_s = self._started_s = self._wall_lead_s = -math.inf
 
     @property
@@ -253,7 +253,7 @@ class FieldTest:
             FOLDER: " ".join(intake.problem for intake in self._intakes).strip(),
         }
         for trouble, why in now.items():
-            if text := self._troubles.news(trouble, why):
+            if text := self.troubles.news(trouble, why):
                 session.record({"type": "notice", "text": text})
                 self._tell(text)
 

@@ -12,17 +12,15 @@ _LASTS_S = {MIRROR: 2.0, LINK: 0.0, FOLDER: 2.0}  # A shorter trouble is not wor
 class Troubles:
     def __init__(self) -> None:
         self._since_s: dict[tuple[str, str], float] = {}
-        self._told: set[tuple[str, str]] = set()
+        self.standing: dict[tuple[str, str], str] = {}  # What was told of each that has not ended.
 
     def news(self, trouble: tuple[str, str], why: str) -> str:
         """What there is to tell, if anything. `why` is empty while all is well."""
         if not why:
             self._since_s.pop(trouble, None)
-            was_told = trouble in self._told
-            self._told.discard(trouble)
-            return trouble[1] if was_told else ""
+            return trouble[1] if self.standing.pop(trouble, "") else ""
         lasted_s = time.monotonic() - self._since_s.setdefault(trouble, time.monotonic())
-        if trouble in self._told or lasted_s < _LASTS_S[trouble]:
+        if trouble in self.standing or lasted_s < _LASTS_S[trouble]:
             return ""
-        self._told.add(trouble)
-        return f"{trouble[0]}: {why}"
+        self.standing[trouble] = f"{trouble[0]}: {why}"
+        return self.standing[trouble]
