@@ -1,9 +1,11 @@
 """Concentrations from a spectrum, given a library."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from host.errors import InputError
 from host.quant import instrument
@@ -23,11 +25,18 @@ from host.quant.survey import survey
 from host.quant.uncertainty import intervals
 from host.spectra.axis import spacing
 from host.spectra.lineshape import LineShape
-from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
+from host.spectra.spectrum import ZERO_CELSIUS_K, Array, Conditions, Kind, Region, Spectrum
 
 KEPT_SETUPS = 4
 
 _Attempt = tuple[Setup, instrument.Sample, Solution]
+_thread_pools = cache(ThreadpoolController)
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """These matrices are too small for BLAS's threads to pay, and on a busy host they stall."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1)
+    return limit
 
 
 class Analyzer:
@@ -46,11 +55,13 @@ class Analyzer:
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
         """`spectrum` is absorbance on ascending wavenumbers."""
-        return self._analyse(spectrum, conditions)[0]
+        with _one_thread():
+            return self._analyse(spectrum, conditions)[0]
 
     def curves(self, spectrum: Spectrum, conditions: Conditions) -> Curves:
-        fit, model = self._analyse(spectrum, conditions)
-        return model.curves(fit)
+        with _one_thread():
+            fit, model = self._analyse(spectrum, conditions)
+            return model.curves(fit)
 
     def regions(self, gas: str) -> list[Region]:
         """The gas's analytical regions, best first."""
@@ -72,11 +83,13 @@ class Analyzer:
         """The library at its own resolution."""
         steps = sorted(spacing(reference.spectrum.x) for reference in self.library.references)
         grid = Grid.covering(self.library.span, steps[len(steps) // 2])
-        return calibrate(grid, [self.library.levels(gas) for gas in self.library.gases])
+        with _one_thread():
+            return calibrate(grid, [self.library.levels(gas) for gas in self.library.gases])
 
     @cached_property
     def _regions(self) -> dict[str, list[Region]]:
-        found = analytical_regions(self._native, self.method.max_absorbance)
+        with _one_thread():
+            found = analytical_regions(self._native, self.method.max_absorbance)
         return dict(zip(self.library.gases, found, strict=True))
 
     def _setup(self, optics: Optics) -> Setup:
@@ -102,7 +115,10 @@ class Analyzer:
         return setup, sample, setup.solve(sample)
 
     def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, Model]:
-        if not 0 < conditions.column_per_ppm < np.inf:
+        kelvin = conditions.temperature_c + ZERO_CELSIUS_K
+        if not all(
+            0 < one < np.inf for one in (conditions.path_m, conditions.pressure_atm, kelvin)
+        ):
             cause = "the path, pressure and absolute temperature must all be above zero"
             raise InputError(spectrum.name, cause, "Correct the cell's conditions")
         setup, sample, solution = self._solve(spectrum)

@@ -8,8 +8,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 
-from threadpoolctl import threadpool_limits
-
 from host.errors import InputError
 from host.quant.files import FileAnalyzer, FileResult
 
@@ -24,17 +22,15 @@ _helpers_analyzer: list[FileAnalyzer] = []
 def analyse_files(
     analyzer: FileAnalyzer, files: Sequence[str]
 ) -> Iterator[FileResult | InputError]:
-    # These matrices are too small for BLAS's threads to pay.
-    with threadpool_limits(1):
-        if len(files) < FEWEST_TO_SHARE or (os.cpu_count() or 1) < 2:
-            yield from map(analyzer.analyse, files)
-            return
-        yield analyzer.analyse(files[0])  # So that the helper inherits what this works out.
-        helper = ProcessPoolExecutor(1, initializer=_start_helper, initargs=(analyzer,))
-        try:
-            yield from _shared(analyzer, files[1:], helper)
-        finally:
-            helper.shutdown(cancel_futures=True)
+    if len(files) < FEWEST_TO_SHARE or (os.cpu_count() or 1) < 2:
+        yield from map(analyzer.analyse, files)
+        return
+    yield analyzer.analyse(files[0])  # So that the helper inherits what this works out.
+    helper = ProcessPoolExecutor(1, initializer=_start_helper, initargs=(analyzer,))
+    try:
+        yield from _shared(analyzer, files[1:], helper)
+    finally:
+        helper.shutdown(cancel_futures=True)
 
 
 def _shared(
@@ -58,7 +54,6 @@ def _shared(
 def _start_helper(analyzer: FileAnalyzer) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    threadpool_limits(1)
     _helpers_analyzer.append(analyzer)
 
 

@@ -9,6 +9,7 @@ from host.quant.library import Library, Reference
 
 LABEL_LIMIT = 0.05  # PS-15's limit for an audit.
 EXTRAPOLATION_LIMIT = 0.05  # More, for each doubling beyond the other levels.
+STRUCTURE_LIMIT = 1.25  # Of a fit's `unexplained`: with a level missing, the model is coarser.
 IMPURITY_ABSORBANCE = 0.02  # In the impurity's own analytical regions.
 
 
@@ -19,7 +20,7 @@ class Reading:
     limit: float  # Of the relative error.
     impurities_ppm: dict[str, float]
     impurity_absorbance: float  # Of the strongest, listed or not.
-    unexplained: float
+    unexplained: float  # Over its limit.
     unexplained_cm1: float
     suspect: bool = False
 
@@ -94,6 +95,6 @@ class LibraryCheck:
             LABEL_LIMIT + EXTRAPOLATION_LIMIT * float(np.log2(beyond)),
             {gas: fit.ppm[gas] for gas, peak in peaks.items() if peak > IMPURITY_ABSORBANCE},
             max(peaks.values(), default=0),
-            fit.unexplained,
+            fit.unexplained / (STRUCTURE_LIMIT * beyond),
             fit.unexplained_cm1,
         )

@@ -1,12 +1,15 @@
 """The method file: TOML that a user may edit."""
 
 import json
+import re
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, Field, field_validator
+from pydantic import AfterValidator, BaseModel, Field
 
-from host.inputs.config import load_config
+from host.errors import InputError
+from host.inputs.config import LIMIT_BYTES, load_config
+from host.inputs.files import decode, read_bytes
 from host.quant.method import Algorithm, GasMethod, Method
 from host.spectra.spectrum import Region
 
@@ -39,7 +42,7 @@ class _Gas(BaseModel):
 
 
 class _File(BaseModel):
-    version: int = Field(VERSION, ge=1)
+    version: int = Field(VERSION, ge=1, le=VERSION)
     algorithm: Algorithm = _DEFAULT.algorithm
     regions: _Regions = []
     max_absorbance: float = Field(_DEFAULT.max_absorbance, gt=0, le=3)
@@ -49,15 +52,13 @@ class _File(BaseModel):
     conditions_u95_percent: float = Field(_DEFAULT.conditions_u95_percent, ge=0, le=100)
     gases: dict[str, _Gas] = {}
 
-    @field_validator("version")
-    @classmethod
-    def _known(cls, version: int) -> int:
-        if version > VERSION:
-            raise ValueError(f"a later ftircart wrote this file; this one reads version {VERSION}")
-        return version
-
 
 def read_method(path: Path) -> Method:
+    # Before the keys are checked, since a later version may have new ones.
+    stated = re.search(r"(?im)^\s*version\s*=\s*(\d{1,9})", decode(read_bytes(path, LIMIT_BYTES)))
+    if stated and int(stated[1]) > VERSION:
+        cause = f"a later ftircart wrote this file, as version {stated[1]}"
+        raise InputError(path, cause, "Upgrade ftircart, or save the method again")
     file = load_config(path, _File)
     gases = {name: GasMethod(gas.regions, gas.reference_ppm) for name, gas in file.gases.items()}
     return Method(**{key: getattr(file, key) for key in _COMMENTS}, gases=gases, source=path)

@@ -14,7 +14,7 @@ WEAK_ABSORBANCE = 0.05  # Below this, Beer's law holds well enough to scale a re
 LEAST_LIKENESS = 0.7
 PROPORTION_WITHIN = 0.4
 # Where the air left in a spectrometer absorbs: carbon dioxide, water, carbon dioxide, both.
-PURGE_BANDS = [(0.0, 700.0), (1300.0, 2000.0), (2280.0, 2400.0), (3450.0, 4000.0)]
+PURGE_BANDS = [(0.0, 700.0), (1200.0, 2020.0), (2280.0, 2400.0), (3400.0, 4020.0)]
 STRONGEST_PURGE_ABSORBANCE = 0.5
 PURGE_DISTRUST = 4.0
 _NEIGHBOUR_BLOCKS = 3

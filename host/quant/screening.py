@@ -31,10 +31,11 @@ class Screen:
             solver = replace(self._solver, calibration=calibration)
             start = Estimate(np.append(solution.amounts, amount), solution.instrument)
             refit = solver.solve(sample, start)
-            significance = refit.amounts[-1] / deviations(refit)[0][-1]
-            if significance > LEAST_DEVIATIONS and self._shows(gas, refit.amounts[-1], refit):
-                found.append((significance, gas, refit))
-        return max(found, key=lambda one: one[0])[1:] if found else None
+            found.append((refit.amounts[-1] / deviations(refit)[0][-1], gas, refit))
+        if not found:
+            return None
+        significance, gas, refit = max(found, key=lambda one: one[0])
+        return (gas, refit) if significance > LEAST_DEVIATIONS and _stands_clear(refit) else None
 
     def _candidates(self, solution: Solution) -> list[tuple[int, float]]:
         """A matched filter: the gases that would most lower the misfit, each with its amount."""
@@ -51,11 +52,12 @@ class Screen:
             (int(gas), float(amounts[gas]))
             for gas in np.argsort(-scores)
             if scores[gas] > max(LEAST_DEVIATIONS, scores.max() / 2)
-            and self._shows(gas, amounts[gas], solution)
         ]
         return ranked[:CANDIDATES]
 
-    def _shows(self, gas: int, amount: float, solution: Solution) -> bool:
-        """Whether this much of the gas stands clear of the model's errors anywhere."""
-        allowed = FAINTEST_ABSORBANCE**2 + CLEAR_DEVIATIONS**2 * solution.variance
-        return bool((solution.usable & ((amount * self._slopes[gas]) ** 2 > allowed)).any())
+
+def _stands_clear(solution: Solution) -> bool:
+    """Whether the last gas's absorbance is plain to see anywhere."""
+    share = solution.calibration.shares(solution.amounts)[-1]
+    allowed = FAINTEST_ABSORBANCE**2 + CLEAR_DEVIATIONS**2 * solution.variance
+    return bool((solution.usable & (share**2 > allowed)).any())

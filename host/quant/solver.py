@@ -1,6 +1,7 @@
 """The multi-level fit: weighted Gauss-Newton for the gases, the instrument and the baseline."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array
 
 MOST_STEPS = 12
+MOST_NOISE_RATIO = 4.0
+BLIND_NOISE = 0.03  # At a detector's cut-off, noise changes too fast to judge a residual by.
 SETTLED_SHARE = 0.1  # After a step this small, the next would be about its square.
 STRAIGHT_SHARE = 0.5  # Of the weakest reference: over so little, growth is a straight line.
 
@@ -43,9 +46,25 @@ class Solution(Estimate):
     baseline: Floats
     known: Mask  # Where there are data.
     usable: Mask  # Known, and not too dark. The method may fit fewer points than these.
-    variance: Floats  # To expect of the residual, were nothing amiss.
-    model_variance: Floats  # The part of that which is not noise.
+    noise: Floats  # For each block, where nothing absorbs.
+    noise_variance: Floats
+    model_variance: Floats
     weights: Floats
+
+    @cached_property
+    def variance(self) -> Floats:
+        """To expect of the residual, were nothing amiss.
+
+        An unknown's close lines pass for noise, so a block's noise is believed only up to a few
+        times that on both sides of it. A fading detector is noisier toward one end alone.
+        """
+        seen = np.where(self.usable.mean(axis=1) > 0.5, self.noise, np.inf)
+        below, above = np.minimum.accumulate(seen), np.minimum.accumulate(seen[::-1])[::-1]
+        believed = np.minimum(MOST_NOISE_RATIO * np.maximum(below, above), self.noise)
+        variance: Floats = self.noise_variance * (believed / self.noise)[:, None] ** 2
+        variance += self.model_variance
+        variance[spread(believed) > BLIND_NOISE] = 1
+        return variance
 
     @property
     def mending(self) -> float:
@@ -80,11 +99,12 @@ class Solver:
         usable = known & (nearby < self.method.max_absorbance)
         transmittance = np.exp(-LN_10 * measured)
         noise = block_noise(excess * np.maximum(transmittance, modelled))
+        noise[[0, -1]] = noise[:2].max(), noise[-2:].max()  # The end blocks are partly empty.
         noise = np.maximum(noise, QUIETEST_ABSORBANCE)
         errors = calibration.errors(start.amounts)
         doubt = model_variance(errors, nearby)
-        variance = (noise[:, None] / transmittance) ** 2 + doubt
-        weights = (usable & self.chosen) / variance
+        noise_variance = (noise[:, None] / transmittance) ** 2
+        weights = (usable & self.chosen) / (noise_variance + doubt)
         weights = robust(calibration.grid, excess, weights)
 
         equations = assemble(calibration, design, excess, weights)
@@ -109,7 +129,8 @@ class Solver:
             equations.baseline(change),
             known,
             usable,
-            variance,
+            noise,
+            noise_variance,
             doubt,
             weights,
         )

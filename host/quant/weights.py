@@ -27,6 +27,7 @@ def robust(grid: Grid, residual: Floats, weights: Floats) -> Floats:
     scores *= np.sqrt(trust)
     # Neighbours err together, so a block is also judged by the sums over its cells.
     sums = grid.cell_sums(scores)
-    misfit = np.maximum((scores * scores).sum(axis=1), (sums * sums).sum(axis=1)) / points
+    pairs = sums[:, ::2] + sums[:, 1::2]
+    misfit = np.max([np.vecdot(one, one) for one in (scores, sums, pairs)], axis=0) / points
     trusted: Floats = weights * trust / np.maximum(misfit, 1)[:, None]
     return trusted
