@@ -2,10 +2,11 @@
 
 import hmac
 import ipaddress
+from contextlib import suppress
 from urllib.parse import parse_qs, urlsplit
 
 from starlette.datastructures import MutableHeaders
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -55,8 +56,9 @@ class Guard:
             await send(message)
 
         request = Request(scope, receive)
-        answer = self._refusal(request) or await self._challenge(request) or self._app
-        await answer(scope, receive, send_guarded)
+        with suppress(ClientDisconnect):  # A phone can lose its signal halfway through a request.
+            answer = self._refusal(request) or await self._challenge(request) or self._app
+            await answer(scope, receive, send_guarded)
 
     def _refusal(self, request: Request) -> Response | None:
         headers = request.headers

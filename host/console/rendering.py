@@ -18,6 +18,7 @@ def duration(seconds: float) -> str:
 _TEMPLATES = Environment(
     loader=PackageLoader("host.console"),
     autoescape=True,
+    auto_reload=False,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

@@ -47,6 +47,7 @@ def open_console(
         stack.callback(desk.close)
         config = uvicorn.Config(
             make_app(desk, practice, secret),
+            http="h11",  # It bounds the size of the headers, and httptools does not.
             ws="none",
             lifespan="off",
             log_config=None,

@@ -93,6 +93,7 @@ class Views:
             address=link.address,
             refusal=link.refusal if is_recent else None,
             problem=desk.problem,
+            troubles=list(field.troubles.standing.values()) if field and desk.is_busy else [],
             is_busy=desk.is_busy,
             is_ours=bool(field and desk.is_busy and status.get("job") == field.id),
             needs_resume=bool(field and desk.is_busy and field.needs_resume),

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 
 from hal.link.pairing import plain_secret
@@ -109,6 +111,8 @@ def test_no_link_leads_out_of_the_jobs(site):
 def test_a_request_is_bounded(site):
     assert ask(site.url, "/order/note", "", Content_Length=str(MOST_BODY_BYTES + 1)).status == 413
     assert ask(site.url, "/order/note", "0\r\n\r\n", Transfer_Encoding="chunked").status == 411
+    with suppress(ConnectionError):  # It may hang up before it has been sent it all.
+        assert site.get("/", Padding="x" * 1_000_000).status == 400
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,15 @@ import re
 import subprocess
 import sys
 import threading
+from contextlib import ExitStack
 
+from hal.config import CartConfig
 from host.console.practice import practice_cart
 from host.errors import InputError
 from host.job.history import Job
 from host.record.verify import verify
 from host.session.session import Session
+from host.simulation.live import LiveCart
 from tests.host.console.helper import ask, console_on, practice_site, until
 from tests.support import cli
 
@@ -64,6 +67,26 @@ def test_a_new_console_rejoins_a_cart_that_went_on_alone(tmp_path):
             assert "not analysing" not in site.get("/view/cart").text
 
 
+def test_after_the_cart_restarts_nothing_runs_until_the_operator_resumes(tmp_path):
+    def cart_at(port):
+        link = {"port": port, "secret_file": tmp_path / "secret"}
+        return LiveCart(tmp_path / "cart", CartConfig.model_validate({"link": link}), speed=100)
+
+    cart = cart_at(0)
+    with ExitStack() as console:
+        with cart.in_background() as station:
+            site = console.enter_context(console_on(cart, tmp_path / "jobs"))
+            site.order("start", site.form(program="standby"))
+            until(lambda: site.desk.field.job and site.desk.field.job.attempts)
+        until(lambda: "No contact with the cart" in site.get("/view/cart").text)
+        site.cart = cart_at(station.port)
+        with site.cart.in_background():
+            until(lambda: "Resume the test" in site.get("/view/cart").text)
+            assert not site.on
+            assert site.order("resume").status == 200
+            site.confirm_prompts_until(lambda: site.on == {"zero"})
+
+
 def test_abort_while_the_job_is_being_made_keeps_the_cart_from_starting(site, monkeypatch):
     making, aborted, create = threading.Event(), threading.Event(), Session.create
 
@@ -94,6 +117,16 @@ def test_each_job_gets_its_own_second_copy(site, tmp_path):
     site.desk.template = site.desk.template.model_copy(update={"mirror": tmp_path / "usb"})
     site.order("start", site.form(program="standby"))
     until((tmp_path / "usb" / site.desk.field.folder.name / "journal.jsonl").exists)
+
+
+def test_a_second_copy_that_is_behind_is_shown_while_it_lasts(site, tmp_path):
+    disk = tmp_path / "usb"
+    site.desk.template = site.desk.template.model_copy(update={"mirror": disk / "ftircart"})
+    site.cart.speed = 100
+    site.order("start", site.form(program="standby"))
+    until(lambda: "The second copy is behind" in site.get("/view/cart").text)
+    (disk / "ftircart").mkdir(parents=True)
+    until(lambda: "The second copy is behind" not in site.get("/view/cart").text)
 
 
 def test_a_damaged_job_is_listed_as_such(site):
