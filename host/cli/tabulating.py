@@ -122,7 +122,8 @@ class _Summary:
         self._notes.update(filter(None, notes))
 
     def show(self, out: Path, files: int) -> None:
-        table = Table("Gas", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        table.add_column("Gas", overflow="fold")
         several = self.spectra > 1
         for heading in (
             ("Mean ppm", "± 95 %", "Lowest", "Highest") if several else ("ppm", "± 95 %")

@@ -9,7 +9,7 @@ from host.quant.library import Library, Reference
 
 LABEL_LIMIT = 0.05  # PS-15's limit for an audit.
 EXTRAPOLATION_LIMIT = 0.05  # More, for each doubling beyond the other levels.
-STRUCTURE_LIMIT = 1.25  # Of a fit's `unexplained`: with a level missing, the model is coarser.
+STRUCTURE_LIMIT = 2.0  # Of a fit's `unexplained`: with a level missing, the model is coarser.
 IMPURITY_ABSORBANCE = 0.02  # In the impurity's own analytical regions.
 
 
@@ -40,9 +40,9 @@ class Reading:
         if abs(self.error) > self.limit:
             found.append(f"mislabelled? It reads {self.found_ppm:.4g} ppm")
         found += [f"contaminated? {ppm:.3g} ppm {gas}" for gas, ppm in self.impurities_ppm.items()]
-        if self.unexplained > 1:
+        if self.unexplained > 1 / STRUCTURE_LIMIT:
             found.append(f"contaminated? Unexplained bands near {self.unexplained_cm1:.0f} cm-1")
-        return found
+        return found or ["the other levels agree only without it"]
 
 
 class LibraryCheck:
@@ -63,11 +63,10 @@ class LibraryCheck:
             without = [
                 (one, self._read_all([other.reference for other in trusted if other is not one]))
                 for one in likeliest
-                if one.badness > 1
             ]
             worst, trusted = min(without, key=lambda pair: sum(r.badness for r in pair[1]))
-            suspects.append(worst)
-        found = [replace(one, suspect=one.badness > 1) for one in (*trusted, *suspects)]
+            suspects.append(replace(worst, suspect=True))
+        found = suspects + [replace(one, suspect=one.badness > 1) for one in trusted]
         return sorted(found, key=lambda reading: reading.reference.column)
 
     def _read_all(self, levels: list[Reference]) -> list[Reading]:

@@ -99,8 +99,6 @@ def load_library(path: Path | str) -> Library:
             cause = f"{reference.file.name} is already listed on line {first}"
             raise row.error("file", cause, "List each spectrum once")
         references.append(reference)
-    if not references:
-        raise InputError(path, "lists no spectra", "Add a row for each reference spectrum")
     return Library(path, references)
 
 

@@ -86,6 +86,7 @@ def _show(curves: "Curves") -> None:
     fit = curves.fit
     headings = "Gas", "ppm ± 95 %", "Detection limit", "cm-1", "Share", "Trusted to", "Flag"
     table = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.columns[0].overflow = table.columns[-1].overflow = "fold"
     for column in table.columns[1:-1]:
         column.justify, column.no_wrap = "right", column.header != "Detection limit"
     for gas, ppm in fit.ppm.items():

@@ -36,7 +36,7 @@ def command(table: Path) -> None:
     )
     readings = {gas: check.readings(gas) for gas in gases}
     shown = Table("Gas", "File", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    shown.columns[1].overflow = "fold"
+    shown.columns[0].overflow = shown.columns[1].overflow = "fold"
     for heading in ("Label, ppm", "Error, %", "Limit, %"):
         shown.add_column(heading, justify="right")
     shown.add_column()

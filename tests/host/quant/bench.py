@@ -16,7 +16,7 @@ from host.spectra.spectrum import Acquisition, Conditions, Kind, Spectrum
 CELL = Conditions(path_m=5.0, temperature_c=190.0, pressure_atm=1.0)
 CELL_OPTIONS = ("--path", "5m", "--temperature", "190C", "--pressure", "1atm")
 FINE_X = 900 + np.arange(2**15) / 32
-# Centre, spread and line spacing of each band, its lines' half-width, and its depth per ppm in CELL.
+# Each band's centre, spread, line spacing, line half-width, and depth per ppm in CELL.
 BANDS = {
     "damp": [(1500, 150, 7.3, 0.08, 4e-4)],
     "air": [(1600, 110, 7.3, 0.08, 4e-4)],
