@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from device.controller import Controller
 from device.settings import Plan, Setup
-from device.signals import Inputs
 from hal.bench.bench import Bench
 from hal.config import CartConfig
 from hal.sim.cart import SimulatedCart
@@ -25,20 +24,7 @@ class BenchCart(SimulatedCart):
         step_ms: int = 1000,
     ) -> None:
         super().__init__(attended=attended, step_ms=step_ms)
-        self.bench = bench = _Forwarding(config, rig, faults, seed)
-        bench.cart = self
+        self.bench = bench = Bench(config, rig, faults, seed)
         self.controller = Controller(Setup(bench.config.setup()), Plan(bench.config.plan()))
         self.backend = bench  # type: ignore[assignment]
         self.plant = bench.plant
-
-
-class _Forwarding(Bench):
-    """Sends the back end's notes as commands, since the cart replaces those of each tick."""
-
-    cart: SimulatedCart
-
-    def read(self) -> Inputs:
-        inputs = super().read()
-        for note in inputs.commands:
-            self.cart.send(note)
-        return inputs

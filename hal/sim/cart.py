@@ -62,7 +62,8 @@ class SimulatedCart:
         if self.attended:
             self._attend()
         inputs = self.backend.read()
-        inputs.commands, self._commands = self._commands, []
+        inputs.commands += self._commands
+        self._commands = []
         inputs.linked = self.linked
         if self.on_inputs:
             self.on_inputs(inputs)

@@ -1,5 +1,7 @@
 """A job in the terminal: as it happens, and how it ended."""
 
+import json
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -7,7 +9,6 @@ from rich.table import Table
 from device.limits import FAIL, PASS, WARN
 from device.signals import Message
 from host.cli.status import FAILED, PASSED
-from host.job import remarks
 from host.job.history import Job
 from host.job.log import in_words
 from host.job.model import Check
@@ -80,15 +81,31 @@ def _runs_table(job: Job) -> Table | None:
     return table
 
 
+def _permits(summary: Message) -> list[tuple[str, str]]:
+    """A valid test can find a source over its limit, so this is no part of the verdict."""
+    words = {PASS: ("is within", ""), FAIL: ("EXCEEDS", "bold red")}
+    lines = []
+    for gas in (summary["emissions"] or {}).get("gases", ()):
+        if (permit := gas["permit"]) and permit["verdict"] in words:
+            finding, style = words[permit["verdict"]]
+            amount = f"{permit['value']:.4g} {permit['unit']}"
+            lines.append(
+                (f"{gas['gas']}, {amount}, {finding} its permit: {permit['limit']}.", style)
+            )
+    return lines
+
+
 def show_job(job: Job) -> int:
-    """Print how the job ended. The result is the exit status."""
+    """Print how a job ended, once its report is written. The result is the exit status."""
+    summary = json.loads((job.folder / "summary.json").read_bytes())
     console = Console(highlight=False)
     console.print(_checks_table(job))
     if runs := _runs_table(job):
         console.print(runs)
-    lines = [("Deviation: " + text, "yellow") for text in remarks.deviations(job)]
-    lines += [("Note: " + text, "") for text in remarks.cautions(job)[:_MOST_ROWS]]
+    lines = [("Deviation: " + text, "yellow") for text in summary["deviations"]]
+    lines += [("Note: " + text, "") for text in summary["cautions"][:_MOST_ROWS]]
     lines += [(text, "red") for text in job.shortfalls()[:_MOST_ROWS]]
+    lines += _permits(summary)
     label = "SIMULATED, " if job.simulated else ""
     label += "synthetic spectra, " if job.synthetic else ""
     verdict = job.verdict

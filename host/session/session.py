@@ -3,6 +3,7 @@
 Everything goes to the journal before it reaches `job`, so a reopened session knows as much.
 """
 
+import hashlib
 import secrets
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -31,6 +32,7 @@ class Session:
         self.spectra = JobSpectra(job)
         self._storage = StorageWatch(job.folder)
         self._unsettled = [scan for scan in job.scans.values() if not scan.is_settled]
+        self._seen = {one.instrument["digest"]: one for one in job.scans.values() if one.fit}
         self._unanswered = [number for number in job.questions if number not in job.answers]
         # The last answer may not have reached the cart before the host went down.
         self._advice = [_advice(job.answers[max(job.answers)])] if job.answers else []
@@ -140,7 +142,13 @@ class Session:
             self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
             return
         file, about = self.spectra.file(scan), spectrum.acquisition
+        # Noise never repeats. A spectrometer that has hung may save its last spectrum again.
+        digest = hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16]
+        if (first := self._seen.setdefault(digest, scan)) is not scan:
+            self._give_up_on(scan, f"it is the very spectrum of {Path(first.file).name}")
+            return
         instrument = {
+            "digest": digest,
             "saved_as": file.traces[0].kind,
             "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
             "resolution_cm1": about.resolution_cm1,

@@ -15,6 +15,7 @@ from host.qa.emission_settings import EmissionSettings
 from host.report.tables import hours
 from host.simulation.demo import Demo, make_stage
 from host.simulation.rehearsal import rehearse
+from tests.support import cli
 
 
 @pytest.fixture
@@ -83,6 +84,30 @@ def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
     assert "background spectrum is missing" in last(job, "spectrometer").message
     assert job.verdict == "fail"
     assert (job.folder / "spectra" / "torn.spc").read_bytes() == b"\x00\x4b torn"
+
+
+def test_a_spectrum_saved_over_and_over_is_counted_once(bench):
+    demo = bench("screening")
+    scans, honest, frozen = demo.session.job.scans, demo.stage.file_of, []
+
+    def file_of(exposure, time):
+        if not any(scan.kind == "sample" and scan.fit for scan in scans.values()):
+            frozen[:] = [honest(exposure, time)]
+        return frozen[0]
+
+    demo.stage.file_of = file_of
+    job = demo.run()
+    assert sum(scan.kind == "sample" and not scan.excluded for scan in scans.values()) == 1
+    assert last(job, "spectrometer").verdict == "fail"
+
+
+def test_the_terminal_says_when_a_permit_is_exceeded(bench):
+    permit = {"gases": {"CO": {"limit": {"value": 10, "unit": "ppm-wet"}}}}
+    runs = Runs(count=1, length_min=20, interval_s=180)
+    job = bench("emissions-test", emissions=EmissionSettings(**permit), runs=runs).run()
+    result = cli("report", job.folder)
+    assert result.exit_code == 0
+    assert "EXCEEDS its permit: at most 10" in result.stdout
 
 
 def test_a_noisy_instrument_fails_the_noise_check(bench):
