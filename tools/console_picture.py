@@ -1,6 +1,7 @@
 """Remakes docs/console.png from a practice test: `python -m tools.console_picture`."""
 
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def play_to_second_run(page: Page, url: str) -> None:
     page.wait_for_selector(".big:text-is('Run 1')")
     page.get_by_label("Note", exact=True).fill("Boiler steady at full load")
     page.click("text=Add note")
-    page.wait_for_selector(".big:text-is('Run 2')")
+    page.locator(".run", has_text=re.compile(r"Run 2\s+[2-5]\d of")).wait_for()
 
 
 def main() -> None:
@@ -35,14 +36,14 @@ def main() -> None:
     ):
         if not browser:
             raise SystemExit("This needs Chromium.")
-        page = browser.new_page(viewport={"width": 1366, "height": 800})
+        page = browser.new_page(viewport={"width": 1366, "height": 836})
         play_to_second_run(page, console.url)
         cart.speed = 10
         page.select_option("#gas", "CO")
         page.click(".big")
         page.wait_for_timeout(4000)
         picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(PICTURE, optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(PICTURE, optimize=True)
     print(f"{PICTURE}: {PICTURE.stat().st_size / 1000:.0f} kB")
 
 

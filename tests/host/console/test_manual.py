@@ -33,6 +33,7 @@ def test_a_hold_that_is_not_renewed_lapses_for_good_whatever_the_practice_speed(
 def test_a_page_cannot_reopen_what_was_aborted_elsewhere(site, where):
     hold = site.open_valve("zero")["hold"]
     if where == "the panel":
+        until(lambda: site.status["t_ms"] > 1000)  # A button down at power-on is taken as jammed.
         site.cart.backend.buttons = {"abort"}
         until(lambda: site.desk.link.aborted_s > 0)
         site.cart.backend.buttons = set()
