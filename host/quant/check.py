@@ -8,7 +8,7 @@ from host.quant.analyzer import Analyzer
 from host.quant.library import Library, Reference
 
 LABEL_LIMIT = 0.05  # PS-15's limit for an audit.
-EXTRAPOLATION_LIMIT = 0.05  # More, for each doubling beyond the other levels.
+EXTRAPOLATION_LIMIT = 0.08  # More, for each doubling beyond the other levels.
 STRUCTURE_LIMIT = 2.0  # Of a fit's `unexplained`: with a level missing, the model is coarser.
 IMPURITY_ABSORBANCE = 0.02  # In the impurity's own analytical regions.
 
@@ -19,7 +19,7 @@ class Reading:
     found_ppm: float
     limit: float  # Of the relative error.
     impurities_ppm: dict[str, float]
-    impurity_absorbance: float  # Of the strongest, listed or not.
+    impurity: float  # The strongest one's absorbance, over its limit.
     unexplained: float  # Over its limit.
     unexplained_cm1: float
     suspect: bool = False
@@ -29,10 +29,13 @@ class Reading:
         return self.found_ppm / self.reference.ppm - 1
 
     @property
+    def contamination(self) -> float:
+        return max(self.impurity, self.unexplained)
+
+    @property
     def badness(self) -> float:
         """Above 1, a limit is broken."""
-        impurity = self.impurity_absorbance / IMPURITY_ABSORBANCE
-        return max(abs(self.error) / self.limit, impurity, self.unexplained)
+        return max(abs(self.error) / self.limit, self.contamination)
 
     @property
     def findings(self) -> list[str]:
@@ -53,13 +56,15 @@ class LibraryCheck:
     def readings(self, gas: str) -> list[Reading]:
         """Weakest first; empty for a gas with one level, which nothing can check.
 
-        A bad reference spoils its neighbours' readings too. The suspect is the one without which
-        the rest agree best, and the rest are then read again without it.
+        A bad reference spoils its neighbours' readings too. The suspect is the most contaminated,
+        or else the one without which the rest agree best. The rest are then read again without it.
         """
         levels = self._library.levels(gas)
         trusted, suspects = self._read_all(levels), []
         while len(trusted) > 2 and max(reading.badness for reading in trusted) > 1:
-            likeliest = sorted(trusted, key=lambda reading: -reading.badness)[:3]
+            dirtiest = max(trusted, key=lambda reading: reading.contamination)
+            worst_three = sorted(trusted, key=lambda reading: -reading.badness)[:3]
+            likeliest = [dirtiest] if dirtiest.contamination > 1 else worst_three
             without = [
                 (one, self._read_all([other.reference for other in trusted if other is not one]))
                 for one in likeliest
@@ -93,7 +98,7 @@ class LibraryCheck:
             fit.ppm[own],
             LABEL_LIMIT + EXTRAPOLATION_LIMIT * float(np.log2(beyond)),
             {gas: fit.ppm[gas] for gas, peak in peaks.items() if peak > IMPURITY_ABSORBANCE},
-            max(peaks.values(), default=0),
+            max(peaks.values(), default=0) / (IMPURITY_ABSORBANCE * beyond),
             fit.unexplained / (STRUCTURE_LIMIT * beyond),
             fit.unexplained_cm1,
         )

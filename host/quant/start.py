@@ -17,7 +17,7 @@ from host.spectra.resample import LN_10, Floats
 from host.spectra.spectrum import Array
 
 MOST_STEPS = 15
-SETTLED_SHARE = 0.15
+SETTLED_SHARE = 0.3
 DARKEST_ABSORBANCE = 2.0
 TERMS = [instrument.STRETCH, instrument.OFFSET, instrument.WIDENING]
 SETTLED_TERMS = np.array([1.2e-5, 0.03, 0.03])

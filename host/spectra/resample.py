@@ -18,6 +18,7 @@ OPAQUE_ABSORBANCE = 4.0
 _HALF_TAPS = 8
 _PHASES = 1024
 _KAISER_BETA = 4.0
+_CACHED_POINTS = 2500  # So many points' neighbours and kernels fit in the processor's cache.
 _EVEN_WITHIN_STEPS = 0.05  # Text files round their wavenumbers.
 
 
@@ -71,9 +72,13 @@ class Interpolator:
         else:
             position = np.interp(x, self._x, np.arange(last + 1) * _PHASES)
         ticks = (position + 0.5).clip(0, last * _PHASES).astype(np.intp)
-        kernels = self._kernels.take(ticks & (_PHASES - 1), axis=0)
-        windows = self._windows[ticks // _PHASES].view(kernels.dtype).reshape(kernels.shape)
-        values: Floats = np.einsum("ij,ij->i", windows, kernels)
+        points, phases = ticks // _PHASES, ticks & (_PHASES - 1)
+        values = np.empty(len(x), self._kernels.dtype)
+        for first in range(0, len(x), _CACHED_POINTS):
+            part = slice(first, first + _CACHED_POINTS)
+            kernels = self._kernels.take(phases[part], axis=0)
+            windows = self._windows[points[part]].view(kernels.dtype).reshape(kernels.shape)
+            np.einsum("ij,ij->i", windows, kernels, out=values[part])
         return values
 
 
