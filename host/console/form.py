@@ -80,7 +80,7 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
 
 def in_form_words(error: InputError) -> str:
     """The message without its mentions of a test file."""
-    if not isinstance(error, FieldError) and error.source != "the test file":
+    if not isinstance(error, FieldError) and error.source not in ("the test", "the test file"):
         return str(error)
     text = str(error).removeprefix(f"{error.source}: ")
     return _TOML_TABLE.sub(lambda table: table[1].capitalize(), text)

@@ -129,6 +129,12 @@ def test_a_second_copy_that_is_behind_is_shown_while_it_lasts(site, tmp_path):
     until(lambda: "The second copy is behind" not in site.get("/view/cart").text)
 
 
+def test_an_expired_cylinder_is_refused_before_a_job_is_made(site):
+    answer = site.order("start", site.form(**{"cylinders.1.expires": "2020-01-01"}))
+    assert answer["error"].startswith("cylinder SIM-CTS expired on 2020-01-01")
+    assert not site.desk.field
+
+
 def test_a_damaged_job_is_listed_as_such(site):
     (site.jobs / "torn").mkdir(parents=True)
     (site.jobs / "torn" / "journal.jsonl").write_bytes(b"not a journal\n")
