@@ -167,7 +167,9 @@ class Terminal:
             return f"Connecting to the cart: {field.link_problem}"
         if not field.is_running:
             return "Finishing" if field.job and field.job.outcome else "Waiting for the cart"
-        text = f"Step {status['step_number']} of {status['steps']}: {status['activity']}"
+        text: str = status["activity"]
+        if status["step"]:
+            text = f"Step {status['step_number']} of {status['steps']}: {text}"
         if "left_s" in status:
             text += f", {status['left_s']:.0f} s left"
         units = {"cell_mmhg": "{:.0f} mmHg", "cell_c": "{:.0f} °C", "cell_flow_lpm": "{:.1f} L/min"}

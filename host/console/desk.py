@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -53,10 +53,6 @@ class Desk:
         name = f"{label}{test.program}-{datetime.now():%Y%m%d-%H%M%S}"
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
-        if test.mirror:  # One test file serves many jobs here.
-            with suppress(OSError):  # The job says so if the disk is away.
-                test.mirror.mkdir(exist_ok=True)
-            test = test.model_copy(update={"mirror": test.mirror / folder.name})
         self._follow(test, folder)
 
     def take_up(self, name: str) -> None:

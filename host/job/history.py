@@ -31,6 +31,7 @@ class Job:
         self.simulated = False
         self.synthetic = False  # Whether any spectrum or reference was computed.
         self.software = ""
+        self.second_copy: Path | None = None  # Named as the job first was, wherever it is now.
         self.program = ""
         self.setup = Setup()
         self.rules = "m320"
@@ -100,6 +101,7 @@ class Job:
         self.simulated |= event["simulated"]
         self.synthetic |= event["synthetic_library"]
         self.software = event["software"]
+        self.second_copy = self.test.mirror and self.test.mirror / event["job_name"]
 
     def _on_named(self, event: Message, time_s: float) -> None:
         self.id = event["job"]

@@ -50,6 +50,7 @@ def store_test(writer: JobWriter, test: TestFile, simulated: bool) -> None:
         {
             "type": "test",
             "settings": settings,
+            "job_name": writer.folder.resolve().name,
             "simulated": simulated,
             "synthetic_library": library.synthetic,
             "software": __version__,

@@ -84,7 +84,7 @@ def _new_flow_data(job: Job, table: Path) -> bytes | None:
 
 def _update_second_copy(job: Job) -> list[str]:
     """A reprocessed job names the second copy of its original, and has none of its own."""
-    target = job.test.mirror if job.test and not job.reprocessed else None
+    target = None if job.reprocessed else job.second_copy
     if not target:
         return []
     try:

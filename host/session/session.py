@@ -6,6 +6,7 @@ Everything goes to the journal before it reaches `job`, so a reopened session kn
 import hashlib
 import secrets
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -41,7 +42,10 @@ class Session:
     @classmethod
     def create(cls, folder: Path, test: TestFile, simulated: bool = False) -> Self:
         test = checked(test)
-        writer = JobWriter.create(folder, test.mirror)
+        if test.mirror:
+            with suppress(OSError):  # The job says so if the disk is away.
+                test.mirror.mkdir(exist_ok=True)
+        writer = JobWriter.create(folder, test.mirror and test.mirror / folder.resolve().name)
         try:
             store_test(writer, test, simulated)
             return cls(writer)
@@ -51,8 +55,9 @@ class Session:
 
     @classmethod
     def reopen(cls, folder: Path) -> Self:
-        test = JobSpectra(Job.read(folder)).test
-        return cls(JobWriter.reopen(folder, test.mirror))
+        job = Job.read(folder)
+        JobSpectra(job)  # Refuses a job that has no test, before anything is added to it.
+        return cls(JobWriter.reopen(folder, job.second_copy))
 
     def start_command(self) -> Message:
         test, job = self.spectra.test, self.job

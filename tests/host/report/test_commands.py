@@ -92,8 +92,8 @@ def test_a_running_job_is_refused_and_a_killed_one_is_reported(tmp_path):
 
 def test_the_second_copy_is_brought_level_or_said_to_be_away(tmp_path):
     (tmp_path / "disk").mkdir()
-    copy = tmp_path / "disk" / "copy"
-    folder = jobs.bench(tmp_path, "self-test", mirror=copy).run().folder
+    folder = jobs.bench(tmp_path, "self-test", mirror=tmp_path / "disk").run().folder
+    copy = tmp_path / "disk" / folder.name
     assert cli("report", folder).exit_code == 0
     assert (copy / "report.pdf").read_bytes() == (folder / "report.pdf").read_bytes()
     assert verify(copy) == []

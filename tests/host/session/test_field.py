@@ -213,19 +213,19 @@ def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, mo
     monkeypatch.setitem(troubles._LASTS_S, troubles.MIRROR, 0)
     cart = live_cart(tmp_path)
     with cart.in_background():
-        test = cart.test.model_copy(update={"mirror": tmp_path / "stick" / "job"})
+        test = cart.test.model_copy(update={"mirror": tmp_path / "stick" / "copies"})
         with hosting(test, tmp_path / "job") as crew:
             until(lambda: crew.field.status.get("prompt") and notices(crew.field.job))
             monkeypatch.setattr(
                 field_module, "local_time", lambda: local_time() + timedelta(hours=1)
             )
-            (tmp_path / "stick").mkdir()
+            (tmp_path / "stick" / "copies").mkdir(parents=True)
             job = crew.finish()
     assert job.verdict == "pass"
     assert notices(job)[0].startswith("The second copy is behind")
     assert "The second copy has caught up" in notices(job)
     assert sum(event["type"] == "clock" for event in read_journal(job.folder)) == 2
-    assert not verify(tmp_path / "stick" / "job")
+    assert not verify(tmp_path / "stick" / "copies" / "job")
 
 
 def test_a_simulated_carts_speed_and_faults_change_while_it_runs(tmp_path):

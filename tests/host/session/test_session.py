@@ -12,6 +12,7 @@ from host.job import remarks
 from host.job.history import Job
 from host.job.testfile import Cem, Runs
 from host.qa.emission_settings import EmissionSettings
+from host.record.journal import closing_hash
 from host.report.tables import hours
 from host.simulation.demo import Demo, make_stage
 from host.simulation.rehearsal import rehearse
@@ -61,6 +62,14 @@ def test_the_journal_alone_gives_the_same_job(bench):
         (one.id, one.value) for one in live.checks()
     ]
     assert read.runs()[0].mean_ppm == live.runs()[0].mean_ppm
+
+
+def test_one_test_file_serves_many_jobs_each_with_its_second_copy(tmp_path):
+    stage = make_stage("cell-volume", None, 0, tmp_path)
+    stage.test = stage.test.model_copy(update={"mirror": tmp_path / "stick"})
+    for name in ("monday", "tuesday"):
+        Demo(stage, tmp_path / name).run()
+        assert closing_hash(tmp_path / "stick" / name) == closing_hash(tmp_path / name)
 
 
 def test_sample_dilution_is_undone_in_the_means(bench):
