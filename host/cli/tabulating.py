@@ -13,8 +13,8 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
 from host.cli.analysis import SYNTHETIC_NOTE, Request, assumption
+from host.cli.printing import literal, say
 from host.inputs.output import csv_writer, printable, refuse_inputs, replacing
-from host.qa.display import literal
 from host.quant.batch import analyse_files
 from host.quant.files import FileAnalyzer, FileResult, UnknownConditionError, find_spectra
 from host.quant.results import decimals, result_cells, result_columns
@@ -67,7 +67,7 @@ def _results(analyzer: FileAnalyzer, files: list[str]) -> Iterator[FileResult]:
             failures += 1
             if failures == len(files) or isinstance(result, UnknownConditionError):
                 raise result
-            console.print(literal(f"Error: {result}"), soft_wrap=True)
+            say(console, f"Error: {result}")
 
 
 def _is_results_table(path: Path) -> bool:
