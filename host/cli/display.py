@@ -6,18 +6,18 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from device.limits import FAIL, PASS, WARN
+from device.limits import FAIL, NOT_RUN, PASS, WARN
 from device.signals import Message
-from host.cli.status import FAILED, PASSED
+from host.cli.printing import STYLES, literal, say
+from host.cli.status import status_of
 from host.job.history import Job
 from host.job.log import in_words
 from host.job.model import Check
-from host.qa.display import STYLES, literal
 from host.quant.results import value_and_interval
 
 _MOST_ROWS = 12
 _VERDICTS = {PASS: "bold green", FAIL: "bold red"}
-_SEVERITY = (PASS, WARN, "not-run", FAIL)
+_SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
 
 
 class Narrator:
@@ -41,7 +41,7 @@ class Narrator:
             text, style = "" if kind == "reply" else in_words(event, ""), "yellow"
         if text:
             hours, minutes = divmod(max(0, event["t_ms"] - self._began_ms) // 60_000, 60)
-            self.console.print(literal(f"{hours:3}:{minutes:02}  {text}", style), soft_wrap=True)
+            say(self.console, f"{hours:3}:{minutes:02}  {text}", style)
 
 
 def _table(*headings: str) -> Table:
@@ -114,5 +114,5 @@ def show_job(job: Job) -> int:
     )
     lines.append((f"Report: {job.folder / 'report.html'}", ""))
     for text, style in lines:
-        console.print(literal(text, style), soft_wrap=True)
-    return PASSED if verdict == PASS else FAILED
+        say(console, text, style)
+    return status_of(verdict)

@@ -10,10 +10,10 @@ from rich.table import Table
 from device.programs import PROGRAMS
 from device.signals import CYLINDERS, PARTS, SENSORS
 from hal.config import CartConfig
+from host.cli.printing import literal, say
 from host.job.inputs import checked
 from host.job.readiness import expired
 from host.job.testfile import TestFile
-from host.qa.display import literal
 from host.session.station import load_cart_config
 from host.simulation.rehearsal import rehearse
 
@@ -47,4 +47,4 @@ def show_dry_run(test: TestFile, config: Path | None) -> None:
         lines.append("It goes on for longer than this; only its first day is shown.")
     lines += [f"Cylinder {one.id} expired on {one.expires}." for one in expired(test, date.today())]
     for line in lines:
-        console.print(literal(line), soft_wrap=True)
+        say(console, line)

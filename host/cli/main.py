@@ -12,6 +12,7 @@ from host import __version__
 from host.cli import commands
 from host.cli.status import BAD_INPUT
 from host.errors import InputError
+from host.inputs.output import printable
 
 
 class Commands(click.Group):
@@ -37,8 +38,8 @@ class Commands(click.Group):
             )
         except InputError as error:
             problem = error
-        click.echo(f"Error: {problem}", err=True)
-        ctx.exit(BAD_INPUT)
+        click.echo(printable(f"Error: {problem}"), err=True)
+        raise SystemExit(BAD_INPUT)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,16 +9,16 @@ from rich.table import Table
 
 from device.limits import FAIL
 from device.signals import Message
+from host.cli.printing import STYLES, literal, say
 from host.cli.status import FAILED, PASSED
-from host.qa.display import STYLES, literal
 from host.session.station import Station
 
 
 class SelfTest:
     """A failed step is not repeated. Any other prompt is answered at the cart's buttons."""
 
-    def __init__(self, station: Station, say: Callable[[str], None]) -> None:
-        self._station, self._say = station, say
+    def __init__(self, station: Station, tell: Callable[[str], None]) -> None:
+        self._station, self._tell = station, tell
         self._job = secrets.token_hex(8)
         self._news = station.record.follow(self._job, {})
         self._events: list[Message] = []
@@ -40,7 +40,7 @@ class SelfTest:
                     {"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"}
                 )
             else:
-                self._say(prompt["text"])
+                self._tell(prompt["text"])
 
     def show(self) -> int:
         """The result is the exit status."""
@@ -53,7 +53,7 @@ class SelfTest:
         if status.get("fault"):
             problems.append(f"Fault: {status['fault']['cause']}")
         for problem in problems:
-            console.print(literal(problem, "red"), soft_wrap=True)
+            say(console, problem, "red")
         ended = any(one["type"] == "end" and one["outcome"] == "complete" for one in self._events)
         verdict = "FAIL" if problems else "PASS" if ended else "INCOMPLETE"
         console.print(

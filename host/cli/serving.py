@@ -9,11 +9,11 @@ from rich.console import Console
 
 from hal.config import CartConfig
 from hal.signals import stopping_on_signals
+from host.cli.printing import say
 from host.cli.self_test import SelfTest
 from host.cli.status import PASSED
 from host.errors import InputError
 from host.job.testfile import TestFile
-from host.qa.display import literal
 from host.session.station import Station, open_station
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _quoted(path: object) -> str:
 
 def _say(text: str) -> None:
     with suppress(OSError):  # The terminal may have gone; the cart must still shut down.
-        Console(highlight=False).print(literal(text), soft_wrap=True)
+        say(Console(highlight=False), text)
 
 
 def _introduce(station: Station, host: str) -> None:

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from device.signals import Message
 from host.cli.display import Narrator, show_job
+from host.cli.printing import literal, say
 from host.cli.status import FAILED
 from host.cli.typed import HELP, command_for
 from host.job.testfile import TestFile
-from host.qa.display import literal
 from host.session.field import FieldTest
 
 _TURN_S = 0.05
@@ -63,7 +63,7 @@ class Terminal:
         return show_job(job) if job else FAILED
 
     def _say(self, text: str, style: str = "") -> None:
-        self._narrator.console.print(literal(text, style), soft_wrap=True)
+        say(self._narrator.console, text, style)
 
     def _hear(self, event: Message) -> None:
         if event["type"] == "abort":

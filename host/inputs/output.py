@@ -1,12 +1,13 @@
 """Writing files without losing one, and tables that a spreadsheet will not run."""
 
 import csv
+import math
 import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from host.errors import InputError
 
@@ -41,6 +42,15 @@ def _as_text(cell: object) -> object:
 def printable(text: str) -> str:
     """Text from a file on one line, without the control codes that a terminal would obey."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def for_json(value: Any) -> Any:
+    """`value` with None for each number that is not finite, since JSON has no such numbers."""
+    if isinstance(value, dict):
+        return {key: for_json(one) for key, one in value.items()}
+    if isinstance(value, list | tuple):
+        return [for_json(one) for one in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @contextmanager

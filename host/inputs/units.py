@@ -7,6 +7,8 @@ from pathlib import Path
 from host.errors import InputError
 from host.inputs.numbers import parse_number, split_number
 
+PURE_GAS_PPM = 1e6
+
 # Each family maps the spellings of a unit to its size in the family's first unit.
 _FAMILIES: dict[str, dict[str, float]] = {
     "length": {

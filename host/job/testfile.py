@@ -12,6 +12,7 @@ from device.programs import PROGRAMS
 from device.settings import Plan
 from device.signals import Message
 from host.inputs.config import load_config
+from host.inputs.units import PURE_GAS_PPM
 from host.qa.emission_settings import EmissionSettings
 
 FORMAT = 1
@@ -46,7 +47,7 @@ class Analyte(_Section):
 class Cylinder(_Section):
     id: Name
     use: Use
-    ppm: dict[str, Annotated[float, Field(gt=0, le=1e6)]] = {}
+    ppm: dict[str, Annotated[float, Field(gt=0, le=PURE_GAS_PPM)]] = {}
     tolerance_percent: float = Field(default=2, gt=0, le=50)
     expires: date | None = None
 

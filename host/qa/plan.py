@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from host.inputs.units import PURE_GAS_PPM
 from host.qa import criteria, cts_criteria, suitability
 from host.qa.figure import Figure, Verdict, judge, worst
 from host.qa.suitability import Noise, Setup, Target
-from host.quant.library import PURE_GAS_PPM
 
 PATH_RANGE_M = (0.01, 100.0)  # Of gas cells that can be bought.
 BISECTIONS = 10

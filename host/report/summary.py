@@ -1,9 +1,9 @@
 """summary.json: the verdict, every check and the run means, for programs."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
+from host.inputs.output import for_json
 from host.job import remarks
 from host.job.history import Job
 from host.job.model import Check, Run
@@ -53,15 +53,6 @@ def _run(job: Job, run: Run) -> dict[str, Any]:
     }
 
 
-def _finite(value: Any) -> Any:
-    """JSON has no infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(one) for key, one in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(one) for one in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def summarise(found: Findings) -> dict[str, Any]:
     job, runs = found.job, found.all_runs
     return {
@@ -81,8 +72,8 @@ def summarise(found: Findings) -> dict[str, Any]:
         "runs_set_aside": [
             _run(job, run) | {"reason": run.set_aside} for run in runs if run.set_aside
         ],
-        "emissions": found.emissions and _finite(emission_results.as_json(job, found.emissions)),
-        "protocol": found.assessment and _finite(asdict(found.assessment)),
+        "emissions": found.emissions and for_json(emission_results.as_json(job, found.emissions)),
+        "protocol": found.assessment and for_json(asdict(found.assessment)),
         "report_lacks": found.gaps,
         "closing_hash": found.head.hash,
     }

@@ -7,35 +7,33 @@ from click.core import ParameterSource
 
 from device.programs import PROGRAMS
 from hal.sim.faults import KINDS
+from host.cli.options import PATH, NumberRange
 
-_PATH = click.Path(path_type=Path)
 _SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", "seed")
 
 
 @click.command("cart")
-@click.option("--config", type=_PATH, metavar="CART.toml", help="How the cart is built and wired.")
-@click.option(
-    "--test", type=_PATH, metavar="TEST.toml", help="The test that the START button runs."
-)
+@click.option("--config", type=PATH, metavar="CART.toml", help="How the cart is built and wired.")
+@click.option("--test", type=PATH, metavar="TEST.toml", help="The test that the START button runs.")
 @click.option("--self-test", is_flag=True, help="Prove each sensor and valve, then exit.")
 @click.option("--off", is_flag=True, help="Switch every output off, then exit.")
 @click.option("--port", type=click.IntRange(0, 65535), help="Listen here; 0 is any free port.")
 @click.option("--simulate", is_flag=True, help="Run a simulated cart and spectrometer.")
 @click.option(
     "--speed",
-    type=click.FloatRange(0.1, 1e6),
+    type=NumberRange(0.1, 1e6),
     default=1.0,
     metavar="N",
     help="Simulate N times faster than life.",
 )
 @click.option(
     "--folder",
-    type=_PATH,
+    type=PATH,
     default="simulated-cart",
     show_default=True,
     help="For the simulated cart's test file, library, spectra and record.",
 )
-@click.option("--spectra", type=_PATH, metavar="DIR", help="Save the simulated spectra here.")
+@click.option("--spectra", type=PATH, metavar="DIR", help="Save the simulated spectra here.")
 @click.option(
     "--program",
     type=click.Choice(list(PROGRAMS), case_sensitive=False),
@@ -43,7 +41,7 @@ _SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", 
     metavar="NAME",
     help="The program in the simulated test file.",
 )
-@click.option("--library", type=_PATH, help="Build the simulated spectra from these references.")
+@click.option("--library", type=PATH, help="Build the simulated spectra from these references.")
 @click.option(
     "--fault",
     type=click.Choice(list(KINDS), case_sensitive=False),
@@ -124,5 +122,3 @@ def _check_usage(context: click.Context) -> None:
             raise click.UsageError("Give --config CART.toml for a real cart, or --simulate.")
     if "off" in given and set(given) != {"off", "config"}:
         raise click.UsageError("--off takes --config, and nothing else.")
-    if not context.params["speed"] > 0:  # Click lets nan through a range.
-        raise click.UsageError("--speed must be a number.")

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
 from host.errors import InputError
 from host.inputs.output import csv_writer, printable, refuse_inputs, replacing
 from host.inputs.units import parse_positive, parse_quantity
 
 
 @click.command("catalog")
-@click.argument("folder", type=click.Path(path_type=Path))
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="The table to write.")
+@click.argument("folder", type=PATH)
+@click.option("--out", required=True, type=PATH, help="The table to write.")
 @click.option("--path", help="The path length, for files that give none: 5.11m.")
 @click.option("--temperature", help="Likewise: 191C, 375F.")
 @click.option("--pressure", help="Likewise: 1atm, 745mmHg.")

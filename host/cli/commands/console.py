@@ -6,12 +6,13 @@ from pathlib import Path
 
 import click
 
-_PATH = click.Path(path_type=Path)
+from host.cli.options import PATH
+
 _USUAL_TEST = Path("test.toml")
 
 
 @click.command("console")
-@click.argument("test_file", metavar="[TEST.toml]", type=_PATH, required=False)
+@click.argument("test_file", metavar="[TEST.toml]", type=PATH, required=False)
 @click.option("--simulate", is_flag=True, help="Practise on a simulated cart at a simulated site.")
 @click.option(
     "--speed",
@@ -36,7 +37,7 @@ _USUAL_TEST = Path("test.toml")
 @click.option("--port", type=click.IntRange(0, 65535), default=8320, show_default=True)
 @click.option(
     "--secret-file",
-    type=_PATH,
+    type=PATH,
     help="Ask for this secret, on loopback too. It is made if it is missing.  "
     "[default: ~/.ftircart/console-secret]",
 )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from host.cli.options import PATH, NumberRange
 from host.cli.status import FAILED
 from host.errors import InputError
 from host.inputs.output import printable, refuse_inputs
@@ -15,25 +16,24 @@ if TYPE_CHECKING:
     from host.formats.reader import SpectrumFile
     from host.spectra.deresolve import CtsCheck
 
-_FILE = click.Path(path_type=Path)
 _ETHYLENE_BAND = (800.0, 1150.0)
 
 
 @click.command("convert")
-@click.argument("file", type=_FILE)
-@click.option("--out", required=True, type=_FILE, help="A .csv, .spc or .jdx file.")
+@click.argument("file", type=PATH)
+@click.option("--out", required=True, type=PATH, help="A .csv, .spc or .jdx file.")
 @click.option("--trace", type=click.IntRange(1), default=1, help="Its number in `ftircart info`.")
 @click.option("--absorbance", is_flag=True, help="Write absorbance on ascending cm-1.")
-@click.option("--background", type=_FILE, help="Ratio against this, or subtract it.")
+@click.option("--background", type=PATH, help="Ratio against this, or subtract it.")
 @click.option("--resolution", metavar="CM-1", help="De-resolve to this (Protocol appendix K).")
 @click.option("--apodization", metavar="NAME", help="For --resolution [norton-beer-medium].")
 @click.option("--zero-fill", type=click.IntRange(1, 16), help="For --resolution [1: none].")
-@click.option("--cts", type=_FILE, help="A CTS from your instrument, for the 5 % check of K.3.")
-@click.option("--reference-cts", type=_FILE, help="The CTS that belongs with FILE [FILE itself].")
+@click.option("--cts", type=PATH, help="A CTS from your instrument, for the 5 % check of K.3.")
+@click.option("--reference-cts", type=PATH, help="The CTS that belongs with FILE [FILE itself].")
 @click.option(
     "--cts-scale",
     metavar="FACTOR",
-    type=click.FloatRange(1e-6, 1e6),
+    type=NumberRange(1e-6, 1e6),
     help="Your CTS's ppm x path x pressure / kelvin, over the reference CTS's [1].",
 )
 @click.option(

@@ -9,32 +9,27 @@ import click
 
 from device.programs import PROGRAMS
 from hal.sim.faults import KINDS
+from host.cli.options import PATH, NumberRange
 
 
 @click.command("demo")
-@click.option(
-    "--out", type=click.Path(path_type=Path), help="A new job folder. [default: jobs/demo-TIME]"
-)
+@click.option("--out", type=PATH, help="A new job folder. [default: jobs/demo-TIME]")
 @click.option(
     "--program",
     type=click.Choice(list(PROGRAMS), case_sensitive=False),
     default="emissions-test",
     show_default=True,
 )
-@click.option(
-    "--library", type=click.Path(path_type=Path), help="Build the spectra from these references."
-)
+@click.option("--library", type=PATH, help="Build the spectra from these references.")
 @click.option(
     "--fault",
     type=click.Choice(list(KINDS), case_sensitive=False),
     help="Break the cart in this way.",
 )
 @click.option(
-    "--fault-size", type=click.FloatRange(0, 1000), help="In the fault's own unit; see the manual."
+    "--fault-size", type=NumberRange(0, 1000), help="In the fault's own unit; see the manual."
 )
-@click.option(
-    "--fault-onset", type=click.FloatRange(0), metavar="MIN", help="Minutes from the start."
-)
+@click.option("--fault-onset", type=NumberRange(0), metavar="MIN", help="Minutes from the start.")
 @click.option("--interferograms", is_flag=True, help="The spectrometer saves raw data.")
 @click.option("--seed", type=int, default=0, show_default=True)
 def command(

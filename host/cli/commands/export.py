@@ -4,10 +4,12 @@ from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
+
 
 @click.command("export")
-@click.argument("job", type=click.Path(path_type=Path))
-@click.option("--out", type=click.Path(path_type=Path), help="[default: JOB.zip, beside the job]")
+@click.argument("job", type=PATH)
+@click.option("--out", type=PATH, help="[default: JOB.zip, beside the job]")
 @click.option("--force", is_flag=True, help="Replace the archive if it exists.")
 def command(job: Path, out: Path | None, force: bool) -> None:
     """Pack a job for an auditor, with what PS-15 9.3 asks for.

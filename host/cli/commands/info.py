@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from host.cli.options import PATH
 from host.inputs.output import printable
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _MOST_ROWS = 25
 
 
 @click.command("info")
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
 def command(file: Path, as_json: bool) -> None:
     """Show what a spectrum file holds.

@@ -1,28 +1,27 @@
 """`ftircart plan`."""
 
-import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from host.cli.status import FAILED, PASSED
+from device.limits import FAIL, NOT_RUN, PASS, WARN
+from host.cli.options import PATH
+from host.cli.status import status_of
 
 if TYPE_CHECKING:
     from host.qa.plan import Plan, Proposal
 
-_FILE = click.Path(path_type=Path)
-VERDICTS = {
-    "pass": "This set-up will do.",
-    "warn": "This set-up will do, but read the warnings.",
-    "not-run": "This set-up could not be checked in full.",
-    "fail": "This set-up will NOT do.",
+_VERDICTS = {
+    PASS: "This set-up will do.",
+    WARN: "This set-up will do, but read the warnings.",
+    NOT_RUN: "This set-up could not be checked in full.",
+    FAIL: "This set-up will NOT do.",
 }
 
 
 @click.command()
-@click.option("--library", required=True, type=_FILE, metavar="LIB.csv", help="The references.")
-@click.option("--method", type=_FILE, metavar="M.toml", help="A method file, if you will use one.")
+@click.option("--library", required=True, type=PATH, metavar="LIB.csv", help="The references.")
+@click.option("--method", type=PATH, metavar="M.toml", help="A method file, if you will use one.")
 @click.option(
     "--analyte",
     "analytes",
@@ -47,7 +46,7 @@ VERDICTS = {
 @click.option("--pressure", help="The cell's pressure.  [default: the library's]")
 @click.option("--scan", default="60s", show_default=True, help="The time to record one spectrum.")
 @click.option("--noise", metavar="RMS", help="The noise, in absorbance.")
-@click.option("--zero-line", type=_FILE, help="Or a spectrum of nitrogen to measure the noise in.")
+@click.option("--zero-line", type=PATH, help="Or a spectrum of nitrogen to measure the noise in.")
 @click.option("--noise-scan", help="The scan time which that noise is for.  [default: --scan]")
 @click.option(
     "--throughput",
@@ -66,23 +65,24 @@ def command(as_json: bool, **options: Any) -> None:
     Example:
       ftircart plan --library library.csv --analyte CO 5ppm 20% 100ppm --noise 2e-4
     """
-    from host.qa import display
+    from host.cli.figures import json_of
+    from host.cli.plan_options import PlanOptions
     from host.qa.plan import plan
-    from host.qa.plan_options import PlanOptions
 
     proposal = PlanOptions(**options).proposal()
     result = plan(proposal)
     if as_json:
-        click.echo(display.as_json(result))
+        click.echo(json_of(result))
     else:
         _show(proposal, result)
-    sys.exit(PASSED if result.verdict in ("pass", "warn") else FAILED)
+    raise SystemExit(status_of(result.verdict))
 
 
 def _show(proposal: "Proposal", result: "Plan") -> None:
     from rich.console import Console
 
-    from host.qa.display import figure_table, literal
+    from host.cli.figures import figure_table
+    from host.cli.printing import literal
 
     console, advice, cell = Console(), result.advice, proposal.setup.conditions
     for gas, figures in result.analytes.items():
@@ -99,4 +99,4 @@ def _show(proposal: "Proposal", result: "Plan") -> None:
     ]
     for line in lines:
         console.print(literal(line))
-    console.print(literal(VERDICTS[result.verdict], "bold"))
+    console.print(literal(_VERDICTS[result.verdict], "bold"))

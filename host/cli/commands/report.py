@@ -4,12 +4,14 @@ from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
+
 
 @click.command("report")
-@click.argument("job", type=click.Path(path_type=Path))
+@click.argument("job", type=PATH)
 @click.option(
     "--flow",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="TABLE.csv",
     help="Add the stack's flow and O2 to the record: run,flow_dscfm,o2_percent.",
 )

@@ -5,25 +5,24 @@ from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
 from host.errors import InputError
 from host.inputs.units import parse_quantity
 
-_PATH = click.Path(path_type=Path)
-
 
 @click.command("reprocess")
-@click.argument("job", type=_PATH)
-@click.option("--out", type=_PATH, required=True, help="A new job folder.")
+@click.argument("job", type=PATH)
+@click.option("--out", type=PATH, required=True, help="A new job folder.")
 @click.option(
     "--spectra",
-    type=_PATH,
+    type=PATH,
     multiple=True,
     metavar="DIR",
     help="Join this folder's files to the scans that have none. Once for each analyzer.",
 )
-@click.option("--library", type=_PATH, help="Analyse with these references instead.")
-@click.option("--method", type=_PATH, help="Analyse with this method file instead.")
-@click.option("--test", type=_PATH, help="Use this test file instead, or if the job has none.")
+@click.option("--library", type=PATH, help="Analyse with these references instead.")
+@click.option("--method", type=PATH, help="Analyse with this method file instead.")
+@click.option("--test", type=PATH, help="Use this test file instead, or if the job has none.")
 @click.option(
     "--clock-offset",
     multiple=True,
@@ -51,8 +50,8 @@ def command(
     from rich.progress import Progress
 
     from host.cli.display import show_job
+    from host.cli.printing import say
     from host.job.testfile import load_test
-    from host.qa.display import literal
     from host.session.reprocessing import reprocess
 
     offsets_s = [parse_quantity(text, "s", "--clock-offset") for text in clock_offset]
@@ -74,5 +73,5 @@ def command(
     console, changes = Console(highlight=False), new.reprocessed[-1]["changes"]
     console.print("What changed:" if changes else "Nothing changed: inputs, verdicts or run means.")
     for change in changes:
-        console.print(literal(f"  {change}"), soft_wrap=True)
+        say(console, f"  {change}")
     raise SystemExit(show_job(new))

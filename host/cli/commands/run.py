@@ -5,13 +5,12 @@ from pathlib import Path
 import click
 
 from device.programs import PROGRAMS
-
-_PATH = click.Path(path_type=Path)
+from host.cli.options import PATH
 
 
 @click.command("run")
-@click.argument("test_file", metavar="TEST.toml", type=_PATH)
-@click.option("--out", type=_PATH, help="A new job folder, or an unfinished one to continue.")
+@click.argument("test_file", metavar="TEST.toml", type=PATH)
+@click.option("--out", type=PATH, help="A new job folder, or an unfinished one to continue.")
 @click.option(
     "--program",
     type=click.Choice(list(PROGRAMS), case_sensitive=False),
@@ -21,7 +20,7 @@ _PATH = click.Path(path_type=Path)
     "--yes", is_flag=True, help="Confirm every prompt, and never repeat a step that has failed."
 )
 @click.option("--dry-run", is_flag=True, help="Print the steps, their time and their gas.")
-@click.option("--config", type=_PATH, metavar="CART.toml", help="The cart that a dry run assumes.")
+@click.option("--config", type=PATH, metavar="CART.toml", help="The cart that a dry run assumes.")
 def command(
     test_file: Path,
     out: Path | None,

@@ -1,16 +1,14 @@
 """`ftircart stats`."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from host.cli.status import FAILED, PASSED
-from host.qa.typed import parse_fraction, parse_positive
+from host.cli.options import PATH, parse_fraction, parse_unitless
+from host.cli.status import status_of
 
-_FILE = click.Path(path_type=Path)
-_table = click.argument("table", type=_FILE)
+_table = click.argument("table", type=PATH)
 _json = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 _direct = click.option(
     "--direct", required=True, metavar="PPM", help="The analyte in the undiluted spike gas."
@@ -107,15 +105,15 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
 
     result = relative_accuracy(
         *read_runs(table),
-        standard=None if standard is None else parse_positive(standard, "--standard"),
-        limit_percent=None if limit is None else parse_positive(limit.removesuffix("%"), "--limit"),
+        standard=None if standard is None else parse_unitless(standard, "--standard"),
+        limit_percent=None if limit is None else parse_unitless(limit.removesuffix("%"), "--limit"),
     )
     _finish("Relative accuracy", result, as_json)
 
 
 @command.command()
-@click.argument("results", type=_FILE)
-@click.argument("certified", type=_FILE)
+@click.argument("results", type=PATH)
+@click.argument("certified", type=PATH)
 @click.option(
     "--uncertainty",
     default="0",
@@ -138,13 +136,13 @@ def audit(
     from host.qa.audit import audit_spectra
     from host.qa.tables import read_pairs
 
-    percent = parse_positive(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
+    percent = parse_unitless(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
     _finish("Audit spectra", audit_spectra(read_pairs(results, certified, gases), percent), as_json)
 
 
 @command.command()
-@click.argument("results", type=_FILE)
-@click.argument("theirs", type=_FILE)
+@click.argument("results", type=PATH)
+@click.argument("theirs", type=PATH)
 @_gas
 @_json
 def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bool) -> None:
@@ -167,18 +165,18 @@ def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
     from host.inputs.units import parse_quantity
 
     direct_ppm = parse_quantity(direct, "ppm", "--direct")
-    parse = parse_fraction if dilution.endswith("%") else parse_positive
+    parse = parse_fraction if dilution.endswith("%") else parse_unitless
     return direct_ppm, parse(dilution, "--dilution")
 
 
 def _finish(title: str, result: Any, as_json: bool) -> None:
-    from host.qa import display
+    from rich.console import Console
+
+    from host.cli.figures import figure_table, json_of
 
     if as_json:
-        click.echo(display.as_json(result))
+        click.echo(json_of(result))
     else:
-        from rich.console import Console
-
-        Console().print(display.figure_table(title, result.figures))
+        Console().print(figure_table(title, result.figures))
         click.echo(f"{title}: {result.verdict}")
-    sys.exit(PASSED if result.verdict in ("pass", "warn") else FAILED)
+    raise SystemExit(status_of(result.verdict))

@@ -4,16 +4,15 @@ from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
 from host.inputs.output import printable, refuse_inputs
 from host.inputs.units import parse_positive
 
-_FILE = click.Path(path_type=Path)
-
 
 @click.command("transform")
-@click.argument("file", type=_FILE)
-@click.option("--out", required=True, type=_FILE, help="A .csv, .spc or .jdx file.")
-@click.option("--background", type=_FILE, help="By default, the one stored in FILE.")
+@click.argument("file", type=PATH)
+@click.option("--out", required=True, type=PATH, help="A .csv, .spc or .jdx file.")
+@click.option("--background", type=PATH, help="By default, the one stored in FILE.")
 @click.option(
     "--apodization",
     metavar="NAME",

@@ -2,18 +2,18 @@
 
 import json
 import re
-import sys
 from dataclasses import asdict
 from pathlib import Path
 
 import click
 
+from host.cli.options import PATH
 from host.cli.status import FAILED, PASSED
 from host.errors import InputError
 
 
 @click.command()
-@click.argument("job", type=click.Path(path_type=Path))
+@click.argument("job", type=PATH)
 @click.option("--hash", "signed", metavar="HASH", help="The closing hash on the signed report.")
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
 def command(job: Path, signed: str | None, as_json: bool) -> None:
@@ -43,7 +43,7 @@ def command(job: Path, signed: str | None, as_json: bool) -> None:
         click.echo(f"{job} is intact: the journal and every file are as recorded.")
         click.echo(f"Closing hash {intact_hash}")
         click.echo("It matches the hash given." if signed else "Compare it with the signed report.")
-    sys.exit(FAILED if findings else PASSED)
+    raise SystemExit(FAILED if findings else PASSED)
 
 
 def _parse_hash(text: str) -> str:

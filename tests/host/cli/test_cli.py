@@ -79,3 +79,18 @@ def test_init_overwrites_nothing(tmp_path):
     assert cli("init", tmp_path).exit_code == 2
     assert [path.name for path in tmp_path.iterdir()] == ["cart.toml"]
     assert (tmp_path / "cart.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("option", ["--fault-size", "--fault-onset"])
+def test_a_fault_that_is_not_a_number_is_refused(tmp_path, option):
+    result = cli("demo", "--fault", "cell-leak", option, "nan", "--out", tmp_path / "job")
+    assert (result.exit_code, option in result.stderr) == (2, True)
+    assert not (tmp_path / "job").exists()
+
+
+def test_an_error_carries_no_control_code_to_the_terminal(tmp_path):
+    test = tmp_path / "test.toml"
+    test.write_text('"\\u001b]0;title\\u0007" = 1\n')
+    result = cli("run", test, "--dry-run")
+    assert "unknown key" in result.stderr
+    assert result.stderr.rstrip("\n").isprintable()

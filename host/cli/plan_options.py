@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from host.cli.options import parse_fraction, parse_unitless
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
-from host.inputs.units import parse_quantity
+from host.inputs.units import PURE_GAS_PPM, parse_quantity
 from host.qa import noise
 from host.qa.plan import Proposal
 from host.qa.suitability import Noise, Setup, Target
-from host.qa.typed import parse_fraction, parse_positive
 from host.quant.analyzer import Analyzer
-from host.quant.library import PURE_GAS_PPM, Library, load_library
+from host.quant.library import Library, load_library
 from host.quant.method import load_method
 from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region
 
@@ -79,7 +79,7 @@ class PlanOptions:
         given_s = _quantity(self.noise_scan, "s", "--noise-scan") if self.noise_scan else scan_s
         throughput = parse_fraction(self.throughput, "--throughput")
         line = read_absorbance(self.zero_line) if self.zero_line else None
-        stated = parse_positive(self.noise, "--noise") if self.noise is not None else 0.0
+        stated = parse_unitless(self.noise, "--noise") if self.noise is not None else 0.0
 
         def rms(region: Region) -> float:
             given = noise.rmsd(line, region) if line else stated

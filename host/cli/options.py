@@ -1,0 +1,40 @@
+"""The kinds of value that several commands' options take."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from host.errors import InputError
+from host.inputs.numbers import parse_number
+
+PATH = click.Path(path_type=Path)
+
+
+class NumberRange(click.FloatRange):
+    """Click's own lets nan through any range."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+def parse_unitless(text: str, source: str, or_zero: bool = False) -> float:
+    try:
+        value = parse_number(text.strip())
+    except ValueError as error:
+        raise InputError(source, str(error), "Write a number with a decimal point") from None
+    if value < 0 or not (value or or_zero):
+        raise InputError(source, f"{text} is not above zero", "Give a positive number")
+    return value
+
+
+def parse_fraction(text: str, source: str) -> float:
+    """From "0.2" or "20%"."""
+    value = parse_unitless(text.removesuffix("%"), source) / (100 if text.endswith("%") else 1)
+    if value > 1:
+        raise InputError(source, f"{text} is more than 100 %", "Write it like 20% or 0.2")
+    return value

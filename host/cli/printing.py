@@ -1,0 +1,19 @@
+"""What every command's output in the terminal is made with."""
+
+from rich.console import Console
+from rich.text import Text
+
+from device.limits import FAIL, NOT_RUN, PASS, WARN
+from host.inputs.output import printable
+
+STYLES = {PASS: "green", WARN: "yellow", NOT_RUN: "yellow", FAIL: "bold red", "": ""}
+
+
+def literal(text: str, style: str = "") -> Text:
+    """Users' names, safe from markup and from a terminal's control codes."""
+    return Text(printable(text), style)
+
+
+def say(console: Console, text: str, style: str = "") -> None:
+    """One line, left for the terminal to wrap so that a path in it can be copied."""
+    console.print(literal(text, style), soft_wrap=True)
