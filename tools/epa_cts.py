@@ -10,10 +10,11 @@ from pathlib import Path
 
 import click
 
+from device.arithmetic import STANDARD_MMHG
 from host.formats.absorbance import read_absorbance
 from host.qa import cts, niosh, uncertainty
 from host.qa.cts import Standard
-from host.spectra.spectrum import MMHG_PER_ATM, Conditions
+from host.spectra.spectrum import Conditions
 
 BAND = (850.0, 1065.0)  # As in Method 320 8.1.4.
 REFERENCE = "cts0925a"
@@ -36,7 +37,7 @@ def read_standards(folder: Path) -> dict[str, Standard]:
         stated = re.search(r"Pamb = ([\d.]+)", spectrum.acquisition.comment)
         if not stated:
             raise click.ClickException(f"{file} states no pressure")
-        cell = Conditions(1.0, 25.0, float(stated[1]) / MMHG_PER_ATM)
+        cell = Conditions(1.0, 25.0, float(stated[1]) / STANDARD_MMHG)
         standards[file.stem] = Standard(spectrum, cell, ppm=1.0)
     return standards
 
@@ -67,7 +68,7 @@ def tables(folder: Path) -> list[str]:
     ]
     for name, one in standards.items():
         rows.append(
-            f"| {name} | {one.conditions.pressure_atm * MMHG_PER_ATM:.1f} "
+            f"| {name} | {one.conditions.pressure_atm * STANDARD_MMHG:.1f} "
             f"| {cts.band_peak(one.spectrum, BAND):.3f} | {cts.band_area(one.spectrum, BAND):.2f} "
             f"| {cts.path_length_m(one, standards[REFERENCE], [BAND]):.3f} "
             f"| {niosh.path_length_m(one, standards[REFERENCE], BAND):.3f} |"

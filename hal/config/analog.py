@@ -5,13 +5,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from device.arithmetic import ZERO_CELSIUS_K
 from device.settings import Setup
 from hal.config.section import Section
 
 SUPPLY_V = 3.3  # Of the converters, which share the Pi's I2C levels.
 ADC_STEP_V = 4.096 / 32768
-ZERO_C_K = 273.15
-
 # NAMUR NE 43: a 4 to 20 mA signal is a measurement from 3.8 to 20.5 mA.
 LEAST_SHARE = (3.8 - 4) / 16
 MOST_SHARE = (20.5 - 4) / 16
@@ -138,12 +137,10 @@ class Sensors(Section):
 class SetPoint(Section):
     fitted: bool = Setup.has_set_point
     address: int = Field(default=0x60, ge=0x60, le=0x67)
-    full_scale_lpm: float = Field(
-        default=Setup.max_cylinder_lpm, gt=0
-    )  # At the DAC's highest code.
+    full_scale_lpm: float = Field(default=Setup.max_cylinder_lpm, gt=0)  # At the highest code.
     standard_c: float | None = Field(default=None, ge=0, le=40)
 
 
 def litres_per_litre(from_c: float | None, to_c: float) -> float:
     """Standard litres at `to_c` in one at `from_c`. None means that the two are the same."""
-    return 1.0 if from_c is None else (ZERO_C_K + to_c) / (ZERO_C_K + from_c)
+    return 1.0 if from_c is None else (ZERO_CELSIUS_K + to_c) / (ZERO_CELSIUS_K + from_c)

@@ -11,6 +11,7 @@ from device.signals import PARTS, SECOND_CELL_SENSORS, Message
 from hal.config.analog import Sensors, SetPoint
 from hal.config.pins import Pins
 from hal.config.section import Section
+from hal.link.wire import DEFAULT_PORT
 
 FORMAT = 1
 
@@ -80,7 +81,7 @@ class Panel(Section):
 
 class Link(Section):
     host: str = Field(default="127.0.0.1", min_length=1)
-    port: int = Field(default=7320, ge=0, le=65535)
+    port: int = Field(default=DEFAULT_PORT, ge=0, le=65535)
     secret_file: Path | None = None  # None is ~/.ftircart/pairing-secret.
 
 

@@ -14,6 +14,7 @@ from device.signals import Message
 from hal.link.pairing import PairingError
 
 PROTOCOL = 1
+DEFAULT_PORT = 7320
 HANDSHAKE_BYTES = 512
 FROM_HOST_BYTES = 256 * 1024
 FROM_CART_BYTES = 1024 * 1024

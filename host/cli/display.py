@@ -70,7 +70,7 @@ def _checks_table(job: Job) -> Table:
 
 
 def _runs_table(job: Job) -> Table | None:
-    runs = [run for run in job.runs() if run.samples and not run.set_aside][-_MOST_ROWS:]
+    runs = [run for run in job.runs() if run.is_result][-_MOST_ROWS:]
     if not runs or not job.test:
         return None
     gases = job.test.gases

@@ -7,25 +7,22 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from device.programs import PROGRAMS
-from device.signals import CYLINDERS, PARTS, SENSORS
+from device.signals import CYLINDERS
 from hal.config import CartConfig
 from host.cli.printing import literal, say
 from host.job.inputs import checked
 from host.job.readiness import expired
 from host.job.testfile import TestFile
 from host.session.station import load_cart_config
-from host.simulation.rehearsal import rehearse
+from host.simulation.rehearsal import fitted_for, outlasts_rehearsal, rehearse
 
 _HEADINGS = {"zero": "Nitrogen, L", "cts": "CTS, L", "spike": "Spike inlet, L"}
 
 
 def show_dry_run(test: TestFile, config: Path | None) -> None:
     test = checked(test)
-    setup = (load_cart_config(config) if config else CartConfig()).setup()
-    if not config and not set(PROGRAMS[test.program].needs) <= {*setup["parts"], *setup["sensors"]}:
-        setup |= {"parts": list(PARTS), "sensors": list(SENSORS)}
-    steps = rehearse(test, setup)
+    reference_cart = fitted_for(test.program, CartConfig().setup())
+    steps = rehearse(test, load_cart_config(config).setup() if config else reference_cart)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Step")
     for heading in ("Minutes", *(_HEADINGS[name] for name in CYLINDERS)):
@@ -43,7 +40,7 @@ def show_dry_run(test: TestFile, config: Path | None) -> None:
         f"{test.program} takes about {hours} h {minutes:02} min, simulated on {cart}.",
         "Add time for warming up, for prompts and for any step that is repeated.",
     ]
-    if PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= 24:
+    if outlasts_rehearsal(test):
         lines.append("It goes on for longer than this; only its first day is shown.")
     lines += [f"Cylinder {one.id} expired on {one.expires}." for one in expired(test, date.today())]
     for line in lines:

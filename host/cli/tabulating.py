@@ -14,7 +14,7 @@ from rich.table import Table
 
 from host.cli.analysis import SYNTHETIC_NOTE, Request, assumption
 from host.cli.printing import literal, say
-from host.inputs.output import csv_writer, printable, refuse_inputs, replacing
+from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_csv
 from host.quant.batch import analyse_files
 from host.quant.files import FileAnalyzer, FileResult, UnknownConditionError, find_spectra
 from host.quant.results import decimals, result_cells, result_columns
@@ -32,16 +32,16 @@ def tabulate(spectra: Sequence[Path], request: Request, out: Path, force: bool) 
     gases, screened = analyzer.analyzer.library.gases, request.screen is not None
     summary = _Summary(gases)
     names_differ = len(set(map(os.path.basename, files))) == len(files)
-    with (
-        replacing(out, force or _is_results_table(out)) as temporary,
-        temporary.open("w", encoding="utf-8", errors="replace", newline="") as stream,
-    ):
-        table = csv_writer(stream)
-        table.writerow(["file", *result_columns(gases, screened), *LAST_COLUMNS])
+
+    def rows() -> Rows:
+        yield ["file", *result_columns(gases, screened), *LAST_COLUMNS]
         for result in _results(analyzer, files):
             name = Path(result.file).name if names_differ else result.file
-            table.writerow([name, *result_cells(result.fit, gases, screened), *_last_cells(result)])
+            yield [name, *result_cells(result.fit, gases, screened), *_last_cells(result)]
             summary.add(result)
+
+    with replacing(out, force or _is_results_table(out)) as temporary:
+        write_csv(temporary, rows())
     summary.show(out, len(files))
     return summary.spectra == len(files)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from host.errors import InputError
-from host.formats.reader import SpectrumFile, read_file
+from host.formats.contents import SpectrumFile
+from host.formats.reader import read_file
 from host.spectra.axis import on_wavenumbers
 from host.spectra.ratio import absorbance_from, ratio, ratio_across_scales, subtract
-from host.spectra.spectrum import Kind, Spectrum
+from host.spectra.spectrum import RAW_KINDS, Kind, Spectrum
 from host.spectra.transform import Settings, settings_for, single_beam
 
-_RAW = (Kind.INTERFEROGRAM, Kind.SINGLE_BEAM)
 _FOLDING_TOLERANCE = 1e-3
 
 
@@ -32,7 +32,7 @@ def absorbance_of(file: SpectrumFile, background: SpectrumFile | None = None) ->
         return transform_file(file, background)
     if main.kind is Kind.SINGLE_BEAM:
         return _from_single_beam(file, background)
-    if background and background.traces[0].kind in _RAW:
+    if background and background.traces[0].kind in RAW_KINDS:
         if find_trace(file, Kind.INTERFEROGRAM) and find_trace(background, Kind.INTERFEROGRAM):
             return transform_file(file, background)
         cause = f"this is {background.traces[0].kind}, but {file.path.name} is {main.kind}"
@@ -48,7 +48,7 @@ def transform_file(
     sample = interferogram_in(file)
     settings = settings or settings_for(sample)
     beam = single_beam(sample, settings)
-    for kind in _RAW:
+    for kind in RAW_KINDS:
         zero = find_trace(background, kind) if background else stored_background(file, kind)
         if zero:
             zero_beam = _background_beam(

@@ -9,6 +9,7 @@ from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.inputs.numbers import parse_number, split_number
 from host.inputs.units import convert, same_family
 from host.spectra.apodization import standard_name
@@ -73,7 +74,7 @@ def _count(value: Any) -> int:
 
 
 def _celsius(value: Any) -> float:
-    _positive(float(value) + 273.15)
+    _positive(float(value) + ZERO_CELSIUS_K)
     return float(value)
 
 

@@ -13,9 +13,6 @@ from host.inputs.files import MEGABYTE, read_bytes
 from host.spectra.ratio import in_percent, peak
 from host.spectra.spectrum import Kind, Spectrum
 
-__all__ = ["LIMIT_BYTES", "SpectrumFile", "is_whole", "parse_file", "read_file"]
-
-LIMIT_BYTES = 100 * MEGABYTE
 _TEXT_LIMIT_BYTES = 30 * MEGABYTE
 # Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
 _FORMATS = {
@@ -41,7 +38,7 @@ _LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of 
 
 
 def read_file(path: Path) -> SpectrumFile:
-    return parse_file(read_bytes(path, LIMIT_BYTES), path)
+    return parse_file(read_bytes(path), path)
 
 
 def parse_file(data: bytes, path: Path) -> SpectrumFile:

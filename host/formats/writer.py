@@ -1,13 +1,13 @@
 """Writing a spectrum in the format that its file's extension names."""
 
-import io
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 from host.errors import InputError
 from host.formats.jcamp_writer import encode_jcamp
 from host.formats.spc_writer import encode_spc
-from host.inputs.output import csv_writer, replacing
+from host.inputs.output import csv_bytes, replacing
 from host.spectra.spectrum import Kind, Spectrum
 
 _X_HEADINGS = {"cm-1": "wavenumber_cm1", "um": "wavelength_um", "nm": "wavelength_nm"}
@@ -23,13 +23,10 @@ def write_spectrum(spectrum: Spectrum, path: Path, force: bool = False) -> None:
 
 
 def _encode_csv(spectrum: Spectrum) -> bytes:
-    stream = io.StringIO(newline="")
-    table = csv_writer(stream)
     label = " per ppm m" if spectrum.kind is Kind.ABSORPTIVITY else ""
     label += " (synthetic)" if spectrum.acquisition.synthetic else ""
-    table.writerow([_X_HEADINGS.get(spectrum.x_unit, spectrum.x_unit), f"{spectrum.kind}{label}"])
-    table.writerows(zip(spectrum.x.tolist(), spectrum.y.tolist(), strict=True))
-    return stream.getvalue().encode("utf-8")
+    headings = _X_HEADINGS.get(spectrum.x_unit, spectrum.x_unit), f"{spectrum.kind}{label}"
+    return csv_bytes(chain([headings], zip(spectrum.x.tolist(), spectrum.y.tolist(), strict=True)))
 
 
 _ENCODERS: dict[str, Callable[[Spectrum], bytes]] = {

@@ -4,12 +4,12 @@ import difflib
 import math
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from host.errors import InputError
 from host.inputs.files import MEGABYTE, decode, read_bytes
@@ -24,6 +24,14 @@ _DIFFERENCE_WORDS = {"band", "delta", "drift", "hysteresis", "margin", "rise", "
 _TYPESET = str.maketrans("\xa0“”−", ' ""-')  # As pasted from a word processor.
 # In double quotes TOML reads the \t and \n of C:\tests\new as a tab and a newline.
 _WINDOWS_PATH = re.compile(r"""(=[ \t]*)"([^"'\n\\]*\\[^"'\n]*)"(?=[ \t]*(?:#.*)?$)""", re.M)
+
+
+class Section(BaseModel):
+    """What every table of a test file has in common."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
 
 
 def load_config(path: Path, model: type[Model]) -> Model:
@@ -54,6 +62,18 @@ def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path |
         raise InputError(where, cause, "Correct the setting") from None
 
 
+def paths_from(folder: Path, section: Model) -> Model:
+    """`section`, with each of its relative paths taken from `folder`."""
+    paths = {key: folder / value.expanduser() for key, value in section if isinstance(value, Path)}
+    moved = section.model_copy(update=paths)
+    moved.model_fields_set.intersection_update(section.model_fields_set)  # A default is still one.
+    return moved
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    return difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+
+
 def _parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_WINDOWS_PATH.sub(_literal_path, text))
@@ -79,8 +99,7 @@ def _tidy_section(
     for key, value in settings.items():
         name = known.get(_plain(key))
         if name is None:
-            nearest = difflib.get_close_matches(_plain(key), known, n=1, cutoff=0)
-            remedy = f"The nearest known key is {known[nearest[0]]}" if nearest else "Remove it"
+            remedy = f"The nearest known key is {known[nearest(_plain(key), known)]}"
             raise InputError(_where(source, (*at, key)), "unknown key", remedy)
         if name in tidied:
             raise InputError(_where(source, (*at, key)), "this key is set twice", "Keep one")

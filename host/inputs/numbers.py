@@ -1,4 +1,4 @@
-"""Numbers as people type them, with a decimal point or a decimal comma."""
+"""Numbers as people write them: with a decimal point or a decimal comma, and to a few digits."""
 
 import math
 import re
@@ -44,6 +44,11 @@ def parse_number(digits: str, mark: str | None = None) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{digits!r} is not a number")
     return value
+
+
+def rounded(value: float, digits: int) -> float:
+    """To so many significant digits."""
+    return float(f"{value:.{digits}g}")
 
 
 def _certain_mark(digits: str) -> str | None:

@@ -1,6 +1,7 @@
 """Writing files without losing one, and tables that a spreadsheet will not run."""
 
 import csv
+import io
 import math
 import os
 import re
@@ -11,27 +12,27 @@ from typing import IO, Any
 
 from host.errors import InputError
 
+Rows = Iterable[Iterable[object]]
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
-class CsvWriter:
-    """Writes like csv.writer, but puts an apostrophe before text that looks like a formula."""
-
-    def __init__(self, stream: IO[str]) -> None:
-        self._writer = csv.writer(stream)
-
-    def writerow(self, cells: Iterable[object]) -> None:
-        self._writer.writerow(map(_as_text, cells))
-
-    def writerows(self, rows: Iterable[Iterable[object]]) -> None:
-        for cells in rows:
-            self.writerow(cells)
+def write_csv(path: Path, rows: Rows) -> None:
+    """Streamed. Text that looks like a formula gets an apostrophe before it."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        _write_rows(stream, rows)
 
 
-def csv_writer(stream: IO[str]) -> CsvWriter:
-    """`stream` should be opened with newline=""."""
-    return CsvWriter(stream)
+def csv_bytes(rows: Rows) -> bytes:
+    """What `write_csv` would write."""
+    stream = io.StringIO(newline="")
+    _write_rows(stream, rows)
+    return stream.getvalue().encode("utf-8", errors="replace")
+
+
+def _write_rows(stream: IO[str], rows: Rows) -> None:
+    csv.writer(stream).writerows(map(_as_text, cells) for cells in rows)
 
 
 def _as_text(cell: object) -> object:

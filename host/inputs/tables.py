@@ -16,7 +16,7 @@ from host.inputs.numbers import decimal_mark, parse_number, split_number
 from host.inputs.output import FORMULA_STARTS
 
 LIMIT_BYTES = 20 * MEGABYTE
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|avg|std?\.? ?dev)[.:]?", re.I)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
@@ -135,7 +135,7 @@ def _is_aside(cells: list[str]) -> bool:
 
 def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
     fewest_missing = list(required)
-    for separator in sorted(_SEPARATORS, key=text[:10_000].count, reverse=True):
+    for separator in sorted(SEPARATORS, key=text[:10_000].count, reverse=True):
         for line, cells in itertools.islice(_records(path, text, separator), _HEADER_SEARCH_ROWS):
             missing = [
                 name for name in required if all(_unit_of(cell, name) is None for cell in cells)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from device.arithmetic import STANDARD_MMHG, ZERO_CELSIUS_K
 from host.errors import InputError
 from host.inputs.numbers import parse_number, split_number
 
@@ -21,13 +22,13 @@ _FAMILIES: dict[str, dict[str, float]] = {
     "temperature": {"C celsius": 1, "F fahrenheit": 5 / 9, "K kelvin": 1, "R rankine": 5 / 9},
     "pressure": {
         "atm": 1,
-        "mmHg": 1 / 760,
-        "torr": 1 / 760,
+        "mmHg": 1 / STANDARD_MMHG,
+        "torr": 1 / STANDARD_MMHG,
         "kPa": 1 / 101.325,
         "Pa": 1 / 101_325,
         "hPa mbar": 1 / 1013.25,
         "bar bara": 1 / 1.01325,
-        'inHg "hg': 25.4 / 760,
+        'inHg "hg': 25.4 / STANDARD_MMHG,
         "psia psi": 6894.757293 / 101_325,
         "inH2O inwc": 249.0889 / 101_325,
     },
@@ -58,8 +59,11 @@ _UNITS = {
     for spellings, size in units.items()
     for spelling in spellings.split()
 }
-_FREEZING_POINT = {"f": 32, "fahrenheit": 32, "k": 273.15, "kelvin": 273.15, "r": 491.67}
-_FREEZING_POINT["rankine"] = _FREEZING_POINT["r"]
+_FREEZING_POINT = {
+    **dict.fromkeys(("f", "fahrenheit"), 32),
+    **dict.fromkeys(("k", "kelvin"), ZERO_CELSIUS_K),
+    **dict.fromkeys(("r", "rankine"), 491.67),
+}
 
 
 def parse_quantity(text: str, unit: str, source: Path | str, *, difference: bool = False) -> float:

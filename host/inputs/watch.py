@@ -16,11 +16,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs.files import MEGABYTE, read_bytes
+from host.inputs.files import LARGEST_FILE_BYTES, read_bytes
 
 _NOT_SPECTRA = ("[.~]*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.lock")
 _NOT_SPECTRA_ON_WINDOWS = ("*.crdownload", "thumbs.db", "desktop.ini")
-_LIMIT_BYTES = 100 * MEGABYTE  # Of one file, and roughly of one poll's arrivals.
 _RECENT_FILES = 16  # Looked at on every poll; older files are looked at in turn.
 _OLD_FILES_PER_POLL = 200
 _NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing a large folder that seems unchanged.
@@ -103,9 +102,9 @@ class FolderWatcher:
         for name in {*self._new_names(), *self._pending, *self._recent, *turn}:
             self._look_at(name)
         self._notice_silent_overwrite()
-        arrivals, size = [], 0
+        arrivals, size = [], 0  # One poll holds about as much as one file may.
         for name in sorted(self._pending, key=lambda one: (self._pending[one].signature[1], one)):
-            if size < _LIMIT_BYTES and (arrival := self._take(name)):
+            if size < LARGEST_FILE_BYTES and (arrival := self._take(name)):
                 arrivals.append(arrival)
                 size += len(arrival.data)
         return arrivals
@@ -142,7 +141,7 @@ class FolderWatcher:
 
     def _read(self, name: str) -> tuple[bytes, str | None]:
         try:
-            data = read_bytes(self.folder / name, _LIMIT_BYTES)
+            data = read_bytes(self.folder / name)
         except InputError as error:
             self.problems[name] = error.cause
             return b"", None

@@ -71,6 +71,10 @@ class Job:
         if text := in_words(event, self._last_prompt):
             self.log.append(Entry(time_s, kind, text))
 
+    def last_attempts(self) -> dict[str, Attempt]:
+        """By step. An earlier attempt has no part in the verdict."""
+        return {attempt.step: attempt for attempt in self.attempts}
+
     def checks(self) -> list[Check]:
         """Every check of every attempt, in order, judged on the spectra that the job now has."""
         return judging.judge_all(self.attempts, self.answers, self.limits)

@@ -1,11 +1,10 @@
 """A job's own copy of its test and references, so that it can be reprocessed on any machine."""
 
-import io
 from pathlib import Path
 
 from host import __version__
 from host.inputs.files import read_bytes
-from host.inputs.output import csv_writer
+from host.inputs.output import csv_bytes
 from host.job.readiness import refuse_unfit, spelled_as_in
 from host.job.testfile import TestFile
 from host.qa.emissions import check_gases
@@ -14,8 +13,6 @@ from host.quant.analyzer import Analyzer
 from host.quant.library import COLUMNS, Library, load_library
 from host.quant.method import load_method
 from host.record.writer import JobWriter
-
-_LIMIT_BYTES = 100_000_000
 
 
 def open_analyzer(test: TestFile) -> Analyzer:
@@ -59,16 +56,14 @@ def store_test(writer: JobWriter, test: TestFile, simulated: bool) -> None:
 
 
 def _store(writer: JobWriter, folder: str, path: Path) -> str:
-    return writer.store(f"{folder}/{path.name}", read_bytes(path, _LIMIT_BYTES))
+    return writer.store(f"{folder}/{path.name}", read_bytes(path))
 
 
 def _store_library(writer: JobWriter, library: Library, folder: str) -> str:
     """The table is written anew, since the user's may name files anywhere."""
-    table = io.StringIO(newline="")
-    rows = csv_writer(table)
-    rows.writerow(COLUMNS)
+    rows = []
     for reference in library.references:
         name, cell = Path(_store(writer, folder, reference.file)).name, reference.conditions
         conditions = (cell.path_m, cell.temperature_c, cell.pressure_atm)
-        rows.writerow((f"./{name}", reference.compound, reference.ppm, *conditions))
-    return writer.store(f"{folder}/library.csv", table.getvalue().encode("utf-8"))
+        rows.append((f"./{name}", reference.compound, reference.ppm, *conditions))
+    return writer.store(f"{folder}/library.csv", csv_bytes([COLUMNS, *rows]))

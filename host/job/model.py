@@ -128,6 +128,10 @@ class Run:
     u95_ppm: dict[str, float]
     set_aside: str  # Why it is not a result, or "".
 
+    @property
+    def is_result(self) -> bool:
+        return bool(self.samples) and not self.set_aside
+
 
 @dataclass(frozen=True)
 class Entry:

@@ -4,6 +4,7 @@ from device.limits import FAIL, PASS, WARN, limits_for
 from device.steps.closing import CLOSING_PURGE
 from host.job.history import Job
 from host.job.readiness import expired
+from host.spectra.spectrum import RAW_KINDS
 
 
 def deviations(job: Job) -> list[str]:
@@ -44,7 +45,7 @@ def cautions(job: Job) -> list[str]:
     found += _unvouched(job) if job.program == "cem" else []
     found += [entry.text for entry in job.log if entry.kind == "notice"]
     analysed = [scan.instrument for scan in job.scans.values() if scan.fit]
-    if any(one["saved_as"] not in ("interferogram", "single-beam") for one in analysed):
+    if any(one["saved_as"] not in RAW_KINDS for one in analysed):
         found.append(
             "The spectrometer saved ratioed spectra. The job's nitrogen scan was checked for "
             "absorbers and subtracted; the instrument's own background could not be checked."

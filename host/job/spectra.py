@@ -6,19 +6,21 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.ndimage import grey_closing
 
+from device.arithmetic import STANDARD_MMHG
 from host.errors import InputError
 from host.formats.absorbance import absorbance_of
-from host.formats.reader import SpectrumFile, read_file
+from host.formats.contents import SpectrumFile
+from host.formats.reader import read_file
+from host.formats.spc_writer import encode_spc
 from host.job.history import Job
 from host.job.inputs import open_analyzer
 from host.job.model import Scan
 from host.job.testfile import TestFile
 from host.quant.analyzer import Analyzer
 from host.spectra.axis import on_wavenumbers, spacing
-from host.spectra.spectrum import MMHG_PER_ATM, Conditions, Kind, Spectrum
+from host.spectra.spectrum import RAW_KINDS, Conditions, Kind, Spectrum
 from host.spectra.transform import single_beam
 
-RAW_KINDS = (Kind.INTERFEROGRAM, Kind.SINGLE_BEAM)
 _WIDEST_BAND_CM1 = 120.0
 _DIMMEST_BEAM = 0.02  # Of the brightest. Below it the detector shows only noise.
 
@@ -41,7 +43,7 @@ class JobSpectra:
 
     def conditions(self, scan: Scan) -> Conditions:
         """An evacuated cell is reckoned at 1 atm: what is left, as a share of a full cell."""
-        atm = 1.0 if scan.kind == "evacuated" else scan.event["cell_mmhg"] / MMHG_PER_ATM
+        atm = 1.0 if scan.kind == "evacuated" else scan.event["cell_mmhg"] / STANDARD_MMHG
         return Conditions(self.test.path_m, scan.event["cell_c"], atm)
 
     def absorbance(self, scan: Scan) -> Spectrum:
@@ -51,6 +53,12 @@ class JobSpectra:
         if not scan.background or not scan.background.fit:
             raise InputError(scan.file, "its background is missing", "Take a new background")
         return absorbance_of(file, self.file(scan.background))
+
+    def as_spc(self, scan: Scan) -> bytes:
+        """Its absorbance as a file that stands alone, with the cell's conditions in it."""
+        spectrum = self.absorbance(scan)
+        about = replace(spectrum.acquisition, **vars(self.conditions(scan)))
+        return encode_spc(replace(spectrum, acquisition=about))
 
 
 def _what_a_background_shows(file: SpectrumFile) -> Spectrum:

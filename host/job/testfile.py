@@ -1,34 +1,27 @@
 """The test file: what a crew means to measure, with which gases, under which rules."""
 
-import difflib
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from device.limits import Limit, limits_for
 from device.programs import PROGRAMS
 from device.settings import Plan
 from device.signals import Message
-from host.inputs.config import load_config
+from hal.link.wire import DEFAULT_PORT
+from host.inputs.config import Section, load_config, nearest, paths_from
 from host.inputs.units import PURE_GAS_PPM
 from host.qa.emission_settings import EmissionSettings
 
 FORMAT = 1
 
-Model = TypeVar("Model", bound=BaseModel)
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Use = Literal["zero", "cts", "spike", "audit", "reference"]
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
-
-
-class Site(_Section):
+class Site(Section):
     name: str = ""
     source: str = ""
     client: str = ""
@@ -38,16 +31,16 @@ class Site(_Section):
     notes: str = ""
 
 
-class Analyte(_Section):
+class Analyte(Section):
     gas: Name
     detection_limit_ppm: float | None = Field(default=None, gt=0)  # DL, as the project requires it.
     uncertainty_percent: float = Field(default=20, gt=0, le=100)  # AU.
 
 
-class Cylinder(_Section):
+class Cylinder(Section):
     id: Name
     use: Use
-    ppm: dict[str, Annotated[float, Field(gt=0, le=PURE_GAS_PPM)]] = {}
+    ppm: dict[str, Annotated[float, Field(gt=0, le=PURE_GAS_PPM)]] = Field(default={})
     tolerance_percent: float = Field(default=2, gt=0, le=50)
     expires: date | None = None
 
@@ -60,7 +53,7 @@ class Cylinder(_Section):
         return self
 
 
-class Runs(_Section):
+class Runs(Section):
     count: int = Field(default=Plan.runs, ge=1, le=100)
     length_min: float = Field(default=Plan.run_min, ge=1, le=24 * 60)
     interval_s: float = Field(default=Plan.sample_interval_s, ge=1, le=3600)
@@ -69,37 +62,37 @@ class Runs(_Section):
     measure_residence: bool = Plan.measure_residence
 
 
-class Spike(_Section):
+class Spike(Section):
     tracer: str = ""
     percent: float = Field(default=Plan.spike_percent, gt=0, le=50)
     unwatched_response_min: float = Field(default=Plan.unwatched_response_min, ge=1, le=120)
 
 
-class Cem(_Section):
+class Cem(Section):
     hours: float = Field(default=Plan.hours, ge=0, le=24 * 92)
     interval_s: float = Field(default=Plan.cem_interval_s, ge=1, le=900)
 
 
-class Bounds(_Section):
+class Bounds(Section):
     low: float | None = None
     high: float | None = None
 
 
-class CartAddress(_Section):
+class CartAddress(Section):
     host: str = "127.0.0.1"
-    port: int = Field(default=7320, ge=1, le=65535)
+    port: int = Field(default=DEFAULT_PORT, ge=1, le=65535)
     secret_file: Path | None = None
     advice_s: float = Field(default=Plan.advice_s, ge=1, le=3600)
 
 
-class Spectrometer(_Section):
+class Spectrometer(Section):
     folder: Path | None = None
     folder_2: Path | None = None
     pattern: str = "*"
     clock_offset_s: float | None = None
 
 
-class TestFile(_Section):
+class TestFile(Section):
     __test__ = False  # The name would otherwise draw pytest's eye.
 
     format: int = FORMAT
@@ -113,11 +106,11 @@ class TestFile(_Section):
     path_m: float = Field(gt=0, le=1000)
     site: Site = Site()
     analytes: list[Analyte] = Field(min_length=1)
-    cylinders: list[Cylinder] = []
+    cylinders: list[Cylinder] = Field(default=[])
     spike: Spike = Spike()
     runs: Runs = Runs()
     cem: Cem = Cem()
-    limits: dict[str, Bounds] = {}
+    limits: dict[str, Bounds] = Field(default={})
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
     spectrometer: Spectrometer = Spectrometer()
@@ -211,20 +204,18 @@ class TestFile(_Section):
 
     def beside(self, folder: Path) -> Self:
         """With each relative path taken from `folder`."""
-        sections = {name: _beside(getattr(self, name), folder) for name in ("cart", "spectrometer")}
-        return _beside(self, folder).model_copy(update=sections)
-
-
-def _beside(section: Model, folder: Path) -> Model:
-    paths = {key: folder / value.expanduser() for key, value in section if isinstance(value, Path)}
-    return section.model_copy(update=paths)
+        sections = {
+            name: paths_from(folder, getattr(self, name)) for name in ("cart", "spectrometer")
+        }
+        return paths_from(folder, self).model_copy(update=sections)
 
 
 def _known(name: str, names: list[str], what: str) -> str:
     plain = name.strip().casefold()
     if plain not in names:
-        nearest = difflib.get_close_matches(plain, names, n=1, cutoff=0)[0]
-        raise ValueError(f"there is no {what} called {name}; the nearest is {nearest}")
+        raise ValueError(
+            f"there is no {what} called {name}; the nearest is {nearest(plain, names)}"
+        )
     return plain
 
 

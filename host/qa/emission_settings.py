@@ -2,8 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from host.inputs.config import Section
 from host.qa.criteria import METHOD_320
 
 AIR_O2_PERCENT = 20.9
@@ -12,16 +13,12 @@ BelowDetection = Literal["detection-limit", "half-limit", "zero", "as-measured"]
 Basis = Literal["ppm-wet", "ppm-dry", "ppm-at-o2", "lb/h", "kg/h"]
 
 
-class _Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class PermitLimit(_Settings):
+class PermitLimit(Section):
     value: float = Field(gt=0)
     unit: Basis
 
 
-class GasSettings(_Settings):
+class GasSettings(Section):
     molar_mass_g_mol: float | None = Field(default=None, gt=0)
     correction_factor: float = 1.0  # From a validation, never from a QA spike.
     limit: PermitLimit | None = None
@@ -35,7 +32,7 @@ class GasSettings(_Settings):
         return factor
 
 
-class EmissionSettings(_Settings):
+class EmissionSettings(Section):
     below_detection: BelowDetection = "detection-limit"
     reference_o2_percent: float | None = Field(default=None, ge=0, lt=AIR_O2_PERCENT)
     sample_dilution: float = Field(default=1.0, ge=1)  # Total flow over stack gas flow.

@@ -6,6 +6,7 @@ from typing import Literal, TypeVar, cast
 
 from device.limits import Limit
 from host.errors import InputError
+from host.inputs.numbers import rounded
 
 Verdict = Literal["pass", "warn", "fail", "not-run", ""]
 Given = TypeVar("Given")
@@ -24,7 +25,7 @@ class Figure:
 
 def meets(limit: Limit, value: float) -> bool:
     """Rounded, so that a value which is on the limit by hand does not fail by its last bit."""
-    return limit.allows(float(f"{value:.12g}"))
+    return limit.allows(rounded(value, 12))
 
 
 def judge(limit: Limit, value: float, name: str = "", note: str = "", miss: Verdict = "") -> Figure:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from device.arithmetic import STANDARD_MMHG
 from host.qa import criteria, niosh, uncertainty
 from host.qa.figure import Figure, Missing, attempt, judge, meets
 from host.qa.regions import FEWEST_POINTS, label, mean_by_width
 from host.qa.suitability import Setup, Target
 from host.quant.results import Curves
-from host.spectra.spectrum import MMHG_PER_ATM, Array, Region
+from host.spectra.spectrum import Array, Region
 
 Known = Mapping[str, float | None]  # The job's FRU, FCU and FAU in per cent, and its MAU in ppm.
 
@@ -81,7 +82,7 @@ def _niosh(setup: Setup, target: Target, curves: Curves) -> list[Figure]:
     ppm = target.detection_limit_ppm
     band_area = setup.area(target.gas, ppm, region)
     lod = niosh.detection_limit_ppm(residual_area, ppm * cell.path_m, band_area, cell.path_m)
-    note, mmhg = label(region), cell.pressure_atm * MMHG_PER_ATM
+    note, mmhg = label(region), cell.pressure_atm * STANDARD_MMHG
     if not meets(criteria.NIOSH_PRESSURE, mmhg):
         note += f"; at {mmhg:.0f} mmHg, where B2 asks for {criteria.NIOSH_PRESSURE.describe()}"
     return [

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from host.errors import InputError
 from host.inputs.files import decode, read_bytes
-from host.inputs.tables import LIMIT_BYTES, Row, read_table
+from host.inputs.tables import LIMIT_BYTES, SEPARATORS, Row, read_table
 from host.qa.audit import Pair
 from host.qa.stack import run_key
 
@@ -97,7 +97,7 @@ def _gases(path: Path) -> list[str]:
     """The gases that a table's headings name."""
     header_line = read_table(path, ["file"])[0].line - 1
     for line in decode(read_bytes(path, LIMIT_BYTES)).splitlines()[:header_line]:
-        for separator in ",;\t|":
+        for separator in SEPARATORS:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
             gases = [found[1] for cell in cells if (found := _GAS_HEADING.fullmatch(cell))]
             if gases and "file" in map(str.casefold, cells):

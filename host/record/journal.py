@@ -110,6 +110,15 @@ def read_journal(folder: Path) -> Iterator[Event]:
         yield entry
 
 
+def event_in(entry: Event) -> Event:
+    """An entry without its place in the chain."""
+    return {key: value for key, value in entry.items() if key not in OWN_KEYS}
+
+
+def stored_names(folder: Path) -> set[str]:
+    return {entry["name"] for entry in read_journal(folder) if entry["type"] in FILE_TYPES}
+
+
 def last_whole_line(file: BinaryIO) -> tuple[bytes, int]:
     """The last line that has its line end, and the offset after it, read from the back."""
     size = file.seek(0, os.SEEK_END)

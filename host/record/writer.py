@@ -14,7 +14,6 @@ from host.record import disk
 from host.record.journal import (
     CLOSED,
     FILE,
-    FILE_TYPES,
     FORMAT,
     JOURNAL,
     OPENED,
@@ -26,7 +25,7 @@ from host.record.journal import (
     encode_line,
     journal_path,
     read_head,
-    read_journal,
+    stored_names,
 )
 from host.record.manifest import read_manifest, read_matching_manifest, write_manifest
 from host.record.mirror import Mirror
@@ -167,7 +166,7 @@ class JobWriter:
             raise InputError(
                 self.folder, "another program is writing this job", "Let it finish, or stop it"
             )
-        stored = {e["name"] for e in read_journal(self.folder) if e["type"] in FILE_TYPES}
+        stored = stored_names(self.folder)
         manifest = read_matching_manifest(self.folder)
         for name in (*stored, *(manifest.files if manifest else ())):
             self._names.add(name)

@@ -6,13 +6,13 @@ from host.job.history import Job
 from host.job.model import Run, Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import Analyte
+from host.qa.criteria import LEAST_PEAK
 from host.qa.cts import Standard
 from host.qa.evidence import Evidence, Sample
 from host.qa.protocol import Assessment, assess
 from host.qa.suitability import Setup, Target
 
 MOST_RUNS = 6
-LEAST_PEAK = 0.01  # Absorbance: Method 320 1.2.1.
 _LOOSEST_UNCERTAINTY = 0.999
 
 

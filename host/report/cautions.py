@@ -81,7 +81,7 @@ def _below_mau(found: Findings) -> Iterator[str]:
 
 
 def _flagged(found: Findings) -> Iterator[str]:
-    fits = [scan.fit for run in found.runs for scan in run.samples if scan.fit]
+    fits = found.fits
     for gas in found.analytes:
         counts = Counter(flag for fit in fits for flag in fit.flags[gas].split("; "))
         told = [

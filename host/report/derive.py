@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs.output import csv_writer, replacing
+from host.inputs.output import replacing, write_csv
 from host.job.history import Job
 from host.record.manifest import write_manifest
 from host.report import new_library, tables
@@ -47,12 +47,12 @@ def write_derived(folder: Path) -> Job:
 def _files(found: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
     job = found.job
     # The trend is read once: on its way to the file it leaves its outline for the plot.
-    yield "trend.csv", partial(_write_table, tables.trend_rows(job, found.trend))
-    yield "results.csv", partial(_write_table, tables.result_rows(job))
+    yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, found.trend))
+    yield "results.csv", partial(write_csv, rows=tables.result_rows(job))
     if job.program == "cem":
-        yield "hourly.csv", partial(_write_table, tables.hourly_rows(job))
+        yield "hourly.csv", partial(write_csv, rows=tables.hourly_rows(job))
     if job.program == "references" and found.is_valid:
-        yield new_library.TABLE, partial(_write_table, new_library.table_rows(job))
+        yield new_library.TABLE, partial(write_csv, rows=new_library.table_rows(job))
         for name, data in new_library.reference_files(job):
             yield name, partial(Path.write_bytes, data=data)
     document = compose(found)
@@ -60,8 +60,3 @@ def _files(found: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
     yield "summary.json", partial(Path.write_bytes, data=summary)
     for name, render in REPORTS.items():
         yield name, partial(render, document)
-
-
-def _write_table(rows: tables.Rows, path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        csv_writer(stream).writerows(rows)

@@ -1,14 +1,11 @@
 """Packs a job for independent analysis (PS-15 9.3)."""
 
-import io
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from host.errors import InputError
-from host.formats.spc import encode_spc
-from host.inputs.output import csv_writer, printable, replacing
+from host.inputs.output import Rows, csv_bytes, printable, replacing
 from host.job.history import Job
 from host.job.model import Scan
 from host.quant.results import result_cells, result_columns
@@ -71,13 +68,9 @@ def export(folder: Path, out: Path, force: bool = False) -> list[str]:
             if name not in strays:
                 archive.write(file, f"job/{name}")
         for scan in chosen:
-            cell, spectrum = found.spectra.conditions(scan), found.spectra.absorbance(scan)
-            spectrum = replace(spectrum, acquisition=replace(spectrum.acquisition, **vars(cell)))
-            archive.writestr(f"selected/{_name(scan)}", encode_spc(spectrum))
+            archive.writestr(f"selected/{_name(scan)}", found.spectra.as_spc(scan))
         if chosen:
-            table = io.StringIO(newline="")
-            csv_writer(table).writerows(_rows(found, chosen))
-            archive.writestr("selected.csv", table.getvalue())
+            archive.writestr("selected.csv", csv_bytes(_rows(found, chosen)))
     return missing
 
 
@@ -121,7 +114,7 @@ def _interferogram(scan: Scan | None) -> str:
     return _stored(scan) if scan and scan.instrument.get("interferogram") else ""
 
 
-def _rows(found: Findings, chosen: list[Scan]) -> tables.Rows:
+def _rows(found: Findings, chosen: list[Scan]) -> Rows:
     gases, site = tables.fitted_gases(found.job), found.spectra.test.site
     settings = ("resolution_cm1", "scans", "apodization")
     yield [

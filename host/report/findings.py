@@ -25,7 +25,8 @@ class Findings:
         self.verdict = job.verdict
         self.checks = job.checks()
         self.all_runs = job.runs()
-        self.runs = [run for run in self.all_runs if run.samples and not run.set_aside]
+        self.runs = [run for run in self.all_runs if run.is_result]
+        self.fits = [scan.fit for run in self.runs for scan in run.samples if scan.fit]
         self.trend = Envelope(job.setup.sensors, job.clock.latest_s)
         self.gaps: list[str] = []  # What could not be made, and why.
 

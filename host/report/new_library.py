@@ -1,13 +1,11 @@
 """The library that a passed `references` program has recorded."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from host.formats.spc import encode_spc
+from host.inputs.output import Rows
 from host.job.history import Job
 from host.job.spectra import JobSpectra
 from host.quant.library import COLUMNS
-from host.report.tables import Rows
 
 FOLDER = "library/"
 TABLE = FOLDER + "library.csv"
@@ -17,7 +15,7 @@ def _references(job: Job) -> Iterator[tuple[str, str, float, int]]:
     """Each one's file name, gas, level and scan. The CTS is among them, for later tests' sake."""
     assert job.test
     cylinders = {cylinder.id: cylinder for cylinder in job.test.cylinders}
-    last = {attempt.step: attempt for attempt in job.attempts}
+    last = job.last_attempts()
     for scan in job.scans.values():
         if scan.excluded or scan.attempt is not last[scan.attempt.step]:
             continue
@@ -30,12 +28,7 @@ def _references(job: Job) -> Iterator[tuple[str, str, float, int]]:
 def reference_files(job: Job) -> Iterator[tuple[str, bytes]]:
     spectra = JobSpectra(job)
     for name, _, _, number in _references(job):
-        spectrum, cell = (
-            spectra.absorbance(job.scans[number]),
-            spectra.conditions(job.scans[number]),
-        )
-        about = replace(spectrum.acquisition, **vars(cell))
-        yield FOLDER + name, encode_spc(replace(spectrum, acquisition=about))
+        yield FOLDER + name, spectra.as_spc(job.scans[number])
 
 
 def table_rows(job: Job) -> Rows:

@@ -6,7 +6,7 @@ from host.errors import InputError
 from host.inputs.files import read_bytes
 from host.job.history import FLOW_TABLE, Job
 from host.qa.stack import read_stack_table, run_key
-from host.record.journal import FILE_TYPES, JOURNAL, is_closed, read_journal
+from host.record.journal import JOURNAL, is_closed, stored_names
 from host.record.mirror import update_mirror
 from host.record.names import MANIFEST
 from host.record.verify import Finding, Problem, verify
@@ -14,7 +14,6 @@ from host.record.writer import JobWriter
 from host.report.derive import is_derived, write_derived
 
 KEPT_FOLDER = "changed"
-_FLOW_TABLE_BYTES = 10_000_000
 
 
 def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str]]:
@@ -56,7 +55,7 @@ def _harmless_findings(folder: Path) -> list[Finding]:
         or (one.name == MANIFEST and one.problem == Problem.CHANGED)
     ]
     if findings and not grave:
-        stored = {entry["name"] for entry in read_journal(folder) if entry["type"] in FILE_TYPES}
+        stored = stored_names(folder)
         grave = [one for one in findings if one.name in stored]
     if grave:
         raise not_verified(folder, grave)
@@ -78,7 +77,7 @@ def _new_flow_data(job: Job, table: Path) -> bytes | None:
     if not set(map(run_key, names)) & set(map(run_key, read_stack_table(table))):
         remedy = f"Name its rows as the job does: {', '.join(names[:6]) or 'the job has no runs'}"
         raise InputError(table, "no row is for a run of this job", remedy)
-    data, earlier = read_bytes(table, _FLOW_TABLE_BYTES), job.test.flow_table
+    data, earlier = read_bytes(table), job.test.flow_table
     return None if earlier and earlier.read_bytes() == data else data
 
 

@@ -1,16 +1,15 @@
 """The job's tables, as rows. The first row of each is its header."""
 
-from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
+from host.inputs.numbers import rounded
+from host.inputs.output import Rows
 from host.job.history import Job
 from host.job.model import Scan
 from host.job.runs import Hour, hourly
 from host.quant.results import result_cells, result_columns
 from host.report.summary import iso_time
 from host.report.trend import Envelope
-
-Rows = Iterator[Sequence[object]]
 
 _CONDITIONS = ("cell_mmhg", "cell_c", "cell_flow_lpm", "spike_flow_lpm")
 _INSTRUMENT = ("resolution_cm1", "scans", "apodization")
@@ -73,7 +72,7 @@ def hourly_rows(job: Job) -> Rows:
     gases = fitted_gases(job)
     yield ["hour", "valid_percent", "valid", "invalid", *(f"{gas}_ppm" for gas in gases)]
     for hour in hours(job):
-        means = (float(f"{hour.mean_ppm[gas]:.6g}") if hour.valid else "" for gas in gases)
+        means = (rounded(hour.mean_ppm[gas], 6) if hour.valid else "" for gas in gases)
         yield [
             hour.start.isoformat(),
             round(hour.valid_percent, 1),

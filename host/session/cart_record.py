@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 from device.signals import Message
 from host.errors import InputError
-from host.record.journal import OWN_KEYS, read_journal
+from host.record.journal import event_in, read_journal
 from host.session.cart_folders import CartFolders
 
 STALL_S = 20.0  # A write that takes longer is a disk that has hung.
@@ -103,7 +103,7 @@ class CartRecord:
         with suppress(InputError):  # A damaged record gives what it can.
             folder = self.folders.of_job(job)
             for entry in read_journal(folder) if folder else ():
-                yield {key: value for key, value in entry.items() if key not in OWN_KEYS}
+                yield event_in(entry)
 
     def _queue(self, event: Message) -> None:
         if self.unwritten >= MOST_UNWRITTEN // (2 if event["type"] == "trend" else 1):

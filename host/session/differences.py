@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from device.limits import NOT_RUN, PASS
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.quant.library import load_library
@@ -38,7 +39,7 @@ def changed_findings(old: Job, new: Job) -> list[str]:
         changes.append(f"Verdict: {old.verdict} → {new.verdict}")
     judged_late = 0
     for was, now in zip(old.checks(), new.checks(), strict=True):
-        if was.verdict == "not-run" and now.verdict == "pass":
+        if was.verdict == NOT_RUN and now.verdict == PASS:
             judged_late += 1
         elif was.verdict != now.verdict:
             step = now.attempt.run or now.attempt.title

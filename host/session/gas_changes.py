@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from device.arithmetic import cell_litres
+from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.settings import Setup
 from host.job.history import Job
 from host.record.journal import read_journal
 from host.session.alignment import likely_offsets
-from host.spectra.spectrum import MMHG_PER_ATM, Array
+from host.spectra.spectrum import Array
 
 _MOST_FILES = 1000  # Compared at one offset. A program's changes of gas come early.
 _FEWEST_FILES = 12
@@ -86,7 +86,7 @@ def _mix(rows: list[tuple[int, str, float, float, float]], volume_l: float, setu
         elif route not in ("shut", "sealed", "vacuum"):  # Filling, so nothing leaves by the meter.
             replaced = max(0.0, 1 - last_mmhg / mmhg)
         shares = shares + replaced * (feeds.get(route, nitrogen) - shares)
-        amounts[index] = shares * mmhg / MMHG_PER_ATM
+        amounts[index] = shares * mmhg / STANDARD_MMHG
         last_ms, last_mmhg = t_ms, mmhg
     return amounts
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from host.errors import InputError
-from host.formats.reader import LIMIT_BYTES, is_whole
+from host.formats.reader import is_whole
 from host.inputs.files import read_bytes
 from host.inputs.watch import FolderWatcher
 from host.job.testfile import Spectrometer
@@ -116,7 +116,7 @@ class Intake:
         for path, mtime_ns in present:
             with suppress(InputError):
                 if (path.name, mtime_ns) not in known:
-                    data = read_bytes(path, LIMIT_BYTES)
+                    data = read_bytes(path)
                     file = Saved.describe(path, data, mtime_ns)
                     file.form = file.form if is_whole(data) else ""  # The rest of it will follow.
                     self._receive(file, supersedes=False)

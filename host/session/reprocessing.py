@@ -9,7 +9,7 @@ from host.errors import InputError
 from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
-from host.record.journal import OWN_KEYS, OWN_TYPES, closing_hash, read_journal
+from host.record.journal import OWN_TYPES, closing_hash, event_in, read_journal
 from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
 from host.report.derive import write_derived
@@ -123,7 +123,7 @@ class _Replay:
 
     def run(self) -> None:
         for entry in read_journal(self._old.folder):
-            event = {key: value for key, value in entry.items() if key not in OWN_KEYS}
+            event = event_in(entry)
             if "seq" not in event:
                 self._flush()
                 self._take_other(event)

@@ -15,7 +15,7 @@ import numpy as np
 
 from device.signals import Message
 from host.errors import InputError
-from host.formats.reader import LIMIT_BYTES, parse_file
+from host.formats.reader import parse_file
 from host.inputs.files import read_bytes
 from host.spectra.spectrum import Array, Kind, Spectrum
 
@@ -75,7 +75,7 @@ class Saved:
         return self.form.endswith("interferogram")
 
     def read(self) -> bytes:
-        data = read_bytes(self.path, LIMIT_BYTES) if self.data is None else self.data
+        data = read_bytes(self.path) if self.data is None else self.data
         if hashlib.sha256(data).hexdigest() != self.sha256:
             raise InputError(self.path, "it changed while it was being matched", "Try again")
         return data
@@ -101,7 +101,7 @@ def read_folder(folder: Path, pattern: str) -> list[Saved]:
     files = []
     for path, mtime_ns in files_in(folder, pattern):
         with suppress(InputError):  # Too large to be a spectrum, or locked: its scan will say so.
-            files.append(Saved.describe(path, read_bytes(path, LIMIT_BYTES), mtime_ns))
+            files.append(Saved.describe(path, read_bytes(path), mtime_ns))
     return files
 
 

@@ -15,7 +15,7 @@ from hal.link.pairing import PairingError, default_secret_file, ensure_secret, r
 from hal.link.server import Server
 from hal.service import Service, local_time
 from host.errors import InputError
-from host.inputs.config import load_config
+from host.inputs.config import load_config, paths_from
 from host.job.testfile import TestFile
 from host.session.cart_folders import CartFolders
 from host.session.cart_record import CartRecord
@@ -34,11 +34,7 @@ class Station:
 def load_cart_config(path: Path) -> CartConfig:
     """With each relative path taken from the file's own folder."""
     config, folder = load_config(path, CartConfig), path.resolve().parent
-    sections = {}
-    for name in ("link", "record"):
-        section = getattr(config, name)
-        paths = {key: folder / one.expanduser() for key, one in section if isinstance(one, Path)}
-        sections[name] = section.model_construct(section.model_fields_set, **dict(section) | paths)
+    sections = {name: paths_from(folder, getattr(config, name)) for name in ("link", "record")}
     return config.model_copy(update=sections)
 
 

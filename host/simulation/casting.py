@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from host.errors import InputError
+from host.inputs.numbers import rounded
 from host.qa.molar_mass import formula_of
 from host.simulation.measured import MeasuredGases
 from host.simulation.optics import NOISE_ABSORBANCE
@@ -52,7 +53,7 @@ class Audition:
         self._gases, self._cell = gases, cell
         self.library = gases.library
         self.matrix_ppm = {
-            gas: _rounded(min(MATRIX_PPM[formula], 0.7 * self.range_ppm(gas)[1]))
+            gas: rounded(min(MATRIX_PPM[formula], 0.7 * self.range_ppm(gas)[1]), 3)
             for gas in self.library.gases
             if (formula := formula_of(gas)) in MATRIX_PPM
         }
@@ -82,7 +83,7 @@ class Audition:
         ppm = _HEADROOM * highest
         while ppm * _STEP > lowest and self._absorbance(gas, ppm)[self._trusted].max() > peak:
             ppm *= _STEP
-        return _rounded(ppm)
+        return rounded(ppm, 3)
 
     def clarity(self, gas: str, ppm: float) -> float:
         """The reciprocal of the relative error that noise and the matrix allow."""
@@ -106,7 +107,7 @@ def cast_library(audition: Audition) -> Cast:
     candidates = [gas for gas in audition.library.gases if gas not in audition.matrix_ppm]
     cts = {gas: audition.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE) for gas in candidates}
     direct = {gas: audition.ppm_for_peak(gas, _DIRECT_PEAK_ABSORBANCE) for gas in candidates}
-    diluted = {gas: _rounded(ppm / DOUBLING) for gas, ppm in direct.items()}
+    diluted = {gas: rounded(ppm / DOUBLING, 3) for gas, ppm in direct.items()}
     standards, spikes = _measurable(audition, cts), _measurable(audition, diluted)
     cts_gas = _take(standards, CTS_GASES, spare=TRACERS + ANALYTES) if standards else ""
     spikes = [gas for gas in spikes if gas != cts_gas]
@@ -151,8 +152,3 @@ def _take(gases: list[str], preferred: tuple[str, ...], spare: tuple[str, ...] =
     chosen = min(gases, key=rank)
     gases.remove(chosen)
     return chosen
-
-
-def _rounded(ppm: float) -> float:
-    """As a cylinder's certificate would give it."""
-    return float(f"{ppm:.3g}")

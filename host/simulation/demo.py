@@ -8,17 +8,17 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from device.programs import PROGRAMS
-from device.settings import Setup
-from device.signals import PARTS, SENSORS, Message
+from device.signals import Message
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
 from hal.sim.scanner import Exposure
+from host.inputs.numbers import rounded
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.session.session import Session
 from host.simulation.optics import Optics
+from host.simulation.rehearsal import fitted_for
 from host.simulation.scenario import Scenario, make_scenario
 from host.simulation.spectrometer import SimulatedSpectrometer
 
@@ -59,9 +59,9 @@ class Stage:
 
 
 def _cylinders(scenario: Scenario) -> list[Message]:
-    audit_ppm = {gas: float(f"{0.9 * ppm:.3g}") for gas, ppm in scenario.spike_ppm.items()}
+    audit_ppm = {gas: rounded(0.9 * ppm, 3) for gas, ppm in scenario.spike_ppm.items()}
     levels = [
-        {gas: float(f"{share * scenario.stack_ppm[gas]:.3g}")}
+        {gas: rounded(share * scenario.stack_ppm[gas], 3)}
         for gas in scenario.analytes[:2]
         for share in (0.8, 1.2)
     ]
@@ -84,7 +84,7 @@ def _emissions(scenario: Scenario, workdir: Path) -> Message:
     table, gas = workdir / "simulated-flow.csv", scenario.analytes[0]
     workdir.mkdir(parents=True, exist_ok=True)
     table.write_text(_FLOW_TABLE, encoding="ascii")
-    limit = {"value": float(f"{2 * scenario.stack_ppm[gas]:.1g}"), "unit": "ppm-at-o2"}
+    limit = {"value": rounded(2 * scenario.stack_ppm[gas], 1), "unit": "ppm-at-o2"}
     settings = {"reference_o2_percent": 3, "gases": {gas: {"limit": limit}}}
     return {"flow_table": table, "emissions": settings}
 
@@ -136,9 +136,7 @@ def make_stage(
         sticky=tuple(gas for gas in scenario.analytes if gas.casefold() in _STICKY),
         unknown_ppm={scenario.unknown_gas: scenario.unknown_ppm},
     )
-    setup: Message = {"cell_c": scenario.cell_c, "line_c": scenario.cell_c}
-    if not set(PROGRAMS[program].needs) <= {*Setup.parts, *Setup.sensors}:
-        setup |= {"parts": list(PARTS), "sensors": list(SENSORS)}
+    setup = fitted_for(program, {"cell_c": scenario.cell_c, "line_c": scenario.cell_c})
     return Stage(test, setup, rig, scenario, SimulatedSpectrometer(scenario.gases, seed, saves))
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from device.signals import CYLINDERS, Message
+from device.limits import FAIL
+from device.programs import PROGRAMS
+from device.settings import Setup
+from device.signals import CYLINDERS, PARTS, SENSORS, Message
 from hal.sim.cart import SimulatedCart
 from hal.sim.rig import Rig
 from host.errors import InputError
@@ -18,11 +21,21 @@ class RehearsedStep:
     litres: dict[str, float]  # Standard litres, by cylinder inlet.
 
 
-def rehearse(
-    test: TestFile, setup: Message, sample_lpm: float = Rig.sample_lpm
-) -> list[RehearsedStep]:
+def fitted_for(program: str, setup: Message) -> Message:
+    """`setup`, with every optional part if it lacks one that `program` needs."""
+    cart = Setup(setup)
+    if set(PROGRAMS[program].needs) <= {*cart.parts, *cart.sensors}:
+        return setup
+    return setup | {"parts": list(PARTS), "sensors": list(SENSORS)}
+
+
+def outlasts_rehearsal(test: TestFile) -> bool:
+    return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _LONGEST_HOURS
+
+
+def rehearse(test: TestFile, setup: Message) -> list[RehearsedStep]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
-    rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders}, sample_lpm=sample_lpm)
+    rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})
     cart = SimulatedCart(setup, rig)
     plan = test.plan() | {"hours": min(test.cem.hours or _LONGEST_HOURS, _LONGEST_HOURS)}
     try:
@@ -35,7 +48,7 @@ def rehearse(
         for event in cart.tick():
             if event["type"] == "step":
                 title = event["title"]
-            elif event["type"] == "check" and event["verdict"] == "fail":
+            elif event["type"] == "check" and event["verdict"] == FAIL:
                 raise InputError("the dry run", event["message"], "Change the test or cart file")
             elif event["type"] == "step-end":
                 litres = {name: cart.plant.used_l[name] - used_l[name] for name in CYLINDERS}

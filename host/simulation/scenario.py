@@ -6,6 +6,7 @@ from statistics import median_low
 
 import numpy as np
 
+from host.inputs.numbers import rounded
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library
 from host.simulation.casting import Audition, Cast, cast_library
@@ -94,4 +95,4 @@ def _required_limit_ppm(
     noise = NOISE_ABSORBANCE * np.sqrt(2) / response(x)  # Of one scan against another.
     insides = [(x >= low) & (x <= high) for low, high in regions]
     ratio = min(absorbance[one].max() / np.sqrt(np.mean(noise[one] ** 2)) for one in insides)
-    return float(f"{limit_ppm * max(1, _PEAK_OVER_NOISE / ratio):.2g}")
+    return rounded(limit_ppm * max(1, _PEAK_OVER_NOISE / ratio), 2)

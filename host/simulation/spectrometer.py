@@ -7,10 +7,10 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from host.formats.spc import encode_spc
+from device.arithmetic import STANDARD_MMHG
+from host.formats.spc_writer import encode_spc
 from host.simulation.optics import APODIZATION, Axis, Interferometer, Optics, absorbance_of
 from host.spectra.spectrum import (
-    MMHG_PER_ATM,
     Acquisition,
     Array,
     Conditions,
@@ -60,7 +60,7 @@ class SimulatedSpectrometer:
         time: datetime,
     ) -> bytes:
         """An SPC file. Like a real one, it does not know the true path or contents."""
-        conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / MMHG_PER_ATM)
+        conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / STANDARD_MMHG)
         present = {gas: level for gas, level in ppm.items() if level > 0}
         gases, bench = self._gases, self._bench
         x = gases.axis.x * self._scale

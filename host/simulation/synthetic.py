@@ -3,7 +3,6 @@
 That order is what bends Beer's law, and what makes overlapping lines saturate together.
 """
 
-import csv
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -12,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import constants, fft
 
-from host.formats.spc import encode_spc
+from host.formats.spc_writer import encode_spc
+from host.inputs.output import write_csv
 from host.quant.library import COLUMNS
 from host.simulation.lines import band_lines
 from host.simulation.molecules import MOLECULES
@@ -99,6 +99,5 @@ def write_library(gases: SyntheticGases, folder: Path) -> Path:
             (folder / name).write_bytes(encode_spc(spectrum))
             rows.append((name, gas, ppm, cell.path_m, cell.temperature_c, cell.pressure_atm))
     table = folder / "library.csv"
-    with table.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream).writerows([COLUMNS, *rows])
+    write_csv(table, [COLUMNS, *rows])
     return table

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from host.errors import InputError
 from host.spectra.axis import on_wavenumbers, spacing, within
 from host.spectra.resample import resample
-from host.spectra.spectrum import Array, Kind, Spectrum
+from host.spectra.spectrum import RAW_KINDS, Array, Kind, Spectrum
 
 OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
 _NO_VALUE_ABOVE = 1e6  # Some programs mark a gap with a huge number, others with NaN.
@@ -19,7 +19,7 @@ _PERCENT_ABOVE = 2.0
 
 def absorbance_from(spectrum: Spectrum) -> Spectrum:
     """Absorbance on ascending cm-1, from any trace that has already been ratioed."""
-    if spectrum.kind in (Kind.OTHER, Kind.SINGLE_BEAM, Kind.INTERFEROGRAM):
+    if spectrum.kind in (Kind.OTHER, *RAW_KINDS):
         cause = f"its values are {spectrum.y_unit}, which cannot be turned into absorbance"
         raise InputError(spectrum.name, cause, "Export absorbance or transmittance")
     spectrum = on_wavenumbers(spectrum)

@@ -11,7 +11,6 @@ Array = NDArray[np.float64]
 Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
 
 ZERO_CELSIUS_K = 273.15
-MMHG_PER_ATM = 760.0
 
 
 class Kind(StrEnum):
@@ -23,6 +22,9 @@ class Kind(StrEnum):
     SINGLE_BEAM = "single-beam"
     INTERFEROGRAM = "interferogram"
     OTHER = "other"
+
+
+RAW_KINDS = (Kind.INTERFEROGRAM, Kind.SINGLE_BEAM)  # Not yet ratioed against a background.
 
 
 @dataclass(frozen=True)

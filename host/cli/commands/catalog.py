@@ -7,7 +7,7 @@ import click
 
 from host.cli.options import PATH
 from host.errors import InputError
-from host.inputs.output import csv_writer, printable, refuse_inputs, replacing
+from host.inputs.output import printable, refuse_inputs, replacing, write_csv
 from host.inputs.units import parse_positive, parse_quantity
 
 
@@ -63,11 +63,8 @@ def command(
         cells = {"compound": entry.compound} | {name: known.get(name, "") for name in QUANTITIES}
         gaps = " ".join(name for name, cell in cells.items() if not cell)
         rows.append([_relative(file, out), *cells.values(), gaps])
-    with (
-        replacing(out, force) as temporary,
-        temporary.open("w", encoding="utf-8", errors="replace", newline="") as stream,
-    ):
-        csv_writer(stream).writerows([["file", "compound", *QUANTITIES, "to_fill"], *rows])
+    with replacing(out, force) as temporary:
+        write_csv(temporary, [["file", "compound", *QUANTITIES, "to_fill"], *rows])
     click.echo(
         printable(
             f"Wrote {out}: {len(rows)} references, {sum(bool(row[-1]) for row in rows)} with gaps "

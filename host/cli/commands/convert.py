@@ -13,7 +13,7 @@ from host.inputs.output import printable, refuse_inputs
 from host.inputs.units import parse_positive
 
 if TYPE_CHECKING:
-    from host.formats.reader import SpectrumFile
+    from host.formats.contents import SpectrumFile
     from host.spectra.deresolve import CtsCheck
 
 _ETHYLENE_BAND = (800.0, 1150.0)

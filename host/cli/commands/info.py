@@ -12,7 +12,7 @@ from host.cli.options import PATH
 from host.inputs.output import printable
 
 if TYPE_CHECKING:
-    from host.formats.reader import SpectrumFile
+    from host.formats.contents import SpectrumFile
     from host.spectra.spectrum import Spectrum
 
 _MOST_ROWS = 25

@@ -28,7 +28,7 @@ _TITLES = {"start-up": "Daily start-up checklist", "shut-down": "Daily shut-down
 def blocks(found: Findings) -> Iterator[Block]:
     job = found.job
     planned = {step["step"] for step in job.steps}
-    last = {attempt.step: attempt for attempt in job.attempts}
+    last = job.last_attempts()
     rows = [
         _item(found, last.get(step), words, check, kind)
         for step, words, check, kind in _ITEMS

@@ -76,7 +76,7 @@ def _steps(found: Findings) -> Table:
         if _is_routine(check) and check.value is not None:
             routine[check.attempt][check.id].append(check.value)
     limits = [job.limits[id] for id in _STANDING if any(id in one for one in routine.values())]
-    last = {attempt.step: attempt for attempt in job.attempts}
+    last = job.last_attempts()
     rows: list[Row] = []
     for attempt in job.attempts:
         outcome = _OUTCOMES.get(attempt.outcome, Mark(attempt.outcome, "caution"))

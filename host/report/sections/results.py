@@ -168,7 +168,7 @@ def _by_run(found: Findings, emissions: Emissions) -> Table:
 
 
 def _other_gases(found: Findings) -> Table:
-    fits = [scan.fit for run in found.runs for scan in run.samples if scan.fit]
+    fits = found.fits
     rows: list[Row] = []
     for gas in fitted_gases(found.job):
         u95_ppm = fmean(run.u95_ppm[gas] for run in found.runs)

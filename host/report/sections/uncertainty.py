@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from host.qa.criteria import LEAST_PEAK
 from host.qa.figure import Figure
 from host.qa.protocol import AnalyteAssessment
 from host.qa.regions import label
-from host.report.assessment import LEAST_PEAK, representatives
+from host.report.assessment import representatives
 from host.report.document import Block, Row, Table, Text
 from host.report.findings import Findings
 from host.report.sections import cells

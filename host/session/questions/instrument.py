@@ -6,12 +6,12 @@ import numpy as np
 
 from host.job.model import Scan
 from host.qa import cts, noise
+from host.qa.criteria import LEAST_PEAK
 from host.qa.regions import label, segment
 from host.session.questions.evidence import Evidence, Measured
 
 _AIR_BANDS = {"water": (1450.0, 1750.0), "CO2": (2280.0, 2400.0)}
 _SURELY_PRESENT = 2  # Times the detection limit.
-_LEAST_PEAK = 0.01  # Method 320 1.2.1, for an analyte with no required detection limit.
 
 
 def detected_peaks(evidence: Evidence, scan: Scan, gases: list[str]) -> dict[str, float]:
@@ -46,7 +46,7 @@ def zero_line_noise(evidence: Evidence) -> Measured:
         limit_ppm = analyte.detection_limit_ppm
         model = evidence.model(analyte.gas, limit_ppm, scan) if limit_ppm else None
         for region in evidence.analyzer.regions(analyte.gas):
-            peak = float(segment(model, region)[1].max()) if model else _LEAST_PEAK
+            peak = float(segment(model, region)[1].max()) if model else LEAST_PEAK
             rmsd = noise.rmsd(line, region)
             values[f"{analyte.gas}, {label(region)}"] = 100 * rmsd / peak
             rows.append({"gas": analyte.gas, "region": region, "rmsd": rmsd, "peak": peak})

@@ -2,7 +2,7 @@ import pytest
 
 from host.errors import InputError
 from host.inputs.files import decode
-from host.inputs.output import csv_writer, refuse_inputs, replacing
+from host.inputs.output import refuse_inputs, replacing, write_csv
 from host.inputs.tables import read_table
 
 
@@ -71,8 +71,7 @@ def test_files_are_found_as_windows_finds_them(table, tmp_path):
 
 
 def test_formulas_are_written_as_text_and_read_back(tmp_path):
-    with (tmp_path / "t.csv").open("w", encoding="utf-8", newline="") as stream:
-        csv_writer(stream).writerows([["a", "b", "c"], ["=1+1", -2.5, "-3e-5"]])
+    write_csv(tmp_path / "t.csv", [["a", "b", "c"], ["=1+1", -2.5, "-3e-5"]])
     assert (tmp_path / "t.csv").read_text("utf-8").splitlines()[1] == "'=1+1,-2.5,-3e-5"
     assert read_table(tmp_path / "t.csv", ["a"])[0].text("a") == "=1+1"
 
