@@ -18,7 +18,6 @@ PARTS = BASE_PARTS + VACUUM_PARTS + SECOND_LINE_PARTS + SECOND_CELL_PARTS[1:]
 
 # Outputs that move no gas, and so need no gate.
 TRIGGERS = ("trigger", "trigger_2")
-PANEL = ("green", "amber", "red", "buzzer")
 HEARTBEAT = "heartbeat"
 
 BUTTONS = ("start", "next", "abort")

@@ -75,9 +75,7 @@ class Analog:
     def sweep(self) -> None:
         self.send_set_point()
         for name, sensor in self._sensors.items():
-            if (
-                self.cylinder_lpm != self._sent_lpm
-            ):  # A valve has just opened: don't keep it waiting.
+            if self.cylinder_lpm != self._sent_lpm:  # A valve has just opened, and must not wait.
                 self.send_set_point()
             try:
                 self._succeeded(name, self._adcs[sensor.address].volts(sensor.channel))

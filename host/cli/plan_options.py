@@ -10,7 +10,7 @@ from host.formats.absorbance import read_absorbance
 from host.inputs.units import PURE_GAS_PPM, parse_quantity
 from host.qa import noise
 from host.qa.plan import Proposal
-from host.qa.suitability import Noise, Setup, Target
+from host.qa.suitability import Noise, Situation, Target
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library
 from host.quant.method import load_method
@@ -52,7 +52,7 @@ class PlanOptions:
         analyzer = Analyzer(library, load_method(self.method) if self.method else None)
         cell = self._cell(library.levels(targets[0].gas)[0].conditions)
         return Proposal(
-            Setup(analyzer, cell, stack_ppm),
+            Situation(analyzer, cell, stack_ppm),
             targets,
             rms,
             scan_s,

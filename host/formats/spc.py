@@ -93,10 +93,8 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     if x_unit == "arbitrary" and header.x_type == 0 and 100 < ends[0] < 1500 < ends[1] < 16_000:
         x_unit = "cm-1"
         warnings.append("the file gives no unit for x; by its range it is cm-1")
-    if (
-        kind is Kind.INTERFEROGRAM and x_unit == "cm-1" and abs(ends[0]) < 1 < ends[1]
-    ):  # GRAMS spans 0 to the folding limit.
-        facts.setdefault("folding_cm1", ends[1])
+    if kind is Kind.INTERFEROGRAM and x_unit == "cm-1" and abs(ends[0]) < 1 < ends[1]:
+        facts.setdefault("folding_cm1", ends[1])  # GRAMS spans 0 to the folding limit.
     name = facts.get("name", name)
     about = (x_unit, y_unit, acquisition_from(facts), sampling_from(facts))
     return [

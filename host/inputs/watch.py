@@ -34,17 +34,11 @@ class Arrival:
     data: bytes
     mtime_ns: int
     sha256: str
-    whole: bool = True  # False if it still failed `is_whole` when patience ran out.
     supersedes: bool = False  # True if it only adds to bytes that already arrived under its name.
-    copy_of: str = ""  # The name under which the very same bytes already arrived, if any.
 
     @property
     def name(self) -> str:
         return self.path.name
-
-    @property
-    def mtime(self) -> float:
-        return self.mtime_ns / 1e9
 
 
 @dataclass
@@ -188,7 +182,7 @@ class FolderWatcher:
         latest = self._latest
         grew = bool(latest and latest.name == name and data.startswith(latest.data))
         path, mtime_ns = self.folder / name, pending.signature[1]
-        self._latest = Arrival(path, data, mtime_ns, sha256, whole, grew, min(names, default=""))
+        self._latest = Arrival(path, data, mtime_ns, sha256, grew)
         return self._latest
 
     def _wait_s(self, name: str, size: int) -> float:

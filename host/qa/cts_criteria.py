@@ -10,7 +10,7 @@ import numpy as np
 from host.qa import criteria, cts
 from host.qa.figure import Figure, judge, meets, not_run
 from host.qa.regions import label, width_cm1
-from host.qa.suitability import Noise, Setup, Target
+from host.qa.suitability import Noise, Situation, Target
 from host.spectra.spectrum import Region, Spectrum
 
 MOST_BANDS = 8
@@ -54,10 +54,10 @@ def band_for(analytical: Region, bands: Sequence[Band]) -> Band:
 
 
 def criteria_figures(
-    setup: Setup, target: Target, standard: Spectrum, bands: Sequence[Band]
+    situation: Situation, target: Target, standard: Spectrum, bands: Sequence[Band]
 ) -> list[Figure]:
     """4.5.1 to 4.5.3, each in the worst of the analyte's regions."""
-    regions = setup.analyzer.regions(target.gas)
+    regions = situation.analyzer.regions(target.gas)
     chosen = {region: band_for(region, bands) for region in regions}
     distance, region = max((band.distance_percent(r), r) for r, band in chosen.items())
     note = f"from {label(region)} to the band at {label(chosen[region].region)}"
@@ -70,21 +70,23 @@ def criteria_figures(
         if ratios
         else not_run(signal.title, signal.clause, "the noise was not measured"),
         judge(criteria.CTS_PEAK, tallest.peak, note=label(tallest.region)),
-        _narrowness(setup, target, standard, bands),
+        _narrowness(situation, target, standard, bands),
     ]
 
 
-def judge_cylinder(setup: Setup, gas: str, ppm: float) -> Figure:
+def judge_cylinder(situation: Situation, gas: str, ppm: float) -> Figure:
     """4.5.5: the cylinder matches one that the library's CTS was recorded from."""
-    levels = setup.analyzer.library.levels(gas)
+    levels = situation.analyzer.library.levels(gas)
     nearest = min(levels, key=lambda level: abs(ppm / level.ppm - 1))
     return judge(criteria.CTS_REPLACEMENT, 100 * (ppm / nearest.ppm - 1), note=nearest.file.name)
 
 
-def _narrowness(setup: Setup, target: Target, standard: Spectrum, bands: Sequence[Band]) -> Figure:
+def _narrowness(
+    situation: Situation, target: Target, standard: Spectrum, bands: Sequence[Band]
+) -> Figure:
     """4.5.3 asks for true widths, and spectra show them only as the instrument broadens them."""
-    analyte = setup.spectrum(target.gas, target.detection_limit_ppm)
-    narrowest = _narrowest_cm1(analyte, setup.analyzer.regions(target.gas))
+    analyte = situation.spectrum(target.gas, target.detection_limit_ppm)
+    narrowest = _narrowest_cm1(analyte, situation.analyzer.regions(target.gas))
     own = _narrowest_cm1(standard, [band.region for band in bands if band.is_usable])
     limit = criteria.CTS_LINE
     if not np.isfinite([narrowest, own]).all():

@@ -27,7 +27,7 @@ Values = dict[Basis, float | None]
 
 
 @dataclass(frozen=True)
-class Run:
+class RunReadings:
     """For each gas, the wet ppm in the cell and its detection limit, one of each a spectrum."""
 
     name: str
@@ -93,7 +93,7 @@ def check_gases(settings: EmissionSettings, gases: Sequence[str]) -> None:
 
 
 def emissions(
-    runs: Sequence[Run],
+    runs: Sequence[RunReadings],
     gases: Sequence[str],
     settings: EmissionSettings,
     stack: Mapping[str, StackGas] | None = None,
@@ -120,7 +120,7 @@ def emissions(
     return Emissions(results, settings.reference_o2_percent, tuple(notes))
 
 
-def _with_water(stack: StackGas, run: Run, settings: EmissionSettings) -> StackGas:
+def _with_water(stack: StackGas, run: RunReadings, settings: EmissionSettings) -> StackGas:
     chosen = (settings.water_gas or "").casefold()
     water = [g for g in run.ppm if (g.casefold() == chosen if chosen else formula_of(g) == "H2O")]
     readings = [ppm for ppm in run.ppm[water[0]] if math.isfinite(ppm)] if water else []
@@ -131,7 +131,7 @@ def _with_water(stack: StackGas, run: Run, settings: EmissionSettings) -> StackG
 
 
 def _gas_result(
-    gas: str, runs: Sequence[Run], stacks: Sequence[StackGas], settings: EmissionSettings
+    gas: str, runs: Sequence[RunReadings], stacks: Sequence[StackGas], settings: EmissionSettings
 ) -> GasResult:
     own = settings.of(gas)
     molar_mass = own.molar_mass_g_mol or molar_mass_g_mol(gas)
@@ -171,7 +171,7 @@ def _gas_result(
 
 def _run_result(
     gas: str,
-    run: Run,
+    run: RunReadings,
     stack: StackGas,
     molar_mass: float | None,
     settings: EmissionSettings,

@@ -59,13 +59,13 @@ def worst(figures: Iterable[Figure]) -> Verdict:
     return next((verdict for verdict in order if verdict in verdicts), "pass")
 
 
-class Missing(Exception):
-    """Why a figure cannot be computed."""
+class MissingError(Exception):
+    """Something that a calculation needs is not there. The text says what."""
 
 
 def need(value: Given | None, reason: str) -> Given:
     if value is None:
-        raise Missing(reason)
+        raise MissingError(reason)
     return value
 
 
@@ -73,7 +73,7 @@ def attempt(name: str, clause: str, compute: Callable[[], Sequence[Figure]]) -> 
     """The figures, or else one that says why they could not be computed."""
     try:
         return list(compute())
-    except Missing as reason:
+    except MissingError as reason:
         return [not_run(name, clause, str(reason))]
     except InputError as error:
         return [not_run(name, clause, f"{error.source}: {error.cause}")]

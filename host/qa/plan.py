@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from host.inputs.units import PURE_GAS_PPM
 from host.qa import criteria, cts_criteria, suitability
 from host.qa.figure import Figure, Verdict, judge, worst
-from host.qa.suitability import Noise, Setup, Target
+from host.qa.suitability import Noise, Situation, Target
 
 PATH_RANGE_M = (0.01, 100.0)  # Of gas cells that can be bought.
 BISECTIONS = 10
@@ -21,7 +21,7 @@ LONGEST_SCAN_S = 60 * _RUN[0].least / _RUN[1].least
 
 @dataclass(frozen=True)
 class Proposal:
-    setup: Setup  # With the most expected of every analyte and interferant.
+    situation: Situation  # With the most expected of every analyte and interferant.
     targets: Sequence[Target]
     noise: Noise  # In a scan of `scan_s`.
     scan_s: float
@@ -48,7 +48,7 @@ class Plan:
 
 
 def plan(proposal: Proposal) -> Plan:
-    readings = suitability.read_references(proposal.setup, proposal.targets)
+    readings = suitability.read_references(proposal.situation, proposal.targets)
     analytes = {target.gas: _figures(proposal, target, readings) for target in proposal.targets}
     verdict = worst(figure for figures in analytes.values() for figure in figures)
     return Plan(analytes, advise(proposal), verdict)
@@ -57,26 +57,29 @@ def plan(proposal: Proposal) -> Plan:
 def _figures(
     proposal: Proposal, target: Target, readings: suitability.Readings
 ) -> tuple[Figure, ...]:
-    setup, noise = proposal.setup, proposal.noise
-    mau = suitability.judge_mau(setup, target, noise)
+    situation, noise = proposal.situation, proposal.noise
+    mau = suitability.judge_mau(situation, target, noise)
     figures = [
         mau,
-        *suitability.judge_noise(setup, target, noise),
-        judge(criteria.ANALYTE_PEAK, setup.tallest_peak(target.gas, setup.stack_ppm[target.gas])),
-        *suitability.interference_figures(setup, target, noise),
-        *suitability.range_figures(setup, target, miss="fail"),
-        *suitability.calibration_figures(setup, target, readings, mau.value),
+        *suitability.judge_noise(situation, target, noise),
+        judge(
+            criteria.ANALYTE_PEAK,
+            situation.tallest_peak(target.gas, situation.stack_ppm[target.gas]),
+        ),
+        *suitability.interference_figures(situation, target, noise),
+        *suitability.range_figures(situation, target, miss="fail"),
+        *suitability.calibration_figures(situation, target, readings, mau.value),
     ]
     if proposal.cts:
-        standard = setup.spectrum(*proposal.cts)
+        standard = situation.spectrum(*proposal.cts)
         bands = cts_criteria.measure_bands(standard, noise)
-        figures += cts_criteria.criteria_figures(setup, target, standard, bands)
+        figures += cts_criteria.criteria_figures(situation, target, standard, bands)
     return tuple(figures)
 
 
 def advise(proposal: Proposal) -> Advice:
     """Noise is taken to fall as the root of the scan time, and not to change with the path."""
-    proposed_m = proposal.setup.conditions.path_m
+    proposed_m = proposal.situation.conditions.path_m
     shortest_m, longest_m = proposed_m * _noise_excess(proposal), _longest_path_m(proposal)
     if shortest_m <= proposed_m <= longest_m:
         path_m = proposed_m
@@ -94,23 +97,23 @@ def advise(proposal: Proposal) -> Advice:
     if not proposal.cts:
         notes.append("No CTS was named, so Protocol 4.5 is not checked.")
     notes.append("FRU, FAU and FMU need spectra from the test, and are in its report.")
-    setup = _at_path(proposal.setup, path_m)
-    cylinder = _spike_cylinder(proposal, setup, scan_s)
+    situation = _at_path(proposal.situation, path_m)
+    cylinder = _spike_cylinder(proposal, situation, scan_s)
     notes += [
         f"The library ends at {top:.3g} ppm of {gas}: add a reference for the direct spike."
         for gas, ppm in cylinder.items()
-        if ppm > (top := setup.library_ppm(gas)[-1])
+        if ppm > (top := situation.library_ppm(gas)[-1])
     ]
     return Advice(shortest_m, longest_m, path_m, scan_s, SPIKE_DILUTION, cylinder, tuple(notes))
 
 
 def _noise_excess(proposal: Proposal) -> float:
     """How many times too noisy the set-up is for its hardest analyte; under 1 if it will do."""
-    setup, noise, ratios = proposal.setup, proposal.noise, []
+    situation, noise, ratios = proposal.situation, proposal.noise, []
     for target in proposal.targets:
-        mau_ppm = setup.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
+        mau_ppm = situation.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
         ratios.append(mau_ppm / target.allowed_ppm)
-        for figure in suitability.judge_noise(setup, target, noise):
+        for figure in suitability.judge_noise(situation, target, noise):
             ratios.append((figure.value or 0) / criteria.METHOD_320["noise"].most)
     return max(ratios)
 
@@ -123,42 +126,45 @@ def _longest_path_m(proposal: Proposal) -> float:
             short_m = middle_m
         else:
             long_m = middle_m
-    proposed_m = proposal.setup.conditions.path_m
+    proposed_m = proposal.situation.conditions.path_m
     return max(short_m, proposed_m) if _is_on_scale(proposal, proposed_m) else short_m
 
 
 def _is_on_scale(proposal: Proposal, path_m: float) -> bool:
-    setup = _at_path(proposal.setup, path_m)
+    situation = _at_path(proposal.situation, path_m)
     return all(
-        setup.tallest_peak(target.gas, setup.stack_ppm[target.gas]) <= criteria.ANALYTE_PEAK.most
-        and suitability.judge_total_absorbance(setup, target).verdict == "pass"
+        situation.tallest_peak(target.gas, situation.stack_ppm[target.gas])
+        <= criteria.ANALYTE_PEAK.most
+        and suitability.judge_total_absorbance(situation, target).verdict == "pass"
         and all(
-            setup.stack_ppm[gas] <= setup.library_ppm(gas)[-1]
-            for gas in [target.gas, *setup.known_interferants(target)]
+            situation.stack_ppm[gas] <= situation.library_ppm(gas)[-1]
+            for gas in [target.gas, *situation.known_interferants(target)]
         )
         for target in proposal.targets
     )
 
 
-def _spike_cylinder(proposal: Proposal, setup: Setup, scan_s: float) -> dict[str, float]:
+def _spike_cylinder(proposal: Proposal, situation: Situation, scan_s: float) -> dict[str, float]:
     """The spike adds about what the stack holds, and its diluted tracer stands well clear."""
     added_ppm = {
-        target.gas: max(setup.stack_ppm[target.gas], SPIKE_LEAST_DL * target.detection_limit_ppm)
+        target.gas: max(
+            situation.stack_ppm[target.gas], SPIKE_LEAST_DL * target.detection_limit_ppm
+        )
         for target in proposal.targets
     }
     if tracer := proposal.tracer:
-        region, weak_ppm = setup.analyzer.regions(tracer)[0], setup.library_ppm(tracer)[0]
+        region, weak_ppm = situation.analyzer.regions(tracer)[0], situation.library_ppm(tracer)[0]
         noise = proposal.noise(region) * math.sqrt(proposal.scan_s / scan_s)
         peak = max(TRACER_OVER_NOISE * noise, criteria.ANALYTE_PEAK.least)
-        added_ppm.setdefault(tracer, weak_ppm * peak / setup.peak(tracer, weak_ppm, region))
+        added_ppm.setdefault(tracer, weak_ppm * peak / situation.peak(tracer, weak_ppm, region))
     return {
         gas: _two_digits(min(ppm / SPIKE_DILUTION, PURE_GAS_PPM), math.ceil)
         for gas, ppm in added_ppm.items()
     }
 
 
-def _at_path(setup: Setup, path_m: float) -> Setup:
-    return replace(setup, conditions=replace(setup.conditions, path_m=path_m))
+def _at_path(situation: Situation, path_m: float) -> Situation:
+    return replace(situation, conditions=replace(situation.conditions, path_m=path_m))
 
 
 def _two_digits(value: float, rounding: Callable[[float], int]) -> float:

@@ -6,10 +6,10 @@ from functools import partial
 
 from host.qa import criteria, suitability
 from host.qa.evidence import Evidence
-from host.qa.figure import Figure, Missing, attempt, judge, need, not_run
+from host.qa.figure import Figure, MissingError, attempt, judge, need, not_run
 from host.qa.noise import rmsd
 from host.qa.run_figures import run_figures
-from host.qa.suitability import Noise, Setup, Target
+from host.qa.suitability import Noise, Situation, Target
 from host.qa.transfer import Transfer
 from host.quant.analyzer import Analyzer
 from host.spectra.spectrum import Region
@@ -33,15 +33,15 @@ class Assessment:
 
 def assess(analyzer: Analyzer, targets: Sequence[Target], evidence: Evidence) -> Assessment:
     """A figure that cannot be computed has the verdict not-run, and its note says why."""
-    job = _Job(analyzer, targets, evidence)
+    assessor = _Assessor(analyzer, targets, evidence)
     instrument = [
-        *job.transfer.instrument_figures(),
-        *attempt(criteria.FREQUENCY_SHIFT.title, criteria.FREQUENCY_SHIFT.clause, job.shift),
+        *assessor.transfer.instrument_figures(),
+        *attempt(criteria.FREQUENCY_SHIFT.title, criteria.FREQUENCY_SHIFT.clause, assessor.shift),
     ]
-    return Assessment(tuple(instrument), tuple(job.analyte(target) for target in targets))
+    return Assessment(tuple(instrument), tuple(assessor.analyte(target) for target in targets))
 
 
-class _Job:
+class _Assessor:
     def __init__(self, analyzer: Analyzer, targets: Sequence[Target], evidence: Evidence) -> None:
         self._analyzer, self._samples = analyzer, evidence.samples
         self._curves = [analyzer.curves(one.spectrum, one.conditions) for one in evidence.samples]
@@ -51,15 +51,15 @@ class _Job:
                 if ppm >= max(fit.detection_limit_ppm[gas], stack_ppm.get(gas, 0)):
                     stack_ppm[gas] = ppm
         cell = evidence.cell or analyzer.library.references[0].conditions
-        self._setup = Setup(analyzer, cell, stack_ppm)
-        self._readings = suitability.read_references(self._setup, targets)
+        self._situation = Situation(analyzer, cell, stack_ppm)
+        self._readings = suitability.read_references(self._situation, targets)
         self._noise: Noise | None = None
         if evidence.zero_line and evidence.cell:
             self._noise = partial(rmsd, evidence.zero_line)
         self._no_noise = (
             "the cell's path is not known" if evidence.zero_line else "there is no zero line"
         )
-        self.transfer = Transfer(self._setup, evidence, self._noise)
+        self.transfer = Transfer(self._situation, evidence, self._noise)
 
     def shift(self) -> list[Figure]:
         self._need_samples()
@@ -68,17 +68,17 @@ class _Job:
         return [judge(criteria.FREQUENCY_SHIFT, percent, note=f"{shift:+.3f} cm-1 at mid-range")]
 
     def analyte(self, target: Target) -> AnalyteAssessment:
-        setup, transfer = self._setup, self.transfer
+        situation, transfer = self._situation, self.transfer
         regions = tuple(self._analyzer.regions(target.gas))
         noise = attempt("MAU", "Protocol D, G", lambda: self._noise_figures(target))
         mau_ppm = noise[-1].value
         figures = [
             *noise,
             *attempt("Known interferants", "Protocol B, D", lambda: self._interference(target)),
-            *suitability.range_figures(setup, target, miss="warn"),
+            *suitability.range_figures(situation, target, miss="warn"),
             *attempt("CTS criteria", "Protocol 4.5", lambda: transfer.criteria(target)),
             *attempt("FRU", "Protocol E", lambda: transfer.reproducibility(target)),
-            *suitability.calibration_figures(setup, target, self._readings, mau_ppm),
+            *suitability.calibration_figures(situation, target, self._readings, mau_ppm),
             *attempt("FAU", "Protocol H.2.2", lambda: transfer.analysis(target)),
         ]
         if not self._samples:
@@ -89,7 +89,7 @@ class _Job:
         known = {name: values.get(name) for name in ("FRU", "FCU", "FAU", "MAU")}
         runs = {
             sample.run: run_figures(
-                replace(setup, conditions=sample.conditions), target, curves, known
+                replace(situation, conditions=sample.conditions), target, curves, known
             )
             for sample, curves in zip(self._samples, self._curves, strict=True)
         }
@@ -98,14 +98,14 @@ class _Job:
     def _noise_figures(self, target: Target) -> list[Figure]:
         noise = need(self._noise, self._no_noise)
         return [
-            *suitability.judge_noise(self._setup, target, noise),
-            suitability.judge_mau(self._setup, target, noise),
+            *suitability.judge_noise(self._situation, target, noise),
+            suitability.judge_mau(self._situation, target, noise),
         ]
 
     def _interference(self, target: Target) -> list[Figure]:
         self._need_samples()
-        return suitability.interference_figures(self._setup, target, self._noise)
+        return suitability.interference_figures(self._situation, target, self._noise)
 
     def _need_samples(self) -> None:
         if not self._samples:
-            raise Missing(NO_SAMPLE)
+            raise MissingError(NO_SAMPLE)

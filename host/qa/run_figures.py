@@ -7,27 +7,29 @@ import numpy as np
 
 from device.arithmetic import STANDARD_MMHG
 from host.qa import criteria, niosh, uncertainty
-from host.qa.figure import Figure, Missing, attempt, judge, meets
+from host.qa.figure import Figure, MissingError, attempt, judge, meets
 from host.qa.regions import FEWEST_POINTS, label, mean_by_width
-from host.qa.suitability import Setup, Target
+from host.qa.suitability import Situation, Target
 from host.quant.results import Curves
 from host.spectra.spectrum import Array, Region
 
 Known = Mapping[str, float | None]  # The job's FRU, FCU and FAU in per cent, and its MAU in ppm.
 
 
-def run_figures(setup: Setup, target: Target, curves: Curves, known: Known) -> tuple[Figure, ...]:
-    """`setup` has the sample's own conditions."""
+def run_figures(
+    situation: Situation, target: Target, curves: Curves, known: Known
+) -> tuple[Figure, ...]:
+    """`situation` has the sample's own conditions."""
     ppm, mau_ppm = curves.fit.ppm[target.gas], known["MAU"]
-    recorded = setup.analyzer.library.levels(target.gas)[0].conditions
-    uncorrected = uncertainty.at_sample_conditions(ppm, setup.conditions, recorded)
+    recorded = situation.analyzer.library.levels(target.gas)[0].conditions
+    uncorrected = uncertainty.at_sample_conditions(ppm, situation.conditions, recorded)
     below = "below the MAU" if mau_ppm is not None and ppm < mau_ppm else ""
     return (
         Figure("Concentration", "Protocol 5.5", ppm, "ppm", note=below),
         Figure("At the reference's conditions", "Protocol 4.10.3", uncorrected, "ppm"),
-        *attempt("FMU by appendix I", "Protocol I", lambda: _appendix_i(setup, target, curves)),
+        *attempt("FMU by appendix I", "Protocol I", lambda: _appendix_i(situation, target, curves)),
         *overall_figures(target, ppm, curves.fit.u95_ppm[target.gas], known),
-        *attempt("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(setup, target, curves)),
+        *attempt("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(situation, target, curves)),
     )
 
 
@@ -61,14 +63,14 @@ def overall_figures(target: Target, ppm: float, u95_ppm: float, known: Known) ->
     ]
 
 
-def _appendix_i(setup: Setup, target: Target, curves: Curves) -> list[Figure]:
-    regions = setup.analyzer.regions(target.gas)
+def _appendix_i(situation: Situation, target: Target, curves: Curves) -> list[Figure]:
+    regions = situation.analyzer.regions(target.gas)
     each = [
         uncertainty.model_uncertainty(
             float(_residual(curves, region).std()),
             region,
             target.allowed_ppm,
-            setup.area(target.gas, target.allowed_ppm, region),
+            situation.area(target.gas, target.allowed_ppm, region),
             abs(curves.fit.ppm[target.gas]),
         )
         for region in regions
@@ -76,11 +78,11 @@ def _appendix_i(setup: Setup, target: Target, curves: Curves) -> list[Figure]:
     return [Figure("FMU by appendix I", "Protocol I", 100 * mean_by_width(each, regions), "%")]
 
 
-def _niosh(setup: Setup, target: Target, curves: Curves) -> list[Figure]:
-    region, cell = setup.analyzer.regions(target.gas)[0], setup.conditions
+def _niosh(situation: Situation, target: Target, curves: Curves) -> list[Figure]:
+    region, cell = situation.analyzer.regions(target.gas)[0], situation.conditions
     residual_area = niosh.residual_squared_area(_residual(curves, region), region)
     ppm = target.detection_limit_ppm
-    band_area = setup.area(target.gas, ppm, region)
+    band_area = situation.area(target.gas, ppm, region)
     lod = niosh.detection_limit_ppm(residual_area, ppm * cell.path_m, band_area, cell.path_m)
     note, mmhg = label(region), cell.pressure_atm * STANDARD_MMHG
     if not meets(criteria.NIOSH_PRESSURE, mmhg):
@@ -95,6 +97,6 @@ def _residual(curves: Curves, region: Region) -> Array:
     """SUBS of Protocol I.2.3, at the points that the fit used."""
     inside = curves.used & (curves.x >= region[0]) & (curves.x <= region[1])
     if np.count_nonzero(inside) < FEWEST_POINTS:
-        raise Missing(f"the fit could use nothing in {label(region)}")
+        raise MissingError(f"the fit could use nothing in {label(region)}")
     residual: Array = (curves.measured - curves.fitted)[inside]
     return residual

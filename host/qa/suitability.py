@@ -46,7 +46,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Setup:
+class Situation:
     """An analysis, a cell, and the most of each gas that the stack holds."""
 
     analyzer: Analyzer
@@ -98,11 +98,11 @@ class Setup:
         ]
 
 
-def judge_noise(setup: Setup, target: Target, noise: Noise) -> list[Figure]:
+def judge_noise(situation: Situation, target: Target, noise: Noise) -> list[Figure]:
     """Method 320 10.1: in each region, the noise against the analyte's peak at DL."""
     limit, figures = criteria.METHOD_320["noise"], []
-    for region in setup.analyzer.regions(target.gas):
-        peak = setup.peak(target.gas, target.detection_limit_ppm, region)
+    for region in situation.analyzer.regions(target.gas):
+        peak = situation.peak(target.gas, target.detection_limit_ppm, region)
         note = f"RMS {noise(region):.2g} absorbance"
         figures.append(
             judge(limit, percent_of(noise(region), peak), f"Noise, {label(region)}", note)
@@ -110,67 +110,69 @@ def judge_noise(setup: Setup, target: Target, noise: Noise) -> list[Figure]:
     return figures
 
 
-def judge_mau(setup: Setup, target: Target, noise: Noise) -> Figure:
-    mau = setup.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
+def judge_mau(situation: Situation, target: Target, noise: Noise) -> Figure:
+    mau = situation.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
     return judge(at_most("Protocol D, 4.12", target.allowed_ppm, "ppm"), mau, "MAU")
 
 
-def interference_figures(setup: Setup, target: Target, noise: Noise | None) -> list[Figure]:
-    known = setup.known_interferants(target)
+def interference_figures(situation: Situation, target: Target, noise: Noise | None) -> list[Figure]:
+    known = situation.known_interferants(target)
     figures = [
         Figure("Known interferants", "Protocol B.2.4", len(known), note=", ".join(known)),
-        judge_total_absorbance(setup, target),
+        judge_total_absorbance(situation, target),
     ]
     for gas in known:
-        ppm = setup.stack_ppm[gas]
+        ppm = situation.stack_ppm[gas]
         if noise:
-            miu = setup.minimum_uncertainty_ppm(gas, ppm, noise)
+            miu = situation.minimum_uncertainty_ppm(gas, ppm, noise)
             figures.append(
                 Figure(f"MIU, {gas}", "Protocol D", miu, "ppm", note=f"at {ppm:.6g} ppm")
             )
     return figures
 
 
-def judge_total_absorbance(setup: Setup, target: Target) -> Figure:
+def judge_total_absorbance(situation: Situation, target: Target) -> Figure:
     """AVT in the analyte's darkest region."""
-    present = {**setup.stack_ppm, target.gas: target.allowed_ppm}
+    present = {**situation.stack_ppm, target.gas: target.allowed_ppm}
     total, region = max(
         (uncertainty.average_total_absorbance(
-            (setup.area(gas, ppm, region) for gas, ppm in present.items()), region), region)
-        for region in setup.analyzer.regions(target.gas)
+            (situation.area(gas, ppm, region) for gas, ppm in present.items()), region), region)
+        for region in situation.analyzer.regions(target.gas)
     )  # fmt: skip
     return judge(criteria.TOTAL_ABSORBANCE, total, note=label(region))
 
 
-def range_figures(setup: Setup, target: Target, miss: Verdict) -> list[Figure]:
+def range_figures(situation: Situation, target: Target, miss: Verdict) -> list[Figure]:
     """Protocol 4.6.3: the references span what the stack holds. `miss` is for one too weak."""
-    levels, clause = setup.library_ppm(target.gas), criteria.LIBRARY_STEP.clause
+    levels, clause = situation.library_ppm(target.gas), criteria.LIBRARY_STEP.clause
     figures = [judge(criteria.LIBRARY_LOWEST, levels[0] / target.detection_limit_ppm)]
     if len(levels) > 1:
         step = max(higher / lower for lower, higher in itertools.pairwise(levels))
         note = "between neighbouring levels, since the fit is not linear"
         figures.append(judge(criteria.LIBRARY_STEP, step, note=note))
-    for gas in [target.gas, *setup.known_interferants(target)]:
-        if gas in setup.stack_ppm:
-            highest = at_least(clause, setup.stack_ppm[gas], "ppm")
+    for gas in [target.gas, *situation.known_interferants(target)]:
+        if gas in situation.stack_ppm:
+            highest = at_least(clause, situation.stack_ppm[gas], "ppm")
             figures.append(
-                judge(highest, setup.library_ppm(gas)[-1], f"Highest reference, {gas}", miss=miss)
+                judge(
+                    highest, situation.library_ppm(gas)[-1], f"Highest reference, {gas}", miss=miss
+                )
             )
     return figures
 
 
-def read_references(setup: Setup, targets: Sequence[Target]) -> Readings:
+def read_references(situation: Situation, targets: Sequence[Target]) -> Readings:
     """F.2.1: what the analysis reads in each reference of an analyte or of a gas in the stack."""
-    gases = {*setup.stack_ppm, *(target.gas for target in targets)}
+    gases = {*situation.stack_ppm, *(target.gas for target in targets)}
     return [
-        (reference, setup.analyzer.fit(reference.spectrum, reference.conditions).ppm)
-        for reference in setup.analyzer.library.references
+        (reference, situation.analyzer.fit(reference.spectrum, reference.conditions).ppm)
+        for reference in situation.analyzer.library.references
         if reference.compound in gases
     ]
 
 
 def calibration_figures(
-    setup: Setup, target: Target, readings: Readings, mau_ppm: float | None
+    situation: Situation, target: Target, readings: Readings, mau_ppm: float | None
 ) -> list[Figure]:
     """Appendix F. The FCU comes first."""
     gas = target.gas
@@ -182,7 +184,7 @@ def calibration_figures(
         Figure("FCU, signed", "Protocol F.2.3", 100 * signed, "%"),
     ]
     strays = [
-        (uncertainty.at_sample_conditions(abs(ppm[gas]), ref.conditions, setup.conditions), ref)
+        (uncertainty.at_sample_conditions(abs(ppm[gas]), ref.conditions, situation.conditions), ref)
         for ref, ppm in readings
         if ref.compound != gas
     ]

@@ -9,9 +9,9 @@ from host.qa.criteria import METHOD_320, at_most
 from host.qa.cts import Standard
 from host.qa.cts_criteria import Band
 from host.qa.evidence import Evidence
-from host.qa.figure import Figure, Missing, attempt, judge, need
+from host.qa.figure import Figure, MissingError, attempt, judge, need
 from host.qa.regions import cropped, label, mean_by_width
-from host.qa.suitability import Noise, Setup, Target
+from host.qa.suitability import Noise, Situation, Target
 from host.quant.analyzer import Analyzer
 from host.spectra import deresolve
 from host.spectra.lineshape import line_shape
@@ -33,10 +33,10 @@ def reference_for(analyzer: Analyzer, gas: str, test: Standard) -> Standard:
 
 
 class Transfer:
-    """Each method gives figures, and raises Missing where the job lacks a spectrum for them."""
+    """Each method gives figures, or raises MissingError if the job lacks a spectrum for them."""
 
-    def __init__(self, setup: Setup, evidence: Evidence, noise: Noise | None) -> None:
-        self._setup, self._evidence, self._noise = setup, evidence, noise
+    def __init__(self, situation: Situation, evidence: Evidence, noise: Noise | None) -> None:
+        self._situation, self._evidence, self._noise = situation, evidence, noise
 
     def instrument_figures(self) -> list[Figure]:
         return [
@@ -48,7 +48,7 @@ class Transfer:
 
     def criteria(self, target: Target) -> list[Figure]:
         return cts_criteria.criteria_figures(
-            self._setup, target, self._pre_reference.spectrum, self._bands
+            self._situation, target, self._pre_reference.spectrum, self._bands
         )
 
     def reproducibility(self, target: Target) -> list[Figure]:
@@ -110,16 +110,16 @@ class Transfer:
         return [judge(METHOD_320["cts.post"], cts.deviation_percent(peaks), note=note)]
 
     def _cylinder(self) -> list[Figure]:
-        return [cts_criteria.judge_cylinder(self._setup, self._gas, self._pre.ppm)]
+        return [cts_criteria.judge_cylinder(self._situation, self._gas, self._pre.ppm)]
 
     def _regions_and_bands(self, target: Target) -> tuple[Sequence[Region], list[Region]]:
-        regions = self._setup.analyzer.regions(target.gas)
+        regions = self._situation.analyzer.regions(target.gas)
         return regions, [cts_criteria.band_for(region, self._bands).region for region in regions]
 
     @property
     def _gas(self) -> str:
-        if self._evidence.cts_gas not in self._setup.analyzer.library.gases:
-            raise Missing("the library has no reference for the CTS")
+        if self._evidence.cts_gas not in self._situation.analyzer.library.gases:
+            raise MissingError("the library has no reference for the CTS")
         return self._evidence.cts_gas
 
     @property
@@ -133,11 +133,11 @@ class Transfer:
     @cached_property
     def _pre_reference(self) -> Standard:
         test = self._pre
-        return reference_for(self._setup.analyzer, self._gas, test)
+        return reference_for(self._situation.analyzer, self._gas, test)
 
     @cached_property
     def _post_reference(self) -> Standard:
-        return reference_for(self._setup.analyzer, self._gas, self._post)
+        return reference_for(self._situation.analyzer, self._gas, self._post)
 
     @cached_property
     def _widths(self) -> cts.LineWidths:

@@ -13,6 +13,7 @@ from host.qa.spike import percent_of
 from host.qa.student import critical_t, t_statistic
 
 CLAUSES = {"m320": "Method 320 13.4", "ps15": "PS-15 12", "m301": criteria.M301_CLAUSE}
+_LIMITS = {"m320": criteria.METHOD_320, "ps15": criteria.PS_15, "m301": criteria.METHOD_301}
 FEWEST_VALUES = 4  # Two pairs, without which Method 301 has no scatter to test against.
 TRACE_OF_SPIKE = 0.1  # Native gas under this share of the spike is as good as absent.
 UNPAIRED = Figure(
@@ -41,11 +42,6 @@ class Validation:
     correction_required: bool
     figures: tuple[Figure, ...] = ()
     verdict: Verdict = ""
-
-    @property
-    def applied_factor(self) -> float:
-        """What results are multiplied by."""
-        return self.correction_factor if self.correction_required and self.verdict != "fail" else 1
 
 
 def pairs(values: Sequence[float]) -> list[tuple[float, float]]:
@@ -133,9 +129,7 @@ def _statistics(
 
 
 def _limit(rule: str, name: str) -> Limit:
-    return {"m320": criteria.METHOD_320, "ps15": criteria.PS_15, "m301": criteria.METHOD_301}[rule][
-        name
-    ]
+    return _LIMITS[rule][name]
 
 
 def _difference(measured: float, expected: float) -> float:

@@ -82,18 +82,9 @@ class JobWriter:
         return cls(folder, journal, second_copy)
 
     @property
-    def closing_hash(self) -> str:
-        """The hash of the last line so far."""
-        return self._head.hash
-
-    @property
     def mirror_problem(self) -> str:
         """Why the second copy is behind, for the operator; empty if it is not."""
         return self._mirror.problem if self._mirror else ""
-
-    @property
-    def mirror_behind(self) -> bool:
-        return bool(self.mirror_problem)
 
     def append(self, event: Event) -> None:
         self.append_all([event])

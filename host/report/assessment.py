@@ -10,7 +10,7 @@ from host.qa.criteria import LEAST_PEAK
 from host.qa.cts import Standard
 from host.qa.evidence import Evidence, Sample
 from host.qa.protocol import Assessment, assess
-from host.qa.suitability import Setup, Target
+from host.qa.suitability import Situation, Target
 
 MOST_RUNS = 6
 _LOOSEST_UNCERTAINTY = 0.999
@@ -65,16 +65,16 @@ def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
         ],
         conditions=cell,
     )
-    setup = Setup(spectra.analyzer, cell, {})
-    targets = [_target(analyte, setup) for analyte in spectra.test.analytes]
+    situation = Situation(spectra.analyzer, cell, {})
+    targets = [_target(analyte, situation) for analyte in spectra.test.analytes]
     return assess(spectra.analyzer, targets, evidence)
 
 
-def _target(analyte: Analyte, setup: Setup) -> Target:
+def _target(analyte: Analyte, situation: Situation) -> Target:
     """With no detection limit required, the level that gives LEAST_PEAK in every region."""
     gas, limit_ppm = analyte.gas, analyte.detection_limit_ppm
     if limit_ppm is None:
-        ppm = setup.library_ppm(gas)[0]
-        peak = min(setup.peak(gas, ppm, region) for region in setup.analyzer.regions(gas))
+        ppm = situation.library_ppm(gas)[0]
+        peak = min(situation.peak(gas, ppm, region) for region in situation.analyzer.regions(gas))
         limit_ppm = ppm * LEAST_PEAK / peak
     return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _LOOSEST_UNCERTAINTY))

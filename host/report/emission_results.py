@@ -23,10 +23,10 @@ def compute(job: Job, runs: list[Run]) -> Emissions:
     return replace(found, gases=tuple(_unjudged(gas, why) for gas in found.gases))
 
 
-def _in_the_cell(run: Run) -> emissions.Run:
+def _in_the_cell(run: Run) -> emissions.RunReadings:
     """From the fits, not the run's means, which already have the sample's dilution undone."""
     fits = [scan.fit for scan in run.samples if scan.fit]
-    return emissions.Run(
+    return emissions.RunReadings(
         run.name,
         {gas: [fit.ppm[gas] for fit in fits] for gas in run.mean_ppm},
         {gas: [fit.detection_limit_ppm[gas] for fit in fits] for gas in run.mean_ppm},

@@ -6,13 +6,11 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime, timedelta
 from pathlib import Path
 
 from device.signals import Message
 from hal.link.client import Client
 from hal.link.pairing import default_secret_file
-from hal.service import JUMP_S, local_time
 from host.errors import InputError
 from host.job.history import Job
 from host.job.testfile import TestFile
@@ -21,6 +19,7 @@ from host.session.admission import address_of, admit, need_free, need_same_kind,
 from host.session.intake import Intake, Patience
 from host.session.session import Session
 from host.session.station import secret_in
+from host.session.timekeeping import Timekeeper, cart_time_s
 from host.session.troubles import FOLDER, LINK, MIRROR, Troubles
 
 _TURN_S = 0.05
@@ -58,14 +57,14 @@ class FieldTest:
             earlier.last_seq if earlier else {},
         )
         self._session: Session | None = None
+        self._timekeeper: Timekeeper  # It comes with the session.
         self._intakes: list[Intake] = []
         self._may_start = True
         self._leaving = False
         self._last_answer: list[Message] = []
         self._owed: list[Message] = []
-        self._anchored: set[str] = set()
         self.troubles = Troubles()
-        self._status_s = self._started_s = self._wall_lead_s = -math.inf
+        self._status_s = self._started_s = -math.inf
 
     @property
     def job(self) -> Job | None:
@@ -160,6 +159,7 @@ class FieldTest:
             self._session = session = Session.create(self.folder, self.test, simulated)
         if not session.job.id:
             session.record({"type": "named", "job": self.id})
+        self._timekeeper = Timekeeper(session)
         patience = self._patience or (_SIMULATED if simulated else Patience())
         self._intakes = [
             Intake(session, analyzer, folder, self.test.spectrometer, patience)
@@ -173,9 +173,8 @@ class FieldTest:
         assert self._session
         if kind == "status":
             self.status, self._status_s = message["status"], message["received_s"]
-        elif kind == "clock" and message["boot"] not in self._anchored:  # Of a boot that we missed.
-            wall = datetime.fromisoformat(message["wall"])
-            self._session.take_clock(message["boot"], message["t_ms"], wall)
+        elif kind == "clock":
+            self._timekeeper.take_carts_clock(message)
         elif kind == "events":
             self._session.take_events(message["events"])
             for event in message["events"]:
@@ -194,30 +193,20 @@ class FieldTest:
             self._open(status["simulated"])
         assert self._session
         need_same_kind(self.test, self._session.job, status)
-        self._take_clock(self._session, status, received_s)
+        self._timekeeper.anchor(status, received_s)
         self._status_s = -math.inf  # The next status says that we have caught up.
         self._owed = self._last_answer  # It may have been lost with the link.
-
-    def _take_clock(self, session: Session, status: Message, received_s: float) -> None:
-        """The job keeps our time, not the cart's. A simulated cart's runs fast, so that is kept."""
-        now = local_time()
-        self._wall_lead_s = now.timestamp() - time.monotonic()
-        ours = now - timedelta(seconds=time.monotonic() - received_s)
-        wall = datetime.fromisoformat(status["wall"]) if status["simulated"] else ours
-        session.take_clock(status["boot"], status["t_ms"], wall)
-        self._anchored.add(status["boot"])
 
     def _look_after(self, session: Session) -> None:
         age_s = time.monotonic() - self._status_s
         is_level = age_s < 1 and not self.link_problem
-        now_s = self._cart_time_s(session.job, age_s)
+        now_s = cart_time_s(session.job, self.status, age_s)
         for intake in self._intakes:
             intake.poll(now_s, is_level)
         if is_level:
             self._advise(session)
             self._start_if_due(session)
-            if abs(local_time().timestamp() - time.monotonic() - self._wall_lead_s) > JUMP_S:
-                self._take_clock(session, self.status, self._status_s)
+            self._timekeeper.anchor_if_jumped(self.status, self._status_s)
         self._report_troubles(session)
 
     def _advise(self, session: Session) -> None:
@@ -230,12 +219,6 @@ class FieldTest:
             elif command["scan"] < session.job.progress.scans - _RECENT_SCANS:
                 continue
             self._client.send(command)
-
-    def _cart_time_s(self, job: Job, age_s: float) -> float | None:
-        if age_s > 0.5 or job.simulated:  # A simulated cart's time says little of a file's arrival.
-            return None
-        time_s = job.clock.peek_s(self.status["boot"], self.status["t_ms"])
-        return None if time_s is None else job.clock.wall(time_s + age_s).timestamp()
 
     def _start_if_due(self, session: Session) -> None:
         if not self._is_stranded:

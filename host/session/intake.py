@@ -21,9 +21,7 @@ from host.session.slots import Slot, slot_of
 
 _STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
 _MOST_STRAYS = 100
-_MOST_IN_MEMORY = (
-    200  # Files beyond these, as when the link is long down, are left in their folder.
-)
+_MOST_IN_MEMORY = 200  # Further files, as when the link is long down, are left in their folder.
 
 
 @dataclass(frozen=True)

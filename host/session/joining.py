@@ -22,9 +22,8 @@ from host.session.slots import Slot, files_for, slot_of, too_many
 from host.spectra.spectrum import Array
 
 _LEAST_FITTING = 0.7  # Of the scans, or of the files made meanwhile if they are fewer.
-_MARGIN_S = (
-    600.0  # Files this near the test are kept with it, and a given offset may be this far out.
-)
+# Files this near the test are kept with it, and a given offset may be this far out.
+_MARGIN_S = 600.0
 _GIVE_OFFSET = "Give --clock-offset, or a folder with this test's files alone"
 
 
@@ -68,9 +67,7 @@ class _Joiner:
         self.joined = Joined()
         self._job, self._analyzer, self._all, self._folder = job, analyzer, files, folder
         self._scan_s = job.setup.scan_s
-        by_name = sorted(
-            files, key=lambda file: -len(file.path.name)
-        )  # So originals outlast copies.
+        by_name = sorted(files, key=lambda file: -len(file.path.name))  # Originals outlast copies.
         mains = list({file.sha256: file for file in by_name if file.form == form}.values())
         self._stamp = choose_stamp(mains)
         self._files = sorted(mains, key=self._stamp)

@@ -151,6 +151,6 @@ def _any_fits(slots: list[Slot], files: list[Saved], stamp: Stamp, offset_s: flo
 
 
 def _may_be(file: Saved, slot: Slot) -> bool:
-    return file.seen_s is None or file.seen_s >= slot.middle_s - (
-        slot.within_s if slot.is_window else 0
-    )
+    """A file cannot be seen before its scan."""
+    earliest_s = slot.middle_s - (slot.within_s if slot.is_window else 0)
+    return file.seen_s is None or file.seen_s >= earliest_s

@@ -98,9 +98,7 @@ def _join_all(
     if all(scan.file or scan.event["timing"] == "none" for scan in old.scans.values()):
         raise InputError(old.folder, "no scan in it lacks a file", "Leave out --spectra")
     analyzers = sorted({scan.analyzer for scan in old.scans.values()})
-    if len({folder.resolve() for folder in spectra}) != len(analyzers) or len(spectra) > len(
-        analyzers
-    ):
+    if not len(spectra) == len({folder.resolve() for folder in spectra}) == len(analyzers):
         cause = f"the job has scans from {len(analyzers)} analyzer{'s' * (len(analyzers) > 1)}"
         raise InputError("--spectra", cause, "Give it once for each, in order")
     if not clock_offsets_s and test.spectrometer.clock_offset_s is not None and old.id:

@@ -41,7 +41,6 @@ class Cast:
     cts_ppm: float
     tracer: str
     analytes: tuple[str, ...]
-    water: str | None
     stack_ppm: dict[str, float]
     spike_ppm: dict[str, float]
 
@@ -126,7 +125,6 @@ def cast_library(audition: Audition) -> Cast:
         cts[cts_gas],
         tracer,
         analytes,
-        next((gas for gas in audition.matrix_ppm if formula_of(gas) == "H2O"), None),
         audition.matrix_ppm | {gas: diluted[gas] for gas in analytes},
         {gas: direct[gas] for gas in (tracer, *analytes)},
     )

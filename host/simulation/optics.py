@@ -95,5 +95,5 @@ def response(x: Array) -> Array:
     return np.asarray(hump * np.tanh((from_end + 2) / _EDGE_POINTS))
 
 
-def absorbance_of(transmittance: Array) -> Array:
+def saved_absorbance(transmittance: Array) -> Array:
     return -np.log10(np.maximum(transmittance, DARKEST_TRANSMITTANCE))

@@ -11,7 +11,7 @@ from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library
 from host.simulation.casting import Audition, Cast, cast_library
 from host.simulation.measured import INVENTED_GAS, INVENTED_PPM, MeasuredGases
-from host.simulation.optics import NOISE_ABSORBANCE, absorbance_of, response
+from host.simulation.optics import NOISE_ABSORBANCE, response, saved_absorbance
 from host.simulation.spectrometer import Gases
 from host.simulation.synthetic import REFERENCE_CELL, SyntheticGases, write_library
 from host.spectra.spectrum import Conditions, Region
@@ -24,7 +24,6 @@ _SYNTHETIC_CAST = Cast(
     cts_ppm=100.0,
     tracer="SF6",
     analytes=("CO", "NO", "NH3", "HCl"),
-    water="H2O",
     stack_ppm={"H2O": 8e4, "CO2": 9e4, "CO": 45.0, "NO": 80.0, "NH3": 20.0, "HCl": 20.0},
     spike_ppm={"SF6": 4.0, "CO": 600.0, "NO": 1100.0, "NH3": 270.0, "HCl": 270.0},
 )
@@ -40,7 +39,6 @@ class Scenario(Cast):
     detection_limit_ppm: dict[str, float]
     unknown_gas: str
     unknown_ppm: float
-    synthetic: bool  # Whether the library is. The scans always are.
 
 
 def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
@@ -76,7 +74,6 @@ def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
         detection_limit_ppm=detection_limit_ppm,
         unknown_gas=unknown[0],
         unknown_ppm=unknown[1],
-        synthetic=references.synthetic,
     )
 
 
@@ -91,7 +88,7 @@ def _required_limit_ppm(
 ) -> float:
     """A quarter of the native level, or more if the weakest region needs that (Method 320 10.1)."""
     x, limit_ppm = gases.axis.x, native_ppm / 4
-    absorbance = absorbance_of(gases.transmittance({gas: limit_ppm}, cell))
+    absorbance = saved_absorbance(gases.transmittance({gas: limit_ppm}, cell))
     noise = NOISE_ABSORBANCE * np.sqrt(2) / response(x)  # Of one scan against another.
     insides = [(x >= low) & (x <= high) for low, high in regions]
     ratio = min(absorbance[one].max() / np.sqrt(np.mean(noise[one] ** 2)) for one in insides)

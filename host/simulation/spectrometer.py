@@ -9,7 +9,7 @@ import numpy as np
 
 from device.arithmetic import STANDARD_MMHG
 from host.formats.spc_writer import encode_spc
-from host.simulation.optics import APODIZATION, Axis, Interferometer, Optics, absorbance_of
+from host.simulation.optics import APODIZATION, Axis, Interferometer, Optics, saved_absorbance
 from host.spectra.spectrum import (
     Acquisition,
     Array,
@@ -67,7 +67,7 @@ class SimulatedSpectrometer:
         signal = bench.measure(gases.transmittance(present, conditions), optics, self._rng)
         about = Acquisition(time, gases.resolution_cm1, gases.apodization, SCANS, synthetic=True)
         if self._saves == "absorbance":
-            y = absorbance_of(bench.single_beam(signal) / self._power_on_beam)
+            y = saved_absorbance(bench.single_beam(signal) / self._power_on_beam)
             return encode_spc(Spectrum("simulated", Kind.ABSORBANCE, x, y, acquisition=about))
         # A transform with the window taken out here restores the gases' own line shape.
         about = replace(about, apodization=APODIZATION)

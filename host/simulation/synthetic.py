@@ -16,7 +16,7 @@ from host.inputs.output import write_csv
 from host.quant.library import COLUMNS
 from host.simulation.lines import band_lines
 from host.simulation.molecules import MOLECULES
-from host.simulation.optics import APODIZATION, NOISE_ABSORBANCE, Axis, absorbance_of
+from host.simulation.optics import APODIZATION, NOISE_ABSORBANCE, Axis, saved_absorbance
 from host.spectra.apodization import window
 from host.spectra.spectrum import ZERO_CELSIUS_K, Acquisition, Array, Conditions, Kind, Spectrum
 
@@ -93,7 +93,7 @@ def write_library(gases: SyntheticGases, folder: Path) -> Path:
     for gas, levels in LEVELS_PPM.items():
         for ppm in levels:
             noise = rng.normal(0, NOISE_ABSORBANCE * np.log(10), gases.axis.points)
-            y = absorbance_of(gases.transmittance({gas: ppm}, cell) + _REFERENCE_NOISE * noise)
+            y = saved_absorbance(gases.transmittance({gas: ppm}, cell) + _REFERENCE_NOISE * noise)
             name = f"synthetic_{gas}_{ppm}ppm.spc"
             spectrum = Spectrum(gas, Kind.ABSORBANCE, gases.axis.x, y, acquisition=about)
             (folder / name).write_bytes(encode_spc(spectrum))

@@ -1,4 +1,4 @@
-"""Interferograms to single beams, with Mertz's phase correction, and back."""
+"""Interferograms to single beams, with Mertz's phase correction."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from host.errors import InputError
 from host.spectra.apodization import standard_name, window
-from host.spectra.axis import spacing
 from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
 
 HELIUM_NEON_CM1 = 15798.0
@@ -94,32 +93,6 @@ def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Sp
     return Spectrum(
         interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", about, sampling
     )
-
-
-def interferogram_of(beam: Spectrum, points_before_burst: int = 1024) -> Spectrum:
-    """The single-sided interferogram of a single beam on an even, ascending axis.
-
-    The axis must lie on multiples of its own spacing, as a transform's does. A boxcar transform,
-    which the result names as its own, gives the beam back on that axis. For another line shape,
-    pass a finely spaced beam and cut or apodize the result.
-    """
-    step_cm1 = spacing(beam.x)
-    first = round(beam.x[0] / step_cm1)
-    if step_cm1 <= 0 or first < 0 or abs(beam.x[0] / step_cm1 - first) > 1e-3:
-        raise ValueError("the axis must ascend on multiples of its spacing")
-    points = 2 ** int(np.ceil(np.log2(first + len(beam.x) - 1)))
-    full = np.zeros(points + 1)
-    full[first : first + len(beam.y)] = beam.y
-    before = min(points_before_burst, points)
-    y = np.roll(np.fft.irfft(full), before)[: before + points + 1]
-    sampling = Sampling(
-        folding_cm1=points * step_cm1,
-        band=(float(beam.x[0]), float(beam.x[-1])),
-        window_points=points,
-    )
-    about = replace(beam.acquisition, apodization="boxcar")
-    x = np.arange(len(y), dtype=np.float64)
-    return Spectrum(beam.name, Kind.INTERFEROGRAM, x, y, "points", "V", about, sampling)
 
 
 def split_sweeps(y: Array) -> list[Array]:

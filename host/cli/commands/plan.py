@@ -84,7 +84,7 @@ def _show(proposal: "Proposal", result: "Plan") -> None:
     from host.cli.figures import figure_table
     from host.cli.printing import literal
 
-    console, advice, cell = Console(), result.advice, proposal.setup.conditions
+    console, advice, cell = Console(), result.advice, proposal.situation.conditions
     for gas, figures in result.analytes.items():
         console.print(figure_table(gas, figures), "")
     cylinder = ", ".join(f"{ppm:g} ppm {gas}" for gas, ppm in advice.spike_cylinder_ppm.items())

@@ -70,3 +70,8 @@ def figure_table(title: str, figures: Iterable[Figure], note: str = "") -> Table
     ]
     headings = ("Figure", "Value", "Unit", "Criterion", "Clause", "Verdict", "Note")
     return Table(title, headings, rows, note).trimmed()
+
+
+def in_groups(gases: list[str], most: int) -> list[list[str]]:
+    """As many at a time as fit across a page."""
+    return [gases[first : first + most] for first in range(0, len(gases), most)]

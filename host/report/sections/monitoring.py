@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from host.report.document import Block, Facts, Mark, Number, Row, Table
+from host.job.runs import Hour
+from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
 from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import hours
@@ -40,20 +41,21 @@ def brief(found: Findings) -> Iterator[Block]:
 
 def blocks(found: Findings) -> Iterator[Block]:
     every = hours(found.job)
-    for first in range(0, len(found.analytes), _MOST_GAS_COLUMNS):
-        gases = found.analytes[first : first + _MOST_GAS_COLUMNS]
+    for gases in cells.in_groups(found.analytes, _MOST_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(hour.start, Number(hour.valid_percent, 1), hour.valid, hour.invalid),
                 *(hour.mean_ppm.get(gas) for gas in gases),
-                Mark("invalid data", "caution")
-                if hour.invalid
-                else ""
-                if hour.valid
-                else "no data",
+                _note(hour),
             )
             for hour in every
         ]
         headings = "Hour began", "Valid time, %", "Valid spectra", "Invalid", *gases, "Note"
         title = cells.labelled(found, "Hourly averages, ppm wet")
         yield Table(title, headings, rows, _AS_MEASURED).trimmed()
+
+
+def _note(hour: Hour) -> Cell:
+    if hour.invalid:
+        return Mark("invalid data", "caution")
+    return "" if hour.valid else "no data"

@@ -93,8 +93,7 @@ def _concentrations(found: Findings) -> Iterator[Picture]:
         del series["spiked"]
     if not any(series.values()):
         return
-    for first in range(0, len(found.analytes), _MOST_PANELS):
-        gases = found.analytes[first : first + _MOST_PANELS]
+    for gases in cells.in_groups(found.analytes, _MOST_PANELS):
         figure, panels = _against_time(found, gases)
         for axes, gas in zip(panels, gases, strict=True):
             for name, scans in ((name, scans) for name, scans in series.items() if scans):

@@ -195,8 +195,7 @@ def _other_gases(found: Findings) -> Table:
 
 
 def _samples(found: Findings) -> Iterator[Table]:
-    for first in range(0, len(found.analytes), _MOST_GAS_COLUMNS):
-        gases = found.analytes[first : first + _MOST_GAS_COLUMNS]
+    for gases in cells.in_groups(found.analytes, _MOST_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(run.name, found.time(scan.time_s), file_name(scan)),

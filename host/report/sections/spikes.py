@@ -61,8 +61,7 @@ def _spike_spectra(found: Findings) -> Iterator[Table]:
         return
     held = {gas for one in test.cylinders if one.use in ("spike", "audit") for gas in one.ppm}
     spiked = [gas for gas in scans[0].fit.ppm if gas in held]
-    for first in range(0, len(spiked), _MOST_GAS_COLUMNS):
-        gases = spiked[first : first + _MOST_GAS_COLUMNS]
+    for gases in cells.in_groups(spiked, _MOST_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(found.time(scan.time_s), file_name(scan), scan.kind),

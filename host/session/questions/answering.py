@@ -8,8 +8,9 @@ from host.errors import InputError
 from host.job.history import Job
 from host.job.model import Question
 from host.job.spectra import JobSpectra
+from host.qa.figure import MissingError
 from host.session.questions import instrument, sampling, spiking, standards
-from host.session.questions.evidence import Evidence, Measured, MissingError
+from host.session.questions.evidence import Evidence, Measured
 
 _UNBOUNDED = 1e6  # Stands for infinity, which JSON cannot carry. It meets no limit that has a top.
 

@@ -9,11 +9,8 @@ from host.job.model import Question, Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import Cylinder, Use
 from host.qa import cts
+from host.qa.figure import MissingError
 from host.spectra.spectrum import Region, Spectrum
-
-
-class MissingError(Exception):
-    """A spectrum that the question needs is not there."""
 
 
 @dataclass(frozen=True)

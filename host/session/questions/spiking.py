@@ -4,8 +4,9 @@ from statistics import fmean
 
 from host.job.model import Scan
 from host.qa import cts, spike
+from host.qa.figure import MissingError
 from host.qa.validation import FEWEST_VALUES, Validation, validate
-from host.session.questions.evidence import Evidence, Measured, MissingError
+from host.session.questions.evidence import Evidence, Measured
 
 
 def _is_constant(evidence: Evidence, scans: list[Scan]) -> bool:

@@ -6,9 +6,10 @@ import numpy as np
 
 from host.job.model import Scan
 from host.qa import cts
+from host.qa.figure import MissingError
 from host.qa.spike import percent_of
 from host.qa.uncertainty import calibration_errors
-from host.session.questions.evidence import Evidence, Measured, MissingError
+from host.session.questions.evidence import Evidence, Measured
 
 
 def _is_gone(evidence: Evidence, scan: Scan) -> bool:

@@ -1,8 +1,12 @@
 """Small files of each format, laid out from the format's description and not by our writers."""
 
 import struct
+from dataclasses import replace
 
 import numpy as np
+
+from host.spectra.axis import spacing
+from host.spectra.spectrum import Kind, Sampling, Spectrum
 
 X = np.linspace(1000.0, 1099.0, 100)
 Y = np.round(0.5 * np.exp(-(((X - 1040) / 3) ** 2)) * 1024) / 1024  # Exact in every encoding.
@@ -187,3 +191,29 @@ EACH_FORMAT = {
     "OPUS series": opus(series=True),
     "text": text(header="cm-1,absorbance\n").encode(),
 }
+
+
+def interferogram_of(beam, points_before_burst=1024):
+    """The single-sided interferogram of a single beam on an even, ascending axis.
+
+    The axis must lie on multiples of its own spacing, as a transform's does. A boxcar transform,
+    which the result names as its own, gives the beam back on that axis. For another line shape,
+    pass a finely spaced beam and cut or apodize the result.
+    """
+    step_cm1 = spacing(beam.x)
+    first = round(beam.x[0] / step_cm1)
+    if step_cm1 <= 0 or first < 0 or abs(beam.x[0] / step_cm1 - first) > 1e-3:
+        raise ValueError("the axis must ascend on multiples of its spacing")
+    points = 2 ** int(np.ceil(np.log2(first + len(beam.x) - 1)))
+    full = np.zeros(points + 1)
+    full[first : first + len(beam.y)] = beam.y
+    before = min(points_before_burst, points)
+    y = np.roll(np.fft.irfft(full), before)[: before + points + 1]
+    sampling = Sampling(
+        folding_cm1=points * step_cm1,
+        band=(float(beam.x[0]), float(beam.x[-1])),
+        window_points=points,
+    )
+    about = replace(beam.acquisition, apodization="boxcar")
+    x = np.arange(len(y), dtype=np.float64)
+    return Spectrum(beam.name, Kind.INTERFEROGRAM, x, y, "points", "V", about, sampling)

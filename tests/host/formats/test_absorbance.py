@@ -7,8 +7,8 @@ from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.formats.writer import write_spectrum
 from host.spectra.spectrum import Acquisition, Kind, Spectrum
-from host.spectra.transform import interferogram_of
 from tests.host.formats import builders as make
+from tests.host.formats.builders import interferogram_of
 
 X = np.arange(600.0, 4000.0)
 A = 0.8 * np.exp(-(((X - 2100) / 6) ** 2))

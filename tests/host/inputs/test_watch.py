@@ -42,7 +42,7 @@ def bench(tmp_path):
 def test_files_arrive_once_oldest_first(bench):
     bench.write("a", b"new", 2000)
     bench.write("b", b"old", 1000)
-    assert [(one.name, one.mtime) for one in bench.wait(20)] == [("b", 1000), ("a", 2000)]
+    assert [(one.name, one.mtime_ns / 1e9) for one in bench.wait(20)] == [("b", 1000), ("a", 2000)]
 
 
 @pytest.mark.parametrize("padding", [0, 9], ids=["growing", "sized first"])
@@ -57,9 +57,9 @@ def test_a_stalled_writer_is_waited_for_until_patience_ends(bench):
     bench.start(is_whole=lambda data: data.endswith(b"."), patience_s=30)
     bench.write("a", b"half")
     assert not bench.wait(25)
-    assert [one.whole for one in bench.wait(10)] == [False]
+    assert bench.data(10) == [b"half"]
     bench.write("a", b"half and the rest.")
-    assert [(one.whole, one.supersedes) for one in bench.wait()] == [(True, True)]
+    assert [one.supersedes for one in bench.wait()] == [True]
 
 
 def test_a_file_much_shorter_than_the_last_is_given_longer(bench):
@@ -81,10 +81,10 @@ def test_renaming_and_touching_count_nothing_twice(bench):
     assert not bench.wait()
 
 
-def test_a_copy_is_marked_as_one(bench):
+def test_a_copy_arrives_under_its_own_name(bench):
     bench.write("a", b"one", 1000)
     bench.write("b", b"one", 2000)
-    assert [one.copy_of for one in bench.wait()] == ["", "a"]
+    assert [one.name for one in bench.wait()] == ["a", "b"]
 
 
 def test_overwriting_is_seen_even_with_the_same_size_and_time(bench):

@@ -6,7 +6,7 @@ from pytest import approx
 from host.errors import InputError
 from host.inputs.config import parse_config
 from host.qa.emission_settings import EmissionSettings
-from host.qa.emissions import Run, emissions
+from host.qa.emissions import RunReadings, emissions
 from host.qa.molar_mass import molar_mass_g_mol
 from host.qa.stack import StackGas, read_stack_table
 
@@ -15,7 +15,7 @@ STACK = {"1": StackGas(flow_dscfm=38_510, o2_percent=9.1)}
 
 def run(name="run 1", co=(8, 10), water=100_000, limit=1.0):
     ppm = {"CO": co, "H2O": [water] * len(co)}
-    return Run(name, ppm, {gas: [limit] * len(co) for gas in ppm})
+    return RunReadings(name, ppm, {gas: [limit] * len(co) for gas in ppm})
 
 
 def carbon_monoxide(runs, stack=STACK, **settings):
@@ -35,7 +35,7 @@ def test_every_basis_by_hand():
 
 
 def test_a_wet_flow_needs_no_moisture():
-    dry_run = Run("1", {"CO": [10]}, {"CO": [1]})
+    dry_run = RunReadings("1", {"CO": [10]}, {"CO": [1]})
     result = carbon_monoxide([dry_run], {"1": StackGas(flow_wscfm=38_510)})
     assert (result.mean["lb/h"], result.mean["ppm-dry"]) == (approx(1.6806), None)
     assert result.runs[0].missing == ("moisture",)
@@ -87,7 +87,9 @@ def test_the_turbine_formaldehyde_limit():
     gases = {"HCHO": {"limit": {"value": 0.091, "unit": "ppm-at-o2"}}}
     settings = EmissionSettings(reference_o2_percent=15, gases=gases)
     stack = {"1": StackGas(o2_percent=14, h2o_percent=10)}
-    (result,) = emissions([Run("1", {"HCHO": [0.09]}, {"HCHO": [0.02]})], [], settings, stack).gases
+    (result,) = emissions(
+        [RunReadings("1", {"HCHO": [0.09]}, {"HCHO": [0.02]})], [], settings, stack
+    ).gases
     assert (result.permit.value, result.permit.verdict) == (approx(0.085507, abs=1e-6), "pass")
 
 

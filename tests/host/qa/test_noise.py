@@ -1,23 +1,13 @@
-import numpy as np
 from pytest import approx
 
 from host.qa import noise
-from tests.host.qa.spectra import AXIS, spectrum
+from tests.host.qa.spectra import spectrum
 
 
 def test_rmsd_is_about_the_mean_and_divides_by_n():
     # Mean 5; squared differences 9 + 1 + 1 + 1 + 0 + 0 + 4 + 16 = 32; √(32/8) = 2.
     values = spectrum([99, 2, 4, 4, 4, 5, 5, 7, 9, 99], x=range(10))
     assert noise.rmsd(values, (1, 8)) == approx(2)
-
-
-def test_baseline_deviation_sees_a_tilt_whose_mean_is_zero():
-    tilted = spectrum((1000 - AXIS) * 3e-4)  # The last 20 cm⁻¹ are centred 90 cm⁻¹ out.
-    assert noise.baseline_deviation(tilted, [(990, 1010), (900, 1100)]) == approx(0.027, rel=0.01)
-
-
-def test_baseline_deviation_forgives_one_point():
-    assert noise.baseline_deviation(spectrum(np.where(AXIS == 950, 0.1, 0)), [(900, 1100)]) < 0.002
 
 
 def test_estimated_noise_falls_with_time_and_rises_with_losses():

@@ -10,7 +10,7 @@ from host.qa.evidence import Evidence, Sample
 from host.qa.protocol import assess
 from host.qa.regions import cropped
 from host.qa.run_figures import overall_figures
-from host.qa.suitability import Setup, Target, calibration_figures
+from host.qa.suitability import Situation, Target, calibration_figures
 from host.quant.analyzer import Analyzer
 from host.quant.library import load_library
 from host.quant.method import load_method
@@ -147,7 +147,7 @@ def test_calibration_is_judged_unsigned_and_strays_against_the_mau(analyzer):
     low, middle, _ = analyzer.library.levels("target")
     (other,) = analyzer.library.levels("distant")
     readings = [(low, {"target": 13}), (middle, {"target": 35}), (other, {"target": -0.6})]
-    fcu, signed, stray = calibration_figures(Setup(analyzer, CELL, {}), TARGET, readings, 0.5)
+    fcu, signed, stray = calibration_figures(Situation(analyzer, CELL, {}), TARGET, readings, 0.5)
     assert (fcu.value, fcu.verdict, signed.value) == (approx(30), "fail", approx(0))
     assert (stray.value, stray.verdict) == (approx(0.6), "warn")
 

@@ -53,6 +53,10 @@ def test_at_most_three_runs_are_left_out(answer, left_out, verdict):
     assert result["verdict"] == verdict
 
 
+def test_a_row_of_averages_is_not_a_run(answer):
+    assert answer("rata", RUNS + "Average,1,1,yes")["runs_used"] == len(REFERENCE)
+
+
 def test_eight_runs_are_too_few(answer):
     assert answer("rata", RUNS.replace("yes", "no", 1))["verdict"] == "fail"
 
@@ -116,7 +120,7 @@ def test_names_are_printed_as_text(stats):
         ("rata", [RUNS.replace("yes", "maybe", 1)], (), "neither yes nor no"),
         ("rata", [RUNS.replace("yes", "", 1)], (), "but not this"),
         ("rata", [RUNS + "9,1,1,yes"], (), "not a new run"),
-        ("rata", [RUNS + "Average,1,1,yes"], (), "totals"),
+        ("rata", [RUNS + "Mean of 9,1,1,yes"], (), "totals"),
         ("rata", ["run,reference,cem\n1,2,3"], (), "fewer than two"),
         ("rata", [RUNS], ("--standard", "nan"), "not a number"),
         ("spike", ["spiked,unspiked\n1,\n"], SPIKE_GAS, "unspiked is empty"),

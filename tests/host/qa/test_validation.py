@@ -17,6 +17,11 @@ def around(mean, step):
     return [mean - step, mean + step] * 6
 
 
+def applied_factor(result):
+    is_applied = result.correction_required and result.verdict != "fail"
+    return result.correction_factor if is_applied else 1
+
+
 def in_sets(*means):
     return [mean for mean in means for _ in range(2)]
 
@@ -39,7 +44,7 @@ def test_method_320_by_hand():
     assert (result.t, result.critical_t) == approx((math.sqrt(24), 2.201))
     assert result.rsd_spiked_percent == approx(3.1427, abs=1e-4)
     assert result.rsd_unspiked_percent == approx(4.2426, abs=1e-4)
-    assert result.correction_factor == result.applied_factor == approx(19 / 18)
+    assert result.correction_factor == applied_factor(result) == approx(19 / 18)
     assert result.verdict == "pass"
 
 
@@ -55,7 +60,7 @@ def test_method_301_by_hand():
     result = validate(in_sets(14, 13, 12, 14, 13, 12), [5] * 12, 100, 0.1, "m301")
     assert (result.bias, result.t, result.critical_t) == approx((-2, math.sqrt(30), 2.571))
     assert result.rsd_spiked_percent == approx(100 * math.sqrt(8 / 11) / 13)
-    assert (result.relative_bias_percent, result.applied_factor) == approx((20, 1.25))
+    assert (result.relative_bias_percent, applied_factor(result)) == approx((20, 1.25))
     assert result.verdict == "pass"
 
 
@@ -67,13 +72,13 @@ def test_method_301_by_hand():
 def test_method_301_corrects_only_between_10_and_30_percent(spiked, factor, verdict):
     result = validate(in_sets(*[spiked - 0.1, spiked + 0.1] * 3), [0] * 12, 100, 0.1, "m301")
     assert result.significant
-    assert (result.applied_factor, result.verdict) == (approx(factor), verdict)
+    assert (applied_factor(result), result.verdict) == (approx(factor), verdict)
 
 
 def test_an_insignificant_bias_is_not_corrected():
     result = validate(around(18.8, 0.4), around(10, 0.3), 100, 0.1)
     assert result.t == approx(0.2 * math.sqrt(24))
-    assert (result.significant, result.applied_factor, result.verdict) == (False, 1, "pass")
+    assert (result.significant, applied_factor(result), result.verdict) == (False, 1, "pass")
 
 
 @pytest.mark.parametrize("rule", RULES)

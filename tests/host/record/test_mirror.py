@@ -23,16 +23,16 @@ def test_the_copy_catches_up_after_its_disk_was_away(tmp_path, usb):
     with JobWriter.create(folder, usb / "job") as writer:
         writer.store("spectra/a.spc", b"before")
         writer.sync_mirror()
-        assert not writer.mirror_behind
+        assert not writer.mirror_problem
         usb.rename(tmp_path / "pocket")
         writer.store("spectra/b.spc", b"while away")
         writer.sync_mirror()
-        assert writer.mirror_behind
+        assert writer.mirror_problem
         assert "away" in writer.mirror_problem
         assert not usb.exists()
         (tmp_path / "pocket").rename(usb)
-    assert not writer.mirror_behind
-    assert verify(usb / "job", writer.closing_hash) == []
+    assert not writer.mirror_problem
+    assert verify(usb / "job", closing_hash(writer.folder)) == []
 
 
 def test_derived_files_follow_each_time_they_are_written(job, usb):
@@ -97,10 +97,10 @@ def test_a_hung_disk_does_not_stop_the_job(tmp_path, usb, monkeypatch):
         try:
             for _ in range(3):
                 writer.store("x.spc", b"x")
-            assert writer.mirror_behind
+            assert writer.mirror_problem
         finally:
             answers.set()
-    assert verify(usb, writer.closing_hash) == []
+    assert verify(usb, closing_hash(writer.folder)) == []
 
 
 def test_the_copy_can_carry_the_job_on(job, usb):
@@ -109,7 +109,7 @@ def test_the_copy_can_carry_the_job_on(job, usb):
     with JobWriter.reopen(usb, job) as writer:
         writer.store("spectra/c.spc", b"third")
     assert (job / "spectra/a.spc").read_bytes() == b"first"
-    assert closing_hash(job) == writer.closing_hash
+    assert closing_hash(job) == closing_hash(usb)
 
 
 def test_a_copy_inside_the_job_is_refused(tmp_path):

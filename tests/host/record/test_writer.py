@@ -99,7 +99,7 @@ def test_threads_can_share_a_writer(tmp_path):
 def test_a_line_longer_than_a_block_can_end_the_journal(tmp_path):
     with JobWriter.create(tmp_path) as writer:
         writer.append({"type": "note", "text": "x" * 50_000})
-        assert closing_hash(tmp_path) == writer.closing_hash
+        assert closing_hash(tmp_path) == list(read_journal(tmp_path))[-1]["hash"]
 
 
 def test_a_later_format_is_refused(tmp_path):

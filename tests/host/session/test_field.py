@@ -18,7 +18,7 @@ from host.job.testfile import Runs
 from host.record.journal import read_journal
 from host.record.verify import verify
 from host.session import field as field_module
-from host.session import troubles
+from host.session import timekeeping, troubles
 from host.session.field import FieldTest
 from host.session.intake import Patience
 from host.simulation.live import LiveCart
@@ -217,7 +217,7 @@ def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, mo
         with hosting(test, tmp_path / "job") as crew:
             until(lambda: crew.field.status.get("prompt") and notices(crew.field.job))
             monkeypatch.setattr(
-                field_module, "local_time", lambda: local_time() + timedelta(hours=1)
+                timekeeping, "local_time", lambda: local_time() + timedelta(hours=1)
             )
             (tmp_path / "stick" / "copies").mkdir(parents=True)
             job = crew.finish()

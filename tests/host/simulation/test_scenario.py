@@ -12,7 +12,7 @@ from host.qa.noise import rmsd
 from host.quant.analyzer import Analyzer
 from host.quant.library import COLUMNS, load_library
 from host.simulation.measured import MeasuredGases
-from host.simulation.optics import Optics, absorbance_of
+from host.simulation.optics import Optics, saved_absorbance
 from host.simulation.scenario import make_scenario
 from host.simulation.spectrometer import SimulatedSpectrometer
 from host.simulation.synthetic import REFERENCE_CELL, SyntheticGases, write_library
@@ -121,9 +121,10 @@ def test_the_unknown_gas_is_not_in_the_library_and_is_noticed(bench):
 
 def test_the_measured_library_s_gases_get_their_usual_parts(shared_data, tmp_path):
     scenario = make_scenario(shared_data / "library" / "library.csv", tmp_path, 0)
-    assert (scenario.cts_gas, scenario.tracer, scenario.water) == ("C2H4", "C2H6", "H2O")
+    assert (scenario.cts_gas, scenario.tracer) == ("C2H4", "C2H6")
+    assert "H2O" in scenario.stack_ppm
     assert scenario.analytes == ("CO", "NO", "NH3")
-    assert not scenario.synthetic
+    assert not load_library(scenario.library).synthetic
     assert not any(tmp_path.iterdir())
 
 
@@ -131,15 +132,16 @@ def test_a_library_of_absorptivities_will_do(shared_data, tmp_path):
     names = {name: name for name in ("SF6", "acetone", "chloroform")}
     table = renamed(shared_data / "screening" / "library.csv", tmp_path, names)
     scenario = make_scenario(table, tmp_path, 0)
-    assert (scenario.tracer, scenario.water, len(scenario.analytes)) == ("SF6", None, 1)
+    assert (scenario.tracer, len(scenario.analytes)) == ("SF6", 1)
+    assert list(scenario.stack_ppm) == list(scenario.analytes)
 
 
 def test_gases_are_known_by_their_words_too(synthetic_table, tmp_path):
     names = {"H2O": "Water", "NH3": "ammonia", "SF6": "Sulfur hexafluoride", "C2H4": "ETHENE"}
     scenario = make_scenario(renamed(synthetic_table, tmp_path, names), tmp_path, 0)
-    parts = (scenario.water, *scenario.analytes, scenario.tracer, scenario.cts_gas)
+    parts = (*scenario.stack_ppm, scenario.tracer, scenario.cts_gas)
     assert parts == tuple(names.values())
-    assert scenario.synthetic
+    assert load_library(scenario.library).synthetic
 
 
 @pytest.mark.parametrize("gases", [["H2O"], ["H2O", "CO2", "CO", "NO"]])
@@ -151,7 +153,7 @@ def test_too_small_a_library_is_refused(synthetic_table, tmp_path, gases):
 
 def test_the_synthetic_library_is_labelled_and_always_the_same(synthetic_table, tmp_path):
     scenario = make_scenario(None, tmp_path, 7)
-    assert scenario.synthetic
+    assert load_library(scenario.library).synthetic
     for reference in load_library(scenario.library).references:
         assert reference.spectrum.acquisition.synthetic
         twin = synthetic_table.with_name(reference.file.name)
@@ -162,7 +164,7 @@ def test_the_synthetic_library_is_labelled_and_always_the_same(synthetic_table, 
 def test_spectra_below_between_and_above_levels_match_the_lines(synthetic_table, ppm, tolerance):
     built = MeasuredGases(load_library(synthetic_table))
     between, exact = (
-        absorbance_of(gases.transmittance({"CO": ppm}, REFERENCE_CELL))
+        saved_absorbance(gases.transmittance({"CO": ppm}, REFERENCE_CELL))
         for gases in (built, SyntheticGases())
     )
     assert np.abs(between - exact).max() < tolerance * exact.max()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from host.formats.absorbance import read_absorbance
-from host.simulation.optics import NOISE_ABSORBANCE, Optics, absorbance_of
+from host.simulation.optics import NOISE_ABSORBANCE, Optics, saved_absorbance
 from host.simulation.spectrometer import SimulatedSpectrometer
 from host.simulation.synthetic import SyntheticGases
 from host.spectra.resample import resample
@@ -32,7 +32,7 @@ def between(spectrum, low, high):
 
 
 def area(gas, ppm, conditions=CELL):
-    return absorbance_of(GASES.transmittance({gas: ppm}, conditions)).sum() * GASES.axis.step_cm1
+    return saved_absorbance(GASES.transmittance({gas: ppm}, conditions)).sum() * GASES.axis.step_cm1
 
 
 def test_a_weak_band_has_the_area_of_its_strength():
@@ -46,7 +46,7 @@ def test_beer_s_law_bends_for_narrow_lines_and_holds_for_a_smooth_band():
 
 
 def test_a_line_is_about_half_a_wavenumber_wide():
-    x, y = GASES.axis.x, absorbance_of(GASES.transmittance({"CO": 1}, CELL))
+    x, y = GASES.axis.x, saved_absorbance(GASES.transmittance({"CO": 1}, CELL))
     line = np.abs(x - x[y.argmax()]) < 1.2
     assert 0.45 < y[line].sum() * GASES.axis.step_cm1 / y.max() < 0.75
 
@@ -59,7 +59,7 @@ def test_bands_have_about_the_area_of_measured_ones(shared_data, gas, ppm):
     real = read_absorbance(shared_data / "library" / f"{gas}_{ppm}ppm.spc")
     x = GASES.axis.x
     band = (x > low) & (x < high)
-    ours = absorbance_of(GASES.transmittance({gas: ppm}, Conditions(5.11, 191, 1)))
+    ours = saved_absorbance(GASES.transmittance({gas: ppm}, Conditions(5.11, 191, 1)))
     assert ours[band].sum() == pytest.approx(resample(real, x[band]).sum(), rel=0.3)
 
 
