@@ -112,6 +112,7 @@ _METHOD_320 = (
     Limit("path-length", "Path length", -5, 5, "% from nominal", "Method 320 10.2, Protocol 5.3"),
     Limit("resolution", "CTS line width", None, 125, "% of expected", "Method 320 10.3", WARN),
     Limit("cts.post", "Post-test CTS", None, 5, "% deviation", "Method 320 8.11.3"),
+    Limit("spike.direct", "Spike gas, direct", -5, 5, "% from certified", OWN_RULE, WARN),
     Limit("spike.ratio", "Spike ratio", None, 10, "% of total flow", "Method 320 9.2.1, 9.2.3"),
     Limit("spike.tracer", "Dilution by tracer", 80, 120, "% of that by flow", OWN_RULE, WARN),
     Limit("spike.steady", "Spike held constant", 5, None, "min", "Method 320 9.2.2"),

@@ -19,6 +19,7 @@ _REMEDIES = {
     "path-length": "Check the path length and the CTS concentration in the test file",
     "resolution": "Check the spectrometer's resolution, aperture and apodization",
     "spike": "Check that the spike flow and the process are steady",
+    "spike.direct": "The library or the certificate is wrong: check both",
     "spike.ratio": "Lower the spike flow, or raise the sample flow",
     "spike.tracer": "Check the flow meters' calibration, and look for a by-pass or a leak",
     "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",

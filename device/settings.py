@@ -76,6 +76,7 @@ class Plan(_Settings):
     unwatched_response_min = 10.0  # Spectra taken for a response or a decay when no host watches.
     advice_s = 300.0  # How long the cart waits for its host before it leaves a check `not-run`.
     cts_tolerance_percent = 2.0
+    spike_tolerance_percent = 2.0
     audit_tolerance_percent = 2.0
     audit_cylinder = ""
     reference_cylinders: "Sequence[str]" = ()

@@ -17,6 +17,13 @@ def direct_spike(cart: Cart) -> Steps:
     yield from take(cart, "direct")
 
 
+def certified_spike(cart: Cart) -> Steps:
+    """A wrong library cancels out of the recovery. Only the certificate can show it."""
+    yield from direct_spike(cart)
+    cart.send(routes.SHUT)
+    yield from judge_spectra(cart, "spike.direct", cart.plan.spike_tolerance_percent)
+
+
 def prepare_spike(cart: Cart) -> Steps:
     """With a needle valve, the spike flow is set before it may go to the probe."""
     if not cart.setup.has_set_point:
@@ -79,7 +86,7 @@ def qa_spike(cart: Cart) -> Steps:
         yield from judge_spectra(cart, check)
 
 
-DIRECT = Step("direct", "Spike gas, direct", direct_spike, ("purge",))
+DIRECT = Step("direct", "Spike gas, direct", certified_spike, ("purge", "spike.direct"))
 QA_SPIKE = Step(
     "spike",
     "QA spike",

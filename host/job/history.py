@@ -77,7 +77,8 @@ class Job:
 
     def checks(self) -> list[Check]:
         """Every check of every attempt, in order, judged on the spectra that the job now has."""
-        return judging.judge_all(self.attempts, self.answers, self.limits)
+        allowances = self.test.allowances() if self.test else {}
+        return judging.judge_all(self.attempts, self.answers, self.limits, allowances)
 
     def runs(self) -> list[Run]:
         """Every run that was begun, those set aside too."""

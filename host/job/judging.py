@@ -10,11 +10,20 @@ INCOMPLETE = "incomplete"
 
 
 def judge_all(
-    attempts: list[Attempt], answers: dict[int, Message], limits: dict[str, Limit]
+    attempts: list[Attempt],
+    answers: dict[int, Message],
+    limits: dict[str, Limit],
+    allowances: dict[str, float],
 ) -> list[Check]:
+    """`allowances` are the test file's, which outrank those that the cart assumed."""
     last = {attempt.step: attempt for attempt in attempts}
+
+    def limit_of(event: Message) -> Limit | None:
+        limit = limits.get(event["id"])
+        return limit and limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
+
     return [
-        _judged(event, time_s, attempt, last[attempt.step] is attempt, answers, limits)
+        _judged(event, time_s, attempt, last[attempt.step] is attempt, answers, limit_of(event))
         for attempt in attempts
         for time_s, event in attempt.checks
     ]
@@ -26,10 +35,9 @@ def _judged(
     attempt: Attempt,
     counts: bool,
     answers: dict[int, Message],
-    limits: dict[str, Limit],
+    limit: Limit | None,
 ) -> Check:
     id = event["id"]
-    limit = limits[id].widened(event.get("allowance", 0)) if id in limits else None
     answer = answers.get(event.get("ask", 0), {})
     values = {} if event["value"] is None else {event["subject"]: event["value"]}
     values = answer.get("values", values)
@@ -37,10 +45,12 @@ def _judged(
     stands = not answer and (event["verdict"] != PASS or not values)
     found = event if stands or not limit else limit.judge(values)
     verdict, value, subject = found["verdict"], found["value"], found["subject"]
+    if "ask" in event and not answer and verdict != FAIL:
+        verdict = NOT_RUN  # The cart's own record has the host's word for it, but not the spectra.
     if verdict in (FAIL, WARN):
         message = describe(id, limit, verdict, value, subject)
     elif verdict == NOT_RUN:
-        why = answer.get("missing") or "it needs spectra that the job does not have"
+        why = answer.get("missing") or "its spectra are not in this job; see reprocess --spectra"
         message = f"{title_of(id, limit)} was not judged: {why}."
     else:
         message = ""

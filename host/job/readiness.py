@@ -12,10 +12,8 @@ from host.quant.library import Library
 _CYLINDER_FOR: dict[str, Use] = {
     "cts.pre": "cts",
     "linearity": "cts",
-    "spike.recovery": "spike",
-    "validation": "spike",
+    "spike.direct": "spike",
     "residence-time": "spike",
-    "system-calibration": "spike",
     "audit": "audit",
 }
 

@@ -3,8 +3,11 @@
 from device.limits import FAIL, PASS, WARN, limits_for
 from device.steps.closing import CLOSING_PURGE
 from host.job.history import Job
-from host.job.readiness import expired
+from host.job.readiness import cylinders_used, expired
 from host.spectra.spectrum import RAW_KINDS
+
+_CTS_TOLERANCE_PERCENT = 2
+_USUAL_RUNS = 3
 
 
 def deviations(job: Job) -> list[str]:
@@ -17,6 +20,12 @@ def deviations(job: Job) -> list[str]:
     if job.test:
         day = job.clock.wall(job.clock.latest_s).date()
         found += [f"Cylinder {one.id} expired on {one.expires}." for one in expired(job.test, day)]
+        found += [
+            f"CTS cylinder {one.id} is certified to {one.tolerance_percent:g} %, and Method 320 "
+            f"7.2 asks for {_CTS_TOLERANCE_PERCENT} %. The CTS's limits are that much looser."
+            for one in cylinders_used(job.test)
+            if one.use == "cts" and one.tolerance_percent > _CTS_TOLERANCE_PERCENT
+        ]
     return found
 
 
@@ -43,6 +52,8 @@ def cautions(job: Job) -> list[str]:
         or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
     ]
     found += _unvouched(job) if job.program == "cem" else []
+    if 0 < (runs := sum(step["step"].startswith("run-") for step in job.steps)) < _USUAL_RUNS:
+        found.append(f"The test was planned with {runs} of the usual {_USUAL_RUNS} runs.")
     found += [entry.text for entry in job.log if entry.kind == "notice"]
     analysed = [scan.instrument for scan in job.scans.values() if scan.fit]
     if any(one["saved_as"] not in RAW_KINDS for one in analysed):

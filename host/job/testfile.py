@@ -20,6 +20,12 @@ FORMAT = 1
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Use = Literal["zero", "cts", "spike", "audit", "reference"]
 
+_WIDENS = {
+    "cts": ("cts.pre", "linearity"),
+    "spike": ("spike.direct",),
+    "audit": ("audit", "audit.spiked"),
+}
+
 
 class Site(Section):
     name: str = ""
@@ -95,7 +101,7 @@ class Spectrometer(Section):
 class TestFile(Section):
     __test__ = False  # The name would otherwise draw pytest's eye.
 
-    format: int = FORMAT
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
     program: str = "emissions-test"
     rules: Literal["m320", "ps15"] = "m320"
     library: Path
@@ -120,13 +126,6 @@ class TestFile(Section):
     def source(self) -> str:
         """Where it came from, for errors."""
         return self._source
-
-    @field_validator("format")
-    @classmethod
-    def _is_known_format(cls, version: int) -> int:
-        if version != FORMAT:
-            raise ValueError(f"this ftircart reads format {FORMAT}; install a newer one")
-        return version
 
     @field_validator("program")
     @classmethod
@@ -196,11 +195,20 @@ class TestFile(Section):
             "advice_s": self.cart.advice_s,
             "reference_cylinders": [one.id for one in self.cylinders if one.use == "reference"],
         }
-        if cts := self.cylinder("cts"):
-            plan["cts_tolerance_percent"] = cts.tolerance_percent
+        for cylinder in self.cylinders:
+            if cylinder.use in _WIDENS:
+                plan[f"{cylinder.use}_tolerance_percent"] = cylinder.tolerance_percent
         if audit := self.cylinder("audit"):
-            plan |= {"audit_cylinder": audit.id, "audit_tolerance_percent": audit.tolerance_percent}
+            plan["audit_cylinder"] = audit.id
         return plan
+
+    def allowances(self) -> dict[str, float]:
+        """By check, the cylinder's tolerance that is added to its limit."""
+        return {
+            check: cylinder.tolerance_percent
+            for cylinder in self.cylinders
+            for check in _WIDENS.get(cylinder.use, ())
+        }
 
     def beside(self, folder: Path) -> Self:
         """With each relative path taken from `folder`."""

@@ -37,6 +37,7 @@ METHOD_320 = {
     "spectrometer": (None, 2),
     "purge.closing": (10, None),
     "resolution": (None, 125),
+    "spike.direct": (-5, 5),
     "spike.tracer": (80, 120),
     "spike.added": (70, 130),
     "residual": (None, 1),
@@ -46,4 +47,12 @@ METHOD_320 = {
     "system-calibration": (-5, 5),
 }
 BOUNDS = {"m320": METHOD_320, "ps15": METHOD_320 | {"run.independence": (10, None)}}  # PS-15 3.19
-ONLY_WARN = {"background.drift", "resolution", "spike.tracer", "spike.added", "residual", "range"}
+ONLY_WARN = {
+    "background.drift",
+    "resolution",
+    "spike.direct",
+    "spike.tracer",
+    "spike.added",
+    "residual",
+    "range",
+}

@@ -179,6 +179,7 @@ ASKED_IN = {
         "spike.steady", "spike.response", "spike.tracer", "spike.samples", "spike.duplicates",
         "spike.recovery", "spike.added",
     ),
+    ("emissions-test", "direct"): ("spike.direct",),
     ("batch", "run-1"): ("evacuation.residue",),
     ("validation", "validation"): ("validation.samples", "validation.precision", "validation"),
     ("linearity", "linearity"): ("linearity",),
@@ -188,7 +189,7 @@ ASKED_IN = {
     ("audit", "audit"): ("audit.spiked",),
     ("references", "library"): ("references.steady", "references.fcu"),
 }  # fmt: skip
-TOLERANCE_ADDED = {"cts.pre": 2, "linearity": 2, "audit": 3, "audit.spiked": 3}
+TOLERANCE_ADDED = {"cts.pre": 2, "linearity": 2, "spike.direct": 2, "audit": 3, "audit.spiked": 3}
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,8 @@ MEASURES: dict[str, Callable[[Evidence], Measured]] = {
     "decay": standards.decay,
     "residence-time": standards.residence_time,
     "system-calibration": standards.system_calibration,
-    "audit": standards.audit,
+    "audit": standards.against_certificate,
+    "spike.direct": standards.against_certificate,
     "references.steady": standards.reference_steadiness,
     "references.fcu": standards.reference_fcu,
 }

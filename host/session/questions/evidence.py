@@ -62,10 +62,13 @@ class Evidence:
             raise MissingError(f"the test file lists no {use} cylinder")
         return cylinder
 
+    @property
+    def spike_cylinder(self) -> Cylinder:
+        return self.cylinder("audit" if self.job.program == "audit" else "spike")
+
     @cached_property
     def spiked_gases(self) -> list[str]:
-        cylinder = self.cylinder("audit" if self.job.program == "audit" else "spike")
-        return [gas for gas in self.test.gases if gas in cylinder.ppm]
+        return [gas for gas in self.test.gases if gas in self.spike_cylinder.ppm]
 
     def model(self, gas: str, ppm: float, scan: Scan) -> Spectrum:
         """What the library says `ppm` of a gas looks like in the cell as it was for `scan`."""

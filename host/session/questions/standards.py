@@ -41,9 +41,9 @@ def system_calibration(evidence: Evidence) -> Measured:
     return Measured({gas: percent_of(system.ppm(gas), direct.ppm(gas)) - 100 for gas in gases})
 
 
-def audit(evidence: Evidence) -> Measured:
-    """PS-15 9.1.2."""
-    [scan], certified = evidence.last("direct"), evidence.cylinder("audit").ppm
+def against_certificate(evidence: Evidence) -> Measured:
+    """The audit gas (PS-15 9.1.2) or the spike gas, undiluted."""
+    [scan], certified = evidence.last("direct"), evidence.spike_cylinder.ppm
     gases = evidence.spiked_gases
     return Measured({gas: percent_of(scan.ppm(gas), certified[gas]) - 100 for gas in gases})
 

@@ -46,6 +46,7 @@ def test_a_job_is_incomplete_if_anything_is_missing(tmp_path):
     assert Story(tmp_path).ended().shortfalls() == ["Not done: CTS."]
     assert Story(tmp_path).step(None).ended().verdict == "incomplete"
     assert Story(tmp_path).step("not-run", ask=1).ended().verdict == "incomplete"
+    assert Story(tmp_path).step("pass", 1, ask=1).ended().verdict == "incomplete"  # No spectra.
     assert Story(tmp_path).step("pass", 1).job.verdict == "incomplete"
 
 

@@ -73,7 +73,8 @@ def test_a_cylinder_is_good_through_its_last_day(load):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"head": "format = 2\n"}, "install a newer one"),
+        ({"head": "format = 2\n"}, "later ftircart"),
+        ({"head": "novelty = 1\nFormat = 2\n"}, "later ftircart"),
         ({"head": 'program = "emisions-test"\n'}, "nearest is emissions-test"),
         ({"head": 'program = "audit"\n'}, "needs a cylinder with use = 'audit'"),
         ({"head": 'program = "references"\n'}, "two reference cylinders"),

@@ -53,6 +53,7 @@ def test_a_voided_run_is_replaced_and_never_counted(bench):
     ]
     assert not any(scan.independent for scan in scans.values() if scan.run == "Run 1")
     assert "at least 30 min, is looser than at least 60 min" in remarks.deviations(job)[0]
+    assert "The test was planned with 1 of the usual 3 runs." in remarks.cautions(job)
 
 
 def test_the_journal_alone_gives_the_same_job(bench):
@@ -84,6 +85,33 @@ def test_a_wrong_nominal_path_is_measured_and_fails(bench):
     check = last(job, "path-length")
     assert check.verdict == "fail"
     assert check.details["path_m"] == pytest.approx(demo.stage.scenario.path_m, rel=0.01)
+
+
+def with_cylinder(demo_test, use, **changes):
+    return [
+        one.model_copy(update=changes) if one.use == use else one for one in demo_test.cylinders
+    ]
+
+
+def test_a_spike_gas_far_from_its_certificate_warns(tmp_path):
+    stage = make_stage("system-calibration", None, 0, tmp_path)
+    doubled = stage.test.cylinder("spike").ppm | {"CO": 2 * stage.scenario.spike_ppm["CO"]}
+    cylinders = with_cylinder(stage.test, "spike", ppm=doubled)
+    stage.test = stage.test.model_copy(update={"cylinders": cylinders})
+    job = Demo(stage, tmp_path / "job").run()
+    check = last(job, "spike.direct")
+    assert (check.verdict, check.subject) == ("warn", "CO")
+    assert check.value == pytest.approx(-50, abs=2)
+    assert check.message in remarks.cautions(job)
+
+
+def test_a_loose_cts_certificate_is_a_deviation(tmp_path):
+    stage = make_stage("start-up", None, 0, tmp_path)
+    cylinders = with_cylinder(stage.test, "cts", tolerance_percent=10)
+    stage.test = stage.test.model_copy(update={"cylinders": cylinders})
+    job = Demo(stage, tmp_path / "job").run()
+    assert last(job, "cts.pre").limit.high == 10
+    assert "certified to 10 %" in remarks.deviations(job)[0]
 
 
 def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
