@@ -11,6 +11,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _OTHER_MARK = {".": ",", ",": "."}
+EITHER_MARK = "?"  # Where a point is as likely to group thousands as a comma is.
 
 
 def split_number(text: str) -> tuple[str, str]:
@@ -31,10 +32,11 @@ def parse_number(digits: str, mark: str | None = None) -> float:
     """`mark` is the decimal mark in use nearby, which settles 1,234. Raises ValueError."""
     plain = re.sub("[ '’]", "", digits)
     own = _certain_mark(plain)
-    if own is None and (("," in plain and mark is None) or ("." in plain and mark == ",")):
+    doubtful = {None: ",", ",": ".", EITHER_MARK: ",."}.get(mark, "")
+    if own is None and any(sign in plain for sign in doubtful):
         whole, decimal = re.sub("[.,]", "", plain), plain.replace(",", ".")
         raise ValueError(f"{digits!r} could mean {whole} or {decimal}")
-    mark = own or mark or "."
+    mark = own or ("," if mark == "," else ".")
     if _GROUPED[_OTHER_MARK[mark]].fullmatch(plain):
         plain = plain.replace(_OTHER_MARK[mark], "")
     try:

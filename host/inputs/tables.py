@@ -12,13 +12,17 @@ from pathlib import Path
 from host.errors import InputError
 from host.inputs import units
 from host.inputs.files import MEGABYTE, decode, find_file, read_bytes
-from host.inputs.numbers import decimal_mark, parse_number, split_number
+from host.inputs.numbers import EITHER_MARK, decimal_mark, parse_number, split_number
 from host.inputs.output import FORMULA_STARTS
 
 LIMIT_BYTES = 20 * MEGABYTE
 SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|avg|std?\.? ?dev)[.:]?", re.I)
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|count|mean|median|average|avg|min(imum)?|max(imum)?|r?sd"
+    r"|(st|std|standard)\.? ?dev(iation)?)[ .:(%)]*",
+    re.I,
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -32,6 +36,7 @@ class _Column:
 class Row:
     path: Path
     line: int
+    headings: list[str]
     _cells: list[str]
     _columns: dict[str, _Column]
     _decimal_mark: str | None
@@ -45,6 +50,10 @@ class Row:
         cell = self._cells[found.index] if found and found.index < len(self._cells) else ""
         guarded = cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
         return cell[1:] if guarded else cell
+
+    def unit(self, column: str) -> str:
+        """The unit that the column's heading names, if any."""
+        return self._columns[column].unit
 
     def number(self, column: str, unit: str | None = None) -> float:
         """The cell in `unit`, converted from any unit that it or its heading names."""
@@ -79,6 +88,8 @@ class Row:
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
     """The rows under the first line that names all the `required` columns."""
     text = _read_text(path)
+    if not text.strip():
+        raise InputError(path, "the file is empty", f"Head it {','.join([*required, *optional])}")
     separator, header_line, headings = _find_header(path, text, required)
     columns = _match_columns(path, headings, [*required, *optional])
     body = [
@@ -97,7 +108,9 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
         raise InputError(path, "the table has headings but no rows", "Add the rows")
     wanted = [column.index for column in columns.values()]
     mark = decimal_mark(cells[i] for _, cells in body for i in wanted if i < len(cells))
-    return [Row(path, line, cells, columns, mark) for line, cells in body]
+    if mark is None and separator == ";":  # Semicolons come from where 25.000 is 25 thousand.
+        mark = EITHER_MARK
+    return [Row(path, line, headings, cells, columns, mark) for line, cells in body]
 
 
 def _read_text(path: Path) -> str:
@@ -129,7 +142,7 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
 def _is_aside(cells: list[str]) -> bool:
     """A comment, or a spreadsheet's summary, which must not be counted as one more row."""
     first = next(cell for cell in cells if cell)
-    is_comment = first.startswith("# ") or (first.startswith("#") and len(cells) == 1)
+    is_comment = first.startswith("# ") or (first.startswith(("#", "```")) and len(cells) == 1)
     return is_comment or bool(_SUMMARY.fullmatch(first))
 
 

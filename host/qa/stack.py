@@ -10,6 +10,7 @@ from host.inputs.tables import Row, read_table
 CUBIC_FEET_PER_M3 = 35.3147
 FLOW_COLUMNS = ("flow_dscfm", "flow_dscmm", "flow_wscfm")
 COLUMNS = (*FLOW_COLUMNS, "o2_percent", "h2o_percent")
+_IN_WORDS = {"o2_percent": "oxygen_percent", "h2o_percent": "moisture_percent"}
 MOST_O2_PERCENT = 22.0  # Air, as an analyzer at the edge of its calibration reads it.
 
 
@@ -32,7 +33,7 @@ def read_stack_table(path: Path) -> dict[str, StackGas]:
     """Each run's measurements, by the run's name as the table spells it."""
     runs: dict[str, StackGas] = {}
     seen = set()
-    for row in read_table(path, ["run"], COLUMNS):
+    for row in read_table(path, ["run"], [*COLUMNS, *_IN_WORDS.values()]):
         name = row.text("run")
         if not name or run_key(name) in seen:
             cause = f"run {name!r} has two rows" if name else "the run has no name"
@@ -64,9 +65,13 @@ def _stack_gas(row: Row) -> StackGas:
 
 
 def _percent(row: Row, column: str, below: float) -> float | None:
+    column = column if row.has(column) else _IN_WORDS[column]
     if not row.has(column):
         return None
     value = row.number(column, "percent")
+    if 0 <= value < 1 and row.text(column) != "0" and not row.text(column).endswith("%"):
+        cause = f"{row.text(column)!r} may be a fraction, or part of a number with a comma in it"
+        raise row.error(column, cause, f"If it is per cent, write {value:g} %")
     if not 0 <= value < below:
         raise row.error(column, f"{value:g} % is outside 0 to {below:g} %", "Correct it")
     return value

@@ -1,20 +1,19 @@
 """The tables that `ftircart stats` reads."""
 
-import csv
 import re
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
 from host.errors import InputError
-from host.inputs.files import decode, read_bytes
-from host.inputs.tables import LIMIT_BYTES, SEPARATORS, Row, read_table
+from host.inputs.tables import Row, read_table
 from host.qa.audit import Pair
 from host.qa.stack import run_key
 
 LARGEST_VALUE = 1e12  # Loggers write the likes of 1e38 for a reading that they missed.
 USED = {"", "true", "yes", "y", "1", "x", "used"}
 LEFT_OUT = {"false", "no", "n", "0"}
-_GAS_HEADING = re.compile(r"'?(.+?)(?<!_u95)[_ ]\(?ppm\)?", re.IGNORECASE)
+_GAS_HEADING = re.compile(r"'?(.+?)[_ ]+[(\[]?(pp[mb]v?|%|percent)[)\]]?", re.IGNORECASE)
+_NOT_A_GAS = re.compile(r"unknown|.*_(u95|detection_limit)", re.IGNORECASE)
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum)s?\b", re.IGNORECASE)
 
 
@@ -46,7 +45,9 @@ def read_runs(path: Path) -> tuple[list[float], list[float], int]:
     if any(marked) and not all(marked):
         blank = used[marked.index(False)]
         raise blank.error("used", "other runs are marked as used, but not this", "Write yes or no")
-    reference, cem = ([_value(row, column) for row in used] for column in ("reference", "cem"))
+    units = {rows[0].unit(column) for column in ("reference", "cem")} - {""}
+    unit = "ppm" if len(units) > 1 else None  # Any one unit will do, so long as it is one.
+    reference, cem = ([_value(row, name, unit) for row in used] for name in ("reference", "cem"))
     return reference, cem, len(rows) - len(used)
 
 
@@ -66,7 +67,7 @@ def _is_used(row: Row) -> bool:
 
 def read_pairs(results: Path, accepted: Path, gases: Sequence[str] = ()) -> dict[str, list[Pair]]:
     """Every value in `accepted` beside its result. Both have the columns file and <gas>_ppm."""
-    columns = {gas: f"{gas}_ppm" for gas in gases or _gases(accepted)}
+    columns = {gas: f"{gas}_ppm" for gas in gases or _accepted_gases(results, accepted)}
     ours, theirs = (_by_file(path, list(columns.values())) for path in (results, accepted))
     for key, row in theirs.items():
         if key not in ours:
@@ -93,13 +94,18 @@ def _by_file(path: Path, columns: list[str]) -> dict[str, Row]:
     return rows
 
 
-def _gases(path: Path) -> list[str]:
-    """The gases that a table's headings name."""
-    header_line = read_table(path, ["file"])[0].line - 1
-    for line in decode(read_bytes(path, LIMIT_BYTES)).splitlines()[:header_line]:
-        for separator in SEPARATORS:
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
-            gases = [found[1] for cell in cells if (found := _GAS_HEADING.fullmatch(cell))]
-            if gases and "file" in map(str.casefold, cells):
-                return gases
-    raise InputError(path, "no column holds a gas", "Head each like CO_ppm")
+def _accepted_gases(results: Path, accepted: Path) -> list[str]:
+    """Each heading with a unit of concentration, and each that is the bare name of a result."""
+    ours = {gas.casefold() for gas in map(_gas_in, read_table(results, ["file"])[0].headings)} - {
+        ""
+    }
+    headings = read_table(accepted, ["file"])[0].headings
+    gases = [_gas_in(one) or (one if one.casefold() in ours else "") for one in headings]
+    if not any(gases):
+        raise InputError(accepted, "no column holds a gas", "Head each like CO_ppm")
+    return [gas for gas in gases if gas]
+
+
+def _gas_in(heading: str) -> str:
+    found = _GAS_HEADING.fullmatch(heading)
+    return found[1] if found and not _NOT_A_GAS.fullmatch(found[1]) else ""

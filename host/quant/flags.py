@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from host.inputs.units import PURE_GAS_PPM
 from host.quant import instrument
 from host.quant.library import Library, Reference
 from host.quant.solver import Solution
@@ -14,6 +15,7 @@ BELOW_RANGE = "outside the calibrated range (below)"
 POOR_FIT = "poor fit"
 NO_BAND = "no usable band"
 OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
+IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
 OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
 MOST_OF_TOP_LEVEL = 1.05
@@ -52,6 +54,8 @@ def flags(
         _level_flag(library.levels(gas), column, limit) if known else NO_BAND
         for gas, column, limit, known in zip(library.gases, columns, limits, total, strict=True)
     ]
+    if ppm.max() > PURE_GAS_PPM:
+        fits = [IMPOSSIBLE] * len(ppm)
     reasons = zip(levels, fits, _conditions_flags(library, cell), strict=True)
     return ["; ".join(filter(None, one)) for one in reasons]
 

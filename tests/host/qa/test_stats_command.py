@@ -129,7 +129,7 @@ def test_names_are_printed_as_text(stats):
         ("spike", [PAIRS], ("--direct", 100, "--dilution", 1), "not a spike's dilution"),
         ("audit", [RESULTS, "file,CO_ppm\nz.spc,1"], (), "has no row"),
         ("audit", [RESULTS, "file,HCl_ppm\na.spc,1"], (), "HCl_ppm"),
-        ("audit", [RESULTS, "file,CO\na.spc,1"], (), "no column holds a gas"),
+        ("audit", [RESULTS, "file,level\na.spc,1"], (), "no column holds a gas"),
         ("audit", [RESULTS + "x/a.spc,1,1,,1", RESULTS], (), "listed twice"),
     ],
 )

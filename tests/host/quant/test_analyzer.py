@@ -195,6 +195,11 @@ def test_curves_add_up_and_are_drawn_with_their_label(analyzer, tmp_path):
     assert [len(axes.lines) for axes in figure.axes] == [2, 4, 1]
 
 
+def test_more_than_pure_gas_flags_every_result(analyzer):
+    fit = analyzer.fit(scan(STACK), replace(CELL, path_m=0.001))
+    assert all("over 100 %" in flag for flag in fit.flags.values())
+
+
 def test_impossible_requests_are_refused(analyzer):
     sample = scan(STACK)
     with pytest.raises(InputError, match="share too few"):

@@ -131,6 +131,7 @@ def test_a_condition_that_nothing_gives_is_refused(analyze, folder, table):
     varied.write_text(text.replace(",5,190", ",10,190", 1), encoding="utf-8")
     assert refused(analyze(folder, library=varied, cell=()), "Give --path")
     assert refused(analyze(folder, cell=("--pressure", "760")), "impossible")
+    assert refused(analyze(folder, cell=("--path", "511")), "m or cm")
 
 
 def test_single_beams_need_their_background(analyze, tmp_path, out):

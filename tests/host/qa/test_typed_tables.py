@@ -1,0 +1,58 @@
+"""Tables that could be read as a plausible wrong number are converted, or refused."""
+
+import pytest
+
+from host.errors import InputError
+from host.qa.stack import read_stack_table
+from host.qa.tables import read_pairs, read_runs
+
+
+@pytest.fixture
+def table(tmp_path):
+    def table(*lines):
+        path = tmp_path / f"{len(list(tmp_path.iterdir()))}.csv"
+        path.write_text("\n".join(lines), encoding="utf-8")
+        return path
+
+    return table
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (("run;flow_dscfm;o2_percent", "1;25.000;4"), "could mean 25000 or 25.000"),
+        (("run,flow_dscfm,o2_percent,h2o_percent", "1,25,000,4.5"), "a comma in it"),
+        (("run,flow_dscfm,o2_percent", "1,25000,0.045"), "may be a fraction"),
+    ],
+)
+def test_a_doubtful_flow_table_is_refused(table, lines, cause):
+    with pytest.raises(InputError, match=cause):
+        read_stack_table(table(*lines))
+
+
+def test_oxygen_and_moisture_may_be_headed_in_words(table):
+    path = table("Run,flow_dscfm,Oxygen (%),Moisture (%)", "1,25000,0.5 %,12", "```")
+    [gas] = read_stack_table(path).values()
+    assert (gas.o2_percent, gas.h2o_percent) == (0.5, 12)
+
+
+@pytest.mark.parametrize("label", ["Min", "MAX", "SD", "RSD %", "Std deviation", "Median:"])
+def test_a_spreadsheets_summary_row_is_no_run(table, label):
+    assert read_runs(table("run,reference,cem", "1,5,6", f"{label},5,6")) == ([5], [6], 0)
+
+
+def test_runs_in_two_units_are_brought_to_one(table):
+    reference, cem, _ = read_runs(table("run,Reference (ppm),CEM (ppb)", "1,5,5100"))
+    assert (reference, cem) == ([5], [pytest.approx(5.1)])
+
+
+@pytest.mark.parametrize(("heading", "value"), [("NO_ppb", 40_000), ("NO", 40), ("no (%)", 0.004)])
+def test_every_certified_gas_is_compared(table, heading, value):
+    results = table("file,CO_ppm,NO_ppm", "a.spc,100,80")
+    pairs = read_pairs(results, table(f"file,CO_ppm,{heading}", f"a.spc,100,{value}"))
+    assert [found[0].accepted_ppm for found in pairs.values()] == pytest.approx([100, 40])
+
+
+def test_the_other_columns_of_analyze_are_no_gases(table):
+    results = table("file,CO_ppm,CO_u95_ppm,CO_detection_limit_ppm,unknown_ppm", "a,9,1,2,3")
+    assert list(read_pairs(results, results)) == ["CO"]
