@@ -1,7 +1,7 @@
 """The whole of cart.toml. Every key has a default, so an empty file is the reference cart."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -91,7 +91,7 @@ class Record(Section):
 
 
 class CartConfig(Section):
-    format: int = Field(default=FORMAT, ge=1)
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
     board: Board = Board()
     pins: Pins = Pins()
     sensors: Sensors = Sensors()
@@ -134,14 +134,6 @@ class CartConfig(Section):
     def plan(self) -> Message:
         """The settings for the `device.settings.Plan` that the START button runs with."""
         return self.panel.model_dump(exclude={"programs"})
-
-    @model_validator(mode="before")
-    @classmethod
-    def _format_is_known(cls, given: Any) -> Any:
-        version = given.get("format") if isinstance(given, dict) else None
-        if isinstance(version, int) and version > FORMAT:
-            raise ValueError(f"format {version} needs a later ftircart; this one reads {FORMAT}")
-        return given
 
     @model_validator(mode="after")
     def _parts_have_their_sensors(self) -> Self:

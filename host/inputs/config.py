@@ -18,6 +18,7 @@ from host.inputs.units import parse_quantity
 Model = TypeVar("Model", bound=BaseModel)
 
 LIMIT_BYTES = MEGABYTE
+_FORMAT_KEYS = ("format", "version")  # Its default in a model is the latest that can be read.
 _UNIT_SUFFIXES = {"m", "c", "atm", "mmhg", "ppm", "l", "lpm", "s", "min", "cm1"}
 # A temperature under such a key is a step, not a reading: 9 °F is 5 °C.
 _DIFFERENCE_WORDS = {"band", "delta", "drift", "hysteresis", "margin", "rise", "tolerance"}
@@ -49,6 +50,7 @@ def load_config(path: Path, model: type[Model]) -> Model:
 
 
 def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path | str) -> Model:
+    _refuse_later_format(settings, model, source)
     try:
         return model.model_validate(_tidy_section(settings, model, source, ()))
     except ValidationError as error:
@@ -72,6 +74,17 @@ def paths_from(folder: Path, section: Model) -> Model:
 
 def nearest(name: str, known: Iterable[str]) -> str:
     return difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+
+
+def _refuse_later_format(
+    settings: Mapping[str, Any], model: type[BaseModel], source: Path | str
+) -> None:
+    """Before the keys are checked, since a later format may have new ones."""
+    for key, stated in settings.items():
+        field = model.model_fields.get(_plain(key)) if _plain(key) in _FORMAT_KEYS else None
+        if field and isinstance(stated, int) and stated > field.default:
+            cause = f"{key} {stated} is from a later ftircart, and this one reads {field.default}"
+            raise InputError(source, cause, "Install a newer ftircart")
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

@@ -155,7 +155,7 @@ class Intake:
             is_quiet = self._clock() - self._last_arrival_s >= settle_s
             may_begin = self._clock() - since_s >= (2 if is_quiet else 10) * settle_s
             for slot, file in list(self._matcher.match(of_boot, session.job.setup, may_begin)):
-                about = {"analyzer": self._analyzer, "saved": file.for_journal()}
+                about = file.for_journal(self._analyzer)
                 if (data := self._bytes_of(file)) is not None:
                     session.take_spectrum(slot.scan.number, file.path.name, data, **about)
                     matched[slot.scan.number] = file
@@ -189,7 +189,7 @@ class Intake:
 
     def _store(self, file: Saved, folder: str, **fields: object) -> None:
         if (data := self._bytes_of(file)) is not None:
-            about = {"analyzer": self._analyzer, "saved": file.for_journal()}
+            about = file.for_journal(self._analyzer)
             self._session.keep(f"{folder}/{file.path.name}", data, **about, **fields)
 
     def _bytes_of(self, file: Saved) -> bytes | None:

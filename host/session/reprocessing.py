@@ -168,7 +168,7 @@ class _Replay:
             return
         joined = self._joined[min(analyzer, len(self._joined)) - 1]
         if file := joined.files.get(number):
-            about = {"analyzer": analyzer, "saved": file.for_journal()}
+            about = file.for_journal(analyzer)
             self._session.take_spectrum(number, file.path.name, file.read(), **about)
             for other in joined.companions.get(number, ()):
                 self._keep(other, "spectra", **other.tie_to(number))

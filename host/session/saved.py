@@ -58,9 +58,9 @@ class Saved:
             Path(about["name"]), about["mtime_ns"], event["sha256"], about["form"], about["own_s"]
         )
 
-    def for_journal(self) -> Message:
+    def for_journal(self, analyzer: int) -> Message:
         about = {"mtime_ns": self.mtime_ns, "form": self.form, "own_s": self.own_s}
-        return {"name": self.path.name, **about}
+        return {"analyzer": analyzer, "saved": {"name": self.path.name, **about}}
 
     def tie_to(self, scan: int) -> Message:
         """How the journal marks this as another form of a scan's file."""

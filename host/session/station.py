@@ -86,8 +86,12 @@ def _listen(
     try:
         return Server((host, port), secret, service, record.follow, simulated)
     except (OSError, TypeError) as error:  # The second is a host name that cannot be.
-        raise InputError(
-            f"{host} port {port}",
-            f"cannot listen here: {getattr(error, 'strerror', None) or error}".partition(" (")[0],
-            "Stop the cart that is running already, or change host or port under [link]",
-        ) from None
+        remedy = "Stop the cart that is running already, or change host or port under [link]"
+        raise cannot_listen(host, port, error, remedy) from None
+
+
+def cannot_listen(host: str, port: int, error: Exception, remedy: str) -> InputError:
+    why = getattr(error, "strerror", None) or str(error)
+    return InputError(
+        f"{host} port {port}", "cannot listen here: " + why.partition(" (")[0], remedy
+    )

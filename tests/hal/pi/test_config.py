@@ -48,6 +48,7 @@ def test_settings_reach_the_controller_in_its_units(load):
     ("text", "cause"),
     [
         ("format = 2", "later ftircart"),
+        ("format = 2\nnovelty = 1", "later ftircart"),
         ("pins.zero = 27", "GPIO 27 is used twice, by zero and by cts"),
         ("pins.abort = 17", "used twice"),
         ("pins.zeor = 13", "nearest known key is zero"),
