@@ -20,7 +20,8 @@ def judge_all(
 
     def limit_of(event: Message) -> Limit | None:
         limit = limits.get(event["id"])
-        return limit and limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
+        assumed: float = event.get("allowance", 0)
+        return limit and limit.widened(allowances.get(limit.id, assumed))
 
     return [
         _judged(event, time_s, attempt, last[attempt.step] is attempt, answers, limit_of(event))

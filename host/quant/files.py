@@ -10,7 +10,8 @@ from statistics import median
 
 from host.errors import InputError
 from host.formats.absorbance import absorbance_of
-from host.formats.reader import SpectrumFile, read_file
+from host.formats.contents import SpectrumFile
+from host.formats.reader import read_file
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library
 from host.quant.results import Fit

@@ -1,14 +1,29 @@
 """A wheel holds everything that the product needs away from the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 
 from tests.support import ROOT
 
 PACKAGES = ("device", "hal", "host")
+
+
+def test_what_the_host_imports_is_installed_with_it():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", line)[0].lower() for line in project["dependencies"]}
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "host").rglob("*.py"))
+    imported = set(
+        re.findall(r"^ *(?:from (\w+)[\w.]* import |import (\w+)[\w. ]*$)", source, re.M)
+    )
+    modules = {"".join(names) for names in imported} - sys.stdlib_module_names - set(PACKAGES)
+    providers = packages_distributions()
+    assert {providers[name][0].lower().replace("_", "-") for name in modules} == declared
 
 
 def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path):
