@@ -21,7 +21,7 @@ import numpy as np
 import psutil
 
 from host.formats.absorbance import read_absorbance
-from host.formats.spc import encode_spc
+from host.formats.spc_writer import encode_spc
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library
 from tools.quant_cases import CELL

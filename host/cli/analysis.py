@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from host.cli.options import PATH
 from host.errors import InputError
 from host.inputs.units import parse_quantity
 
@@ -14,17 +15,16 @@ if TYPE_CHECKING:
     from host.quant.files import FileAnalyzer
     from host.spectra.spectrum import Conditions
 
-FILE = click.Path(path_type=Path)
 SYNTHETIC_NOTE = "These results rest on synthetic spectra, and say nothing of real gas."
 
 _OPTIONS = (
-    click.option("--library", required=True, type=FILE, help="The table of reference spectra."),
+    click.option("--library", required=True, type=PATH, help="The table of reference spectra."),
     click.option("--path", help="The cell's path length: 5.11m [the file's]."),
     click.option("--temperature", help="Its temperature: 191C, 375F [the file's]."),
     click.option("--pressure", help="Its pressure: 1atm, 745mmHg [the file's]."),
-    click.option("--background", type=FILE, help="Nitrogen, to ratio against or to subtract."),
-    click.option("--method", type=FILE, help="A method file, to pin regions and settings."),
-    click.option("--screen", type=FILE, help="A second library, for naming an unknown."),
+    click.option("--background", type=PATH, help="Nitrogen, to ratio against or to subtract."),
+    click.option("--method", type=PATH, help="A method file, to pin regions and settings."),
+    click.option("--screen", type=PATH, help="A second library, for naming an unknown."),
 )
 _LONGEST_BARE_PATH = 100
 _UNITS = {"path_m": "m", "temperature_c": "c", "pressure_atm": "atm"}
@@ -48,17 +48,11 @@ class Request:
 
     def analyzer(self) -> "FileAnalyzer":
         from host.formats.reader import read_file
-        from host.quant.analyzer import Analyzer
+        from host.quant.analyzer import load_analyzer
         from host.quant.files import FileAnalyzer
-        from host.quant.library import load_library
-        from host.quant.method import load_method
 
         given = self._given()
-        analyzer = Analyzer(
-            load_library(self.library),
-            load_method(self.method) if self.method else None,
-            load_library(self.screen) if self.screen else None,
-        )
+        analyzer = load_analyzer(self.library, self.method, self.screen)
         return FileAnalyzer(
             analyzer, given, read_file(self.background) if self.background else None
         )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.cli.options import parse_fraction, parse_unitless
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
@@ -11,10 +12,9 @@ from host.inputs.units import PURE_GAS_PPM, parse_quantity
 from host.qa import noise
 from host.qa.plan import Proposal
 from host.qa.suitability import Noise, Situation, Target
-from host.quant.analyzer import Analyzer
-from host.quant.library import Library, load_library
-from host.quant.method import load_method
-from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region
+from host.quant.analyzer import load_analyzer
+from host.quant.library import Library
+from host.spectra.spectrum import Conditions, Region
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class PlanOptions:
     def proposal(self) -> Proposal:
         scan_s = _quantity(self.scan, "s", "--scan")
         rms = self._noise(scan_s)
-        library = load_library(self.library)
+        analyzer = load_analyzer(self.library, self.method)
+        library = analyzer.library
         targets = [
             Target(
                 _gas(library, gas), _ppm(limit, gas), parse_fraction(uncertainty, f"AU of {gas}")
@@ -49,7 +50,6 @@ class PlanOptions:
             if _gas(library, gas) in stack_ppm:
                 raise InputError(gas, "this gas is given twice", "Give it once")
             stack_ppm[_gas(library, gas)] = _ppm(most, gas)
-        analyzer = Analyzer(library, load_method(self.method) if self.method else None)
         cell = self._cell(library.levels(targets[0].gas)[0].conditions)
         return Proposal(
             Situation(analyzer, cell, stack_ppm),
@@ -92,8 +92,7 @@ class PlanOptions:
 
 
 def _gas(library: Library, name: str) -> str:
-    """As the library spells it."""
-    gas = next((gas for gas in library.gases if gas.casefold() == name.casefold()), name)
+    gas = library.spelling(name)
     library.levels(gas)  # Refuses a gas that the library lacks.
     return gas
 

@@ -75,7 +75,6 @@ class Orders:
 
     def __init__(self, desk: Desk, views: Views, practice: LiveCart | None) -> None:
         self._desk = desk
-        self._views = views
         self._practice = practice
         self.by_name: dict[str, Callable[[bytes], Message | None]] = {
             "start": lambda body: desk.start(self._test(body)),

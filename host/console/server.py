@@ -17,6 +17,7 @@ from host.console.jobs import Jobs
 from host.console.link import CartLink
 from host.errors import InputError
 from host.job.testfile import CartAddress, TestFile
+from host.session.station import cannot_listen
 from host.simulation.live import LiveCart
 
 
@@ -71,11 +72,8 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=family)
     except (OSError, TypeError) as error:  # The second is a host name that cannot be.
-        cause = f"cannot listen here: {getattr(error, 'strerror', None) or error}".partition(" (")[
-            0
-        ]
         remedy = "Stop the console that is running already, or change --host or --port"
-        raise InputError(f"{host} port {port}", cause, remedy) from None
+        raise cannot_listen(host, port, error, remedy) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

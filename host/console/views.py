@@ -24,7 +24,7 @@ from host.job.readiness import expired, spelled_as_in
 from host.job.testfile import TestFile
 from host.quant.library import load_library
 from host.simulation.live import LiveCart
-from host.simulation.rehearsal import rehearse
+from host.simulation.rehearsal import outlasts_rehearsal, rehearse
 
 _REFUSAL_SHOWN_S = 8.0
 _MOST_ROWS = 60
@@ -65,7 +65,7 @@ class Views:
             "dry_run",
             steps=steps,
             totals={name: sum(step.litres[name] for step in steps) for name in CYLINDERS},
-            is_cut_short=PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= 24,
+            is_cut_short=outlasts_rehearsal(test),
             expired=expired(test, date.today()),
         )
 

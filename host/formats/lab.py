@@ -6,9 +6,10 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.formats.contents import DamagedError, array_at, text_of
 from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind
-from host.spectra.spectrum import ZERO_CELSIUS_K, Acquisition, Kind, Sampling, Spectrum
+from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
 _EPOCH = datetime(1904, 1, 1, tzinfo=UTC)
 _STEPS_TO_LASER = 65536

@@ -1,4 +1,4 @@
-"""Galactic SPC: reading the old and new layouts, and writing the new."""
+"""Galactic SPC: reading the old and new layouts."""
 
 import re
 import struct
@@ -25,10 +25,7 @@ from host.formats.spc_layout import (
     Y_UNITS,
     Flag,
 )
-from host.formats.spc_writer import encode_spc
 from host.spectra.spectrum import Array, Kind, Spectrum
-
-__all__ = ["encode_spc", "parse", "recognises"]
 
 _MOST_SUBFILES = 65_536  # Each is numbered in 16 bits.
 _OTHER_AXES = {

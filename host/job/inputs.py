@@ -9,18 +9,13 @@ from host.job.readiness import refuse_unfit, spelled_as_in
 from host.job.testfile import TestFile
 from host.qa.emissions import check_gases
 from host.qa.stack import read_stack_table
-from host.quant.analyzer import Analyzer
+from host.quant.analyzer import Analyzer, load_analyzer
 from host.quant.library import COLUMNS, Library, load_library
-from host.quant.method import load_method
 from host.record.writer import JobWriter
 
 
 def open_analyzer(test: TestFile) -> Analyzer:
-    return Analyzer(
-        load_library(test.library),
-        load_method(test.method) if test.method else None,
-        load_library(test.screen) if test.screen else None,
-    )
+    return load_analyzer(test.library, test.method, test.screen)
 
 
 def checked(test: TestFile) -> TestFile:

@@ -20,10 +20,7 @@ _CYLINDER_FOR: dict[str, Use] = {
 
 def spelled_as_in(library: Library, test: TestFile) -> TestFile:
     """`test`, with each gas that the library has under the library's spelling."""
-    spellings = {gas.casefold(): gas for gas in library.gases}
-
-    def spelled(gas: str) -> str:
-        return spellings.get(gas.strip().casefold(), gas)
+    spelled = library.spelling
 
     def respelled(cylinder: Cylinder) -> Cylinder:
         ppm = {spelled(gas): level for gas, level in cylinder.ppm.items()}

@@ -3,33 +3,35 @@
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache, cached_property
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.quant import instrument
 from host.quant.calibration import Calibration, calibrate
 from host.quant.classical import classical_fit
+from host.quant.fitter import Fitter
 from host.quant.flags import flags
 from host.quant.grid import MID_INFRARED, Grid
-from host.quant.library import Library
-from host.quant.matching import Matcher, Optics
-from host.quant.method import Method
+from host.quant.library import Library, load_library
+from host.quant.matching import Footing, Matcher
+from host.quant.method import Method, load_method
 from host.quant.model import Model
 from host.quant.regions import analytical_regions
 from host.quant.results import Curves, Fit
-from host.quant.setup import Setup
 from host.quant.solver import Solution
 from host.quant.survey import survey
 from host.quant.uncertainty import intervals
 from host.spectra.axis import spacing
 from host.spectra.lineshape import LineShape
-from host.spectra.spectrum import ZERO_CELSIUS_K, Array, Conditions, Kind, Region, Spectrum
+from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
 
-KEPT_SETUPS = 4
+KEPT_FITTERS = 4
 
-_Attempt = tuple[Setup, instrument.Sample, Solution]
+_Attempt = tuple[Fitter, instrument.Sample, Solution]
 _thread_pools = cache(ThreadpoolController)
 
 
@@ -51,7 +53,7 @@ class Analyzer:
         highest_cm1 = max(high for _, high in self.method.regions or [MID_INFRARED])
         self._matcher = Matcher(library, max(highest_cm1, MID_INFRARED[1]))
         self._screen_matcher = Matcher(self.screen, highest_cm1) if self.screen else None
-        self._setups: dict[Optics, Setup] = {}
+        self._fitters: dict[Footing, Fitter] = {}
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
         """`spectrum` is absorbance on ascending wavenumbers."""
@@ -92,27 +94,27 @@ class Analyzer:
             found = analytical_regions(self._native, self.method.max_absorbance)
         return dict(zip(self.library.gases, found, strict=True))
 
-    def _setup(self, optics: Optics) -> Setup:
-        setup = self._setups.pop(optics, None)
-        if setup is None:
+    def _fitter(self, footing: Footing) -> Fitter:
+        fitter = self._fitters.pop(footing, None)
+        if fitter is None:
             regions = [self.regions(gas) for gas in self.library.gases]
-            setup = Setup(optics, self._matcher, self._screen_matcher, self.method, regions)
-        self._setups = dict([*self._setups.items(), (optics, setup)][-KEPT_SETUPS:])
-        return setup
+            fitter = Fitter(footing, self._matcher, self._screen_matcher, self.method, regions)
+        self._fitters = dict([*self._fitters.items(), (footing, fitter)][-KEPT_FITTERS:])
+        return fitter
 
     def _solve(self, spectrum: Spectrum) -> _Attempt:
         """If the lines prove unlike those presumed, reads their shape and fits again."""
-        best = setup, _, solution = self._attempt(spectrum, None)
-        if solution.mending > self._matcher.tolerance(setup.optics.shape):
-            shapes = setup.likelier_shapes(spectrum, solution)
+        best = fitter, _, solution = self._attempt(spectrum, None)
+        if solution.mending > self._matcher.tolerance(fitter.footing.shape):
+            shapes = fitter.likelier_shapes(spectrum, solution)
             attempts = [best, *(self._attempt(spectrum, shape) for shape in shapes)]
             best = min(attempts, key=lambda attempt: attempt[2].mending)
         return best
 
     def _attempt(self, spectrum: Spectrum, shape: LineShape | None) -> _Attempt:
-        optics, spectrum = self._matcher.optics(spectrum, shape)
-        setup, sample = self._setup(optics), instrument.Sample(spectrum)
-        return setup, sample, setup.solve(sample)
+        footing, spectrum = self._matcher.footing(spectrum, shape)
+        fitter, sample = self._fitter(footing), instrument.Sample(spectrum)
+        return fitter, sample, fitter.solve(sample)
 
     def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, Model]:
         kelvin = conditions.temperature_c + ZERO_CELSIUS_K
@@ -121,10 +123,10 @@ class Analyzer:
         ):
             cause = "the path, pressure and absolute temperature must all be above zero"
             raise InputError(spectrum.name, cause, "Correct the cell's conditions")
-        setup, sample, solution = self._solve(spectrum)
+        fitter, sample, solution = self._solve(spectrum)
         remaining = without_screen = survey(solution)
         unknown = ""
-        if self.screen and setup.screen and (found := setup.screen.identify(sample, solution)):
+        if self.screen and fitter.screen and (found := fitter.screen.identify(sample, solution)):
             unknown, solution = self.screen.gases[found[0]], found[1]
             remaining = survey(solution)
 
@@ -135,10 +137,10 @@ class Analyzer:
         ]
         ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
         reasons = flags(
-            self.library, solution, remaining, setup.best_bands, ppm, limit_ppm, conditions
+            self.library, solution, remaining, fitter.best_bands, ppm, limit_ppm, conditions
         )
         if self.method.algorithm == "classical":
-            model = classical_fit(setup, sample)
+            model = classical_fit(fitter, sample)
             linear_ppm = model.amounts * model.ppm_per_amount(conditions)
             # Its own residual hardly shows how far Beer's law has failed; the other fit does.
             ppm, u95_ppm = linear_ppm, u95_ppm + np.abs(linear_ppm - ppm)
@@ -151,14 +153,22 @@ class Analyzer:
             by_gas(u95_ppm),
             by_gas(limit_ppm),
             flags=dict(zip(gases, reasons, strict=True)),
-            residual_rms=by_gas(model.residual_rms(setup.analytical)),
+            residual_rms=by_gas(model.residual_rms(fitter.analytical)),
             unexplained=without_screen.unexplained,
             unexplained_cm1=without_screen.worst_cm1,
             unknown=unknown,
             unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
-            shift_cm1=instrument.shift_cm1(solution.instrument, sum(setup.optics.span) / 2),
-            baseline_absorbance=model.largest_baseline(setup.analytical),
-            matching=self._matcher.note(spectrum, setup.optics.shape),
+            shift_cm1=instrument.shift_cm1(solution.instrument, sum(fitter.footing.span) / 2),
+            baseline_absorbance=model.largest_baseline(fitter.analytical),
+            matching=self._matcher.note(spectrum, fitter.footing.shape),
             synthetic=self.library.synthetic or spectrum.acquisition.synthetic,
         )
         return fit, model
+
+
+def load_analyzer(library: Path, method: Path | None, screen: Path | None = None) -> Analyzer:
+    return Analyzer(
+        load_library(library),
+        load_method(method) if method else None,
+        load_library(screen) if screen else None,
+    )

@@ -6,18 +6,18 @@ One reference a gas, a straight baseline for each region, equal weights, and the
 import numpy as np
 
 from host.quant import instrument
+from host.quant.fitter import Fitter
 from host.quant.model import Model
-from host.quant.setup import Setup
 
 
-def classical_fit(setup: Setup, sample: instrument.Sample) -> Model:
-    calibration, gases = setup.single_levels, setup.calibration.gases
+def classical_fit(fitter: Fitter, sample: instrument.Sample) -> Model:
+    calibration, gases = fitter.single_levels, fitter.calibration.gases
     measured, known = sample.corrected(calibration, np.zeros(instrument.TERMS))
-    used = setup.chosen & known & (measured <= setup.method.max_absorbance)
+    used = fitter.chosen & known & (measured <= fitter.method.max_absorbance)
     x = calibration.x
     lines = []
-    for low, high in setup.method.regions:
-        inside = setup.grid.within([(low, high)])
+    for low, high in fitter.method.regions:
+        inside = fitter.grid.within([(low, high)])
         lines += [inside, inside * (x - low) / (high - low)]
     design = np.concatenate([calibration.spectra, lines])
     values = np.linalg.lstsq(design[:, used].T, measured[used].astype(float))[0]

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from statistics import median
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.formats.absorbance import absorbance_of
 from host.formats.contents import SpectrumFile
@@ -15,7 +16,7 @@ from host.formats.reader import read_file
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library
 from host.quant.results import Fit
-from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Spectrum
+from host.spectra.spectrum import Conditions, Spectrum
 
 OPTIONS = {"path_m": "--path", "temperature_c": "--temperature", "pressure_atm": "--pressure"}
 # A library agrees on a condition if each reference is this near the median, as a share of it.

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.inputs.tables import Row, read_table
-from host.spectra.spectrum import ZERO_CELSIUS_K, Conditions, Region, Spectrum
+from host.inputs.units import PURE_GAS_PPM
+from host.spectra.spectrum import Conditions, Region, Spectrum
 
 COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
 POSSIBLE = {  # Above the first, and at most the second.
-    "ppm": (0, 1e6),
+    "ppm": (0, PURE_GAS_PPM),
     "path_m": (0, 1e4),
     "temperature_c": (-ZERO_CELSIUS_K, 3000),
     "pressure_atm": (0, 100),
@@ -65,6 +67,10 @@ class Library:
                 "Use references that cover a common range",
             )
         return low, high
+
+    def spelling(self, name: str) -> str:
+        """The gas as this library spells it, or `name` itself if the library lacks it."""
+        return next((gas for gas in self.gases if gas.casefold() == name.strip().casefold()), name)
 
     def without(self, gases: list[str]) -> "Library | None":
         """The other gases, if there are any."""

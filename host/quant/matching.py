@@ -5,15 +5,15 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from host.errors import InputError
+from host.inputs.numbers import rounded
 from host.quant.library import Library, Reference
-from host.spectra.apodization import WINDOWS
+from host.spectra.apodization import DEFAULT_APODIZATION, WINDOWS
 from host.spectra.axis import spacing
 from host.spectra.deresolve import alike, match, obstacle
 from host.spectra.lineshape import LineShape, line_shape, true_resolution
 from host.spectra.spectrum import Region, Spectrum
 
 LEAST_POINTS = 32
-USUAL_APODIZATION = "norton-beer-medium"
 WIDENING_OF_A_KNOWN_SHAPE = 0.12
 WIDENING_OF_A_GUESS = 0.01
 
@@ -21,7 +21,7 @@ _Settings = tuple[float, float | None, str | None]  # Point spacing, resolution 
 
 
 @dataclass(frozen=True)
-class Optics:
+class Footing:
     """The range and line shape at which a sample is fitted, rounded so that its fellows agree."""
 
     span: Region
@@ -46,7 +46,9 @@ class Matcher:
         }
         self._coarsest = max(self._shapes.values(), key=lambda shape: shape.resolution_cm1)
 
-    def optics(self, spectrum: Spectrum, found: LineShape | None = None) -> tuple[Optics, Spectrum]:
+    def footing(
+        self, spectrum: Spectrum, found: LineShape | None = None
+    ) -> tuple[Footing, Spectrum]:
         """How to fit a sample, and the sample itself, de-resolved if it is the sharper.
 
         `found` is the sample's line shape, if a fit has shown the presumed one to be wrong.
@@ -57,7 +59,7 @@ class Matcher:
             spectrum = spectrum if softer.problem else softer.spectrum
         # Points that zero filling added say nothing new, and make noise look like structure.
         step_cm1 = max(_settings(spectrum)[0], _rounded(shape.resolution_cm1 / 2))
-        return Optics(self._span(spectrum, step_cm1), step_cm1, shape), spectrum
+        return Footing(self._span(spectrum, step_cm1), step_cm1, shape), spectrum
 
     def references(self, shape: LineShape) -> list[list[Reference]]:
         """Each gas's references, as near to the line shape as they can be brought."""
@@ -98,7 +100,7 @@ class Matcher:
         stated = resolution_cm1 >= 1.98 * step_cm1 and apodization in WINDOWS
         window = apodization if apodization in WINDOWS else None
         resolution_cm1 = _rounded(max(resolution_cm1, 2 * spacing(spectrum.x)))
-        return LineShape(resolution_cm1, window or USUAL_APODIZATION, stated)
+        return LineShape(resolution_cm1, window or DEFAULT_APODIZATION, stated)
 
     def _span(self, spectrum: Spectrum, step_cm1: float) -> Region:
         first, last = self._library.span
@@ -121,7 +123,7 @@ def _settings(spectrum: Spectrum) -> _Settings:
 
 
 def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
+    return rounded(value, 3)
 
 
 def _rounded_shape(shape: LineShape) -> LineShape:

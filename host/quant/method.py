@@ -34,11 +34,10 @@ class Method:
 
     def for_library(self, library: Library) -> "Method":
         """Checked against the library, with its gases spelled as they are there."""
-        spellings = {gas.casefold(): gas for gas in library.gases}
         gases = {}
         for name, pinned in self.gases.items():
-            gas = spellings.get(name.casefold())
-            if gas is None:
+            gas = library.spelling(name)
+            if gas not in library.gases:
                 remedy = f"Remove it, or use one of {', '.join(library.gases)}"
                 raise InputError(self.source, f"the library has no gas {name}", remedy)
             levels = [reference.ppm for reference in library.levels(gas)]

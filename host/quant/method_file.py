@@ -1,15 +1,12 @@
 """The method file: TOML that a user may edit."""
 
 import json
-import re
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from host.errors import InputError
-from host.inputs.config import LIMIT_BYTES, load_config
-from host.inputs.files import decode, read_bytes
+from host.inputs.config import load_config
 from host.quant.method import Algorithm, GasMethod, Method
 from host.spectra.spectrum import Region
 
@@ -54,11 +51,6 @@ class _File(BaseModel):
 
 
 def read_method(path: Path) -> Method:
-    # Before the keys are checked, since a later version may have new ones.
-    stated = re.search(r"(?im)^\s*version\s*=\s*(\d{1,9})", decode(read_bytes(path, LIMIT_BYTES)))
-    if stated and int(stated[1]) > VERSION:
-        cause = f"a later ftircart wrote this file, as version {stated[1]}"
-        raise InputError(path, cause, "Upgrade ftircart, or save the method again")
     file = load_config(path, _File)
     gases = {name: GasMethod(gas.regions, gas.reference_ppm) for name, gas in file.gases.items()}
     return Method(**{key: getattr(file, key) for key in _COMMENTS}, gases=gases, source=path)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from host.inputs.numbers import rounded
 from host.quant.grid import Mask
 from host.spectra.spectrum import Array
 
@@ -50,11 +51,11 @@ def result_columns(gases: list[str], screened: bool) -> list[str]:
 def result_cells(fit: Fit, gases: list[str], screened: bool) -> list[float | str]:
     cells: list[float | str] = []
     for gas in gases:
-        cells += [_rounded(fit.ppm[gas], 6), _rounded(fit.u95_ppm[gas], 3), fit.flags[gas]]
+        cells += [rounded(fit.ppm[gas], 6), rounded(fit.u95_ppm[gas], 3), fit.flags[gas]]
     if screened:
-        cells += [fit.unknown, _rounded(fit.unknown_ppm, 4) if fit.unknown else ""]
+        cells += [fit.unknown, rounded(fit.unknown_ppm, 4) if fit.unknown else ""]
     cells.append(round(fit.unexplained, 2))
-    return cells + [_rounded(fit.detection_limit_ppm[gas], 3) for gas in gases]
+    return cells + [rounded(fit.detection_limit_ppm[gas], 3) for gas in gases]
 
 
 def decimals(u95: float) -> int:
@@ -64,7 +65,3 @@ def decimals(u95: float) -> int:
 
 def value_and_interval(value: float, u95: float) -> str:
     return f"{value:.{decimals(u95)}f} ± {u95:.{decimals(u95)}f}"
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")

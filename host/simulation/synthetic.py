@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import constants, fft
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.formats.spc_writer import encode_spc
 from host.inputs.output import write_csv
 from host.quant.library import COLUMNS
@@ -18,7 +19,7 @@ from host.simulation.lines import band_lines
 from host.simulation.molecules import MOLECULES
 from host.simulation.optics import APODIZATION, NOISE_ABSORBANCE, Axis, saved_absorbance
 from host.spectra.apodization import window
-from host.spectra.spectrum import ZERO_CELSIUS_K, Acquisition, Array, Conditions, Kind, Spectrum
+from host.spectra.spectrum import Acquisition, Array, Conditions, Kind, Spectrum
 
 REFERENCE_CELL = Conditions(path_m=5.0, temperature_c=191.0, pressure_atm=1.0)
 LEVELS_PPM = {

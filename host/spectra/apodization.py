@@ -8,6 +8,8 @@ import numpy as np
 from host.errors import InputError
 from host.spectra.spectrum import Array
 
+DEFAULT_APODIZATION = "norton-beer-medium"  # As in the examples of Protocol appendix K.
+
 
 def _cosines(*weights: float) -> Callable[[Array], Array]:
     return lambda u: np.cos(np.pi * u[..., None] * np.arange(len(weights))) @ np.array(weights)

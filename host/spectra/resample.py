@@ -53,9 +53,7 @@ class Interpolator:
         probes = np.arange(0, len(x), max(1, len(x) // 50))
         off_cm1 = np.abs(x[probes] - x[0] - self._step * probes).max()
         self._even = off_cm1 < _EVEN_WITHIN_STEPS * self._step
-        absorbance = np.fmin(
-            spectrum.y, OPAQUE_ABSORBANCE, dtype=precision
-        )  # A missing value counts as opaque.
+        absorbance = np.fmin(spectrum.y, OPAQUE_ABSORBANCE, dtype=precision)  # A gap is opaque.
         values = to_absorptance(absorbance)
         padded = np.concatenate(
             [values[:1].repeat(_HALF_TAPS - 1), values, values[-1:].repeat(_HALF_TAPS)]

@@ -7,10 +7,10 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from device.arithmetic import ZERO_CELSIUS_K
+
 Array = NDArray[np.float64]
 Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
-
-ZERO_CELSIUS_K = 273.15
 
 
 class Kind(StrEnum):

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from host.errors import InputError
-from host.spectra.apodization import standard_name, window
+from host.spectra.apodization import DEFAULT_APODIZATION, standard_name, window
 from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
 
 HELIUM_NEON_CM1 = 15798.0
-DEFAULT_APODIZATION = "norton-beer-medium"  # As in the examples of Protocol appendix K.
 _PHASE_POINTS = 256
 _FEWEST_POINTS = 8  # On either side of the centre burst.
 _MOST_TRANSFORM_POINTS = 2**23

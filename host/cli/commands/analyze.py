@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
-from host.cli.analysis import FILE, Request, analysis_options
+from host.cli.analysis import Request, analysis_options
+from host.cli.options import PATH
 from host.cli.status import BAD_INPUT
 
 
 @click.command("analyze")
-@click.argument("spectra", nargs=-1, required=True, type=FILE)
-@click.option("--out", required=True, type=FILE, help="The results table to write (.csv).")
+@click.argument("spectra", nargs=-1, required=True, type=PATH)
+@click.option("--out", required=True, type=PATH, help="The results table to write (.csv).")
 @analysis_options
 @click.option("--force", is_flag=True, help="Replace OUT even if it is not a results table.")
 def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -> None:

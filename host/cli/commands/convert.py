@@ -73,9 +73,9 @@ def command(
     from host.formats.absorbance import absorbance_of, read_absorbance
     from host.formats.reader import read_file
     from host.formats.writer import write_spectrum
+    from host.spectra.apodization import DEFAULT_APODIZATION
     from host.spectra.deresolve import check_cts, deresolve
     from host.spectra.lineshape import line_shape
-    from host.spectra.transform import DEFAULT_APODIZATION
 
     if not resolution and (apodization or zero_fill or cts):
         raise InputError(

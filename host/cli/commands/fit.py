@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from host.cli.analysis import FILE, SYNTHETIC_NOTE, Request, analysis_options, assumption
+from host.cli.analysis import SYNTHETIC_NOTE, Request, analysis_options, assumption
+from host.cli.options import PATH
 from host.errors import InputError
+from host.inputs.numbers import rounded
 from host.inputs.output import printable, refuse_inputs, replacing
 
 if TYPE_CHECKING:
@@ -16,11 +18,11 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 @click.command("fit")
-@click.argument("spectrum", type=FILE)
+@click.argument("spectrum", type=PATH)
 @analysis_options
-@click.option("--plot", type=FILE, help="Draw the fit in a .png, .svg or .pdf file.")
+@click.option("--plot", type=PATH, help="Draw the fit in a .png, .svg or .pdf file.")
 @click.option("--range", "span", type=(float, float), metavar="LOW HIGH", help="To draw, in cm-1.")
-@click.option("--save-method", type=FILE, help="Write the method as a file to edit and pin.")
+@click.option("--save-method", type=PATH, help="Write the method as a file to edit and pin.")
 @click.option("--force", is_flag=True, help="Replace those files if they exist.")
 def command(
     spectrum: Path,
@@ -79,7 +81,7 @@ def _show(curves: "Curves") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from host.qa.display import literal
+    from host.cli.printing import literal
     from host.quant.choices import sources
     from host.quant.results import value_and_interval
 
@@ -94,7 +96,7 @@ def _show(curves: "Curves") -> None:
         table.add_row(
             literal(gas),
             value_and_interval(ppm, fit.u95_ppm[gas]),
-            f"{float(f'{fit.detection_limit_ppm[gas]:.2g}'):g}",
+            f"{rounded(fit.detection_limit_ppm[gas], 2):g}",
             "\n".join(f"{one.region[0]:.0f}-{one.region[1]:.0f}" for one in found),
             "\n".join(f"{100 * one.share:.0f} %" for one in found),
             "\n".join(f"{one.trusted_to:.4f}" for one in found),

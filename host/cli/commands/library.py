@@ -4,13 +4,14 @@ from pathlib import Path
 
 import click
 
-from host.cli.analysis import FILE, SYNTHETIC_NOTE
+from host.cli.analysis import SYNTHETIC_NOTE
+from host.cli.options import PATH
 from host.cli.status import FAILED
 from host.inputs.output import printable
 
 
 @click.command("library")
-@click.argument("table", type=FILE)
+@click.argument("table", type=PATH)
 def command(table: Path) -> None:
     """Check a library: leave out each reference in turn, and measure it with the others.
 
@@ -25,7 +26,7 @@ def command(table: Path) -> None:
     from rich.progress import track
     from rich.table import Table
 
-    from host.qa.display import literal
+    from host.cli.printing import literal
     from host.quant.check import LibraryCheck
     from host.quant.library import load_library
 

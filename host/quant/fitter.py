@@ -9,7 +9,7 @@ from host.quant.calibration import Calibration, calibrate
 from host.quant.grid import Grid, Mask
 from host.quant.instrument import Sample
 from host.quant.library import Reference
-from host.quant.matching import Matcher, Optics
+from host.quant.matching import Footing, Matcher
 from host.quant.method import Method
 from host.quant.screening import Screen
 from host.quant.solver import Solution, Solver
@@ -19,24 +19,24 @@ from host.spectra.resample import resample
 from host.spectra.spectrum import Region, Spectrum
 
 
-class Setup:
+class Fitter:
     def __init__(
         self,
-        optics: Optics,
+        footing: Footing,
         library: Matcher,
         screen: Matcher | None,
         method: Method,
         regions: list[list[Region]],
     ) -> None:
         _keep_freed_memory()
-        self.optics = optics
+        self.footing = footing
         self.method = method
-        self.grid = grid = Grid.covering(optics.span, optics.step_cm1)
-        self._levels = library.references(optics.shape)
+        self.grid = grid = Grid.covering(footing.span, footing.step_cm1)
+        self._levels = library.references(footing.shape)
         self.calibration = calibrate(grid, self._levels)
         self.chosen: Mask = grid.within(method.regions or [(0, np.inf)])
-        if not (self.chosen & grid.within([optics.span])).any():
-            low, high = optics.span
+        if not (self.chosen & grid.within([footing.span])).any():
+            low, high = footing.span
             cause = f"no region lies in the spectra's range, {low:.0f} to {high:.0f} cm-1"
             raise InputError(method.source, cause, "Correct the regions")
         self.analytical = [np.flatnonzero(grid.within(one)) for one in regions]
@@ -45,7 +45,7 @@ class Setup:
         self._solver = Solver(self.calibration, method, self.chosen)
         self._starter = Starter(self.calibration, self.chosen, method)
         self.screen = screen and Screen(
-            self._solver, calibrate(grid, screen.references(optics.shape))
+            self._solver, calibrate(grid, screen.references(footing.shape))
         )
 
     def solve(self, sample: Sample) -> Solution:
@@ -56,9 +56,9 @@ class Setup:
         rough = self._starter.estimate(Sample(spectrum))
         x = self.grid.x[solution.known]
         model = self.calibration.shares(rough.amounts).sum(axis=0)[solution.known].astype(float)
-        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.optics.shape)]
+        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.footing.shape)]
         shapes.append(line_shape(spectrum))
-        return [shape for shape in shapes if shape != self.optics.shape]
+        return [shape for shape in shapes if shape != self.footing.shape]
 
     @cached_property
     def single_levels(self) -> Calibration:
