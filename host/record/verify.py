@@ -15,7 +15,7 @@ from host.record.journal import (
     whole_lines,
 )
 from host.record.manifest import Manifest, ManifestChangedError, read_manifest
-from host.record.names import MANIFEST, STORING_SUFFIX, is_marker
+from host.record.names import MANIFEST, SET_ASIDE_FOLDER, STORING_SUFFIX, is_marker
 
 _BREAKS_NAMED = 10
 
@@ -145,14 +145,16 @@ def _file_findings(
             except OSError as error:
                 findings.append(Finding(name, Problem.UNCHECKED, error.strerror or str(error)))
         elif name not in (JOURNAL, MANIFEST):
-            findings.append(Finding(name, *_why_unlisted(path, manifest)))
+            findings.append(Finding(name, *_why_unlisted(name, path, manifest)))
     findings += [Finding(name, Problem.REMOVED, f"the {source(name)} lists it") for name in unseen]
     return sorted(findings, key=lambda finding: finding.name)
 
 
-def _why_unlisted(path: Path, manifest: Manifest | None) -> tuple[Problem, str]:
+def _why_unlisted(name: str, path: Path, manifest: Manifest | None) -> tuple[Problem, str]:
     if is_marker(path) or is_marker(path.with_name(path.name + STORING_SUFFIX)):
         return Problem.UNFINISHED, "left by a write that was stopped"
+    if name.startswith(f"{SET_ASIDE_FOLDER}/"):
+        return Problem.UNFINISHED, "not in the journal, as when a recovery is stopped"
     if manifest is None:
         return Problem.UNCHECKED, "not in the journal, and there is no sound manifest to list it"
     return Problem.ADDED, "in neither the journal nor the manifest"

@@ -35,7 +35,7 @@ def demo(folder, *words, status=0):
 def assert_clean_pass(folder):
     summary = jobs.summary(folder)
     assert summary["verdict"] == "pass"
-    assert {check["verdict"] for check in summary["checks"]} == {"pass"}
+    assert [check for check in summary["checks"] if check["verdict"] != "pass"] == []
 
 
 def assert_good_emissions_test(folder):

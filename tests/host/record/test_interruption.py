@@ -77,6 +77,14 @@ def test_a_hundred_kills_lose_nothing_acknowledged(tmp_path):
                 assert (copy / entries[tag]["name"]).read_bytes() == spectrum(tag)
 
 
+def test_a_recovery_that_was_itself_killed_is_not_called_tampering(job):
+    (job / "set-aside").mkdir()
+    (job / "set-aside" / "after-line-6-latest.spc").write_bytes(b"half a spectrum")
+    assert [finding.problem for finding in verify(job)] == [Problem.UNFINISHED]
+    JobWriter.reopen(job).close()
+    assert set_aside(job) == [b"half a spectrum"]
+
+
 def set_aside(folder):
     entries = [entry for entry in read_journal(folder) if entry["type"] == "set-aside"]
     return [(folder / entry["name"]).read_bytes() for entry in entries]
