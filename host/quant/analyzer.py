@@ -1,6 +1,6 @@
 """Concentrations from a spectrum, given a library."""
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -37,7 +37,10 @@ _thread_pools = cache(ThreadpoolController)
 
 def _one_thread() -> AbstractContextManager[object]:
     """These matrices are too small for BLAS's threads to pay, and on a busy host they stall."""
-    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1)
+    pools = _thread_pools()
+    if all(pool.num_threads == 1 for pool in pools.lib_controllers):
+        return nullcontext()
+    limit: AbstractContextManager[object] = pools.limit(limits=1)
     return limit
 
 
@@ -145,8 +148,8 @@ class Analyzer:
             # Its own residual hardly shows how far Beer's law has failed; the other fit does.
             ppm, u95_ppm = linear_ppm, u95_ppm + np.abs(linear_ppm - ppm)
 
-        def by_gas(values: Array | list[float]) -> dict[str, float]:
-            return dict(zip(gases, map(float, values), strict=True))
+        def by_gas(values: Array) -> dict[str, float]:
+            return dict(zip(gases, values.tolist(), strict=True))
 
         fit = Fit(
             by_gas(ppm),

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 
 from host.errors import InputError
-from host.quant.files import FileAnalyzer, FileResult
+from host.quant.files import FILES_AT_ONCE, FileAnalyzer, FileResult
 
-CHUNK_FILES = 16
 FEWEST_TO_SHARE = 200  # Fewer are done before a second process has started.
 _CHUNKS_AHEAD = 3
 
@@ -23,9 +22,9 @@ def analyse_files(
     analyzer: FileAnalyzer, files: Sequence[str]
 ) -> Iterator[FileResult | InputError]:
     if len(files) < FEWEST_TO_SHARE or (os.cpu_count() or 1) < 2:
-        yield from map(analyzer.analyse, files)
+        yield from analyzer.analyse(files)
         return
-    yield analyzer.analyse(files[0])  # So that the helper inherits what this works out.
+    yield from analyzer.analyse(files[:1])  # So that the helper inherits what this works out.
     helper = ProcessPoolExecutor(1, initializer=_start_helper, initargs=(analyzer,))
     try:
         yield from _shared(analyzer, files[1:], helper)
@@ -38,13 +37,13 @@ def _shared(
 ) -> Iterator[FileResult | InputError]:
     """Keeps the helper supplied, and does the other chunks here."""
     queue: deque[Future[_Results]] = deque()
-    for first in range(0, len(files), CHUNK_FILES):
-        chunk = files[first : first + CHUNK_FILES]
+    for first in range(0, len(files), FILES_AT_ONCE):
+        chunk = files[first : first + FILES_AT_ONCE]
         if sum(not one.done() for one in queue) < _CHUNKS_AHEAD:
             queue.append(helper.submit(_help, chunk))
         else:
             queue.append(Future())
-            queue[-1].set_result([analyzer.analyse(file) for file in chunk])
+            queue[-1].set_result(list(analyzer.analyse(chunk)))
         while queue and (queue[0].done() or len(queue) > 10 * _CHUNKS_AHEAD):
             yield from queue.popleft().result()
     for one in queue:
@@ -64,4 +63,4 @@ def _end_with_parent() -> None:
 
 
 def _help(files: Sequence[str]) -> _Results:
-    return [_helpers_analyzer[0].analyse(file) for file in files]
+    return list(_helpers_analyzer[0].analyse(files))

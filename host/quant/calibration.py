@@ -34,6 +34,11 @@ class Calibration:
     def x(self) -> Array:
         return self.grid.x[self.blocks]
 
+    @cached_property
+    def starts_cm1(self) -> Floats:
+        """Where each block begins, as a column."""
+        return self.x[:, :1].astype(np.float32)
+
     @property
     def gases(self) -> int:
         return len(self.columns)
@@ -62,13 +67,13 @@ class Calibration:
 
     def linearise(self, amounts: Array, slopes: Floats) -> Floats:
         """The gases' total absorbance. Fills the first rows of `slopes` with each one's slope."""
-        mixing, growing = (one.astype(np.float32) for one in self.growth.weights(amounts))
+        mixing, growing = np.array(self.growth.weights(amounts), dtype=np.float32)
         total = np.zeros(self.covered.size, dtype=np.float32)
+        spectra, flat_slopes = self.spectra.reshape(-1, len(total)), slopes.reshape(-1, len(total))
         # Gas by gas, the references are used twice while they are in the processor's cache.
-        for rows, slope in zip(self._rows, slopes.reshape(len(slopes), -1), strict=False):
-            spectra = self.spectra[rows].reshape(-1, len(total))
-            np.dot(growing[rows], spectra, out=slope)
-            total += np.dot(mixing[rows], spectra)
+        for rows, slope in zip(self._rows, flat_slopes, strict=False):
+            growing[rows].dot(spectra[rows], out=slope)
+            total += mixing[rows].dot(spectra[rows])
         return total.reshape(self.covered.shape)
 
     @cached_property
@@ -125,8 +130,8 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
         rows = slice(row, row + len(levels))
         for reference in levels:
             inside = grid.within([(reference.spectrum.x[0], reference.spectrum.x[-1])])
-            absorptance = Interpolator(reference.spectrum, np.float32).absorptance(grid.x.ravel())
-            spectra[row] = to_absorbance(absorptance).reshape(grid.x.shape) * inside
+            absorptance = Interpolator(reference.spectrum, np.float32).absorptance(grid.x)
+            spectra[row] = to_absorbance(absorptance) * inside
             noises[row] = block_noise(spectra[row])
             covered &= inside
             row += 1

@@ -25,7 +25,7 @@ class Equations:
 
     def baseline(self, values: Array) -> Floats:
         """The best baseline, given the terms' values."""
-        ends: Array = self._baselines @ np.append(-values, 1)
+        ends: Array = self._baselines[..., -1] - self._baselines[..., :-1].dot(values)
         return ends.astype(np.float32) @ self._hats
 
     def pulls(self, design: Floats, weighted: Floats) -> Array:
@@ -49,18 +49,17 @@ def assemble(
     np.multiply(calibration.grid.hats[:, None], root, out=rows[-2:])
     products = (rows.transpose(1, 0, 2) @ rows.transpose(1, 2, 0)).astype(float)
 
-    ends, stiffness = _knots(tuple(calibration.blocks.tolist()))
-    normal, cross = stiffness.copy(), np.zeros((len(stiffness), terms + 1))
-    for end, knot in zip((-2, -1), ends.T, strict=True):
-        cross[knot] += products[:, end, :-2]
-        normal[knot[:, None], ends] += products[:, end, -2:]
+    knots = _knots(tuple(calibration.blocks.tolist()))
+    cross = knots.gather @ products[:, -2:, :-2].reshape(knots.ends.size, -1)
+    normal = knots.stiffness.copy()
+    np.add.at(normal.ravel(), knots.pairs, products[:, -2:, -2:].ravel())
     baselines = np.asarray(np.linalg.solve(normal, cross), dtype=float)
     reduced = products[:, :terms, :-2].sum(axis=0) - cross[:, :terms].T @ baselines
     return Equations(
         reduced[:, :terms],
         reduced[:, terms],
         _information(products, terms),
-        baselines[ends],
+        baselines[knots.ends],
         calibration.grid.hats,
     )
 
@@ -73,11 +72,22 @@ def _information(products: Array, terms: int) -> Array:
     return information
 
 
+@dataclass(frozen=True, eq=False)
+class _Knots:
+    """The baseline's unknowns: its values where blocks begin and end."""
+
+    ends: Indices  # The knot at each end of each block.
+    gather: Array  # Adds the blocks' ends into their knots.
+    pairs: Indices  # Where each block's ends meet in the flattened matrix of the equations.
+    stiffness: Array  # The prior's part of that matrix.
+
+
 @lru_cache(maxsize=16)
-def _knots(blocks: tuple[int, ...]) -> tuple[Indices, Array]:
-    """The baseline's knot at each end of each block, and the prior's part of its equations."""
+def _knots(blocks: tuple[int, ...]) -> _Knots:
     adjoining = np.diff(blocks) == 1
     left = np.arange(len(blocks)) + np.concatenate([[0], np.cumsum(~adjoining)])
     unit = np.eye(left[-1] + 2)
     bends = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / BASELINE_BEND
-    return np.column_stack([left, left + 1]), bends.T @ bends + unit
+    ends = np.column_stack([left, left + 1])
+    pairs = ends[:, :, None] * len(unit) + ends[:, None]
+    return _Knots(ends, unit[:, ends.ravel()], pairs.ravel(), bends.T @ bends + unit)

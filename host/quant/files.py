@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -18,6 +19,8 @@ from host.quant.library import Library
 from host.quant.results import Fit
 from host.spectra.spectrum import Conditions, Spectrum
 
+FILES_AT_ONCE = 16
+_POINTS_AT_ONCE = 500_000  # Bounds the memory that long spectra take.
 OPTIONS = {"path_m": "--path", "temperature_c": "--temperature", "pressure_atm": "--pressure"}
 # A library agrees on a condition if each reference is this near the median, as a share of it.
 _AGREEMENT = {"path_m": 0.01, "temperature_c": 0.01, "pressure_atm": 0.05}
@@ -27,6 +30,8 @@ _NOT_SPECTRA = re.compile(
     re.IGNORECASE,
 )
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+_Reading = tuple[str, Spectrum, Conditions, tuple[str, ...]]
 
 
 class UnknownConditionError(InputError):
@@ -63,9 +68,30 @@ class FileAnalyzer:
             raise UnknownConditionError(file, cause, f"Give {' and '.join(lacking)}")
         return spectrum, Conditions(**self._usual | known), assumed
 
-    def analyse(self, file: str) -> FileResult | InputError:
+    def analyse(self, files: Iterable[str]) -> Iterator[FileResult | InputError]:
+        """Reads a few files, then fits each. Taking turns, each would cool the other's cache."""
+        remaining = iter(files)
+        while readings := list(self._read_some(remaining)):
+            for one in readings:
+                yield one if isinstance(one, InputError) else self._fit(*one)
+
+    def _read_some(self, files: Iterator[str]) -> Iterator[_Reading | InputError]:
+        points = 0
+        for file in islice(files, FILES_AT_ONCE):
+            try:
+                spectrum, conditions, assumed = self.read(Path(file))
+            except InputError as error:
+                yield error
+                continue
+            yield file, spectrum, conditions, assumed
+            points += len(spectrum.x)
+            if points > _POINTS_AT_ONCE:
+                return
+
+    def _fit(
+        self, file: str, spectrum: Spectrum, conditions: Conditions, assumed: tuple[str, ...]
+    ) -> FileResult | InputError:
         try:
-            spectrum, conditions, assumed = self.read(Path(file))
             fit = self.analyzer.fit(spectrum, conditions)
         except InputError as error:
             return error

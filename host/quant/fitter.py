@@ -11,6 +11,7 @@ from host.quant.instrument import Sample
 from host.quant.library import Reference
 from host.quant.matching import Footing, Matcher
 from host.quant.method import Method
+from host.quant.regions import RegionPoints
 from host.quant.screening import Screen
 from host.quant.solver import Solution, Solver
 from host.quant.start import Starter
@@ -39,7 +40,7 @@ class Fitter:
             low, high = footing.span
             cause = f"no region lies in the spectra's range, {low:.0f} to {high:.0f} cm-1"
             raise InputError(method.source, cause, "Correct the regions")
-        self.analytical = [np.flatnonzero(grid.within(one)) for one in regions]
+        self.analytical = RegionPoints(grid, regions)
         points = np.array([grid.within(one[:1]).sum(axis=1) for one in regions])
         self.best_bands = points / np.maximum(points.sum(axis=1, keepdims=True), 1)
         self._solver = Solver(self.calibration, method, self.chosen)

@@ -55,25 +55,30 @@ class Grid:
     def cell_sums(self, values: Floats) -> Floats:
         """(block, cell). A cell is about 3 cm⁻¹ wide."""
         cells = values.reshape(len(values) * CELLS_PER_BLOCK, -1)
-        sums: Floats = cells @ np.ones(cells.shape[1], dtype=values.dtype)
+        sums: Floats = cells.dot(self._cell_ones)
         return sums.reshape(len(values), CELLS_PER_BLOCK)
 
     def detrended(self, values: Floats, weights: Floats) -> Floats:
         """One spectrum or several, less each block's weighted straight line."""
         powers = self._powers
-        s0, s1, s2 = (weights @ powers).T
-        s2 = s2 + 1e-4 * s0  # One point does not fix a slope.
-        line = (weights * values) @ powers[:, :2]
-        total, moment = line[..., 0], line[..., 1]
-        centre = s1 / (s0 + 1e-20)
-        slope = (moment - centre * total) / (s2 - centre * s1 + 1e-20)
-        line[..., 0], line[..., 1] = total / (s0 + 1e-20) - slope * centre, slope
-        flat: Floats = values - line @ powers[:, :2].T
+        s0, s1, s2 = weights.dot(powers.T).T
+        count = s0 + 1e-20
+        centre = s1 / count
+        breadth = s2 - centre * s1 + 1e-4 * count  # One point does not fix a slope.
+        line = (weights * values).reshape(-1, self.block_points).dot(powers[:2].T)
+        total, moment = line.T.reshape(2, -1, len(weights))
+        slope = (moment - centre * total) / breadth
+        line[:, 0], line[:, 1] = (total / count - slope * centre).ravel(), slope.ravel()
+        flat: Floats = values - line.dot(powers[:2]).reshape(values.shape)
         return flat
 
     @cached_property
+    def _cell_ones(self) -> Floats:
+        return np.ones(self.block_points // CELLS_PER_BLOCK, dtype=np.float32)
+
+    @cached_property
     def _powers(self) -> Floats:
-        return np.vander(self.hats[1] - 0.5, 3, increasing=True).astype(np.float32)
+        return np.vander(self.hats[1] - 0.5, 3, increasing=True).T.astype(np.float32, order="C")
 
 
 def _block_points(step_cm1: float) -> int:

@@ -12,6 +12,8 @@ from host.spectra.spectrum import Array
 KNEE = 2.0  # In units of the weakest reference.
 SMOOTHING = 0.008  # A spline through every level would follow each one's noise and label error.
 DUPLICATE_WITHIN = 0.03  # Closer levels are averaged: a spline through both would swing wildly.
+_POWERS = np.arange(4.0)
+_DERIVATIVE = np.diag(_POWERS[1:], 1)  # Turns the powers of a number into their slopes.
 
 
 class Growth:
@@ -23,19 +25,21 @@ class Growth:
         self._knee = np.array([KNEE * one[0] for one in levels])
         self._top = np.array([one[-1] for one in levels])
         splines = [_spline(one, knee) for one, knee in zip(levels, self._knee, strict=True)]
-        pieces = max(len(starts) for starts, _ in splines)
-        self._starts = np.full((len(levels), pieces), np.inf)
-        self._cubics = np.zeros((len(self.gas_of_reference), pieces, 4))
-        for gas, (starts, cubics) in enumerate(splines):
-            self._starts[gas, : len(starts)] = starts
-            self._cubics[self.gas_of_reference == gas, : len(starts)] = cubics
+        # All the gases' pieces stand in one table, in the order of these keys.
+        self._origins = np.arange(len(levels)) * (1 + np.log1p(self._top / self._knee).max())
+        keys = [origin + one[0] for origin, one in zip(self._origins, splines, strict=True)]
+        self._keys = np.concatenate(keys)
+        self._starts = np.concatenate([starts for starts, _ in splines])
+        self._cubics = np.zeros((len(self._keys), 4, len(self.gas_of_reference)))
+        gas_of_piece = np.repeat(np.arange(len(levels)), [len(one) for one in keys])
+        for gas, (_, cubics) in enumerate(splines):
+            own = np.flatnonzero(self.gas_of_reference == gas)
+            self._cubics[gas_of_piece == gas, :, own[0] : own[-1] + 1] = cubics
         self._levels = np.concatenate(levels)
         self._first = np.searchsorted(self.gas_of_reference, np.arange(len(levels)))
         self._halfway = np.full((len(levels), max(map(len, levels))), np.inf)
         for gas, one in enumerate(levels):
             self._halfway[gas, : len(one) - 1] = np.sqrt(one[:-1] * one[1:])
-        self._gases = np.arange(len(levels))
-        self._references = np.arange(len(self.gas_of_reference))
 
     def nearest(self, amounts: Array) -> tuple[Indices, Array]:
         """Each gas's nearest reference, and the amount in units of it."""
@@ -44,26 +48,27 @@ class Growth:
 
     def weights(self, amounts: Array) -> tuple[Array, Array]:
         """Each reference's weight, and its slope. Straight lines below zero and above the top."""
-        gas = self.gas_of_reference
-        within = np.minimum(np.maximum(amounts, 0), self._top)
+        within = np.minimum(np.maximum(amounts, 0.0), self._top)
         position = np.log1p(within / self._knee)
-        piece = (position[:, None] >= self._starts[:, 1:]).sum(axis=1)
-        t = (position - self._starts[self._gases, piece])[gas]
-        a, b, c, d = self._cubics[self._references, piece[gas]].T
-        per_amount = a + t * (b + t * (c + t * d))
-        slopes = per_amount + (b + t * (2 * c + 3 * t * d)) * (within / (within + self._knee))[gas]
-        return per_amount * within[gas] + slopes * (amounts - within)[gas], slopes
+        pieces = self._keys[1:].searchsorted(self._origins + position, "right")
+        powers = (position - self._starts[pieces])[:, None] ** _POWERS
+        bending = powers.dot(_DERIVATIVE) * (within / (within + self._knee))[:, None]
+        cubics = self._cubics.take(pieces, axis=0).reshape(powers.size, -1)
+        per_amount, curvature = powers.ravel().dot(cubics), bending.ravel().dot(cubics)
+        gas = self.gas_of_reference
+        weights = per_amount * amounts[gas] + curvature * (amounts - within)[gas]
+        return weights, per_amount + curvature
 
 
 def _spline(levels: Array, knee: float) -> tuple[Array, Array]:
-    """Where each piece starts, and its cubic for each reference: (reference, piece, power)."""
+    """Where each piece starts, and its cubic for each reference: (piece, power, reference)."""
     group = np.concatenate([[0], np.cumsum(np.diff(np.log(levels)) > DUPLICATE_WITHIN)])
     members = (group == np.arange(group[-1] + 1)[:, None]).astype(float)
     values = members / (members @ levels)[:, None]
     knots = np.log1p(members @ levels / members.sum(axis=1) / knee)
     none = np.zeros((1, len(levels)))
     if len(knots) == 1:
-        return np.zeros(1), np.stack([values, none, none, none]).T
+        return np.zeros(1), np.stack([values, none, none, none], axis=1)
     widths = np.diff(knots)[:, None]
     if len(knots) > 2:
         second = np.diff(np.diff(np.eye(len(knots)), axis=0) / widths, axis=0)
@@ -78,4 +83,6 @@ def _spline(levels: Array, knee: float) -> tuple[Array, Array]:
     slopes = chords - widths * (2 * bends[:-1] + bends[1:]) / 3
     cubics = np.stack([values[:-1], slopes, bends[:-1], np.diff(bends, axis=0) / (3 * widths)])
     to_zero = np.stack([values[:1] - knots[0] * slopes[:1], slopes[:1], none, none])
-    return np.concatenate([[0], knots[:-1]]), np.concatenate([to_zero, cubics], axis=1).T
+    return np.concatenate([[0], knots[:-1]]), np.concatenate([to_zero, cubics], axis=1).swapaxes(
+        0, 1
+    )

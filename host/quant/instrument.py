@@ -35,36 +35,40 @@ class Sample:
 
     def corrected(self, calibration: Calibration, terms: Array) -> tuple[Floats, Mask]:
         """The absorbance as the library's instrument would have seen it, and where it is known."""
-        stretch, offset_cm1, constant, growing = terms
+        stretch, offset_cm1, constant, growing = terms.tolist()
         x = calibration.x
         at = x * (1 + stretch) + offset_cm1
-        absorptance = self._interpolator.absorptance(at.ravel())
-        bend = np.convolve(absorptance, _BEND_KERNEL, "same")
-        twice = np.convolve(bend, _BEND_KERNEL, "same")
-        excess = (constant + growing * (x[:, :1] / MIDDLE_CM1) ** 2).astype(np.float32)
+        absorptance = self._interpolator.absorptance(at)
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
         known[0, :_REACH] = known[-1, -_REACH:] = False
         if len(x) < calibration.grid.blocks:
             known[:, :_REACH] = known[:, -_REACH:] = False  # Their neighbours may be far away.
-        # The first terms of the series that undoes a Gaussian blur.
-        undone = excess * (bend.reshape(x.shape) - excess / 2 * twice.reshape(x.shape))
-        return to_absorbance(absorptance.reshape(x.shape) - undone), known
+        if constant or growing:
+            # The first terms of the series that undoes a Gaussian blur.
+            excess = constant + growing * (calibration.starts_cm1 / MIDDLE_CM1) ** 2
+            bend = _filtered(absorptance, _BEND_KERNEL)
+            absorptance -= excess * (bend - excess / 2 * _filtered(bend, _BEND_KERNEL))
+        return to_absorbance(absorptance), known
 
 
-def slopes(calibration: Calibration, model: Floats) -> Floats:
-    """What a unit of each term does to a spectrum.
+def slopes(calibration: Calibration, model: Floats, out: Floats) -> None:
+    """Fills `out` with what a unit of each term does to a spectrum.
 
     This is taken from the `model` transmittance: the sample's own derivatives would fit its noise.
     """
-    transmittance = model.ravel()
-    per_transmittance = (-1 / LN_10) / transmittance
-    slope = np.convolve(transmittance, _SLOPE_KERNEL, "same") * per_transmittance
-    bend = np.convolve(transmittance, _BEND_KERNEL, "same") * per_transmittance
-    slope[:_REACH] = slope[-_REACH:] = 0
-    shift = slope.reshape(model.shape) * (-1 / calibration.grid.step_cm1)
-    widen = bend.reshape(model.shape)
-    x = calibration.x[:, :1].astype(np.float32)
-    return np.array([shift * x, shift, widen, widen * (x / MIDDLE_CM1) ** 2])
+    per_transmittance = (-1 / LN_10) / model
+    stretch, shift, widen, growing = out
+    to_shift = _SLOPE_KERNEL * (-1 / calibration.grid.step_cm1)
+    np.multiply(_filtered(model, to_shift), per_transmittance, out=shift)
+    np.multiply(_filtered(model, _BEND_KERNEL), per_transmittance, out=widen)
+    shift[0, :_REACH] = shift[-1, -_REACH:] = 0
+    np.multiply(shift, calibration.starts_cm1, out=stretch)
+    np.multiply(widen, (calibration.starts_cm1 / MIDDLE_CM1) ** 2, out=growing)
+
+
+def _filtered(values: Floats, kernel: Floats) -> Floats:
+    """Convolved, with the blocks taken end to end."""
+    return np.correlate(values.ravel(), kernel[::-1], "same").reshape(values.shape)
 
 
 def stiffness(method: Method) -> Array:

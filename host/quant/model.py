@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from host.quant.calibration import Calibration
-from host.quant.grid import Indices, Mask
+from host.quant.grid import Mask
+from host.quant.regions import RegionPoints
 from host.quant.results import Curves, Fit
 from host.quant.solver import Solution
 from host.spectra.resample import Floats
@@ -35,20 +36,18 @@ class Model:
     def ppm_per_amount(self, conditions: Conditions) -> Array:
         return self.calibration.top_columns / conditions.column_per_ppm
 
-    def residual_rms(self, regions: list[Indices]) -> list[float]:
-        """Over the fitted points of each region, or of the whole fit if the region has none."""
-        used = self.weights.ravel() > 0
-        residual = self.residual.ravel() * used
-        found = []
-        for points in regions:
-            count = np.count_nonzero(used[points])
-            values = residual[points] if count else residual
-            found.append(float(values @ values / (count or used.sum() or 1)) ** 0.5)
-        return found
+    def residual_rms(self, regions: RegionPoints) -> Array:
+        """Over the fitted points of each gas's regions, or of the whole fit if they have none."""
+        used = self.weights > 0
+        squares = np.square(self.residual * used)
+        counts, totals = regions.sums(used), regions.sums(squares)
+        if not counts.all():
+            totals[counts == 0] = squares.sum() / max(used.sum(), 1)
+        rms: Array = np.sqrt(totals / np.maximum(counts, 1))
+        return rms
 
-    def largest_baseline(self, regions: list[Indices]) -> float:
-        fitted = (self.baseline * (self.weights > 0)).ravel()
-        return float(np.abs(fitted[np.concatenate(regions)]).max(initial=0))
+    def largest_baseline(self, regions: RegionPoints) -> float:
+        return float(np.abs(self.baseline * (regions.any_gas & (self.weights > 0))).max())
 
     def curves(self, fit: Fit) -> Curves:
         calibration, weights = self.calibration, self.weights

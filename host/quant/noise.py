@@ -26,7 +26,7 @@ def block_noise(values: Floats) -> Floats:
     """The deviation of the noise in each block, little moved by a few lines or a smooth band."""
     bends = np.abs(values[:, 2 * _LAG :] - 2 * values[:, _LAG:-_LAG] + values[:, : -2 * _LAG])
     middle = bends.shape[1] // 2
-    noise: Floats = np.partition(bends, middle, axis=1)[:, middle] / _MEDIAN_OF_DIFFERENCE
+    noise: Floats = np.sort(bends, axis=1)[:, middle] / _MEDIAN_OF_DIFFERENCE
     return noise
 
 

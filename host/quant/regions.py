@@ -4,7 +4,7 @@ import numpy as np
 
 from host.quant.calibration import Calibration
 from host.quant.equations import assemble
-from host.quant.grid import CELLS_PER_BLOCK, Indices, Mask, runs, spread
+from host.quant.grid import CELLS_PER_BLOCK, Grid, Indices, Mask, runs, spread
 from host.quant.noise import TYPICAL_NOISE
 from host.quant.weights import model_variance
 from host.spectra.resample import LN_10, Floats
@@ -20,6 +20,24 @@ WING_SHARE = 0.02  # Of a band's information, cut from each of its ends.
 BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
 LEAST_INFORMATION_SHARE = 0.1  # Of the gas's best region.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
+
+
+class RegionPoints:
+    """Each gas's analytical regions, as points of a grid."""
+
+    def __init__(self, grid: Grid, regions: list[list[Region]]) -> None:
+        inside = np.array([grid.within(one) for one in regions])
+        self.any_gas: Mask = np.logical_or.reduce(inside)
+        gas, self._points = np.nonzero(inside.reshape(len(inside), -1))
+        self._gases_in_range, self._starts = np.unique(gas, return_index=True)
+        self._gases = len(regions)
+
+    def sums(self, values: Floats | Mask) -> Array:
+        """Over each gas's points."""
+        sums = np.zeros(self._gases)
+        picked = values.take(self._points).astype(float)
+        sums[self._gases_in_range] = np.add.reduceat(picked, self._starts)
+        return sums
 
 
 def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Floats]:

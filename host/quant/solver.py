@@ -58,7 +58,7 @@ class Solution(Estimate):
         An unknown's close lines pass for noise, so a block's noise is believed only up to a few
         times that on both sides of it. A fading detector is noisier toward one end alone.
         """
-        seen = np.where(self.usable.mean(axis=1) > 0.5, self.noise, np.inf)
+        seen = np.where(2 * self.usable.sum(axis=1) > self.usable.shape[1], self.noise, np.inf)
         below, above = np.minimum.accumulate(seen), np.minimum.accumulate(seen[::-1])[::-1]
         believed = np.minimum(MOST_NOISE_RATIO * np.maximum(below, above), self.noise)
         variance: Floats = self.noise_variance * (believed / self.noise)[:, None] ** 2
@@ -92,14 +92,14 @@ class Solver:
         design = np.empty((gases + instrument.TERMS, *measured.shape), dtype=np.float32)
         model = calibration.linearise(start.amounts, design)
         modelled = np.exp(-LN_10 * model.clip(-1, 2))
-        design[gases:] = instrument.slopes(calibration, modelled)
+        instrument.slopes(calibration, modelled, out=design[gases:])
         excess = measured - model
 
         nearby = spread(np.maximum(np.abs(measured), model))
         usable = known & (nearby < self.method.max_absorbance)
         transmittance = np.exp(-LN_10 * measured)
         noise = block_noise(excess * np.maximum(transmittance, modelled))
-        noise[[0, -1]] = noise[:2].max(), noise[-2:].max()  # The end blocks are partly empty.
+        noise[0], noise[-1] = max(noise[:2]), max(noise[-2:])  # The end blocks are partly empty.
         noise = np.maximum(noise, QUIETEST_ABSORBANCE)
         errors = calibration.errors(start.amounts)
         doubt = model_variance(errors, nearby)
@@ -111,10 +111,8 @@ class Solver:
         covariance, change = self._change(equations, start)
         amounts = start.amounts + change[:gases]
         deviations = np.sqrt(np.abs(covariance.diagonal()))
-        small = np.append(
-            SETTLED_SHARE * np.abs(amounts) + STRAIGHT_SHARE * calibration.lowest_amounts,
-            instrument.SMALL_CHANGES,
-        )
+        slight = SETTLED_SHARE * np.abs(amounts) + STRAIGHT_SHARE * calibration.lowest_amounts
+        small = np.concatenate([slight, instrument.SMALL_CHANGES])
         explained = change.astype(np.float32) @ design.reshape(len(design), -1)
         return Solution(
             amounts,
@@ -137,10 +135,14 @@ class Solver:
 
     def _change(self, equations: Equations, start: Estimate) -> tuple[Array, Array]:
         gases = self.calibration.gases
-        stiffness = instrument.stiffness(self.method)
         # A touch of damping keeps look-alike gases, and those with no band in range, solvable.
         damping = 1e-6 * np.abs(equations.normal.diagonal()[:gases]) + 1e-12
-        normal = equations.normal + np.diag(np.append(damping, stiffness))
+        normal = equations.normal + np.diag(np.concatenate([damping, self._stiffness]))
         covariance = np.asarray(np.linalg.inv(normal), dtype=float)
-        pull = np.append(np.zeros(gases), stiffness * start.instrument)
-        return covariance, covariance @ (equations.right - pull)
+        right = equations.right.copy()
+        right[gases:] -= self._stiffness * start.instrument
+        return covariance, covariance @ right
+
+    @cached_property
+    def _stiffness(self) -> Array:
+        return instrument.stiffness(self.method)

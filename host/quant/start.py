@@ -19,7 +19,7 @@ from host.spectra.spectrum import Array
 MOST_STEPS = 15
 SETTLED_SHARE = 0.3
 DARKEST_ABSORBANCE = 2.0
-TERMS = [instrument.STRETCH, instrument.OFFSET, instrument.WIDENING]
+TERMS = slice(instrument.GROWING)  # The stretch, the offset and the constant widening.
 SETTLED_TERMS = np.array([1.2e-5, 0.03, 0.03])
 LONGEST_STEPS = np.array([6e-5, 0.15, 0.1])
 
@@ -69,11 +69,13 @@ class Starter:
         part, weights = self._part, self._weights * known
         mixing, slopes = part.growth.weights(amounts)
         slopes, model = part.by_gas(slopes), part.mix(mixing)
-        effects = instrument.slopes(part, np.exp(-LN_10 * model.clip(-1, 2)))[TERMS]
+        effects = np.empty((instrument.TERMS, *model.shape), dtype=np.float32)
+        instrument.slopes(part, np.exp(-LN_10 * model.clip(-1, 2)), out=effects)
+        effects = effects[TERMS]
         # A wider line looks like less gas, so part of each effect is in the amounts already.
         gains = self._responses @ slopes.T + self._damping
-        taken = np.linalg.solve(gains, self._filters @ effects.reshape(len(TERMS), -1).T)
-        rows = np.concatenate([effects - part.mix(taken.T @ slopes), [measured - model]])
+        taken = np.linalg.solve(gains, self._filters @ effects.reshape(len(effects), -1).T)
+        rows = np.concatenate([effects - part.mix(taken.T @ slopes), (measured - model)[None]])
         rows = (part.grid.detrended(rows, weights) * np.sqrt(weights)).reshape(len(rows), -1)
         products = (rows @ rows.T).astype(float)
         products /= max(products[-1, -1] / weights.size, 1)

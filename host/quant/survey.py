@@ -31,21 +31,15 @@ def survey(solution: Solution) -> Survey:
     grid = solution.calibration.grid
     centres_cm1, polynomials = _cells(grid)
     weights = solution.usable / solution.variance
-    points, total, excess, doubt = (
-        grid.cell_sums(values).ravel().astype(float)
-        for values in (
-            np.sign(weights),
-            weights,
-            weights * solution.excess,
-            weights * solution.model_variance,
-        )
-    )
+    stack = [weights > 0, weights, weights * solution.excess, weights * solution.model_variance]
+    sums = grid.cell_sums(np.concatenate(stack))
+    points, total, excess, doubt = sums.reshape(len(stack), -1).astype(float)
     allowed = _allowed(total, DEVIATIONS**2 * points)
     means = excess / (total + 1e-30)
     excess -= total * _stiff_baseline(polynomials, means, (total / allowed) ** 2)
     scores = np.abs(excess) / allowed
     # Close lines pass for noise within a cell, but only they keep a whole block's mean raised.
-    excess, total, doubt = (np.convolve(sums, _BLOCK, "same") for sums in (excess, total, doubt))
+    excess, total, doubt = (np.convolve(one, _BLOCK, "same") for one in (excess, total, doubt))
     wide = excess / _allowed(total, NOISE_DEVIATIONS**2 + DEVIATIONS**2 * doubt)
     scores = np.maximum(scores, wide * (points > 0))
 
@@ -62,10 +56,10 @@ def _allowed(total: Array, variances: Array) -> Array:
 
 
 def _stiff_baseline(polynomials: Array, means: Array, trust: Array) -> Array:
-    weights = trust
+    weights, ridge = trust, np.eye(len(polynomials))
     for _ in range(2):
         weighted = polynomials * weights
-        normal = weighted @ polynomials.T + np.eye(len(polynomials))
+        normal = weighted @ polynomials.T + ridge
         baseline: Array = np.linalg.solve(normal, weighted @ means) @ polynomials
         weights = trust / (1 + 4 * trust * (means - baseline) ** 2)
     return baseline

@@ -21,13 +21,15 @@ def robust(grid: Grid, residual: Floats, weights: Floats) -> Floats:
     """Trust a block, and a point within it, no more than its residual bears out."""
     scores = grid.detrended(residual, weights) * np.sqrt(weights)
     squares = scores * scores
-    points = np.sign(weights).sum(axis=1) + 1e-3
-    scatter = np.maximum(squares.sum(axis=1) / points, 1)[:, None]
+    points = (weights > 0).sum(axis=1, dtype=np.float32) + 1e-3
+    scatter = np.maximum(np.vecdot(scores, scores) / points, 1)[:, None]
     trust = 1 / (1 + spread(squares) / (scatter * OUTLIER_DEVIATIONS**2))
     scores *= np.sqrt(trust)
     # Neighbours err together, so a block is also judged by the sums over its cells.
     sums = grid.cell_sums(scores)
     pairs = sums[:, ::2] + sums[:, 1::2]
-    misfit = np.max([np.vecdot(one, one) for one in (scores, sums, pairs)], axis=0) / points
+    misfit = (
+        np.maximum.reduce([np.vecdot(one, one) for one in (scores, sums, pairs)], axis=0) / points
+    )
     trusted: Floats = weights * trust / np.maximum(misfit, 1)[:, None]
     return trusted

@@ -1,9 +1,11 @@
 """Moving a spectrum to another wavenumber axis.
 
 An FTIR's transmittance is band-limited and its absorbance is not, so the interpolation is a
-windowed sinc in transmittance.
+windowed sinc in transmittance. It is held as a polynomial between each two points (Farrow's form),
+which is cheap to read again and again.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,21 +18,24 @@ Floats = NDArray[np.floating[Any]]
 LN_10 = float(np.log(10))
 OPAQUE_ABSORBANCE = 4.0
 _HALF_TAPS = 8
-_PHASES = 1024
 _KAISER_BETA = 4.0
-_CACHED_POINTS = 2500  # So many points' neighbours and kernels fit in the processor's cache.
+_DEGREE = 5  # Follows the sinc to 0.02 % at four fifths of the sampling limit.
+_RUN = 2 * _HALF_TAPS  # Points are filtered in runs, so that one matrix product does them all.
 _EVEN_WITHIN_STEPS = 0.05  # Text files round their wavenumbers.
 
 
-def _kernels() -> Array:
-    distance = np.arange(_PHASES)[:, None] / _PHASES - np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)
-    window = np.i0(_KAISER_BETA * np.sqrt(1 - (distance / _HALF_TAPS) ** 2))
-    kernels: Array = np.sinc(distance) * window
+@cache
+def _filters(precision: np.dtype[Any]) -> Floats:
+    """From a run and its neighbours to the polynomial after each point: (power, input, point)."""
+    phases = (1 - np.cos(np.linspace(0, np.pi, _DEGREE + 1))) / 2
+    distance = phases[:, None] - np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)
+    kernels = np.sinc(distance) * np.i0(_KAISER_BETA * np.sqrt(1 - (distance / _HALF_TAPS) ** 2))
     kernels /= kernels.sum(axis=1, keepdims=True)
-    return kernels
-
-
-_KERNELS = {np.dtype(kind): _kernels().astype(kind) for kind in (np.float32, np.float64)}
+    taps = np.linalg.solve(np.vander(phases), kernels)
+    filters = np.zeros((_DEGREE + 1, 2 * _RUN, _RUN), precision)
+    for point in range(_RUN):
+        filters[:, point : point + 2 * _HALF_TAPS, point] = taps
+    return filters
 
 
 def to_absorptance(absorbance: Floats) -> Floats:
@@ -53,30 +58,26 @@ class Interpolator:
         probes = np.arange(0, len(x), max(1, len(x) // 50))
         off_cm1 = np.abs(x[probes] - x[0] - self._step * probes).max()
         self._even = off_cm1 < _EVEN_WITHIN_STEPS * self._step
-        absorbance = np.fmin(spectrum.y, OPAQUE_ABSORBANCE, dtype=precision)  # A gap is opaque.
-        values = to_absorptance(absorbance)
-        padded = np.concatenate(
-            [values[:1].repeat(_HALF_TAPS - 1), values, values[-1:].repeat(_HALF_TAPS)]
-        )
-        # Each point's neighbourhood is viewed as one item, which numpy gathers much faster.
-        window = np.dtype((np.void, 2 * _HALF_TAPS * padded.itemsize))
-        self._windows = np.ndarray(len(x), window, padded.data, strides=padded.strides)
-        self._kernels = _KERNELS[np.dtype(precision)]
+        padded = np.full((len(x) // _RUN + 2) * _RUN, spectrum.y[-1], precision)
+        padded[: _HALF_TAPS - 1] = spectrum.y[0]
+        padded[_HALF_TAPS - 1 :][: len(x)] = spectrum.y
+        absorbance = np.fmin(padded, OPAQUE_ABSORBANCE)  # A gap is opaque.
+        runs = to_absorptance(absorbance).reshape(-1, _RUN)
+        polynomials = np.concatenate([runs[:-1], runs[1:]], axis=1) @ _filters(padded.dtype)
+        self._polynomials: Floats = polynomials.reshape(_DEGREE + 1, -1)
 
     def absorptance(self, x: Array) -> Floats:
-        last = len(self._x) - 1
         if self._even:
-            position = (x - self._x[0]) * (_PHASES / self._step)
+            position = ((x - self._x[0]) * (1 / self._step)).clip(0.0, len(self._x) - 1.0)
         else:
-            position = np.interp(x, self._x, np.arange(last + 1) * _PHASES)
-        ticks = (position + 0.5).clip(0, last * _PHASES).astype(np.intp)
-        points, phases = ticks // _PHASES, ticks & (_PHASES - 1)
-        values = np.empty(len(x), self._kernels.dtype)
-        for first in range(0, len(x), _CACHED_POINTS):
-            part = slice(first, first + _CACHED_POINTS)
-            kernels = self._kernels.take(phases[part], axis=0)
-            windows = self._windows[points[part]].view(kernels.dtype).reshape(kernels.shape)
-            np.einsum("ij,ij->i", windows, kernels, out=values[part])
+            position = np.interp(x, self._x, np.arange(len(self._x)))
+        before = np.floor(position)
+        phases = (position - before).astype(self._polynomials.dtype)
+        points = before.astype(np.intp)
+        values: Floats = self._polynomials[0].take(points)
+        for coefficients in self._polynomials[1:]:
+            values *= phases
+            values += coefficients.take(points)
         return values
 
 

@@ -1,5 +1,6 @@
 """ftircart analyze"""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -
       ftircart analyze run1 --library refs/library.csv --out run1.csv \\
         --path 5.11m --temperature 191C --pressure 1atm
     """
+    # Fits use one thread. Said before numpy loads, this spares starting others that only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from host.cli.tabulating import tabulate
 
     if not tabulate(spectra, Request(**options), out, force):

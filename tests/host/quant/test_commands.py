@@ -163,7 +163,7 @@ def test_two_processes_give_the_same_table_as_one(analyze, folder, out, monkeypa
     analyze(folder)
     alone = rows(out)
     monkeypatch.setattr(batch, "FEWEST_TO_SHARE", 2)
-    monkeypatch.setattr(batch, "CHUNK_FILES", 3)
+    monkeypatch.setattr(batch, "FILES_AT_ONCE", 3)
     context = multiprocessing.get_context(start)
     monkeypatch.setattr(multiprocessing, "get_context", lambda: context)
     assert "scan12.spc: the file is empty" in analyze(folder).stderr
