@@ -41,7 +41,7 @@ class Solution(Estimate):
     covariance: Array  # Of the amounts, then the instrument's terms.
     equations: Equations
     design: Floats  # The model's slope by each of those.
-    errors: Floats  # To expect of each gas's absorbance.
+    weighted_errors: Floats  # To expect of each gas's absorbance, times the weights.
     excess: Floats  # The measured absorbance less the gases': baseline and residual.
     baseline: Floats
     known: Mask  # Where there are data.
@@ -106,6 +106,7 @@ class Solver:
         noise_variance = (noise[:, None] / transmittance) ** 2
         weights = (usable & self.chosen) / (noise_variance + doubt)
         weights = robust(calibration.grid, excess, weights)
+        errors *= weights
 
         equations = assemble(calibration, design, excess, weights)
         covariance, change = self._change(equations, start)

@@ -22,7 +22,7 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
     miss is put through this very fit, to see how far it would move every gas.
     """
     calibration = solution.calibration
-    pulls = solution.equations.pulls(solution.design, solution.errors * solution.weights)
+    pulls = solution.equations.pulls(solution.design, solution.weighted_errors)
     moves = (solution.covariance[: calibration.gases] @ pulls) ** 2
     own = moves.diagonal()
     others = (moves - np.diag(own)).sum(axis=1)
