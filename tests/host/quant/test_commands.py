@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from host.formats.writer import write_spectrum
-from host.quant import batch
+from host.quant import batch, files
+from host.quant.analyzer import load_analyzer
 from host.spectra.spectrum import Kind
 from tests.host.quant.bench import (
     CELL,
@@ -168,6 +169,14 @@ def test_two_processes_give_the_same_table_as_one(analyze, folder, out, monkeypa
     monkeypatch.setattr(multiprocessing, "get_context", lambda: context)
     assert "scan12.spc: the file is empty" in analyze(folder).stderr
     assert rows(out) == alone
+
+
+def test_long_spectra_are_not_read_ahead(table, folder, monkeypatch):
+    monkeypatch.setattr(files, "_POINTS_AT_ONCE", 100)
+    analyzer = files.FileAnalyzer(load_analyzer(table, None, None), vars(CELL))
+    names = iter([str(folder / "scan9.spc"), str(folder / "scan10.spc")])
+    assert next(analyzer.analyse(names)).file.endswith("scan9.spc")
+    assert list(names) == [str(folder / "scan10.spc")]
 
 
 def test_a_saved_method_pins_the_results_and_can_be_edited(analyze, folder, table, out, tmp_path):

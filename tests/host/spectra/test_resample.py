@@ -32,3 +32,9 @@ def test_faint_values_keep_their_digits_and_the_ends_are_held():
     assert resample(spectrum(x, 0 * x + 1e-12), np.array([-5, 50.5, 400])) * 1e12 == pytest.approx(
         1
     )
+
+
+@pytest.mark.parametrize("points", [2, 15, 16, 17, 32, 100])
+def test_a_spectrum_of_any_length_is_unchanged_on_its_own_axis(points):
+    x, y = 1000 + 0.2411 * np.arange(points), np.random.default_rng(points).random(points)
+    assert resample(spectrum(x, y), x) == pytest.approx(y, abs=1e-9)
