@@ -159,7 +159,8 @@ def _growth(columns: list[Array]) -> Growth:
 
 
 def _weighted_sum(weights: Array, rows: Floats) -> Floats:
-    flat: Floats = weights.astype(np.float32) @ rows.reshape(len(rows), -1)
+    # One product for each sum: BLAS would copy all the rows to do a few sums at once.
+    flat: Floats = weights.astype(np.float32)[..., None, :] @ rows.reshape(len(rows), -1)
     return flat.reshape(*weights.shape[:-1], *rows.shape[1:])
 
 

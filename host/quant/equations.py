@@ -30,11 +30,11 @@ class Equations:
 
     def pulls(self, design: Floats, weighted: Floats) -> Array:
         """What `right` would be for other residuals, already weighted: (term, residual)."""
-        direct = (design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1))[
-            ..., 0
-        ].T
-        ends = (weighted.reshape(-1, self._hats.shape[1]) @ self._hats.T).reshape(len(weighted), -1)
-        pulls: Array = direct - (ends @ self._baselines.reshape(ends.shape[1], -1)[:, :-1]).T
+        # Stacks of matrix-vector products, which are quicker than one product so thin.
+        direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1)
+        ends = weighted.reshape(-1, self._hats.shape[1]) @ self._hats[..., None]
+        baselines = self._baselines[..., :-1].reshape(-1, len(design))
+        pulls: Array = (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
         return pulls
 
 
