@@ -10,6 +10,7 @@ from host.quant.survey import Survey
 from host.spectra.spectrum import Array, Conditions
 
 BELOW_DETECTION = "below detection"
+NEGATIVE = "well below zero (an interferant, or this gas in the background)"
 ABOVE_RANGE = "outside the calibrated range (above)"
 BELOW_RANGE = "outside the calibrated range (below)"
 POOR_FIT = "poor fit"
@@ -18,6 +19,7 @@ OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
 IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
 OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
+NEGATIVE_LIMITS = 2  # Detection limits below zero, which noise does not reach.
 MOST_OF_TOP_LEVEL = 1.05
 LEAST_OF_LOWEST_LEVEL = 0.5
 POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
@@ -66,6 +68,8 @@ def _level_flag(levels: list[Reference], column: float, detection_limit: float) 
         return ABOVE_RANGE
     if ranged and detection_limit > levels[-1].column:
         return NO_BAND
+    if column < -NEGATIVE_LIMITS * detection_limit:
+        return f"{BELOW_DETECTION}; {NEGATIVE}"
     if column < detection_limit:
         return BELOW_DETECTION
     return BELOW_RANGE if ranged and column < LEAST_OF_LOWEST_LEVEL * levels[0].column else ""

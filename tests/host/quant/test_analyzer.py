@@ -195,6 +195,12 @@ def test_curves_add_up_and_are_drawn_with_their_label(analyzer, tmp_path):
     assert [len(axes.lines) for axes in figure.axes] == [2, 4, 1]
 
 
+def test_a_gas_that_was_in_the_background_is_flagged(analyzer):
+    sample, tainted = scan({"comb": 0}), scan({"comb": 20}, seed=7)
+    fit = analyzer.fit(replace(sample, y=sample.y - tainted.y), CELL)
+    assert [gas for gas, flag in fit.flags.items() if "well below zero" in flag] == ["comb"]
+
+
 def test_more_than_pure_gas_flags_every_result(analyzer):
     fit = analyzer.fit(scan(STACK), replace(CELL, path_m=0.001))
     assert all("over 100 %" in flag for flag in fit.flags.values())
