@@ -50,11 +50,19 @@ def go(page, tab):
     page.get_by_role("navigation").get_by_text(tab).click()
 
 
+def await_last_order(page):
+    """A form ignores a second tap while its first is on the way."""
+    expect(page.locator("form[aria-busy]")).to_have_count(0)
+
+
 def press(page, name):
+    if name != "ABORT":
+        await_last_order(page)
     page.get_by_role("button", name=name).click()
 
 
 def answer(page, words, button="START"):
+    await_last_order(page)
     page.locator("[data-prompt]", has_text=words).get_by_role("button", name=button).click()
 
 
