@@ -10,7 +10,7 @@ from device.settings import Plan, Setup, is_number
 from device.signals import Inputs, Message
 
 _FLOW_SMOOTHING_MS = 5000
-_LEAST_READING = -100  # In any of our units, less than this is a broken sensor.
+_MIN_READING = -100  # In any of our units, less than this is a broken sensor.
 
 
 class Failed(Exception):
@@ -75,7 +75,7 @@ class Cart:
             if sensor in self.setup.sensors
             and value is not None
             and is_number(value)
-            and value > _LEAST_READING
+            and value > _MIN_READING
         }
         self.edges = list(inputs.edges)
         self.linked = inputs.linked

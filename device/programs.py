@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from device.steps.sampling import Technique
 
-_MOST_RUNS = 100
+_MAX_RUNS = 100
 
 _READY = [readiness.WARM_UP, readiness.SENSORS]
 _TIGHT = _READY + [leaks.SAMPLING_LEAK, leaks.CELL_LEAK]
@@ -31,8 +31,8 @@ def _residence(plan: Plan) -> list[Step]:
 
 
 def _emissions_test(plan: Plan, technique: "Technique") -> list[Step]:
-    if not 1 <= plan.runs <= _MOST_RUNS:
-        raise ValueError(f"runs must be from 1 to {_MOST_RUNS}")
+    if not 1 <= plan.runs <= _MAX_RUNS:
+        raise ValueError(f"runs must be from 1 to {_MAX_RUNS}")
     runs = [sampling.run_step(number + 1, technique) for number in range(plan.runs)]
     return _TIGHT + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE] + runs + _CLOSE
 

@@ -14,7 +14,7 @@ from hal.backend import Backend
 
 TICK_S = 0.05
 JUMP_S = 2.0  # The wall clock has jumped if it moves this much more, or less, than time has.
-_MOST_COMMANDS = 64  # Waiting for one tick.
+_MAX_COMMANDS = 64  # Waiting for one tick.
 _PET_EVERY_S = 0.5
 
 
@@ -60,7 +60,7 @@ class Service:
 
     def send(self, command: Message) -> bool:
         """The controller gets `command` on the next tick. False if too many wait already."""
-        if len(self._commands) >= _MOST_COMMANDS:
+        if len(self._commands) >= _MAX_COMMANDS:
             return False
         self._commands.append(command)
         return True

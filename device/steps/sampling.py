@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     Technique = Callable[[Cart], Steps]
 
 _EVACUATIONS = 3
-_MOST_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 provides for.
+_MAX_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 provides for.
 
 
 def continuous(cart: Cart) -> Steps:
@@ -61,7 +61,7 @@ def _sit_out_pause(cart: Cart) -> Steps:
 
 def _renew_background(cart: Cart, renewed: int) -> Steps:
     """8.9: a baseline that has drifted calls for a new background."""
-    if renewed >= _MOST_NEW_BACKGROUNDS:
+    if renewed >= _MAX_NEW_BACKGROUNDS:
         yield from judge_spectra(cart, "residual")  # An unknown gas can pass for drift.
         raise failure(
             "background.drift", "new backgrounds do not mend it", cart.baseline_absorbance

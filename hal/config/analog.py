@@ -12,8 +12,8 @@ from hal.config.section import Section
 SUPPLY_V = 3.3  # Of the converters, which share the Pi's I2C levels.
 ADC_STEP_V = 4.096 / 32768
 # NAMUR NE 43: a 4 to 20 mA signal is a measurement from 3.8 to 20.5 mA.
-LEAST_SHARE = (3.8 - 4) / 16
-MOST_SHARE = (20.5 - 4) / 16
+MIN_SHARE = (3.8 - 4) / 16
+MAX_SHARE = (20.5 - 4) / 16
 
 
 class Sensor(Section):
@@ -44,7 +44,7 @@ class Sensor(Section):
             raise ValueError("high must be above low")
         if low_v >= high_v:
             raise ValueError("high_v must be above low_v")
-        if (most_v := low_v + MOST_SHARE * (high_v - low_v)) >= SUPPLY_V:
+        if (most_v := low_v + MAX_SHARE * (high_v - low_v)) >= SUPPLY_V:
             part = "shunt_ohm" if self.signal == "current" else "divider"
             raise ValueError(
                 f"the top of the range would put {most_v:.2f} V on a {SUPPLY_V} V converter; "

@@ -15,8 +15,8 @@ from hal.link.wire import FROM_HOST_BYTES, SILENCE_S, LinkError, Wire
 _CONNECT_S = 3.0
 _RETRY_S = 0.5
 _PING_EVERY_S = 1.0
-_MOST_WAITING = 200  # Messages. Past this the cart is left to hold the rest.
-_LONGEST_COMMAND_BYTES = FROM_HOST_BYTES - 256
+_MAX_WAITING = 200  # Messages. Past this the cart is left to hold the rest.
+_MAX_COMMAND_BYTES = FROM_HOST_BYTES - 256
 
 
 class Client:
@@ -35,7 +35,7 @@ class Client:
         self._job = job
         self._after = dict(after)
         self._wire: Wire | None = None
-        self._inbox: queue.Queue[Message] = queue.Queue(_MOST_WAITING)
+        self._inbox: queue.Queue[Message] = queue.Queue(_MAX_WAITING)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_linked, name="link", daemon=True)
 
@@ -49,8 +49,8 @@ class Client:
 
     def send(self, command: Message) -> bool:
         """False if the link is down. Nothing is held for later: by then it may be unsafe."""
-        if len(json.dumps(command)) > _LONGEST_COMMAND_BYTES:
-            raise ValueError(f"a command may have {_LONGEST_COMMAND_BYTES} bytes at most")
+        if len(json.dumps(command)) > _MAX_COMMAND_BYTES:
+            raise ValueError(f"a command may have {_MAX_COMMAND_BYTES} bytes at most")
         wire = self._wire
         if wire is None:
             return False
@@ -65,7 +65,7 @@ class Client:
         messages = []
         with suppress(queue.Empty):
             messages.append(self._inbox.get(timeout=within_s))
-            while len(messages) < _MOST_WAITING:
+            while len(messages) < _MAX_WAITING:
                 messages.append(self._inbox.get_nowait())
         return messages
 

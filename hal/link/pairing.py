@@ -6,7 +6,7 @@ import secrets
 from pathlib import Path
 
 SHORTEST = 16
-_LONGEST_FILE_BYTES = 4096
+_MAX_FILE_BYTES = 4096
 _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
@@ -42,7 +42,7 @@ def read_secret(path: Path) -> bytes:
     """It may be typed from a screen, so case, spaces, dashes and encoding do not matter."""
     try:
         with path.open("rb") as file:
-            data = file.read(_LONGEST_FILE_BYTES)
+            data = file.read(_MAX_FILE_BYTES)
     except OSError as error:
         raise PairingError(
             f"the pairing secret cannot be read: {error.strerror}",

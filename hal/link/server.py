@@ -12,8 +12,8 @@ from device.signals import Message
 from hal.link.wire import SILENCE_S, LinkError, Wire
 from hal.service import Service
 
-MOST_STRANGERS = 32  # Connections that have not yet proved the secret.
-MOST_HOSTS = 4
+MAX_STRANGERS = 32  # Connections that have not yet proved the secret.
+MAX_HOSTS = 4
 _NEWS_EVERY_S = 0.025
 _TURNS_A_STATUS = 4
 
@@ -64,7 +64,7 @@ class Server:
             except OSError:
                 time.sleep(0.01)  # A time-out, or a want of descriptors that may pass.
                 continue
-            self._admit(wire, self._strangers, MOST_STRANGERS)
+            self._admit(wire, self._strangers, MAX_STRANGERS)
             threading.Thread(target=self._serve, args=(wire,), name="link", daemon=True).start()
 
     def _admit(self, wire: Wire, among: list[Wire], most: int) -> None:
@@ -85,7 +85,7 @@ class Server:
     def _serve(self, wire: Wire) -> None:
         try:
             wire.greet_host(self._secret)
-            self._admit(wire, self._hosts, MOST_HOSTS)
+            self._admit(wire, self._hosts, MAX_HOSTS)
             job, after = _wanted(wire.expect("follow"))
             if job:
                 with self._lock:

@@ -18,7 +18,7 @@ from hal.pi.board import HardwareError
 Clock = Callable[[], int]  # Nanoseconds, on the clock that the kernel stamps edges with.
 Edge = tuple[int, str, int]  # Analyzer, signal, nanoseconds.
 
-MOST_EDGES = 100  # In one tick. More is a floating or oscillating input.
+MAX_EDGES = 100  # In one tick. More is a floating or oscillating input.
 _BELIEVABLE_DELAY_NS = 60 * 10**9
 
 
@@ -90,7 +90,7 @@ class _Watched:
     """An input, and its changes as (active, the kernel's time, the time that we heard of it)."""
 
     def __init__(self, pin: Pin, active_high: bool, clock: Clock) -> None:
-        self.changes: deque[tuple[bool, float, int]] = deque(maxlen=MOST_EDGES + 1)
+        self.changes: deque[tuple[bool, float, int]] = deque(maxlen=MAX_EDGES + 1)
         self._pin = pin
         self._active_high = active_high
         self._clock = clock
@@ -140,7 +140,7 @@ class InputPins:
         edges = []
         for analyzer, name in enumerate(SCAN_INPUTS, 1):
             changes = self._inputs[name].take() if name in self._inputs else []
-            if len(changes) > MOST_EDGES:
+            if len(changes) > MAX_EDGES:
                 self.trouble = f"the {name} input is oscillating"
                 continue
             for active, ticks, heard_ns in changes:

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 
-from hal.config.analog import LEAST_SHARE, MOST_SHARE, Sensor, SetPoint, litres_per_litre
+from hal.config.analog import MAX_SHARE, MIN_SHARE, Sensor, SetPoint, litres_per_litre
 from hal.pi.chips import DAC_STEPS
 
 
@@ -13,7 +13,7 @@ class OutOfRange(Exception):
 def reading(sensor: Sensor, volts: float, standard_c: float) -> float:
     low_v, high_v = sensor.span_v
     share = (volts - low_v) / (high_v - low_v)
-    if not LEAST_SHARE <= share <= MOST_SHARE:
+    if not MIN_SHARE <= share <= MAX_SHARE:
         if sensor.signal == "current":
             signal = f"{1000 * volts / sensor.shunt_ohm:.1f} mA"
         else:

@@ -11,7 +11,7 @@ from hal.sim.faults import Fault
 from hal.sim.operator import act_on
 from hal.sim.rig import Rig
 
-_LONGEST_S = 40 * 86_400
+_MAX_WAIT_S = 40 * 86_400
 
 
 class SimulatedCart:
@@ -89,7 +89,7 @@ class SimulatedCart:
             if event["type"] == "refused":
                 raise ValueError(event["reason"])
 
-    def run_until(self, condition: Callable[[], object], within_s: float = _LONGEST_S) -> None:
+    def run_until(self, condition: Callable[[], object], within_s: float = _MAX_WAIT_S) -> None:
         deadline_ms = self.backend.now_ms + 1000 * within_s
         while not condition():
             if self.backend.now_ms >= deadline_ms:

@@ -26,7 +26,7 @@ _OPTIONS = (
     click.option("--method", type=PATH, help="A method file, to pin regions and settings."),
     click.option("--screen", type=PATH, help="A second library, for naming an unknown."),
 )
-_LONGEST_BARE_PATH = 100
+_MAX_BARE_PATH = 100
 _UNITS = {"path_m": "m", "temperature_c": "c", "pressure_atm": "atm"}
 
 
@@ -75,7 +75,7 @@ class Request:
                 if not above < given[name] <= at_most:
                     cause = f"{text!r} is impossible"
                     raise InputError(OPTIONS[name], cause, "Give the value with its unit")
-        if given.get("path_m", 0) > _LONGEST_BARE_PATH and str(self.path)[-1].isdigit():
+        if given.get("path_m", 0) > _MAX_BARE_PATH and str(self.path)[-1].isdigit():
             raise InputError(
                 "--path", f"{self.path} may be m or cm", "Give the value with its unit"
             )

@@ -15,7 +15,7 @@ from host.job.log import in_words
 from host.job.model import Check
 from host.quant.results import value_and_interval
 
-_MOST_ROWS = 12
+_MAX_ROWS = 12
 _VERDICTS = {PASS: "bold green", FAIL: "bold red"}
 _SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
 
@@ -70,7 +70,7 @@ def _checks_table(job: Job) -> Table:
 
 
 def _runs_table(job: Job) -> Table | None:
-    runs = [run for run in job.runs() if run.is_result][-_MOST_ROWS:]
+    runs = [run for run in job.runs() if run.is_result][-_MAX_ROWS:]
     if not runs or not job.test:
         return None
     gases = job.test.gases
@@ -103,8 +103,8 @@ def show_job(job: Job) -> int:
     if runs := _runs_table(job):
         console.print(runs)
     lines = [("Deviation: " + text, "yellow") for text in summary["deviations"]]
-    lines += [("Note: " + text, "") for text in summary["cautions"][:_MOST_ROWS]]
-    lines += [(text, "red") for text in job.shortfalls()[:_MOST_ROWS]]
+    lines += [("Note: " + text, "") for text in summary["cautions"][:_MAX_ROWS]]
+    lines += [(text, "red") for text in job.shortfalls()[:_MAX_ROWS]]
     lines += _permits(summary)
     label = "SIMULATED, " if job.simulated else ""
     label += "synthetic spectra, " if job.synthetic else ""

@@ -13,8 +13,8 @@ from host.cli.printing import literal, say
 from host.job.inputs import checked
 from host.job.readiness import expired
 from host.job.testfile import TestFile
-from host.session.station import load_cart_config
 from host.simulation.rehearsal import fitted_for, outlasts_rehearsal, rehearse
+from host.station.station import load_cart_config
 
 _HEADINGS = {"zero": "Nitrogen, L", "cts": "CTS, L", "spike": "Spike inlet, L"}
 

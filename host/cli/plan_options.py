@@ -10,8 +10,8 @@ from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.inputs.units import PURE_GAS_PPM, parse_quantity
 from host.qa import noise
-from host.qa.plan import Proposal
-from host.qa.suitability import Noise, Situation, Target
+from host.qa.protocol.plan import Proposal
+from host.qa.protocol.suitability import Noise, Situation, Target
 from host.quant.analyzer import load_analyzer
 from host.quant.library import Library
 from host.spectra.spectrum import Conditions, Region

@@ -11,7 +11,7 @@ from device.limits import FAIL
 from device.signals import Message
 from host.cli.printing import STYLES, literal, say
 from host.cli.status import FAILED, PASSED
-from host.session.station import Station
+from host.station.station import Station
 
 
 class SelfTest:

@@ -14,7 +14,7 @@ from host.cli.self_test import SelfTest
 from host.cli.status import PASSED
 from host.errors import InputError
 from host.job.testfile import TestFile
-from host.session.station import Station, open_station
+from host.station.station import Station, open_station
 
 if TYPE_CHECKING:
     from host.simulation.live import LiveCart

@@ -20,7 +20,7 @@ from host.quant.files import FileAnalyzer, FileResult, UnknownConditionError, fi
 from host.quant.results import decimals, result_cells, result_columns
 
 LAST_COLUMNS = ["time", "path_m", "temperature_c", "pressure_atm", "note"]
-_MOST_NOTES = 10
+_MAX_NOTES = 10
 
 
 def tabulate(spectra: Sequence[Path], request: Request, out: Path, force: bool) -> bool:
@@ -136,7 +136,7 @@ class _Summary:
             counted = (self._counted(flag, count) for flag, count in flags.most_common() if flag)
             table.add_row(literal(gas), *cells, ", ".join(counted))
         Console(highlight=False).print(table)
-        for note, count in self._notes.most_common(_MOST_NOTES):
+        for note, count in self._notes.most_common(_MAX_NOTES):
             click.echo(printable(f"Note: {self._counted(note, count)}"), err=True)
         done = f"{self.spectra} of {files}" if self.spectra < files else str(files)
         click.echo(printable(f"Wrote {out}: {done} {'spectra' if files > 1 else 'spectrum'}."))

@@ -20,8 +20,8 @@ from host.session.field import FieldTest
 
 _TURN_S = 0.05
 _SAY_AGAIN_S = 2.0  # The link may have lost an answer or an abort, and neither can do harm twice.
-_MOST_CLEARS = 3
-_LONGEST_LINE = 10_000
+_MAX_CLEARS = 3
+_MAX_LINE = 10_000
 
 
 class Terminal:
@@ -74,8 +74,8 @@ class Terminal:
         """Not through sys.stdin, whose lock would hang the interpreter as it exits."""
         pending = b""
         with suppress(OSError, ValueError, AttributeError):  # There may be no keyboard at all.
-            while data := os.read(sys.stdin.fileno(), _LONGEST_LINE):
-                *lines, pending = (pending[-_LONGEST_LINE:] + data).split(b"\n")
+            while data := os.read(sys.stdin.fileno(), _MAX_LINE):
+                *lines, pending = (pending[-_MAX_LINE:] + data).split(b"\n")
                 for line in lines:
                     self._typed.put(line.decode(sys.stdin.encoding or "utf-8", errors="replace"))
 
@@ -133,7 +133,7 @@ class Terminal:
         elif status["fault"]:
             if status["simulated"]:  # On a real cart only a person may clear a fault.
                 self._clears += 1
-                if self._clears <= _MOST_CLEARS:
+                if self._clears <= _MAX_CLEARS:
                     field.send({"do": "clear"})
                 else:
                     self._abort()

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from hal.link.pairing import plain_secret
 from host.console.rendering import render
 
-MOST_BODY_BYTES = 100_000
+MAX_BODY_BYTES = 100_000
 _COOKIE = "ftircart"
 _COOKIE_LIFE_S = 30 * 86_400
 _OPEN_TO_ALL = "/static/console.css"  # The page that asks for the secret needs it.
@@ -71,7 +71,7 @@ class Guard:
             return PlainTextResponse("Only the console's own page may send this.", 403)
         if "transfer-encoding" in headers:
             return PlainTextResponse("The request must state its length.", 411)
-        if int(headers.get("content-length", 0)) > MOST_BODY_BYTES:
+        if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
             return PlainTextResponse("That is too long to send.", 413)
         return None
 

@@ -15,7 +15,7 @@ OFFERED = {
     "report.xlsx": "Workbook",
     "results.csv": "Results",
 }
-MOST_LISTED = 100
+MAX_LISTED = 100
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Jobs:
     def listed(self, but: Path | None = None) -> list[Listing]:
         """The latest first. Each verdict comes from the journal, which is read once."""
         stamps = {folder: _stamp(folder) for folder in self._folders() if folder != but}
-        latest = sorted(stamps, key=stamps.__getitem__, reverse=True)[:MOST_LISTED]
+        latest = sorted(stamps, key=stamps.__getitem__, reverse=True)[:MAX_LISTED]
         with self._reading:
             for folder in latest:
                 if folder not in self._listings or self._listings[folder][0] != stamps[folder]:

@@ -17,8 +17,8 @@ from host.console.jobs import Jobs
 from host.console.link import CartLink
 from host.errors import InputError
 from host.job.testfile import CartAddress, TestFile
-from host.session.station import cannot_listen
 from host.simulation.live import LiveCart
+from host.station.station import cannot_listen
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from host.console.charts import Axis, Chart, Columns
 from host.job.history import Job
 from host.job.model import Scan
 from host.job.spectra import JobSpectra
-from host.quant.plot import HIGHEST_ABSORBANCE
+from host.quant.diagnostics.plot import HIGHEST_ABSORBANCE
 from host.quant.results import Curves
 from host.spectra.spectrum import Region
 

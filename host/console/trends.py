@@ -7,17 +7,17 @@ import numpy as np
 from host.console.charts import Axis, Chart, Columns, Ticks
 from host.job.history import Job
 from host.job.model import Scan
-from host.quant.grid import Mask
+from host.quant.calibration.grid import Mask
 from host.quant.results import value_and_interval
 from host.spectra.spectrum import Array
 
 _STACK_GAS = ("sample", "unspiked")
 _COLUMNS = 200
-_LEAST_SPAN_S = 600
+_MIN_SPAN_S = 600
 _TICK_STEPS_S = [60 * minutes for minutes in (5, 15, 30, 60, 120, 360, 720)] + [
     86_400 * days for days in (1, 2, 7, 30)
 ]
-_MOST_TICKS = 4
+_MAX_TICKS = 4
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[
         return []
     first_s = max(scans[0].time_s, now_s - 3600 * hours) if hours else scans[0].time_s
     shown = [scan for scan in scans if scan.time_s >= first_s] or scans[-1:]
-    span_s = max(now_s - shown[0].time_s, _LEAST_SPAN_S)
+    span_s = max(now_s - shown[0].time_s, _MIN_SPAN_S)
     x_axis = Axis(shown[0].time_s - 0.02 * span_s, shown[0].time_s + 1.02 * span_s)
     x = x_axis.place(np.array([scan.time_s for scan in shown]))
     is_valid = np.array([not scan.excluded for scan in shown])
@@ -75,7 +75,7 @@ def _chart(x: Array, ppm: Array, u95: Array, is_valid: Mask, x_ticks: Ticks) -> 
 
 def _time_ticks(job: Job, axis: Axis) -> Ticks:
     span_s = axis.last - axis.first
-    step_s = next((one for one in _TICK_STEPS_S if span_s <= _MOST_TICKS * one), _TICK_STEPS_S[-1])
+    step_s = next((one for one in _TICK_STEPS_S if span_s <= _MAX_TICKS * one), _TICK_STEPS_S[-1])
     start = job.clock.wall(axis.first)
     into_day_s = (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
     times_s = np.arange(axis.first + -into_day_s % min(step_s, 86_400), axis.last, step_s)

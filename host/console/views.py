@@ -11,7 +11,7 @@ from device.signals import CYLINDERS, PARTS, SENSORS, Message
 from hal.sim.faults import KINDS
 from host.console import form, trends
 from host.console.desk import Desk
-from host.console.jobs import MOST_LISTED, OFFERED
+from host.console.jobs import MAX_LISTED, OFFERED
 from host.console.practice import SPEEDS
 from host.console.rendering import duration, render
 from host.console.spectrum import Refitter, latest_scan
@@ -27,7 +27,7 @@ from host.simulation.live import LiveCart
 from host.simulation.rehearsal import outlasts_rehearsal, rehearse
 
 _REFUSAL_SHOWN_S = 8.0
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 _HOURS = {"1": 1, "24": 24}
 
 Query = Mapping[str, str]
@@ -109,7 +109,7 @@ class Views:
                 return render("job", job=None)
             now_s, scans = self._now_s(job), trends.stack_scans(job)
             checks, runs = job.checks(), job.runs()
-            troubles = [one for one in checks if one.message and one.counts][-_MOST_ROWS:]
+            troubles = [one for one in checks if one.message and one.counts][-_MAX_ROWS:]
             return render(
                 "job",
                 job=job,
@@ -121,7 +121,7 @@ class Views:
                 checks=checks,
                 runs=runs,
                 deviations=remarks.deviations(job),
-                most_rows=_MOST_ROWS,
+                most_rows=_MAX_ROWS,
             )
 
     def _spectrum(self, query: Query) -> bytes:
@@ -148,7 +148,7 @@ class Views:
             listings=listings,
             files=files,
             labels=OFFERED,
-            is_cut_short=len(listings) == MOST_LISTED,
+            is_cut_short=len(listings) == MAX_LISTED,
         )
 
     def _age(self, job: Job, scan: Scan) -> Age:

@@ -9,7 +9,7 @@ from host.spectra.axis import is_even, spacing
 from host.spectra.spectrum import Kind, Spectrum
 
 _VALUES_PER_LINE = 5  # Lines stay within the standard's 80 characters.
-_LARGEST_INTEGER = 2**31 - 1
+_MAX_INTEGER = 2**31 - 1
 _X_UNITS = {"cm-1": "1/CM", "um": "MICROMETERS", "nm": "NANOMETERS", "points": "POINTS"}
 _Y_UNITS = {
     Kind.ABSORBANCE: "ABSORBANCE",
@@ -23,7 +23,7 @@ _Y_UNITS = {
 def encode_jcamp(spectrum: Spectrum) -> bytes:
     x, y, about = spectrum.x, spectrum.y, spectrum.acquisition
     known = np.isfinite(y)
-    factor = float(np.abs(y[known]).max()) / _LARGEST_INTEGER or 1.0
+    factor = float(np.abs(y[known]).max()) / _MAX_INTEGER or 1.0
     title = f"SYNTHETIC {spectrum.name}" if about.synthetic else spectrum.name
     is_raw = spectrum.kind is Kind.INTERFEROGRAM
     records = {

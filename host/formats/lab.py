@@ -13,8 +13,8 @@ from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
 _EPOCH = datetime(1904, 1, 1, tzinfo=UTC)
 _STEPS_TO_LASER = 65536
-_MOST_ENTRIES = 1000
-_LONGEST_CELL_M = 20
+_MAX_ENTRIES = 1000
+_MAX_CELL_M = 20
 _KINDS = {"igram": Kind.INTERFEROGRAM, "igrambkg": Kind.INTERFEROGRAM, "sbeam": Kind.SINGLE_BEAM}
 
 
@@ -34,7 +34,7 @@ class _Cursor:
 
     def entries(self) -> range:
         count = self.count()
-        if count > _MOST_ENTRIES:
+        if count > _MAX_ENTRIES:
             raise DamagedError(f"it claims {count} entries")
         return range(count)
 
@@ -52,7 +52,7 @@ def recognises(data: bytes) -> bool:
         start += 4
         parameters, length = struct.unpack_from(">II", data, start)
     name = data[start + 8 : start + 8 + length] if length < 100 else b""
-    return 0 < parameters <= _MOST_ENTRIES and name.isascii() and name[:1].isalnum()
+    return 0 < parameters <= _MAX_ENTRIES and name.isascii() and name[:1].isalnum()
 
 
 def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
@@ -79,7 +79,7 @@ def _cell_state(parameters: dict[str, list[float]], comment: str) -> Acquisition
     if not (0 < pressure_atm < 100 and -ZERO_CELSIUS_K < temperature_c < 2000):
         return Acquisition(comment=comment)
     # A reference names its unit of concentration. A sample counts as 1 ppm, leaving the path.
-    is_sample = "conc unit" not in parameters and ppm_m <= _LONGEST_CELL_M
+    is_sample = "conc unit" not in parameters and ppm_m <= _MAX_CELL_M
     return Acquisition(
         path_m=round(ppm_m, 5) if is_sample and ppm_m > 0.001 else None,
         ppm_m=ppm_m if not is_sample and 0 < ppm_m < 1e9 else None,

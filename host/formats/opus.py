@@ -13,7 +13,7 @@ from host.formats.contents import DamagedError, NotInfraredError, check_points
 from host.formats.notes import acquisition_from, read_notes
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
-_MOST_BLOCKS = 1000
+_MAX_BLOCKS = 1000
 _RETARDATION_TIMES_RESOLUTION = 0.9  # Bruker's definition; most makers use 1.
 _SINGLE_BEAM, _INTERFEROGRAM, _RAMAN = 1, 2, 10
 _REFERENCE = 2
@@ -46,7 +46,7 @@ def _blocks(data: bytes) -> list[Any]:
     from brukeropus.file.parse import parse_directory, parse_header
 
     _, start, room, _ = parse_header(data)
-    entries = parse_directory(data[start : start + 12 * min(room, _MOST_BLOCKS)])
+    entries = parse_directory(data[start : start + 12 * min(room, _MAX_BLOCKS)])
     check_points(sum(abs(size) for _, size, _ in entries) // 4)
     blocks = []
     for block_type, size, offset in entries:

@@ -32,9 +32,9 @@ _UNREAD = {
     b"version https://git-lfs": "a Git LFS pointer to a file",
 }
 _EXPORT = "Export the spectrum as SPC, JCAMP-DX or two columns of text"
-_LARGEST_VALUE = float(np.finfo(np.float32).max)
+_MAX_VALUE = float(np.finfo(np.float32).max)
 _UNFILLED_BYTES = 4096  # Zeros at the end of a file that was sized first and is filled later.
-_LONGEST_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
+_MAX_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV-visible unit.
 
 
 def read_file(path: Path) -> SpectrumFile:
@@ -84,11 +84,11 @@ def is_whole(data: bytes) -> bool:
 def _checked(trace: Spectrum) -> Spectrum:
     if len(trace.x) < 2 or trace.x[0] == trace.x[-1] or not peak(trace.x) < 1e9:
         raise DamagedError("it has no usable x axis")
-    if not peak(trace.y) <= _LARGEST_VALUE:
+    if not peak(trace.y) <= _MAX_VALUE:
         known = trace.y[np.isfinite(trace.y)]
-        if not known.size or peak(known) > _LARGEST_VALUE:
+        if not known.size or peak(known) > _MAX_VALUE:
             raise DamagedError("its values are not numbers, or are absurdly large")
-    if trace.x_unit in _LONGEST_VISIBLE and trace.x.max() <= _LONGEST_VISIBLE[trace.x_unit]:
+    if trace.x_unit in _MAX_VISIBLE and trace.x.max() <= _MAX_VISIBLE[trace.x_unit]:
         raise NotInfraredError("an ultraviolet or visible spectrum")
     if trace.kind is Kind.TRANSMITTANCE and in_percent(trace.y):
         return replace(trace, kind=Kind.PERCENT_TRANSMITTANCE)

@@ -27,7 +27,7 @@ from host.formats.spc_layout import (
 )
 from host.spectra.spectrum import Array, Kind, Spectrum
 
-_MOST_SUBFILES = 65_536  # Each is numbered in 16 bits.
+_MAX_SUBFILES = 65_536  # Each is numbered in 16 bits.
 _OTHER_AXES = {
     9: "a mass spectrum",
     10: "an NMR spectrum",
@@ -165,8 +165,8 @@ def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
     if header.flags & Flag.EXPLICIT_X and not own_axes:
         x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
         offset += 4 * points
-    if not 1 <= header.subfiles <= _MOST_SUBFILES:
-        raise DamagedError(f"it has {header.subfiles} whole spectra, not 1 to {_MOST_SUBFILES}")
+    if not 1 <= header.subfiles <= _MAX_SUBFILES:
+        raise DamagedError(f"it has {header.subfiles} whole spectra, not 1 to {_MAX_SUBFILES}")
     directory = header.points if own_axes else 0  # There the count of points locates a directory.
     for index in range(header.subfiles):
         if directory:

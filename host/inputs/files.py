@@ -8,7 +8,7 @@ from pathlib import Path
 from host.errors import InputError
 
 MEGABYTE = 1_000_000
-LARGEST_FILE_BYTES = 100 * MEGABYTE
+MAX_FILE_BYTES = 100 * MEGABYTE
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -19,7 +19,7 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit_bytes: int = LARGEST_FILE_BYTES) -> bytes:
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):

@@ -198,3 +198,8 @@ def _unit_of(heading: str, name: str) -> str | None:
 
 def _words(heading: str) -> list[str]:
     return re.findall(r"(?:[^\W_]|[%/])+", unicodedata.normalize("NFKC", heading).casefold())
+
+
+def run_key(name: str) -> str:
+    """One spelling for "Run 1", "run-01", "1.0" and "1"."""
+    return re.sub(r"^(run)?0*(?=.)|\.0$", "", re.sub(r"[\s_#-]", "", name.casefold()))

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs.files import LARGEST_FILE_BYTES, read_bytes
+from host.inputs.files import MAX_FILE_BYTES, read_bytes
 
 _NOT_SPECTRA = ("[.~]*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.lock")
 _NOT_SPECTRA_ON_WINDOWS = ("*.crdownload", "thumbs.db", "desktop.ini")
@@ -98,7 +98,7 @@ class FolderWatcher:
         self._notice_silent_overwrite()
         arrivals, size = [], 0  # One poll holds about as much as one file may.
         for name in sorted(self._pending, key=lambda one: (self._pending[one].signature[1], one)):
-            if size < LARGEST_FILE_BYTES and (arrival := self._take(name)):
+            if size < MAX_FILE_BYTES and (arrival := self._take(name)):
                 arrivals.append(arrival)
                 size += len(arrival.data)
         return arrivals

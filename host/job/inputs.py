@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from host import __version__
+from host.emissions.results import check_gases
+from host.emissions.stack import read_stack_table
 from host.inputs.files import read_bytes
 from host.inputs.output import csv_bytes
 from host.job.readiness import refuse_unfit, spelled_as_in
 from host.job.testfile import TestFile
-from host.qa.emissions import check_gases
-from host.qa.stack import read_stack_table
 from host.quant.analyzer import Analyzer, load_analyzer
 from host.quant.library import COLUMNS, Library, load_library
 from host.record.writer import JobWriter

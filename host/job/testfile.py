@@ -11,9 +11,9 @@ from device.programs import PROGRAMS
 from device.settings import Plan
 from device.signals import Message
 from hal.link.wire import DEFAULT_PORT
+from host.emissions.settings import EmissionSettings
 from host.inputs.config import Section, load_config, nearest, paths_from
 from host.inputs.units import PURE_GAS_PPM
-from host.qa.emission_settings import EmissionSettings
 
 FORMAT = 1
 

@@ -14,7 +14,7 @@ def at_least(clause: str, low: float, unit: str = "") -> Limit:
 
 METHOD_320 = limits_for("m320")
 PS_15 = limits_for("ps15")
-LEAST_PEAK = 0.01  # Absorbance, where no detection limit is required (Method 320 1.2.1).
+MIN_PEAK = 0.01  # Absorbance, where no detection limit is required (Method 320 1.2.1).
 
 M301_CLAUSE = "Method 301 (2018) 12"
 METHOD_301 = METHOD_320 | {

@@ -8,7 +8,7 @@ import numpy as np
 from host.errors import InputError
 from host.spectra.spectrum import Array, Region, Spectrum
 
-FEWEST_POINTS = 3
+MIN_POINTS = 3
 
 
 def width_cm1(region: Region) -> float:
@@ -24,7 +24,7 @@ def segment(spectrum: Spectrum, region: Region) -> tuple[Array, Array]:
     low, high = region
     inside = (spectrum.x >= low) & (spectrum.x <= high)
     x, y = spectrum.x[inside], spectrum.y[inside]
-    if len(x) < FEWEST_POINTS or max(x[0] - low, high - x[-1]) > 2 * np.diff(x).max():
+    if len(x) < MIN_POINTS or max(x[0] - low, high - x[-1]) > 2 * np.diff(x).max():
         raise InputError(
             spectrum.name,
             f"the spectrum does not cover {label(region)}",

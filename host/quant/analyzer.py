@@ -10,21 +10,21 @@ from threadpoolctl import ThreadpoolController
 
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
-from host.quant import instrument
-from host.quant.calibration import Calibration, calibrate
-from host.quant.classical import classical_fit
-from host.quant.fitter import Fitter
-from host.quant.flags import flags
-from host.quant.grid import MID_INFRARED, Grid
+from host.quant.calibration import instrument
+from host.quant.calibration.grid import MID_INFRARED, Grid
+from host.quant.calibration.references import Calibration, calibrate
+from host.quant.calibration.regions import analytical_regions
+from host.quant.calibration.resolution import Footing, Matcher
+from host.quant.fitting.classical import classical_fit
+from host.quant.fitting.fitter import Fitter
+from host.quant.fitting.flags import flags
+from host.quant.fitting.model import Model
+from host.quant.fitting.solver import Solution
+from host.quant.fitting.survey import survey
+from host.quant.fitting.uncertainty import intervals
 from host.quant.library import Library, load_library
-from host.quant.matching import Footing, Matcher
 from host.quant.method import Method, load_method
-from host.quant.model import Model
-from host.quant.regions import analytical_regions
 from host.quant.results import Curves, Fit
-from host.quant.solver import Solution
-from host.quant.survey import survey
-from host.quant.uncertainty import intervals
 from host.spectra.axis import spacing
 from host.spectra.lineshape import LineShape
 from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum

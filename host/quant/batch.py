@@ -11,7 +11,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from host.errors import InputError
 from host.quant.files import FILES_AT_ONCE, FileAnalyzer, FileResult
 
-FEWEST_TO_SHARE = 200  # Fewer are done before a second process has started.
+MIN_TO_SHARE = 200  # Fewer are done before a second process has started.
 _CHUNKS_AHEAD = 3
 
 _Results = list[FileResult | InputError]
@@ -21,7 +21,7 @@ _helpers_analyzer: list[FileAnalyzer] = []
 def analyse_files(
     analyzer: FileAnalyzer, files: Sequence[str]
 ) -> Iterator[FileResult | InputError]:
-    if len(files) < FEWEST_TO_SHARE or (os.cpu_count() or 1) < 2:
+    if len(files) < MIN_TO_SHARE or (os.cpu_count() or 1) < 2:
         yield from analyzer.analyse(files)
         return
     yield from analyzer.analyse(files[:1])  # So that the helper inherits what this works out.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from host.inputs.numbers import rounded
-from host.quant.grid import Mask
+from host.quant.calibration.grid import Mask
 from host.spectra.spectrum import Array
 
 

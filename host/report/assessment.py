@@ -6,13 +6,13 @@ from host.job.history import Job
 from host.job.model import Run, Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import Analyte
-from host.qa.criteria import LEAST_PEAK
+from host.qa.criteria import MIN_PEAK
 from host.qa.cts import Standard
-from host.qa.evidence import Evidence, Sample
-from host.qa.protocol import Assessment, assess
-from host.qa.suitability import Situation, Target
+from host.qa.protocol.assessment import Assessment, assess
+from host.qa.protocol.spectra import Evidence, Sample
+from host.qa.protocol.suitability import Situation, Target
 
-MOST_RUNS = 6
+MAX_RUNS = 6
 _LOOSEST_UNCERTAINTY = 0.999
 
 
@@ -33,8 +33,8 @@ def unexplained(scan: Scan) -> float:
 def representatives(job: Job, runs: list[Run]) -> dict[str, Scan]:
     """The worst-fitted sample of each run. Of many runs, a few evenly spaced and the worst."""
     worst = {run.name: max(run.samples, key=unexplained) for run in runs}
-    if len(worst) > MOST_RUNS:
-        chosen = set(list(worst)[:: math.ceil(len(worst) / (MOST_RUNS - 1))])
+    if len(worst) > MAX_RUNS:
+        chosen = set(list(worst)[:: math.ceil(len(worst) / (MAX_RUNS - 1))])
         chosen.add(max(worst, key=lambda name: unexplained(worst[name])))
         return {name: scan for name, scan in worst.items() if name in chosen}
     stack_gas = latest(job, "unspiked") or latest(job, "sample")
@@ -71,10 +71,10 @@ def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
 
 
 def _target(analyte: Analyte, situation: Situation) -> Target:
-    """With no detection limit required, the level that gives LEAST_PEAK in every region."""
+    """With no detection limit required, the level that gives MIN_PEAK in every region."""
     gas, limit_ppm = analyte.gas, analyte.detection_limit_ppm
     if limit_ppm is None:
         ppm = situation.library_ppm(gas)[0]
         peak = min(situation.peak(gas, ppm, region) for region in situation.analyzer.regions(gas))
-        limit_ppm = ppm * LEAST_PEAK / peak
+        limit_ppm = ppm * MIN_PEAK / peak
     return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _LOOSEST_UNCERTAINTY))

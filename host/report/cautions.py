@@ -7,7 +7,7 @@ from statistics import fmean
 from device.limits import FAIL, NOT_RUN, WARN
 from host.job import remarks
 from host.qa.figure import Figure, digits
-from host.quant.flags import BELOW_DETECTION
+from host.quant.fitting.flags import BELOW_DETECTION
 from host.report.findings import Findings
 
 _OWN_FIRST = 4

@@ -19,7 +19,7 @@ COLOURS: dict[Tone, tuple[str, str]] = {
     "muted": ("#5c5c5c", "#f0f0f0"),
 }
 _DIGITS = 4
-_MOST_DECIMALS = 8
+_MAX_DECIMALS = 8
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def as_number(cell: Cell) -> Number | None:
     """A bare number keeps four significant digits, unless fewer give it exactly."""
     if isinstance(cell, int | float) and math.isfinite(cell):
         most = _DIGITS - 1 - math.floor(math.log10(abs(cell) or 1))
-        most = min(max(most, 0), _MOST_DECIMALS)
+        most = min(max(most, 0), _MAX_DECIMALS)
         return Number(cell, next((n for n in range(most) if round(cell, n) == cell), most))
     return cell if isinstance(cell, Number) and math.isfinite(cell.value) else None
 

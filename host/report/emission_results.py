@@ -4,11 +4,11 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from device.limits import PASS
+from host.emissions import results as emissions
+from host.emissions.results import Emissions, GasResult
+from host.emissions.stack import read_stack_table
 from host.job.history import Job
 from host.job.model import Run
-from host.qa import emissions
-from host.qa.emissions import Emissions, GasResult
-from host.qa.stack import read_stack_table
 
 
 def compute(job: Job, runs: list[Run]) -> Emissions:

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TypeVar
 
 from device.limits import PASS
+from host.emissions.results import Emissions
 from host.errors import InputError
 from host.job.history import Job
 from host.job.spectra import JobSpectra
-from host.qa.emissions import Emissions
-from host.qa.protocol import Assessment
+from host.qa.protocol.assessment import Assessment
 from host.record.journal import read_head
 from host.report import assessment, emission_results
 from host.report.trend import Envelope

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from host.emissions.stack import read_stack_table
 from host.errors import InputError
 from host.inputs.files import read_bytes
+from host.inputs.tables import run_key
 from host.job.history import FLOW_TABLE, Job
-from host.qa.stack import read_stack_table, run_key
 from host.record.journal import JOURNAL, is_closed, stored_names
 from host.record.mirror import update_mirror
 from host.record.names import MANIFEST

@@ -18,9 +18,9 @@ from host.report.derive import write_derived
 from host.session.admission import address_of, admit, need_free, need_same_kind, spectra_folders
 from host.session.intake import Intake, Patience
 from host.session.session import Session
-from host.session.station import secret_in
 from host.session.timekeeping import Timekeeper, cart_time_s
 from host.session.troubles import FOLDER, LINK, MIRROR, Troubles
+from host.station.station import secret_in
 
 _TURN_S = 0.05
 _START_AGAIN_S = 5.0

@@ -13,15 +13,15 @@ from host.formats.reader import is_whole
 from host.inputs.files import read_bytes
 from host.inputs.watch import FolderWatcher
 from host.job.testfile import Spectrometer
+from host.matching.live import Matcher
+from host.matching.saved import Saved, companions, files_in
+from host.matching.slots import Slot, slot_of
 from host.record.journal import read_journal
-from host.session.matching import Matcher
-from host.session.saved import Saved, companions, files_in
 from host.session.session import Session
-from host.session.slots import Slot, slot_of
 
 _STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
-_MOST_STRAYS = 100
-_MOST_IN_MEMORY = 200  # Further files, as when the link is long down, are left in their folder.
+_MAX_STRAYS = 100
+_MAX_IN_MEMORY = 200  # Further files, as when the link is long down, are left in their folder.
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Intake:
         self._keep_companions(recent | self._match(slots))
         self._give_up([slot for slot in slots if not slot.scan.file], began_s)
         if is_level and not self._session.awaiting:
-            self._keep_strays(began_s - _STRAYS_WAIT_S, _MOST_STRAYS)
+            self._keep_strays(began_s - _STRAYS_WAIT_S, _MAX_STRAYS)
 
     def finish(self) -> None:
         """Keep what has matched nothing. For a job that has ended."""
@@ -130,7 +130,7 @@ class Intake:
                 if other.path != file.path or (other.form and other.data and not supersedes)
             ]
         versions.add(file.sha256)
-        if len(matcher.unmatched) > _MOST_IN_MEMORY:
+        if len(matcher.unmatched) > _MAX_IN_MEMORY:
             file.data = None
         file.arrived_s = self._last_arrival_s = self._clock()
         matcher.add(file)

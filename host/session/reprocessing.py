@@ -9,14 +9,14 @@ from host.errors import InputError
 from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
+from host.matching.joining import Joined, join
+from host.matching.saved import Saved, read_folder
 from host.record.journal import OWN_TYPES, closing_hash, event_in, read_journal
 from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
 from host.report.derive import write_derived
 from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
-from host.session.joining import Joined, join
-from host.session.saved import Saved, read_folder
 from host.session.session import Session
 
 _MADE_ANEW = ("test", "result", "answer")

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Self
 
 from device.signals import Message
+from host.checks.answers import answer
 from host.errors import InputError
 from host.formats.absorbance import find_trace
 from host.job.history import Job
@@ -21,7 +22,6 @@ from host.job.model import Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import TestFile
 from host.record.writer import JobWriter
-from host.session.questions.answering import answer
 from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from host.emissions.molar_mass import formula_of
 from host.errors import InputError
 from host.inputs.numbers import rounded
-from host.qa.molar_mass import formula_of
 from host.simulation.measured import MeasuredGases
 from host.simulation.optics import NOISE_ABSORBANCE
 from host.spectra.spectrum import Array, Conditions
@@ -21,12 +21,12 @@ TRACERS = ("SF6", "CF4", "C2F6", "C2H6", "C3H8", "CH4", "N2O")
 ANALYTES = ("CO", "NO", "NH3", "HCl", "CH2O", "SO2", "HF", "NO2", "HCN", "CH4O")
 MATRIX_PPM = {"H2O": 80_000.0, "CO2": 80_000.0}
 
-_MOST_ANALYTES = 3
+_MAX_ANALYTES = 3
 _HEADROOM = 0.9  # Of the top reference, for a cell that runs above the references' pressure.
 _CTS_PEAK_ABSORBANCE = 0.4
 _DIRECT_PEAK_ABSORBANCE = 1.0  # Method 320's range ends here.
 _MATRIX_ERROR = 0.01  # How well water and CO2 can be subtracted, as a fraction of themselves.
-_LEAST_SIGNAL_TO_NOISE = 150.0
+_MIN_SIGNAL_TO_NOISE = 150.0
 _SMOOTHING_CM1 = 40.0
 _ROUGH_ABSORBANCE = 0.005  # From point to point. A few overlapping bands are smoother than this.
 _ABSORPTIVITY_TOP_PPM = 1000.0
@@ -119,7 +119,7 @@ def cast_library(audition: Audition) -> Cast:
             "Add references of more gases or higher levels, or leave out --library",
         )
     tracer = _take(spikes, TRACERS, spare=ANALYTES)
-    analytes = tuple(_take(spikes, ANALYTES) for _ in range(min(_MOST_ANALYTES, len(spikes))))
+    analytes = tuple(_take(spikes, ANALYTES) for _ in range(min(_MAX_ANALYTES, len(spikes))))
     return Cast(
         cts_gas,
         cts[cts_gas],
@@ -137,7 +137,7 @@ def _measurable(audition: Audition, ppm: dict[str, float]) -> list[str]:
     def rank(gas: str) -> tuple[float, float]:
         return max(1, audition.range_ppm(gas)[0] / ppm[gas]), -clarity[gas]
 
-    return sorted((gas for gas in ppm if clarity[gas] >= _LEAST_SIGNAL_TO_NOISE), key=rank)
+    return sorted((gas for gas in ppm if clarity[gas] >= _MIN_SIGNAL_TO_NOISE), key=rank)
 
 
 def _take(gases: list[str], preferred: tuple[str, ...], spare: tuple[str, ...] = ()) -> str:

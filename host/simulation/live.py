@@ -22,12 +22,12 @@ from hal.sim.scanner import Exposure
 from host.errors import InputError
 from host.inputs.output import replacing
 from host.job.testfile import CartAddress, Spectrometer, TestFile
-from host.session.cart_record import MOST_UNWRITTEN
-from host.session.station import Station, open_station
 from host.simulation.demo import Stage, make_stage
+from host.station.recorder import MAX_UNWRITTEN
+from host.station.station import Station, open_station
 
 _FIRST_LINE = "# Written by 'ftircart cart --simulate'. Delete this line to keep your changes.\n"
-_LONGEST_STEP_MS = 1000
+_MAX_STEP_MS = 1000
 _NOTE_CLOCK_EVERY_MS = 600_000
 
 
@@ -154,7 +154,7 @@ class LiveCart:
             elif event["type"] == "reply" and (event["yes"] or event["topic"] == "repeat"):
                 act_on(self._prompt, self.backend.plant)
         speed = min(self.speed, 1) if self._is_waiting() else self.speed
-        step_ms = min(max(1, round(1000 * TICK_S * speed)), _LONGEST_STEP_MS)
+        step_ms = min(max(1, round(1000 * TICK_S * speed)), _MAX_STEP_MS)
         now_s = time.monotonic()
         self._due_s = max(self._due_s + step_ms / 1000 / speed, now_s - TICK_S)
         if self._due_s > now_s:
@@ -174,7 +174,7 @@ class LiveCart:
         if not engine or service.controller.state in ("prompt", "failed", "fault", "paused"):
             return True
         is_asking = isinstance(engine.request, Ask) and service.linked
-        return is_asking or self.station.record.unwritten > MOST_UNWRITTEN // 100
+        return is_asking or self.station.record.unwritten > MAX_UNWRITTEN // 100
 
     def _save(self, exposure: Exposure) -> None:
         began = self._began + timedelta(seconds=exposure.start_s)

@@ -20,7 +20,7 @@ INVENTED_GAS = "invented gas"
 INVENTED_PPM = 50.0
 
 _SAME_LEVEL = 1.05  # References closer than this are duplicates, and are averaged.
-_FEWEST_POINTS = 100
+_MIN_POINTS = 100
 _INVENTED_PEAK_ABSORBANCE = 0.15
 
 
@@ -30,7 +30,7 @@ class MeasuredGases:
         spectra = [reference.spectrum for reference in library.references]
         step_cm1 = float(np.median([(s.x[-1] - s.x[0]) / (len(s.x) - 1) for s in spectra]))
         low, high = max(s.x[0] for s in spectra), min(s.x[-1] for s in spectra)
-        if high - low < _FEWEST_POINTS * step_cm1:
+        if high - low < _MIN_POINTS * step_cm1:
             raise InputError(
                 library.path,
                 "its spectra have too few wavenumbers in common to simulate a spectrometer",

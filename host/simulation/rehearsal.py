@@ -11,7 +11,7 @@ from hal.sim.rig import Rig
 from host.errors import InputError
 from host.job.testfile import TestFile
 
-_LONGEST_HOURS = 24  # Of a program that would otherwise go on until it is stopped.
+_MAX_HOURS = 24  # Of a program that would otherwise go on until it is stopped.
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,14 @@ def fitted_for(program: str, setup: Message) -> Message:
 
 
 def outlasts_rehearsal(test: TestFile) -> bool:
-    return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _LONGEST_HOURS
+    return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _MAX_HOURS
 
 
 def rehearse(test: TestFile, setup: Message) -> list[RehearsedStep]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
     rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})
     cart = SimulatedCart(setup, rig)
-    plan = test.plan() | {"hours": min(test.cem.hours or _LONGEST_HOURS, _LONGEST_HOURS)}
+    plan = test.plan() | {"hours": min(test.cem.hours or _MAX_HOURS, _MAX_HOURS)}
     try:
         cart.start(test.program, **plan)
     except ValueError as refusal:

@@ -20,7 +20,7 @@ from host.spectra.spectrum import (
 )
 
 SCANS = 64
-LARGEST_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
+MAX_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
 
 
 class Gases(Protocol):
@@ -44,7 +44,7 @@ class SimulatedSpectrometer:
         self._gases = gases
         self._saves = saves
         self._rng = np.random.default_rng(seed % 2**64)
-        self._scale = 1 + self._rng.uniform(-LARGEST_STRETCH, LARGEST_STRETCH)
+        self._scale = 1 + self._rng.uniform(-MAX_STRETCH, MAX_STRETCH)
         self._bench = bench = Interferometer(gases.axis)
         long_average = Optics(path_m=0, noise_scale=0.5)
         self._power_on_beam = bench.single_beam(

@@ -16,7 +16,7 @@ from host.spectra.axis import is_even, spacing
 from host.spectra.spectrum import Array, Spectrum
 
 _STRETCH_POINTS = 128
-_FEWEST_STRETCHES = 8
+_MIN_STRETCHES = 8
 _BASELINE_BINS = 5  # The first bins of a stretch's transform hold its baseline.
 _NEGLIGIBLE_POWER = 1e-3
 _NOISE_FLOORS = (0, 0.05)  # What is left beyond the window's end, by rounding.
@@ -57,7 +57,7 @@ def line_shape(spectrum: Spectrum) -> LineShape:
     shape = _from_noise(spectrum.x, spectrum.y, resolutions, names)
     # Without its zero filling, the window spans all of a stretch's bins and is seen better.
     stride = 2 ** int(np.log2(1.02 * shape.resolution_cm1 / finest_cm1))
-    if stride > 1 and len(spectrum.x) > stride * _FEWEST_STRETCHES * _STRETCH_POINTS:
+    if stride > 1 and len(spectrum.x) > stride * _MIN_STRETCHES * _STRETCH_POINTS:
         return _from_noise(spectrum.x[::stride], spectrum.y[::stride], resolutions, names)
     return shape
 
@@ -112,7 +112,7 @@ def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) 
     Both are absorbance on the even axis `x`, and the model's amounts may be rough. The answer is
     `have` itself unless another shape removes most of the misfit.
     """
-    if len(x) < _FEWEST_STRETCHES * _STRETCH_POINTS:
+    if len(x) < _MIN_STRETCHES * _STRETCH_POINTS:
         return have
     seen, modelled = (_stretches(np.nan_to_num(y))[:, _BASELINE_BINS:] for y in (measured, model))
     retardation_cm = retardations_of(_STRETCH_POINTS, x)[_BASELINE_BINS:]
@@ -152,9 +152,9 @@ def _noise_power(x: Array, y: Array) -> Array | None:
     total = power[:, _BASELINE_BINS:].sum(axis=1)
     # References are often set to zero between their bands, and opaque stretches are clipped.
     alive = np.flatnonzero((total > 1e-22) & (level < np.median(level) + 1))
-    if len(alive) < _FEWEST_STRETCHES:
+    if len(alive) < _MIN_STRETCHES:
         return None
-    quiet = alive[np.argsort(total[alive])[: max(len(alive) // 5, _FEWEST_STRETCHES)]]
+    quiet = alive[np.argsort(total[alive])[: max(len(alive) // 5, _MIN_STRETCHES)]]
     return np.asarray((power[quiet] / total[quiet, None]).mean(axis=0) + 1e-30)
 
 

@@ -11,8 +11,8 @@ from host.spectra.spectrum import Array, Kind, Sampling, Spectrum
 
 HELIUM_NEON_CM1 = 15798.0
 _PHASE_POINTS = 256
-_FEWEST_POINTS = 8  # On either side of the centre burst.
-_MOST_TRANSFORM_POINTS = 2**23
+_MIN_POINTS = 8  # On either side of the centre burst.
+_MAX_TRANSFORM_POINTS = 2**23
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,11 @@ def settings_for(
             apodization or about.apodization or sampling.usual_apodization or DEFAULT_APODIZATION
         ),
         zero_fill or sampling.zero_fill or 1,
-        max(round(1.8 * folding_cm1 / phase_cm1), _FEWEST_POINTS) if phase_cm1 else _PHASE_POINTS,
+        max(round(1.8 * folding_cm1 / phase_cm1), _MIN_POINTS) if phase_cm1 else _PHASE_POINTS,
         resolution_cm1 or finest_cm1,
     )
-    if points < _FEWEST_POINTS or settings.transform_points > _MOST_TRANSFORM_POINTS:
-        cause = f"a transform needs {2 * _FEWEST_POINTS} to {_MOST_TRANSFORM_POINTS} points"
+    if points < _MIN_POINTS or settings.transform_points > _MAX_TRANSFORM_POINTS:
+        cause = f"a transform needs {2 * _MIN_POINTS} to {_MAX_TRANSFORM_POINTS} points"
         raise InputError(interferogram.name, cause, "Change the resolution or the zero filling")
     return settings
 
@@ -105,7 +105,7 @@ def split_sweeps(y: Array) -> list[Array]:
 def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
     """Each sweep of the mirror, about zero and with its long side last, and its burst's index."""
     y = interferogram.y
-    if len(y) < 4 * _FEWEST_POINTS or not np.isfinite(y).all():
+    if len(y) < 4 * _MIN_POINTS or not np.isfinite(y).all():
         cause = "the interferogram is too short, or has gaps"
         raise InputError(interferogram.name, cause, "Record it again")
     if interferogram.sampling.linearity:
@@ -117,7 +117,7 @@ def _sweeps(interferogram: Spectrum) -> list[tuple[Array, int]]:
         if np.abs(centred).argmax() > 0.6 * len(centred):
             centred = centred[::-1]
         burst = int(np.abs(centred).argmax())
-        if burst < _FEWEST_POINTS:
+        if burst < _MIN_POINTS:
             cause = "the interferogram has no centre burst with points on both sides"
             raise InputError(interferogram.name, cause, "Export the whole interferogram")
         sweeps.append((centred, burst))

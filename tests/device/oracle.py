@@ -5,7 +5,7 @@ PARTS = (
     "pump_2", "sample_2", "cell_2_sample", "to_cell_2",
 )  # fmt: skip
 CYLINDERS = {"zero", "cts", "spike"}
-SET_POINT_C, COLDEST_C, MOST_MMHG, LEAST_LPM, MOST_SPIKE = 191, 166, 950, 0.3, 0.10
+SET_POINT_C, COLDEST_C, MAX_MMHG, MIN_LPM, MAX_SPIKE = 191, 166, 950, 0.3, 0.10
 
 
 def sources(on):
@@ -72,11 +72,11 @@ def _probe_breach(on, flood, readings, asked_lpm):
     added_lpm = readings["spike_flow_lpm"]
     if flood:
         metered = "sample" in on and "seal" not in on
-        exceeds = "pump" not in on or (metered and added_lpm > max(drawn_lpm, LEAST_LPM))
+        exceeds = "pump" not in on or (metered and added_lpm > max(drawn_lpm, MIN_LPM))
         return None if exceeds else "a flood under the sample flow"
-    if drawn_lpm < LEAST_LPM:
+    if drawn_lpm < MIN_LPM:
         return "a spike with no sample flow"
-    return "a spike over its ratio" if max(added_lpm, asked_lpm) > MOST_SPIKE * drawn_lpm else None
+    return "a spike over its ratio" if max(added_lpm, asked_lpm) > MAX_SPIKE * drawn_lpm else None
 
 
 def breach(on, flood, readings, asked_lpm):
@@ -85,7 +85,7 @@ def breach(on, flood, readings, asked_lpm):
         return found
     if not needed_sensors(on) <= set(readings):
         return "an invalid sensor"
-    if any(gases and readings[cell + "_mmhg"] > MOST_MMHG for cell, gases in sources(on).items()):
+    if any(gases and readings[cell + "_mmhg"] > MAX_MMHG for cell, gases in sources(on).items()):
         return "an inlet above the pressure limit"
     if any(readings[place + "_c"] < COLDEST_C for place in holding_stack_gas(on, flood)):
         return "stack gas in the cold"

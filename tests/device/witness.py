@@ -163,5 +163,5 @@ class Witness:
         assert gas in _IN_THE_CELL[kind], moment
         assert volumes >= 10 or kind in _CHANGING, moment
         if "seal" not in on and kind != "decay":
-            assert readings[cell + "_flow_lpm"] >= oracle.LEAST_LPM, moment
+            assert readings[cell + "_flow_lpm"] >= oracle.MIN_LPM, moment
         assert not (moment.paused and kind == "sample"), moment

@@ -76,7 +76,7 @@ def command(
 
     from hal.config import CartConfig
     from host.cli import serving
-    from host.session.station import load_cart_config
+    from host.station.station import load_cart_config
 
     if off:
         assert config

@@ -68,7 +68,7 @@ def command(
     from host.console.practice import practice_cart
     from host.console.server import open_console
     from host.job.testfile import load_test
-    from host.session.station import secret_in
+    from host.station.station import secret_in
 
     if not secret_file and not is_loopback(host):
         secret_file = default_secret_file().with_name("console-secret")

@@ -53,7 +53,7 @@ def command(
     if plot:
         _draw(curves, spectrum.name, span, plot, force)
     if save_method:
-        from host.quant.choices import pinned
+        from host.quant.diagnostics.choices import pinned
         from host.quant.method_file import method_text
 
         with replacing(save_method, force) as temporary:
@@ -64,7 +64,7 @@ def command(
 def _draw(
     curves: "Curves", title: str, span: tuple[float, float] | None, plot: Path, force: bool
 ) -> None:
-    from host.quant.plot import plot_fit
+    from host.quant.diagnostics.plot import plot_fit
 
     low, high = sorted(span or (curves.x[0], curves.x[-1]))
     low, high = max(low, curves.x[0]), min(high, curves.x[-1])
@@ -82,7 +82,7 @@ def _show(curves: "Curves") -> None:
     from rich.table import Table
 
     from host.cli.printing import literal
-    from host.quant.choices import sources
+    from host.quant.diagnostics.choices import sources
     from host.quant.results import value_and_interval
 
     fit = curves.fit

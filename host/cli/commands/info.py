@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from host.formats.contents import SpectrumFile
     from host.spectra.spectrum import Spectrum
 
-_MOST_ROWS = 25
+_MAX_ROWS = 25
 
 
 @click.command("info")
@@ -67,7 +67,7 @@ def _show(contents: "SpectrumFile") -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     headings = ("trace", "name", "kind", "points", "x", "y")
     table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None)
-    for number, trace in enumerate(contents.traces[:_MOST_ROWS], 1):
+    for number, trace in enumerate(contents.traces[:_MAX_ROWS], 1):
         about = _summary(trace)
         table.add_row(
             str(number),
@@ -79,8 +79,8 @@ def _show(contents: "SpectrumFile") -> None:
         )
     click.echo(printable(f"{contents.path}: {contents.format}"))
     console.print(table)
-    if len(contents.traces) > _MOST_ROWS:
-        click.echo(f"and {len(contents.traces) - _MOST_ROWS} more; --json lists them all")
+    if len(contents.traces) > _MAX_ROWS:
+        click.echo(f"and {len(contents.traces) - _MAX_ROWS} more; --json lists them all")
     for name, value in asdict(contents.traces[0].acquisition).items():
         if value not in (None, "") and value is not False:
             click.echo(

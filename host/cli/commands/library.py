@@ -27,7 +27,7 @@ def command(table: Path) -> None:
     from rich.table import Table
 
     from host.cli.printing import literal
-    from host.quant.check import LibraryCheck
+    from host.quant.diagnostics.library_check import LibraryCheck
     from host.quant.library import load_library
 
     library = load_library(table)

@@ -9,7 +9,7 @@ from host.cli.options import PATH
 from host.cli.status import status_of
 
 if TYPE_CHECKING:
-    from host.qa.plan import Plan, Proposal
+    from host.qa.protocol.plan import Plan, Proposal
 
 _VERDICTS = {
     PASS: "This set-up will do.",
@@ -67,7 +67,7 @@ def command(as_json: bool, **options: Any) -> None:
     """
     from host.cli.figures import json_of
     from host.cli.plan_options import PlanOptions
-    from host.qa.plan import plan
+    from host.qa.protocol.plan import plan
 
     proposal = PlanOptions(**options).proposal()
     result = plan(proposal)

@@ -48,8 +48,8 @@ def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
     Example:
       ftircart stats spike spike.csv --direct 100 --dilution 0.08
     """
-    from host.qa.spike import recover
-    from host.qa.tables import read_spikes
+    from host.qa.stats.spike import recover
+    from host.qa.stats.tables import read_spikes
 
     _finish("QA spike", recover(*read_spikes(table), *_spike_gas(direct, dilution)), as_json)
 
@@ -75,8 +75,8 @@ def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool
     Example:
       ftircart stats validation pairs.csv --direct 100 --dilution 10 --rule ps15
     """
-    from host.qa.tables import read_spikes
-    from host.qa.validation import validate
+    from host.qa.stats.tables import read_spikes
+    from host.qa.stats.validation import validate
 
     result = validate(*read_spikes(table), *_spike_gas(direct, dilution), rule)
     _finish("Validation", result, as_json)
@@ -100,8 +100,8 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
     Example:
       ftircart stats rata runs.csv
     """
-    from host.qa.rata import relative_accuracy
-    from host.qa.tables import read_runs
+    from host.qa.stats.rata import relative_accuracy
+    from host.qa.stats.tables import read_runs
 
     result = relative_accuracy(
         *read_runs(table),
@@ -133,8 +133,8 @@ def audit(
     Example:
       ftircart stats audit results.csv certified.csv --uncertainty 2
     """
-    from host.qa.audit import audit_spectra
-    from host.qa.tables import read_pairs
+    from host.qa.stats.audit import audit_spectra
+    from host.qa.stats.tables import read_pairs
 
     percent = parse_unitless(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
     _finish("Audit spectra", audit_spectra(read_pairs(results, certified, gases), percent), as_json)
@@ -154,8 +154,8 @@ def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bo
     Example:
       ftircart stats independent results.csv theirs.csv --gas CO
     """
-    from host.qa.audit import independent_analysis
-    from host.qa.tables import read_pairs
+    from host.qa.stats.audit import independent_analysis
+    from host.qa.stats.tables import read_pairs
 
     result = independent_analysis(read_pairs(results, theirs, gases))
     _finish("Independent analysis", result, as_json)

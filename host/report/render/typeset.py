@@ -20,9 +20,9 @@ PRINTED_WHOLE = 400  # Rows.
 _ABRIDGED_TO = 100
 _SIZES = (7.5, 7.0, 6.5, 6.0)
 _PADDING = 3
-_LONGEST_WORD = 24  # In ems. A longer one is broken.
+_MAX_WORD = 24  # In ems. A longer one is broken.
 _HEADING_SHARE = 0.42  # Of its width on one line: room for it on about three.
-_LONGEST_CELL = 4000  # Letters.
+_MAX_CELL = 4000  # Letters.
 
 
 @cache
@@ -38,8 +38,8 @@ def load_fonts() -> frozenset[int]:
 def printed(cell: Cell) -> str:
     """A letter that the font lacks is given by its code, which a blank box would lose."""
     text, known = shown(cell), load_fonts()
-    if len(text) > _LONGEST_CELL:
-        text = text[:_LONGEST_CELL] + "… (the rest is in report.html)"
+    if len(text) > _MAX_CELL:
+        text = text[:_MAX_CELL] + "… (the rest is in report.html)"
     if text.isascii():
         return text
     return "".join(c if ord(c) in known or c == "\n" else f"[U+{ord(c):04X}]" for c in text)
@@ -95,9 +95,9 @@ def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, 
     for column in columns:
         words = (_ems(word, font) for text, font in set(column) for word in text.split())
         heading = _HEADING_SHARE * _ems(*column[0])
-        least.append(min(max([1, heading, *words]), _LONGEST_WORD) + 0.01)
+        least.append(min(max([1, heading, *words]), _MAX_WORD) + 0.01)
         whole = max((_ems(text, font) for text, font in set(column[1:])), default=0)
-        most.append(max(least[-1], min(whole + 0.01, 3 * _LONGEST_WORD)))
+        most.append(max(least[-1], min(whole + 0.01, 3 * _MAX_WORD)))
     room = width - 2 * _PADDING * len(columns)
     size = next((size for size in _SIZES if sum(most) * size <= room), None)
     if size:

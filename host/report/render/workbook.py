@@ -29,7 +29,7 @@ from host.report.document import (
     shown,
 )
 
-_LEAST_COLUMNS = 7
+_MIN_COLUMNS = 7
 _NARROWEST, _WIDEST = 13, 42  # In letters.
 _LINE_PT, _LINE_PX, _TALLEST_PT = 15, 20, 409
 
@@ -151,7 +151,7 @@ def _colours(tone: Tone) -> dict[str, Any]:
 
 def _widths(section: Section) -> list[int]:
     tables = [block for block in section.blocks if isinstance(block, Table)]
-    widths = [_NARROWEST] * max([_LEAST_COLUMNS, *(len(table.headings) for table in tables)])
+    widths = [_NARROWEST] * max([_MIN_COLUMNS, *(len(table.headings) for table in tables)])
     widths[0] = 2 * _NARROWEST
     for row in (row for table in tables for row in table.rows):
         for column, cell in enumerate(row):

@@ -27,10 +27,10 @@ _PROGRAMS = {
     "": "Job that never started",
 }
 _FULL_TESTS = ("emissions-test", "batch", "static")
-_MOST_REASONS = 5
-_MOST_CAUTIONS = 12
-_LONGEST_FACT = 160
-_LONGEST_POINT = 600
+_MAX_REASONS = 5
+_MAX_CAUTIONS = 12
+_MAX_FACT_CHARS = 160
+_MAX_POINT_CHARS = 600
 
 
 def title(job: Job) -> str:
@@ -65,11 +65,11 @@ def watermark(found: Findings) -> str:
 def blocks(found: Findings, results: Sequence[Block], cautions: list[str]) -> Iterator[Block]:
     job = found.job
     yield from _banners(found)
-    yield _few("Why the test is not valid", job.shortfalls(), _MOST_REASONS, "bad")
+    yield _few("Why the test is not valid", job.shortfalls(), _MAX_REASONS, "bad")
     yield Facts("", _particulars(found))
     yield from results
-    yield _few("Deviations", remarks.deviations(job) or ["None."], _MOST_REASONS)
-    yield _few("Cautions, which do not change the verdict", cautions or ["None."], _MOST_CAUTIONS)
+    yield _few("Deviations", remarks.deviations(job) or ["None."], _MAX_REASONS)
+    yield _few("Cautions, which do not change the verdict", cautions or ["None."], _MAX_CAUTIONS)
     yield Text(f"Closing hash of the record: {found.head.hash}", "muted")
 
 
@@ -99,7 +99,7 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
     site = dict(job.test.site) if job.test else {"name": "not recorded: the job has no test file"}
     labels = {"name": "Site", "source": "Source", "client": "Client", "operator": "Operator"}
     pairs: list[tuple[str, Cell]] = [
-        (label, _clipped(site[key], _LONGEST_FACT))
+        (label, _clipped(site[key], _MAX_FACT_CHARS))
         for key, label in labels.items()
         if site.get(key)
     ]
@@ -109,7 +109,7 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
         pairs.append(("Time", f"{when} (all times are UTC{start.isoformat()[-6:]})"))
     pairs.append(("Rules", RULES[job.rules]))
     if job.reprocessed:
-        source = _clipped(job.reprocessed[-1]["source"], _LONGEST_FACT)
+        source = _clipped(job.reprocessed[-1]["source"], _MAX_FACT_CHARS)
         pairs.append(
             ("Reprocessed", f"from the job '{source}'; the last section lists what changed")
         )
@@ -117,7 +117,7 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
 
 
 def _few(heading: str, items: list[str], most: int, tone: Tone = "plain") -> Points:
-    kept = [_clipped(item, _LONGEST_POINT) for item in items[:most]]
+    kept = [_clipped(item, _MAX_POINT_CHARS) for item in items[:most]]
     if len(items) > most:
         kept.append(f"And {len(items) - most} more: see Deviations and log.")
     return Points(heading, kept, tone)

@@ -9,7 +9,7 @@ from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import hours
 
-_MOST_GAS_COLUMNS = 6
+_MAX_GAS_COLUMNS = 6
 _AS_MEASURED = (
     "Averages are of the valid spectra, as measured: with no correction factor, and nothing put "
     "in place of low values. The first and last clock hours are covered only in part."
@@ -41,7 +41,7 @@ def brief(found: Findings) -> Iterator[Block]:
 
 def blocks(found: Findings) -> Iterator[Block]:
     every = hours(found.job)
-    for gases in cells.in_groups(found.analytes, _MOST_GAS_COLUMNS):
+    for gases in cells.in_groups(found.analytes, _MAX_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(hour.start, Number(hour.valid_percent, 1), hour.valid, hour.invalid),

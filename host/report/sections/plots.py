@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from host.job.model import Scan
 from host.qa.regions import label
-from host.quant.plot import plot_fit
+from host.quant.diagnostics.plot import plot_fit
 from host.quant.results import Curves
 from host.report.assessment import latest, representatives, unexplained
 from host.report.document import Block, Picture, shown
@@ -20,9 +20,9 @@ from host.report.tables import file_name
 
 _WIDTH_IN = 10.0
 _DPI = 130
-_MOST_PANELS = 8
-_MOST_RUN_LABELS = 12
-_LONGEST_LABEL = 24
+_MAX_PANELS = 8
+_MAX_RUN_LABELS = 12
+_MAX_LABEL_CHARS = 24
 _SENSOR_UNITS = {"_mmhg": "Pressure, mmHg", "_c": "Temperature, °C", "_lpm": "Flow, L/min"}
 _SERIES: dict[str, tuple[str, str, Callable[[Scan], bool]]] = {
     "other sample": (
@@ -64,9 +64,9 @@ def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[A
     figure = Figure(figsize=(_WIDTH_IN, height_in))
     panels = list(figure.subplots(len(names), squeeze=False)[:, 0])
     figure.subplots_adjust(0.09, 0.5 / height_in, 0.87, 1 - 0.25 / height_in, hspace=0.12)
-    runs = found.all_runs if len(found.all_runs) <= _MOST_RUN_LABELS else []
+    runs = found.all_runs if len(found.all_runs) <= _MAX_RUN_LABELS else []
     for axes, name in zip(panels, names, strict=True):
-        axes.set_ylabel(shown(name)[:_LONGEST_LABEL], parse_math=False, fontsize=9)
+        axes.set_ylabel(shown(name)[:_MAX_LABEL_CHARS], parse_math=False, fontsize=9)
         axes.set_xlim(0, max(found.job.clock.latest_s, 1) / 3600)
         axes.tick_params(labelsize=8, labelbottom=axes is panels[-1])
         axes.ticklabel_format(useOffset=False)
@@ -93,7 +93,7 @@ def _concentrations(found: Findings) -> Iterator[Picture]:
         del series["spiked"]
     if not any(series.values()):
         return
-    for gases in cells.in_groups(found.analytes, _MOST_PANELS):
+    for gases in cells.in_groups(found.analytes, _MAX_PANELS):
         figure, panels = _against_time(found, gases)
         for axes, gas in zip(panels, gases, strict=True):
             for name, scans in ((name, scans) for name, scans in series.items() if scans):
@@ -132,7 +132,7 @@ def _fit(found: Findings, scan: Scan) -> Iterator[Picture]:
 
 
 def _regions(found: Findings, curves: Curves, about: str) -> Picture:
-    gases = found.analytes[:_MOST_PANELS]
+    gases = found.analytes[:_MAX_PANELS]
     columns = min(len(gases), 2)
     rows = -(-len(gases) // columns)
     figure = Figure(figsize=(_WIDTH_IN, 2.4 * rows))

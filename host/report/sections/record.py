@@ -25,7 +25,7 @@ _KINDS: dict[str, Cell] = {
     "abort": Mark("abort", "bad"),
     "void": Mark("void", "caution"),
 }
-_MOST_POINTS = 50
+_MAX_POINTS = 50
 
 
 def log(found: Findings, cautions: list[str]) -> Iterator[Block]:
@@ -53,7 +53,7 @@ def log(found: Findings, cautions: list[str]) -> Iterator[Block]:
 
 
 def _listed(title: str, items: list[str]) -> Block:
-    if len(items) <= _MOST_POINTS:
+    if len(items) <= _MAX_POINTS:
         return Points(title, items)
     return Table(title, ("No.", "Text"), list(enumerate(items, 1)))
 

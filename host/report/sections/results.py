@@ -4,23 +4,23 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from device.limits import FAIL, PASS
-from host.qa.emission_settings import Basis
-from host.qa.emissions import BASES, Emissions, GasResult, Values
+from host.emissions.results import BASES, Emissions, GasResult, Values
+from host.emissions.settings import Basis
 from host.quant.results import decimals
 from host.report.document import Banner, Block, Cell, Mark, Number, Row, Table, Text, as_number
 from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name, fitted_gases
 
-_MOST_RUN_COLUMNS = 4
-_MOST_GAS_COLUMNS = 6
+_MAX_RUN_COLUMNS = 4
+_MAX_GAS_COLUMNS = 6
 _PERMIT = {PASS: Mark("within", "good"), FAIL: Mark("EXCEEDED", "bad")}
 
 
 def brief(found: Findings) -> Iterator[Block]:
     if not (emissions := found.emissions):
         return
-    by_run = 1 < len(found.runs) <= _MOST_RUN_COLUMNS
+    by_run = 1 < len(found.runs) <= _MAX_RUN_COLUMNS
     wet, *others = _headings(emissions).values()
     others = [f"Mean, {heading}" for heading in others]
     headings = [
@@ -195,7 +195,7 @@ def _other_gases(found: Findings) -> Table:
 
 
 def _samples(found: Findings) -> Iterator[Table]:
-    for gases in cells.in_groups(found.analytes, _MOST_GAS_COLUMNS):
+    for gases in cells.in_groups(found.analytes, _MAX_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(run.name, found.time(scan.time_s), file_name(scan)),

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from host.job.model import Check
-from host.qa.validation import Validation, validate
+from host.qa.stats.validation import Validation, validate
 from host.report.document import Block, Number, Row, Table
 from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
 
 _SPIKE_KINDS = ("direct", "unspiked", "spiked", "system")
-_MOST_GAS_COLUMNS = 5
+_MAX_GAS_COLUMNS = 5
 
 
 def validations(found: Findings, check: Check) -> dict[str, Validation]:
@@ -61,7 +61,7 @@ def _spike_spectra(found: Findings) -> Iterator[Table]:
         return
     held = {gas for one in test.cylinders if one.use in ("spike", "audit") for gas in one.ppm}
     spiked = [gas for gas in scans[0].fit.ppm if gas in held]
-    for gases in cells.in_groups(spiked, _MOST_GAS_COLUMNS):
+    for gases in cells.in_groups(spiked, _MAX_GAS_COLUMNS):
         rows: list[Row] = [
             (
                 *(found.time(scan.time_s), file_name(scan), scan.kind),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from host.qa.criteria import LEAST_PEAK
+from host.qa.criteria import MIN_PEAK
 from host.qa.figure import Figure
-from host.qa.protocol import AnalyteAssessment
+from host.qa.protocol.assessment import AnalyteAssessment
 from host.qa.regions import label
 from host.report.assessment import representatives
 from host.report.document import Block, Row, Table, Text
@@ -47,7 +47,7 @@ def blocks(found: Findings) -> Iterator[Block]:
         target = analyte.target
         note = f"DL is {target.detection_limit_ppm:.3g} ppm"
         if asked.detection_limit_ppm is None:
-            note += f" (none was required: this gives a peak of {LEAST_PEAK} absorbance)"
+            note += f" (none was required: this gives a peak of {MIN_PEAK} absorbance)"
         note += f" and AU is {100 * target.uncertainty:.3g} %. "
         note += f"Analytical regions: {', '.join(map(label, analyte.regions))}."
         yield cells.figure_table(f"{target.gas}: the method", analyte.figures, note)

@@ -3,7 +3,7 @@ from contextlib import suppress
 import pytest
 
 from hal.link.pairing import plain_secret
-from host.console.access import MOST_BODY_BYTES, is_loopback
+from host.console.access import MAX_BODY_BYTES, is_loopback
 from host.console.server import open_console
 from host.errors import InputError
 from host.record.writer import JobWriter
@@ -109,7 +109,7 @@ def test_no_link_leads_out_of_the_jobs(site):
 
 
 def test_a_request_is_bounded(site):
-    assert ask(site.url, "/order/note", "", Content_Length=str(MOST_BODY_BYTES + 1)).status == 413
+    assert ask(site.url, "/order/note", "", Content_Length=str(MAX_BODY_BYTES + 1)).status == 413
     assert ask(site.url, "/order/note", "0\r\n\r\n", Transfer_Encoding="chunked").status == 411
     with suppress(ConnectionError):  # It may hang up before it has been sent it all.
         assert site.get("/", Padding="x" * 1_000_000).status == 400

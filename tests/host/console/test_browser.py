@@ -13,7 +13,7 @@ from host.job.testfile import CartAddress
 from host.record.verify import verify
 from tests.host.console.helper import MARKUP, console_on, until
 from tests.support import require
-from tools.browser import chromium
+from tools.browser.chromium import chromium
 
 DESKTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}

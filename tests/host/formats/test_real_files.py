@@ -8,7 +8,8 @@ from host.formats.reader import read_file
 from host.spectra.deresolve import alike, deresolve
 from host.spectra.lineshape import LineShape, line_shape
 from tests.support import cli
-from tools import cts_figures, transform_figures
+from tools.accuracy import deresolve as cts_figures
+from tools.accuracy import transform as transform_figures
 
 NOT_INFRARED = {
     "jcamp/BRUKSQZ.DX": "NMR",

@@ -3,8 +3,9 @@ import pytest
 from pytest import approx
 
 from host.errors import InputError
-from host.qa import cts, niosh
+from host.qa import cts
 from host.qa.cts import Standard
+from host.qa.protocol import niosh
 from host.spectra.spectrum import Conditions
 from tests.host.qa.spectra import AXIS, GAUSSIAN_AREA, gaussian, line, spectrum
 

@@ -7,7 +7,7 @@ from pytest import approx
 from host.qa import cts
 from host.spectra.resample import resample
 from tests.support import ROOT
-from tools import epa_cts
+from tools.accuracy import epa_cts
 
 
 @pytest.fixture(scope="module")

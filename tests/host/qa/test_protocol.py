@@ -6,11 +6,11 @@ from pytest import approx
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.qa.cts import Standard
-from host.qa.evidence import Evidence, Sample
-from host.qa.protocol import assess
+from host.qa.protocol.assessment import assess
+from host.qa.protocol.run_figures import overall_figures
+from host.qa.protocol.spectra import Evidence, Sample
+from host.qa.protocol.suitability import Situation, Target, calibration_figures
 from host.qa.regions import cropped
-from host.qa.run_figures import overall_figures
-from host.qa.suitability import Situation, Target, calibration_figures
 from host.quant.analyzer import Analyzer
 from host.quant.library import load_library
 from host.quant.method import load_method

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from host.errors import InputError
-from host.qa import spike
+from host.qa.stats import spike
 
 
 def failed(result):

@@ -2,9 +2,9 @@
 
 import pytest
 
+from host.emissions.stack import read_stack_table
 from host.errors import InputError
-from host.qa.stack import read_stack_table
-from host.qa.tables import read_pairs, read_runs
+from host.qa.stats.tables import read_pairs, read_runs
 
 
 @pytest.fixture

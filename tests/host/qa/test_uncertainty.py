@@ -3,8 +3,8 @@ import math
 import numpy as np
 from pytest import approx
 
-from host.qa import niosh, uncertainty
 from host.qa.cts import Standard
+from host.qa.protocol import niosh, uncertainty
 from host.qa.regions import mean_by_width
 from host.spectra.spectrum import Conditions
 from tests.host.qa.spectra import AXIS, GAUSSIAN_AREA, line, spectrum

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from host.errors import InputError
-from host.qa.student import critical_t
-from host.qa.validation import paired_deviation, validate
+from host.qa.stats.student import critical_t
+from host.qa.stats.validation import paired_deviation, validate
 
 RULES = ["m320", "ps15", "m301"]
 

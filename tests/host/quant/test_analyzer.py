@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from host.errors import InputError
-from host.quant import flags
 from host.quant.analyzer import Analyzer
+from host.quant.diagnostics.plot import plot_fit
+from host.quant.fitting import flags
 from host.quant.library import Library
 from host.quant.method import GasMethod, Method
-from host.quant.plot import plot_fit
 from host.spectra.spectrum import Conditions
 from tests.host.quant.bench import CELL, LEVELS, STACK, library, reference, scan
 

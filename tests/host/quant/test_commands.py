@@ -163,7 +163,7 @@ def test_two_processes_give_the_same_table_as_one(analyze, folder, out, monkeypa
     (folder / "scan12.spc").write_bytes(b"")
     analyze(folder)
     alone = rows(out)
-    monkeypatch.setattr(batch, "FEWEST_TO_SHARE", 2)
+    monkeypatch.setattr(batch, "MIN_TO_SHARE", 2)
     monkeypatch.setattr(batch, "FILES_AT_ONCE", 3)
     context = multiprocessing.get_context(start)
     monkeypatch.setattr(multiprocessing, "get_context", lambda: context)

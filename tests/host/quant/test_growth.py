@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from host.quant.growth import Growth
+from host.quant.calibration.growth import Growth
 
 LEVELS = np.array([0.02, 0.06, 0.15, 0.4, 1.0])
 

@@ -5,10 +5,18 @@ import pytest
 
 from host.formats.absorbance import read_absorbance
 from host.quant.analyzer import Analyzer
-from host.quant.flags import ABOVE_RANGE
+from host.quant.fitting.flags import ABOVE_RANGE
 from host.quant.library import Library, load_library
-from tools.bench_quant_accuracy import LACKING_IN_EXHAUST, read_mixtures
-from tools.quant_cases import CELL, added, mixture, on_other_instrument, ppm_in_cell, resplit, score
+from tools.accuracy.analyze import LACKING_IN_EXHAUST, read_mixtures
+from tools.accuracy.cases import (
+    CELL,
+    added,
+    mixture,
+    on_other_instrument,
+    ppm_in_cell,
+    resplit,
+    score,
+)
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 import openpyxl
 import pypdf
 
+from host.emissions.settings import EmissionSettings
 from host.job.testfile import Analyte, Runs, Site
-from host.qa.emission_settings import EmissionSettings
 from host.simulation.demo import Demo, make_stage
 
 SITE = '<script>alert("site")</script> & <b>Söhne'

@@ -13,8 +13,8 @@ from hal.sim.operator import act_on
 from host.job.history import Job
 from host.job.testfile import Runs
 from host.record.disk import file_sha256, list_files
-from host.session.station import open_station
 from host.simulation.demo import make_stage
+from host.station.station import open_station
 from tests.support import cli
 
 PI_TIME = datetime(2020, 1, 1, tzinfo=UTC)  # It has never seen a network.

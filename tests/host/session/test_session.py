@@ -8,10 +8,10 @@ from dataclasses import replace
 import pytest
 
 from hal.sim.faults import Fault
+from host.emissions.settings import EmissionSettings
 from host.job import remarks
 from host.job.history import Job
 from host.job.testfile import Cem, Runs
-from host.qa.emission_settings import EmissionSettings
 from host.record.journal import closing_hash
 from host.report.tables import hours
 from host.simulation.demo import Demo, make_stage

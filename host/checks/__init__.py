@@ -1,0 +1,1 @@
+"""Measuring and judging a job's checks, one module a family."""

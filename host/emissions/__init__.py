@@ -1,0 +1,1 @@
+"""From ppm to a permit's units. It judges no QA."""

@@ -1,0 +1,1 @@
+"""Placing a spectrometer's files in time: which file is which scan."""

@@ -1,0 +1,1 @@
+"""Statistics on concentrations: spikes, validations, relative accuracy and audits."""

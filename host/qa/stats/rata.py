@@ -1,0 +1,79 @@
+"""Relative accuracy against a reference method (PS-15 11.1.1.4, by Performance Specification 2)."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from host.errors import InputError
+from host.qa import criteria
+from host.qa.figure import Figure, Verdict, judge, worst
+from host.qa.stats.spike import percent_of
+from host.qa.stats.student import critical_t
+
+CLAUSE = "PS-2 12"
+
+
+@dataclass(frozen=True)
+class RelativeAccuracy:
+    runs_used: int
+    runs_left_out: int
+    mean_reference: float
+    mean_cem: float
+    mean_difference: float  # Reference less CEM.
+    standard_deviation: float
+    t: float
+    confidence_coefficient: float
+    relative_accuracy_percent: float
+    figures: tuple[Figure, ...]
+    verdict: Verdict
+
+
+def relative_accuracy(
+    reference: Sequence[float],
+    cem: Sequence[float],
+    left_out: int = 0,
+    standard: float | None = None,
+    limit_percent: float | None = None,
+) -> RelativeAccuracy:
+    """From the run means that are used, in any one unit.
+
+    The emission `standard`, if given, is the denominator when emissions are under half of it.
+    `limit_percent` replaces the limit of PS-2 with that of a permit or subpart.
+    """
+    if len(reference) < 2:
+        remedy = f"A relative accuracy test uses {criteria.RATA_RUNS.least:g} or more"
+        raise InputError("relative accuracy", "fewer than two runs are used", remedy)
+    differences = [one - other for one, other in zip(reference, cem, strict=True)]
+    runs, mean_reference = len(differences), statistics.fmean(reference)
+    difference, deviation = statistics.fmean(differences), statistics.stdev(differences)
+    t = critical_t(runs)
+    coefficient = t * deviation / math.sqrt(runs)
+    whole, limit = mean_reference, criteria.RATA
+    if standard is not None and mean_reference < criteria.RATA_LOW_EMISSIONS * standard:
+        whole, limit = standard, criteria.RATA_OF_STANDARD
+    if limit_percent is not None:
+        limit = limit.moved(None, limit_percent, "as given")
+    accuracy = percent_of(abs(difference) + coefficient, whole)
+    figures = (
+        judge(criteria.RATA_RUNS, runs),
+        judge(criteria.RATA_LEFT_OUT, left_out),
+        Figure("Mean of the reference", CLAUSE, mean_reference),
+        Figure("Mean difference, reference less CEM", CLAUSE, difference),
+        Figure("Standard deviation", CLAUSE, deviation),
+        Figure("Confidence coefficient", CLAUSE, coefficient, note=f"t is {t}"),
+        judge(limit, accuracy),
+    )
+    return RelativeAccuracy(
+        runs,
+        left_out,
+        mean_reference,
+        statistics.fmean(cem),
+        difference,
+        deviation,
+        t,
+        coefficient,
+        accuracy,
+        figures,
+        worst(figures),
+    )

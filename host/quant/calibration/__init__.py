@@ -1,0 +1,1 @@
+"""A library prepared for one instrument: its grid, references, weights and regions."""

@@ -1,0 +1,93 @@
+"""How the sample's spectrometer differs from the library's.
+
+There are four terms: the axis's stretch, its offset in cm⁻¹, and the widening of lines, as a
+constant and as a part that grows with wavenumber squared (as the field of view's does).
+"""
+
+import numpy as np
+
+from host.quant.calibration.grid import Mask
+from host.quant.calibration.references import Calibration
+from host.quant.method import Method
+from host.spectra.resample import LN_10, Floats, Interpolator, to_absorbance
+from host.spectra.spectrum import Array, Spectrum
+
+TERMS = 4
+STRETCH, OFFSET, WIDENING, GROWING = range(TERMS)
+PRIOR_DEVIATIONS = np.array([2e-4, 0.03, 0.1, 0.05])
+LIMITS = np.array([1e-3, 1.0, 1.0, 1.0])
+SMALL_CHANGES = np.array([6e-6, 0.02, 0.02, 0.02])  # Within these, one linear step is exact enough.
+MAX_WIDENING = 0.25
+MIDDLE_CM1 = 2500.0
+
+# First and second derivatives, true to four fifths of the sampling limit.
+_SLOPE_KERNEL = np.array(
+    [-0.048, 0.167, -0.378, 0.935, 0, -0.935, 0.378, -0.167, 0.048], np.float32
+)
+_BEND_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
+_REACH = 4
+
+
+class Sample:
+    def __init__(self, spectrum: Spectrum) -> None:
+        self._interpolator = Interpolator(spectrum, np.float32)
+        self._span = spectrum.x[0], spectrum.x[-1]
+
+    def corrected(self, calibration: Calibration, terms: Array) -> tuple[Floats, Mask]:
+        """The absorbance as the library's instrument would have seen it, and where it is known."""
+        stretch, offset_cm1, constant, growing = terms.tolist()
+        x = calibration.x
+        at = x * (1 + stretch) + offset_cm1
+        absorptance = self._interpolator.absorptance(at)
+        known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
+        known[0, :_REACH] = known[-1, -_REACH:] = False
+        if len(x) < calibration.grid.blocks:
+            known[:, :_REACH] = known[:, -_REACH:] = False  # Their neighbours may be far away.
+        if constant or growing:
+            # The first terms of the series that undoes a Gaussian blur.
+            excess = constant + growing * (calibration.starts_cm1 / MIDDLE_CM1) ** 2
+            bend = _filtered(absorptance, _BEND_KERNEL)
+            absorptance -= excess * (bend - excess / 2 * _filtered(bend, _BEND_KERNEL))
+        return to_absorbance(absorptance), known
+
+
+def slopes(calibration: Calibration, model: Floats, out: Floats) -> None:
+    """Fills `out` with what a unit of each term does to a spectrum.
+
+    This is taken from the `model` transmittance: the sample's own derivatives would fit its noise.
+    """
+    per_transmittance = (-1 / LN_10) / model
+    stretch, shift, widen, growing = out
+    to_shift = _SLOPE_KERNEL * (-1 / calibration.grid.step_cm1)
+    np.multiply(_filtered(model, to_shift), per_transmittance, out=shift)
+    np.multiply(_filtered(model, _BEND_KERNEL), per_transmittance, out=widen)
+    shift[0, :_REACH] = shift[-1, -_REACH:] = 0
+    np.multiply(shift, calibration.starts_cm1, out=stretch)
+    np.multiply(widen, (calibration.starts_cm1 / MIDDLE_CM1) ** 2, out=growing)
+
+
+def _filtered(values: Floats, kernel: Floats) -> Floats:
+    """Convolved, with the blocks taken end to end."""
+    return np.correlate(values.ravel(), kernel[::-1], "same").reshape(values.shape)
+
+
+def stiffness(method: Method) -> Array:
+    """How firmly each term is held at zero: one over its prior variance."""
+    fitted = np.repeat([method.fit_axis, method.fit_line_width], 2)
+    firmness: Array = np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
+    return firmness
+
+
+def shift_cm1(terms: Array, at_cm1: float) -> float:
+    """How far above the library's a line lies in the sample."""
+    return float(terms[STRETCH] * at_cm1 + terms[OFFSET])
+
+
+def widening(terms: Array) -> float:
+    """At mid-range. The line's variance is greater by twice this, in points squared."""
+    return float(terms[WIDENING] + terms[GROWING])
+
+
+def is_unlike(terms: Array) -> bool:
+    """Whether the difference is more than these terms can mend."""
+    return abs(widening(terms)) > MAX_WIDENING or bool((np.abs(terms) >= LIMITS).any())

@@ -1,0 +1,186 @@
+"""A library laid out on a grid: its spectra, and how far they can be trusted at each point."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from host.quant.calibration.grid import Grid, Indices, Mask
+from host.quant.calibration.growth import Growth
+from host.quant.calibration.noise import (
+    QUIETEST_ABSORBANCE,
+    block_noise,
+    confirmed,
+    purge_doubt,
+    quieten,
+)
+from host.quant.library import Reference
+from host.spectra.resample import Floats, Interpolator, to_absorbance
+from host.spectra.spectrum import Array
+
+LONE_LEVEL_CURVATURE = 0.2  # With one level, a peak of absorbance A is trusted to 0.2 A².
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Arrays are indexed by reference, block and point, or by the last of those."""
+
+    grid: Grid
+    blocks: Indices  # Which blocks of the grid these are.
+    columns: list[Array]  # Of each gas's references, in ppm·m·atm/K.
+    is_absorptivity: Mask  # For each gas.
+    growth: Growth
+    spectra: Floats
+    misses: Floats  # What the other levels of its gas fail to predict of each reference.
+    covered: Mask  # Where every reference has data.
+    noise: Floats  # Of a typical reference, for each block.
+
+    @cached_property
+    def x(self) -> Array:
+        return self.grid.x[self.blocks]
+
+    @cached_property
+    def starts_cm1(self) -> Floats:
+        """Where each block begins, as a column."""
+        return self.x[:, :1].astype(np.float32)
+
+    @property
+    def gases(self) -> int:
+        return len(self.columns)
+
+    @cached_property
+    def top_columns(self) -> Array:
+        """The unit in which each gas's amount is counted."""
+        return np.array([columns[-1] for columns in self.columns])
+
+    @cached_property
+    def lowest_amounts(self) -> Array:
+        return np.array([columns[0] / columns[-1] for columns in self.columns])
+
+    @cached_property
+    def _membership(self) -> Mask:
+        is_its_gas: Mask = self.growth.gas_of_reference == np.arange(self.gases)[:, None]
+        return is_its_gas
+
+    def by_gas(self, weights: Array) -> Array:
+        """Weights of references, sorted into a row for each gas."""
+        return self._membership * weights
+
+    def mix(self, weights: Array) -> Floats:
+        """The sum of the references at these weights; a spectrum for each row of them."""
+        return _weighted_sum(weights, self.spectra)
+
+    def linearise(self, amounts: Array, slopes: Floats) -> Floats:
+        """The gases' total absorbance. Fills the first rows of `slopes` with each one's slope."""
+        mixing, growing = np.array(self.growth.weights(amounts), dtype=np.float32)
+        total = np.zeros(self.covered.size, dtype=np.float32)
+        spectra, flat_slopes = self.spectra.reshape(-1, len(total)), slopes.reshape(-1, len(total))
+        # Gas by gas, the references are used twice while they are in the processor's cache.
+        for rows, slope in zip(self._rows, flat_slopes, strict=False):
+            growing[rows].dot(spectra[rows], out=slope)
+            total += mixing[rows].dot(spectra[rows])
+        return total.reshape(self.covered.shape)
+
+    @cached_property
+    def _rows(self) -> list[slice]:
+        ends = accumulate(map(len, self.columns), initial=0)
+        return [slice(*pair) for pair in pairwise(ends)]
+
+    def shares(self, amounts: Array) -> Floats:
+        """Each gas's absorbance."""
+        return self.mix(self.by_gas(self.growth.weights(amounts)[0]))
+
+    def errors(self, amounts: Array) -> Floats:
+        """A likely error of each gas's absorbance: its nearest reference's miss, to scale."""
+        rows, ratios = self.growth.nearest(amounts)
+        errors: Floats = self.misses.take(rows, axis=0)
+        # Curvature tells ever more beyond the top reference.
+        ratios *= amounts.clip(1, 3)
+        errors *= ratios.astype(np.float32)[:, None, None]
+        return errors
+
+    def part(self, blocks: Indices) -> "Calibration":
+        return replace(
+            self,
+            blocks=self.blocks[blocks],
+            spectra=self.spectra.take(blocks, axis=1),
+            misses=self.misses.take(blocks, axis=1),
+            covered=self.covered[blocks],
+            noise=self.noise[blocks],
+        )
+
+    def joined(self, other: "Calibration", gas: int) -> "Calibration":
+        """With one gas of `other` added at the end."""
+        columns = [*self.columns, other.columns[gas]]
+        rows = other.growth.gas_of_reference == gas
+        return replace(
+            self,
+            columns=columns,
+            is_absorptivity=np.append(self.is_absorptivity, other.is_absorptivity[gas]),
+            growth=_growth(columns),
+            spectra=np.concatenate([self.spectra, other.spectra[rows]]),
+            misses=np.concatenate([self.misses, other.misses[rows]]),
+        )
+
+
+def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
+    """`gases` holds each gas's references, weakest first."""
+    columns = [np.array([reference.column for reference in levels]) for levels in gases]
+    spectra = np.empty((sum(map(len, gases)), *grid.x.shape), dtype=np.float32)
+    misses = np.empty_like(spectra)
+    noises = np.empty((len(spectra), grid.blocks), dtype=np.float32)
+    covered = np.ones(grid.x.shape, dtype=bool)
+    row = 0
+    for levels, amounts in zip(gases, columns, strict=True):
+        rows = slice(row, row + len(levels))
+        for reference in levels:
+            inside = grid.within([(reference.spectrum.x[0], reference.spectrum.x[-1])])
+            absorptance = Interpolator(reference.spectrum, np.float32).absorptance(grid.x)
+            spectra[row] = to_absorbance(absorptance) * inside
+            noises[row] = block_noise(spectra[row])
+            covered &= inside
+            row += 1
+        spectra[rows] = quieten(spectra[rows])
+        misses[rows] = _misses(grid, spectra[rows], amounts)
+        if np.count_nonzero(amounts[1:] > 1.2 * amounts[:-1]) < 2:  # Too few to show what scales.
+            misses[rows] += purge_doubt(grid, spectra[rows])
+        spectra[rows] = confirmed(grid, spectra[rows], amounts)
+    noise = np.maximum(np.median(noises, axis=0), QUIETEST_ABSORBANCE)
+    return Calibration(
+        grid,
+        np.arange(grid.blocks),
+        columns,
+        np.array([levels[-1].is_absorptivity for levels in gases]),
+        _growth(columns),
+        spectra,
+        misses,
+        covered,
+        noise,
+    )
+
+
+def _growth(columns: list[Array]) -> Growth:
+    return Growth([levels / levels[-1] for levels in columns])
+
+
+def _weighted_sum(weights: Array, rows: Floats) -> Floats:
+    # One product for each sum: BLAS would copy all the rows to do a few sums at once.
+    flat: Floats = weights.astype(np.float32)[..., None, :] @ rows.reshape(len(rows), -1)
+    return flat.reshape(*weights.shape[:-1], *rows.shape[1:])
+
+
+def _misses(grid: Grid, spectra: Floats, levels: Array) -> Floats:
+    """Leaves out each level in turn: what remains is noise, impurity, label error and curvature."""
+    if len(levels) == 1:
+        return LONE_LEVEL_CURVATURE * spectra**2
+    misses = np.empty_like(spectra)
+    for left_out, spectrum in enumerate(spectra):
+        weights, _ = Growth([np.delete(levels, left_out)]).weights(levels[[left_out]])
+        miss = spectrum - _weighted_sum(weights, np.delete(spectra, left_out, axis=0))
+        squares = miss * miss
+        typical = np.sort(squares, axis=1)[:, [grid.block_points // 2]]
+        # The miss holds the errors of the other levels too, each at its weight.
+        share = float(1 + weights @ weights) ** -0.5
+        misses[left_out] = share * grid.detrended(miss, 1 / (squares + 4 * typical + 1e-12))
+    return misses

@@ -1,0 +1,95 @@
+"""Where in the spectrum each gas is best measured, judged from the library alone."""
+
+import numpy as np
+
+from host.quant.calibration.equations import assemble
+from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, Indices, Mask, runs, spread
+from host.quant.calibration.noise import TYPICAL_NOISE
+from host.quant.calibration.references import Calibration
+from host.quant.calibration.weights import model_variance
+from host.spectra.resample import LN_10, Floats
+from host.spectra.spectrum import Array, Region
+
+# Noise is judged in these regions on any instrument, and detectors fade beyond this span. A gas
+# goes outside it only if it has next to nothing inside.
+SAFE_CM1 = (860.0, 3900.0)
+MIN_SAFE_SHARE = 0.02
+MARGIN_CM1 = 50.0  # From the ends of the library's own range.
+MAX_REGIONS = 4
+WING_SHARE = 0.02  # Of a band's information, cut from each of its ends.
+BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
+MIN_INFORMATION_SHARE = 0.1  # Of the gas's best region.
+GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
+
+
+class RegionPoints:
+    """Each gas's analytical regions, as points of a grid."""
+
+    def __init__(self, grid: Grid, regions: list[list[Region]]) -> None:
+        inside = np.array([grid.within(one) for one in regions])
+        self.any_gas: Mask = np.logical_or.reduce(inside)
+        gas, self._points = np.nonzero(inside.reshape(len(inside), -1))
+        self._gases_in_range, self._starts = np.unique(gas, return_index=True)
+        self._gases = len(regions)
+
+    def sums(self, values: Floats | Mask) -> Array:
+        """Over each gas's points."""
+        sums = np.zeros(self._gases)
+        picked = values.take(self._points).astype(float)
+        sums[self._gases_in_range] = np.add.reduceat(picked, self._starts)
+        return sums
+
+
+def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Floats]:
+    """Each gas's slope, and the weight of each point, in a sample of these amounts."""
+    mixing, slopes = calibration.growth.weights(amounts)
+    absorbance = spread(calibration.mix(mixing)).clip(0, 8)
+    noise = np.maximum(calibration.noise, TYPICAL_NOISE)[:, None] * np.exp(LN_10 * absorbance)
+    variance = noise**2 + model_variance(calibration.errors(amounts), absorbance)
+    return calibration.mix(calibration.by_gas(slopes)), calibration.covered / variance
+
+
+def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
+    """Each gas's best block in the library's thickest mixture."""
+    slopes, weights = typical_fit(calibration, np.ones(calibration.gases))
+    equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
+    return np.array(sorted(set(equations.information.argmax(axis=1).tolist())))
+
+
+def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[list[Region]]:
+    """The core of each gas's bands that no mid-level reference makes opaque, the best first."""
+    grid = calibration.grid
+    middles = np.array([levels[len(levels) // 2] / levels[-1] for levels in calibration.columns])
+    slopes, weights = typical_fit(calibration, middles)
+    x = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1)
+    peaks = calibration.shares(middles).reshape(calibration.gases, *x.shape).max(axis=2)
+    known: Mask = np.logical_and.reduce(calibration.covered.reshape(x.shape), axis=1)
+    clear = known & (spread(peaks.max(axis=0)) < max_absorbance)
+    low = max(x[known].min() + MARGIN_CM1, SAFE_CM1[0])
+    high = min(x[known].max() - MARGIN_CM1, SAFE_CM1[1])
+    safe = clear & (x[:, 0] >= low) & (x[:, -1] <= high)
+    regions = []
+    for peak, slope in zip(peaks, slopes, strict=True):
+        information = grid.cell_sums(weights * slope * slope).ravel()
+        enough = MIN_SAFE_SHARE * information[clear].sum()
+        bands = _bands(peak, information, safe) if information[safe].sum() > enough else []
+        bands = bands or _bands(peak, information, clear) or _bands(peak, information, known)
+        regions.append([(round(float(x[a, 0]), 1), round(float(x[b, -1]), 1)) for a, b in bands])
+    return regions
+
+
+def _bands(peak: Floats, information: Floats, allowed: Mask) -> list[tuple[int, int]]:
+    """The first and last cell of each."""
+    window = np.ones(2 * GAP_CELLS + 1)
+    best = int(np.argmax(np.convolve(information * allowed, window, "same")))
+    about = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
+    strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[about].max())
+    widened = allowed & (np.convolve(strong, window, "same") > 0)
+    worth = {}
+    for first, last in runs(widened):
+        total = np.cumsum(information[first : last + 1])
+        core = first + np.searchsorted(total, total[-1] * np.array([WING_SHARE, 1 - WING_SHARE]))
+        if last - first >= 2:
+            worth[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = total[-1]
+    ranked = sorted(worth, key=worth.__getitem__, reverse=True)[:MAX_REGIONS]
+    return [band for band in ranked if worth[band] >= MIN_INFORMATION_SHARE * worth[ranked[0]]]

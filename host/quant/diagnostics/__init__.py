@@ -1,0 +1,1 @@
+"""Looking into a library or a fit, for `ftircart library` and `ftircart fit`."""

@@ -1,0 +1,1 @@
+"""Fitting one spectrum, and saying how far the result can be trusted."""

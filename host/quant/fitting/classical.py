@@ -1,0 +1,26 @@
+"""Classical least squares, for matching an older report.
+
+One reference a gas, a straight baseline for each region, equal weights, and the axis as it is.
+"""
+
+import numpy as np
+
+from host.quant.calibration import instrument
+from host.quant.fitting.fitter import Fitter
+from host.quant.fitting.model import Model
+
+
+def classical_fit(fitter: Fitter, sample: instrument.Sample) -> Model:
+    calibration, gases = fitter.single_levels, fitter.calibration.gases
+    measured, known = sample.corrected(calibration, np.zeros(instrument.TERMS))
+    used = fitter.chosen & known & (measured <= fitter.method.max_absorbance)
+    x = calibration.x
+    lines = []
+    for low, high in fitter.method.regions:
+        inside = fitter.grid.within([(low, high)])
+        lines += [inside, inside * (x - low) / (high - low)]
+    design = np.concatenate([calibration.spectra, lines])
+    values = np.linalg.lstsq(design[:, used].T, measured[used].astype(float))[0]
+    baseline = np.tensordot(values[gases:], design[gases:], 1)
+    residual = measured - baseline - calibration.mix(values[:gases])
+    return Model(calibration, values[:gases], known, residual, baseline, used.astype(np.float32))

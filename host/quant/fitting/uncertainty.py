@@ -1,0 +1,48 @@
+"""The 95 % interval and the detection limit."""
+
+import math
+
+import numpy as np
+
+from host.quant.fitting.solver import Solution
+from host.quant.method import Method
+from host.spectra.spectrum import Array
+
+COVERAGE_FACTOR = 2.0
+DETECTION_DEVIATIONS = 3.0
+ERROR_BEYOND = 0.15  # Of the part of an amount that lies above the top reference.
+ERROR_BELOW = 0.05  # Of an amount far below the weakest reference, or read with an absorptivity.
+
+
+def deviations(solution: Solution) -> tuple[Array, Array]:
+    """Each amount's standard deviation: what would remain were it absent, and its own part.
+
+    The covariance holds the noise, already inflated where the residual is large or correlated.
+    Errors of the references do not average out like noise. So each gas's leave-one-out
+    miss is put through this very fit, to see how far it would move every gas.
+    """
+    calibration = solution.calibration
+    pulls = solution.equations.pulls(solution.design, solution.weighted_errors)
+    moves = (solution.covariance[: calibration.gases] @ pulls) ** 2
+    own = moves.diagonal()
+    others = (moves - np.diag(own)).sum(axis=1)
+    blank = np.abs(solution.covariance.diagonal()[: calibration.gases]) + others
+    return np.sqrt(blank), np.sqrt(own + _extrapolation(solution) ** 2)
+
+
+def _extrapolation(solution: Solution) -> Array:
+    """What the references cannot show: the curve of growth outside their range."""
+    calibration, amounts = solution.calibration, np.abs(solution.amounts)
+    beyond = np.where(calibration.is_absorptivity, 0, np.maximum(amounts - 1, 0))
+    below = np.maximum(1 - amounts / calibration.lowest_amounts, 0)
+    share = np.where(calibration.is_absorptivity, 1, below)
+    error: Array = ERROR_BEYOND * beyond + ERROR_BELOW * share * amounts
+    return error
+
+
+def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:
+    """The half-width of each amount's 95 % interval, and its detection limit."""
+    blank, own = deviations(solution)
+    stated = math.hypot(method.reference_u95_percent, method.conditions_u95_percent) / 100
+    u95 = np.hypot(COVERAGE_FACTOR * np.hypot(blank, own), stated * solution.amounts)
+    return u95, DETECTION_DEVIATIONS * blank

@@ -1,0 +1,1 @@
+"""The cart as the Pi runs it, and the record that the Pi keeps."""

@@ -1,0 +1,1 @@
+"""Results on real spectra, against known values."""

@@ -1,0 +1,1 @@
+"""Driving the console in a real Chromium."""

@@ -1,0 +1,1 @@
+"""Simulated faults through the whole product."""
