@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    Message = dict[str, Any]  # An event, a command or a status: plain JSON.
+    Message = Any
 else:
     Message = dict
 

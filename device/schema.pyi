@@ -1,0 +1,298 @@
+"""What the controller records, obeys and shows. docs/job-format.md says what each key means."""
+
+from typing import Literal, NotRequired, TypeAlias, TypedDict
+
+Verdict: TypeAlias = Literal["pass", "warn", "fail", "not-run"]
+Outcome: TypeAlias = Literal["complete", "stopped", "aborted"]
+StepOutcome: TypeAlias = Literal["done", "failed", "voided", "aborted"]
+Settings: TypeAlias = dict[str, object]  # By the names in `device.settings`, which checks them.
+
+class Bounds(TypedDict, total=False):
+    low: float | None
+    high: float | None
+
+class PlannedStep(TypedDict):
+    step: str
+    title: str
+    checks: list[str]  # Those that a job must show for it.
+
+class Terms(TypedDict, total=False):
+    """What a question says besides its name."""
+
+    analyzer: int
+    daily: bool
+    latest: bool
+    began_ms: int
+    waiting_ms: int
+
+class SavedProgress(TypedDict, total=False):
+    done: list[str]
+    attempts: dict[str, int]
+    run_steps: dict[str, str]
+    facts: dict[str, float]
+    scans: int
+    asks: int
+
+# Events.
+
+class _Stamped(TypedDict, total=False):
+    """The cart adds `seq` and `t_ms` as it records an event, and the service adds `boot`."""
+
+    seq: int
+    t_ms: int
+    boot: str
+
+class StartEvent(_Stamped):
+    type: Literal["start"]
+    program: str
+    job: str
+    plan: Settings
+    setup: Settings
+    hosted: bool
+    resumed: bool
+    steps: list[PlannedStep]
+
+class EndEvent(_Stamped):
+    type: Literal["end"]
+    outcome: Outcome
+
+class StepEvent(_Stamped):
+    type: Literal["step"]
+    step: str
+    title: str
+    attempt: int
+    run: str
+
+class StepEndEvent(_Stamped):
+    type: Literal["step-end"]
+    step: str
+    outcome: StepOutcome
+
+class LapsedEvent(_Stamped):
+    type: Literal["lapsed"]
+    step: str
+
+class CheckEvent(_Stamped):
+    type: Literal["check"]
+    id: str
+    subject: str
+    value: float | None
+    verdict: Verdict
+    message: NotRequired[str]  # With a warning or a failure.
+    ask: NotRequired[int]  # If the host measured it.
+    allowance: NotRequired[float]
+
+class AskEvent(_Stamped):
+    type: Literal["ask"]
+    ask: int
+    question: str
+    terms: Terms
+
+class ScanEvent(_Stamped):
+    type: Literal["scan"]
+    scan: int
+    analyzer: int
+    kind: str
+    subject: str
+    gas: str
+    timing: Literal["edge", "window", "none"]
+    start_ms: int
+    end_ms: int
+    trigger_us: int | None
+    start_us: int | None
+    volumes: float
+    rejected: str
+    independent: bool
+    cell_mmhg: float
+    cell_c: float
+    cell_flow_lpm: float
+    spike_flow_lpm: float
+
+class TriggerEvent(_Stamped):
+    type: Literal["trigger"]
+    analyzer: int
+    problem: Literal["missing", "doubled", "unexpected"]
+    edge_us: NotRequired[int]
+
+class TrendEvent(_Stamped):
+    type: Literal["trend"]
+    rows: list[list[float | str | None]]  # `t_ms`, a reading for each sensor, and the route.
+
+class FactEvent(_Stamped):
+    type: Literal["fact"]
+    fact: str
+    value: float
+
+class RunEvent(_Stamped):
+    type: Literal["run"]
+    run: str
+    start_ms: int
+    end_ms: int
+    minutes: float
+
+class PromptEvent(_Stamped):
+    type: Literal["prompt"]
+    topic: str
+    text: str
+    subject: object
+
+class ReplyEvent(_Stamped):
+    type: Literal["reply"]
+    topic: str
+    yes: bool
+
+class NoteEvent(_Stamped):
+    type: Literal["note"]
+    text: str
+
+class RunChangeEvent(_Stamped):
+    type: Literal["pause", "void"]
+    run: str
+    reason: str
+
+class ManualEvent(_Stamped):
+    type: Literal["manual"]
+    on: list[str]
+
+class FaultEvent(_Stamped):
+    type: Literal["fault"]
+    check: str
+    cause: str
+
+class RefusedEvent(_Stamped):
+    type: Literal["refused"]
+    command: str
+    reason: str
+
+class BareEvent(_Stamped):
+    type: Literal["abort", "cleared", "continue", "stop"]
+
+CartEvent: TypeAlias = (
+    StartEvent
+    | EndEvent
+    | StepEvent
+    | StepEndEvent
+    | LapsedEvent
+    | CheckEvent
+    | AskEvent
+    | ScanEvent
+    | TriggerEvent
+    | TrendEvent
+    | FactEvent
+    | RunEvent
+    | PromptEvent
+    | ReplyEvent
+    | NoteEvent
+    | RunChangeEvent
+    | ManualEvent
+    | FaultEvent
+    | RefusedEvent
+    | BareEvent
+)
+
+# Commands. These are the types that a sender keeps to; the controller trusts none of them.
+
+class StartCommand(TypedDict):
+    do: Literal["start"]
+    program: str
+    plan: NotRequired[Settings]
+    job: NotRequired[str]
+    hosted: NotRequired[bool]
+    progress: NotRequired[SavedProgress | None]
+
+class OfferCommand(TypedDict):
+    do: Literal["offer"]
+    start: NotRequired[StartCommand]
+
+class ReplyCommand(TypedDict):
+    do: Literal["reply"]
+    yes: bool
+    prompt: NotRequired[int]
+
+class PauseCommand(TypedDict):
+    do: Literal["pause"]
+    reason: NotRequired[str]
+
+class VoidCommand(TypedDict):
+    do: Literal["void"]
+    reason: str
+    run: NotRequired[str]
+
+class NoteCommand(TypedDict):
+    do: Literal["note"]
+    text: str
+
+class ManualCommand(TypedDict):
+    do: Literal["manual"]
+    on: list[str]
+    cylinder_lpm: NotRequired[float]
+    flood: NotRequired[bool]
+
+class AnswerCommand(TypedDict):
+    do: Literal["answer"]
+    ask: int
+    values: dict[str, float]
+    missing: str
+
+class SpectrumCommand(TypedDict):
+    do: Literal["spectrum"]
+    scan: int
+    baseline: NotRequired[float]
+    missing: NotRequired[bool]
+
+class BareCommand(TypedDict):
+    do: Literal["abort", "clear", "continue", "stop"]
+
+Command: TypeAlias = (
+    StartCommand
+    | OfferCommand
+    | ReplyCommand
+    | PauseCommand
+    | VoidCommand
+    | NoteCommand
+    | ManualCommand
+    | AnswerCommand
+    | SpectrumCommand
+    | BareCommand
+)
+
+# The present moment.
+
+State: TypeAlias = Literal[
+    "idle", "interrupted", "manual", "running", "paused", "prompt", "failed", "fault"
+]
+
+class PromptStatus(TypedDict):
+    id: int
+    topic: str
+    text: str
+    subject: object
+
+class FaultStatus(TypedDict):
+    check: str
+    cause: str
+
+class WaitStatus(TypedDict, total=False):
+    """What the step in hand is waiting for."""
+
+    left_s: float
+    volumes: float
+    volumes_needed: float
+    prompt: PromptStatus
+
+class Status(WaitStatus):
+    t_ms: int
+    state: State
+    program: str
+    readings: dict[str, float]
+    on: list[str]
+    route: str
+    cylinder_lpm: float
+    fault: FaultStatus | None
+    # While a program runs:
+    step: NotRequired[str]
+    title: NotRequired[str]
+    run: NotRequired[str]
+    step_number: NotRequired[int]
+    steps: NotRequired[int]
+    activity: NotRequired[str]

@@ -1,0 +1,127 @@
+"""Every event of a journal. The cart's are in `device.schema`, and the host's are here."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, NotRequired, TypedDict, TypeGuard, cast
+
+from device.schema import CartEvent
+from hal.events import ServiceEvent
+from host.record.journal import event_in, read_journal
+
+
+class TestEvent(TypedDict):
+    type: Literal["test"]
+    settings: dict[str, object]  # A `TestFile`, with its paths pointing into inputs/.
+    job_name: str
+    simulated: bool
+    synthetic_library: bool
+    software: str
+
+
+class NamedEvent(TypedDict):
+    type: Literal["named"]
+    job: str
+
+
+class SimulatedEvent(TypedDict):
+    type: Literal["simulated"]
+
+
+class NoticeEvent(TypedDict):
+    type: Literal["notice"]
+    text: str
+
+
+class FileOrigin(TypedDict):
+    """A spectrometer's file as it was found, before the job stored it."""
+
+    name: str
+    mtime_ns: int
+    form: str
+    own_s: float | None
+
+
+class FileRole(TypedDict, total=False):
+    """What a stored file is to the job."""
+
+    scan: int  # It is this scan's spectrum,
+    companion_of: int  # or its interferogram,
+    same_scan_as: int  # or the same spectrum in another format.
+    role: Literal["flow-table"]  # It replaces the test's own.
+    analyzer: int
+    saved: FileOrigin
+
+
+class FileEvent(FileRole):
+    type: Literal["file"]
+    name: str
+    sha256: NotRequired[str]  # The record adds it.
+
+
+class MissingEvent(TypedDict):
+    type: Literal["missing"]
+    scan: int
+    why: str
+
+
+class Instrument(TypedDict):
+    """What a scan's file says of itself."""
+
+    digest: str
+    saved_as: str  # A `Kind`.
+    interferogram: bool
+    resolution_cm1: float | None
+    apodization: str | None
+    scans: int | None
+
+
+class ResultEvent(TypedDict):
+    type: Literal["result"]
+    scan: int
+    fit: dict[str, object]  # The fields of a `Fit`.
+    instrument: Instrument
+
+
+class AnswerEvent(TypedDict):
+    type: Literal["answer"]
+    ask: int
+    values: dict[str, float]
+    details: dict[str, object]  # Each family in `host.checks` has a type for its own.
+    missing: str
+
+
+class ReprocessedEvent(TypedDict):
+    type: Literal["reprocessed"]
+    source: str
+    closing_hash: str
+    changes: list[str]
+
+
+class RecordEvent(TypedDict):
+    """A line that the record writes about itself."""
+
+    type: Literal["record-opened", "record-resumed", "record-closed", "set-aside"]
+
+
+Event = (
+    ServiceEvent
+    | TestEvent
+    | NamedEvent
+    | SimulatedEvent
+    | NoticeEvent
+    | FileEvent
+    | MissingEvent
+    | ResultEvent
+    | AnswerEvent
+    | ReprocessedEvent
+    | RecordEvent
+)
+
+
+def is_from_cart(event: Event) -> TypeGuard[CartEvent]:
+    return "seq" in event
+
+
+def read_events(folder: Path) -> Iterator[Event]:
+    """The journal's hash chain vouches that each is as this program wrote it."""
+    return (cast(Event, event_in(entry)) for entry in read_journal(folder))
