@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from host.checks.cts import detected_peaks
 from host.checks.question import Evidence, Measured
-from host.quant.fitting import flags
+from host.quant.results import Flag
 
 
 def independent_count(evidence: Evidence) -> Measured:
@@ -23,7 +23,7 @@ def above_range(evidence: Evidence) -> Measured:
     fits = [scan.fit for scan in evidence.counted("sample") if scan.fit]
     return Measured(
         {
-            gas: 100 * sum(flags.ABOVE_RANGE in fit.flags[gas] for fit in fits) / len(fits)
+            gas: 100 * sum(Flag.ABOVE_RANGE in fit.flags_of(gas) for fit in fits) / len(fits)
             for gas in (evidence.test.gases if fits else ())
         }
     )

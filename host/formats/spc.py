@@ -23,7 +23,7 @@ from host.formats.spc_layout import (
     VERSIONS,
     X_UNITS,
     Y_UNITS,
-    Flag,
+    HeaderFlag,
 )
 from host.spectra.spectrum import Array, Kind, Spectrum
 
@@ -106,9 +106,9 @@ def _old_header(data: bytes) -> _Header:
     )
     *clock, resolution, comment = rest
     points = check_points(count)
-    subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & Flag.SHORT_Y else 4)
+    subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & HeaderFlag.SHORT_Y else 4)
     subfiles, spare = 1, 0
-    if flags & Flag.MULTIPLE:  # The old header does not count them.
+    if flags & HeaderFlag.MULTIPLE:  # The old header does not count them.
         subfiles, spare = divmod(len(data) - OLD_HEADER.size, subfile_size)
     facts = _header_facts(resolution, comment, year & 0xFFF, *clock)  # The top bits are z's unit.
     return _Header(
@@ -126,7 +126,7 @@ def _new_header(data: bytes) -> _Header:
     clock = (date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
     facts = _header_facts(resolution, comment, *clock)
     logged = _log_facts(data, log_offset, order) if log_offset else {}
-    subfiles = max(subfiles, 1) if flags & Flag.MULTIPLE else 1
+    subfiles = max(subfiles, 1) if flags & HeaderFlag.MULTIPLE else 1
     return _Header(
         flags, order, exponent, points, first, last, subfiles,
         x_type, y_type, experiment, NEW_HEADER[order].size, facts | (logged or {}), logged is None,
@@ -160,9 +160,9 @@ def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any] | None:
 
 def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
     order = ">" if header.order == ">" else "<"
-    own_axes = bool(header.flags & Flag.OWN_X and header.flags & Flag.EXPLICIT_X)
+    own_axes = bool(header.flags & HeaderFlag.OWN_X and header.flags & HeaderFlag.EXPLICIT_X)
     offset, points, x = header.size, header.points, None
-    if header.flags & Flag.EXPLICIT_X and not own_axes:
+    if header.flags & HeaderFlag.EXPLICIT_X and not own_axes:
         x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
         offset += 4 * points
     if not 1 <= header.subfiles <= _MAX_SUBFILES:
@@ -179,7 +179,9 @@ def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
             x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
             offset += 4 * points
         floats = header.exponent == FLOAT_EXPONENT
-        exponent = own_exponent if header.flags & Flag.MULTIPLE and not floats else header.exponent
+        exponent = (
+            own_exponent if header.flags & HeaderFlag.MULTIPLE and not floats else header.exponent
+        )
         y, size = _values(data, offset, points, exponent, header)
         offset += size
         if x is None:
@@ -196,7 +198,7 @@ def _values(
         return array_at(data, offset, points, f"{order}f4").astype(np.float64), 4 * points
     if abs(exponent) > 127:
         raise DamagedError(f"its values are scaled by 2 to the power {exponent}")
-    if header.flags & Flag.SHORT_Y:
+    if header.flags & HeaderFlag.SHORT_Y:
         return array_at(data, offset, points, f"{order}i2") * 2.0 ** (exponent - 16), 2 * points
     words = array_at(data, offset, points, f"{order}u4")
     if header.order == "old":

@@ -19,7 +19,7 @@ SUBFILE_HEADER = {order: struct.Struct(f"{order}xb14xI12x") for order in "<>"}
 LOG_HEADER = {order: struct.Struct(f"{order}III52x") for order in "<>"}
 
 
-class Flag:
+class HeaderFlag:
     SHORT_Y = 0x01
     MULTIPLE = 0x04
     OWN_X = 0x40

@@ -12,7 +12,7 @@ from host.formats.spc_layout import (
     NEW_LITTLE_ENDIAN,
     SUBFILE_HEADER,
     X_UNITS,
-    Flag,
+    HeaderFlag,
 )
 from host.spectra.axis import is_even
 from host.spectra.spectrum import Kind, Spectrum
@@ -37,7 +37,7 @@ def encode_spc(spectrum: Spectrum) -> bytes:
     body = axis + SUBFILE_HEADER["<"].pack(FLOAT_EXPONENT, 0) + spectrum.y.astype("<f4").tobytes()
     comment = f"SYNTHETIC {about.comment}" if about.synthetic else about.comment
     header = NEW_HEADER["<"].pack(
-        Flag.EXPLICIT_X if axis else 0,
+        HeaderFlag.EXPLICIT_X if axis else 0,
         NEW_LITTLE_ENDIAN,
         _FTIR_EXPERIMENT,
         FLOAT_EXPONENT,

@@ -24,7 +24,7 @@ from host.quant.fitting.survey import survey
 from host.quant.fitting.uncertainty import intervals
 from host.quant.library import Library, load_library
 from host.quant.method import Method, load_method
-from host.quant.results import Curves, Fit
+from host.quant.results import FLAG_SEPARATOR, Curves, Fit
 from host.spectra.axis import spacing
 from host.spectra.lineshape import LineShape
 from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
@@ -155,7 +155,7 @@ class Analyzer:
             by_gas(ppm),
             by_gas(u95_ppm),
             by_gas(limit_ppm),
-            flags=dict(zip(gases, reasons, strict=True)),
+            flags=dict(zip(gases, map(FLAG_SEPARATOR.join, reasons), strict=True)),
             residual_rms=by_gas(model.residual_rms(fitter.analytical)),
             unexplained=without_screen.unexplained,
             unexplained_cm1=without_screen.worst_cm1,

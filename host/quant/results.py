@@ -2,10 +2,27 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum
 
 from host.inputs.numbers import rounded
 from host.quant.calibration.grid import Mask
 from host.spectra.spectrum import Array
+
+FLAG_SEPARATOR = "; "
+
+
+class Flag(StrEnum):
+    """A reason not to trust a gas's number. Journals and tables store these texts: keep them."""
+
+    BELOW_DETECTION = "below detection"
+    NEGATIVE = "well below zero (an interferant, or this gas in the background)"
+    ABOVE_RANGE = "outside the calibrated range (above)"
+    BELOW_RANGE = "outside the calibrated range (below)"
+    NO_BAND = "no usable band"
+    POOR_FIT = "poor fit"
+    OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
+    IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
+    OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
 
 @dataclass(frozen=True)
@@ -15,7 +32,7 @@ class Fit:
     ppm: dict[str, float]
     u95_ppm: dict[str, float]
     detection_limit_ppm: dict[str, float]
-    flags: dict[str, str]  # Why not to trust the number; empty if there is no reason.
+    flags: dict[str, str]  # As text, to show and to store. Test them with `flags_of`.
     residual_rms: dict[str, float]  # Absorbance, over the gas's analytical regions.
     unexplained: float = 0.0  # Above 1, something absorbs that the library lacks.
     unexplained_cm1: float = 0.0  # Where that is plainest.
@@ -25,6 +42,9 @@ class Fit:
     baseline_absorbance: float = 0.0  # The largest, in magnitude, in any analytical region.
     matching: str = ""  # What was done about a difference in resolution, if anything.
     synthetic: bool = False  # The sample or the library was computed, not measured.
+
+    def flags_of(self, gas: str) -> list[Flag]:
+        return [Flag(text) for text in self.flags[gas].split(FLAG_SEPARATOR) if text]
 
 
 @dataclass(frozen=True, eq=False)

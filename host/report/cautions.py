@@ -7,7 +7,7 @@ from statistics import fmean
 from device.limits import FAIL, NOT_RUN, WARN
 from host.job import remarks
 from host.qa.figure import Figure, digits
-from host.quant.fitting.flags import BELOW_DETECTION
+from host.quant.results import Flag
 from host.report.findings import Findings
 
 _OWN_FIRST = 4
@@ -83,11 +83,11 @@ def _below_mau(found: Findings) -> Iterator[str]:
 def _flagged(found: Findings) -> Iterator[str]:
     fits = found.fits
     for gas in found.analytes:
-        counts = Counter(flag for fit in fits for flag in fit.flags[gas].split("; "))
+        counts = Counter(flag for fit in fits for flag in fit.flags_of(gas))
         told = [
             f"{flag} in {count}"
             for flag, count in counts.items()
-            if flag not in ("", BELOW_DETECTION)
+            if flag is not Flag.BELOW_DETECTION
         ]
         if told:
             yield f"{gas} is flagged: {', '.join(told)} of the {len(fits)} samples counted."

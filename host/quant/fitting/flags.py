@@ -7,24 +7,15 @@ from host.quant.calibration import instrument
 from host.quant.fitting.solver import Solution
 from host.quant.fitting.survey import Survey
 from host.quant.library import Library, Reference
+from host.quant.results import Flag
 from host.spectra.spectrum import Array, Conditions
-
-BELOW_DETECTION = "below detection"
-NEGATIVE = "well below zero (an interferant, or this gas in the background)"
-ABOVE_RANGE = "outside the calibrated range (above)"
-BELOW_RANGE = "outside the calibrated range (below)"
-POOR_FIT = "poor fit"
-NO_BAND = "no usable band"
-OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
-IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
-OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
 NEGATIVE_LIMITS = 2  # Detection limits below zero, which noise does not reach.
 MAX_OF_TOP_LEVEL = 1.05
 MIN_OF_LOWEST_LEVEL = 0.5
 POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
 POOR_BAND_SHARE = 0.5
-# Beyond these the bands change shape, which the correction for density does not mend.
+# Beyond these the bands change shape, which the correction for density does not allow for.
 TEMPERATURE_TOLERANCE_C = 20.0
 PRESSURE_TOLERANCE = 0.2
 
@@ -37,53 +28,61 @@ def flags(
     ppm: Array,
     limit_ppm: Array,
     cell: Conditions,
-) -> list[str]:
-    """For each gas, every reason that applies, or an empty string.
+) -> list[list[Flag]]:
+    """For each gas, every flag that applies.
 
     `best_bands` holds each block's share in each gas's best analytical region.
     """
     information = solution.equations.information[: len(ppm)]
     total = information.sum(axis=1)
     poor = information @ survey.troubled > POOR_INFORMATION_SHARE * total
-    # The fit turns away from a band that it cannot explain, which must not hide the trouble.
+    # The fit gives little weight to a band that it cannot explain, which must not hide the misfit.
     poor |= best_bands @ survey.troubled > POOR_BAND_SHARE
-    if instrument.is_unlike(solution.instrument):
-        fits = [OTHER_LINE_SHAPE] * len(ppm)
-    else:
-        fits = [POOR_FIT if one or not solution.settled else "" for one in poor]
-    columns, limits = ((values * cell.column_per_ppm).tolist() for values in (ppm, limit_ppm))
-    levels = [
-        _level_flag(library.levels(gas), column, limit) if known else NO_BAND
-        for gas, column, limit, known in zip(library.gases, columns, limits, total, strict=True)
-    ]
-    if ppm.max() > PURE_GAS_PPM:
-        fits = [IMPOSSIBLE] * len(ppm)
-    reasons = zip(levels, fits, _conditions_flags(library, cell), strict=True)
-    return ["; ".join(filter(None, one)) for one in reasons]
+    columns = (ppm * cell.column_per_ppm).tolist()
+    limits = (limit_ppm * cell.column_per_ppm).tolist()
+    is_impossible = ppm.max() > PURE_GAS_PPM
+    is_other_line_shape = instrument.is_unlike(solution.instrument)
+    other_conditions = _gases_at_other_conditions(library, cell)
+    by_gas = []
+    for index, gas in enumerate(library.gases):
+        if total[index]:
+            raised = _level_flags(library.levels(gas), columns[index], limits[index])
+        else:
+            raised = [Flag.NO_BAND]
+        if is_impossible:
+            raised.append(Flag.IMPOSSIBLE)
+        elif is_other_line_shape:
+            raised.append(Flag.OTHER_LINE_SHAPE)
+        elif poor[index] or not solution.settled:
+            raised.append(Flag.POOR_FIT)
+        if gas in other_conditions:
+            raised.append(Flag.OTHER_CONDITIONS)
+        by_gas.append(raised)
+    return by_gas
 
 
-def _level_flag(levels: list[Reference], column: float, detection_limit: float) -> str:
-    ranged = not levels[-1].is_absorptivity
-    if ranged and column > max(MAX_OF_TOP_LEVEL * levels[-1].column, detection_limit):
-        return ABOVE_RANGE
-    if ranged and detection_limit > levels[-1].column:
-        return NO_BAND
+def _level_flags(levels: list[Reference], column: float, detection_limit: float) -> list[Flag]:
+    has_range = not levels[-1].is_absorptivity
+    if has_range and column > max(MAX_OF_TOP_LEVEL * levels[-1].column, detection_limit):
+        return [Flag.ABOVE_RANGE]
+    if has_range and detection_limit > levels[-1].column:
+        return [Flag.NO_BAND]
     if column < -NEGATIVE_LIMITS * detection_limit:
-        return f"{BELOW_DETECTION}; {NEGATIVE}"
+        return [Flag.BELOW_DETECTION, Flag.NEGATIVE]
     if column < detection_limit:
-        return BELOW_DETECTION
-    return BELOW_RANGE if ranged and column < MIN_OF_LOWEST_LEVEL * levels[0].column else ""
+        return [Flag.BELOW_DETECTION]
+    if has_range and column < MIN_OF_LOWEST_LEVEL * levels[0].column:
+        return [Flag.BELOW_RANGE]
+    return []
 
 
 @lru_cache(maxsize=1)
-def _conditions_flags(library: Library, cell: Conditions) -> list[str]:
-    def near(other: Conditions) -> bool:
+def _gases_at_other_conditions(library: Library, cell: Conditions) -> set[str]:
+    def is_near(other: Conditions) -> bool:
         return (
             abs(cell.temperature_c - other.temperature_c) <= TEMPERATURE_TOLERANCE_C
             and abs(cell.pressure_atm / other.pressure_atm - 1) <= PRESSURE_TOLERANCE
         )
 
-    return [
-        "" if any(near(level.conditions) for level in library.levels(gas)) else OTHER_CONDITIONS
-        for gas in library.gases
-    ]
+    near = {one.compound for one in library.references if is_near(one.conditions)}
+    return set(library.gases) - near

@@ -6,9 +6,9 @@ import pytest
 from host.errors import InputError
 from host.quant.analyzer import Analyzer
 from host.quant.diagnostics.plot import plot_fit
-from host.quant.fitting import flags
 from host.quant.library import Library
 from host.quant.method import GasMethod, Method
+from host.quant.results import Flag
 from host.spectra.spectrum import Conditions
 from tests.host.quant.bench import CELL, LEVELS, STACK, library, reference, scan
 
@@ -34,7 +34,7 @@ def test_path_temperature_and_pressure_are_corrected(analyzer):
 
 def test_conditions_far_from_the_references_are_flagged(analyzer):
     cold = replace(CELL, temperature_c=25.0)
-    assert analyzer.fit(scan(STACK, cold), cold).flags["comb"] == flags.OTHER_CONDITIONS
+    assert analyzer.fit(scan(STACK, cold), cold).flags["comb"] == Flag.OTHER_CONDITIONS
 
 
 @pytest.mark.parametrize("stretch", [-1.2e-4, 3e-5])
@@ -96,19 +96,19 @@ def test_the_matrix_raises_the_detection_limit(analyzer):
 @pytest.mark.parametrize(
     ("ppm", "flag"),
     [
-        (0, flags.BELOW_DETECTION),
-        (2, flags.BELOW_RANGE),
-        (900, flags.ABOVE_RANGE),
-        (9000, flags.ABOVE_RANGE),
+        (0, Flag.BELOW_DETECTION),
+        (2, Flag.BELOW_RANGE),
+        (900, Flag.ABOVE_RANGE),
+        (9000, Flag.ABOVE_RANGE),
     ],
 )
 def test_levels_outside_the_range_are_flagged(analyzer, ppm, flag):
-    assert flag in analyzer.fit(scan({"comb": ppm}), CELL).flags["comb"]
+    assert flag in analyzer.fit(scan({"comb": ppm}), CELL).flags_of("comb")
 
 
 def test_a_blocked_beam_gives_no_trusted_number(analyzer):
     dark = replace(scan({}), y=np.full(4096, 3.0))
-    assert all(flags.NO_BAND in flag for flag in analyzer.fit(dark, CELL).flags.values())
+    assert all(Flag.NO_BAND in flag for flag in analyzer.fit(dark, CELL).flags.values())
 
 
 def test_an_unknown_is_noticed_with_no_screening_library(analyzer):
@@ -121,7 +121,7 @@ def test_an_unknown_is_noticed_with_no_screening_library(analyzer):
 def test_an_unknown_on_top_of_a_gas_flags_that_gas_alone():
     analyzer = Analyzer(library({"stray": (20, 100), "under": LEVELS["under"]}))
     fit = analyzer.fit(scan({"stray": 50, "decoy": 80, "under": 100}), CELL)
-    assert flags.POOR_FIT in fit.flags["stray"]
+    assert Flag.POOR_FIT in fit.flags_of("stray")
     assert fit.flags["under"] == ""
 
 
@@ -199,6 +199,7 @@ def test_a_gas_that_was_in_the_background_is_flagged(analyzer):
     sample, tainted = scan({"comb": 0}), scan({"comb": 20}, seed=7)
     fit = analyzer.fit(replace(sample, y=sample.y - tainted.y), CELL)
     assert [gas for gas, flag in fit.flags.items() if "well below zero" in flag] == ["comb"]
+    assert fit.flags_of("comb") == [Flag.BELOW_DETECTION, Flag.NEGATIVE]
 
 
 def test_more_than_pure_gas_flags_every_result(analyzer):

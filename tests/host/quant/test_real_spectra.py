@@ -5,8 +5,8 @@ import pytest
 
 from host.formats.absorbance import read_absorbance
 from host.quant.analyzer import Analyzer
-from host.quant.fitting.flags import ABOVE_RANGE
 from host.quant.library import Library, load_library
+from host.quant.results import Flag
 from tools.accuracy.analyze import LACKING_IN_EXHAUST, read_mixtures
 from tools.accuracy.cases import (
     CELL,
@@ -75,7 +75,7 @@ def test_far_above_the_range_does_not_collapse_onto_the_top_level(library, gas, 
     levels = library.levels(gas)
     short = Library(library.path, [one for one in library.references if one not in levels[kept:]])
     fit = Analyzer(short).fit(levels[-1].spectrum, levels[-1].conditions)
-    assert ABOVE_RANGE in fit.flags[gas]
+    assert Flag.ABOVE_RANGE in fit.flags_of(gas)
     assert fit.ppm[gas] > 0.4 * levels[-1].ppm
 
 
