@@ -5,7 +5,7 @@ from host.formats.absorbance import read_absorbance
 from host.formats.writer import write_spectrum
 from host.quant.analyzer import Analyzer
 from host.quant.library import load_library
-from host.quant.method import load_method
+from host.quant.method_file import load_method
 from host.record.verify import verify
 from host.spectra.spectrum import Conditions
 

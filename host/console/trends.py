@@ -7,9 +7,8 @@ import numpy as np
 from host.console.charts import Axis, Chart, Columns, Ticks
 from host.job.history import Job
 from host.job.model import Scan
-from host.quant.calibration.grid import Mask
 from host.quant.results import value_and_interval
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Mask
 
 _STACK_GAS = ("sample", "unspiked")
 _COLUMNS = 200

@@ -1,1 +1,14 @@
-"""From spectra to concentrations."""
+"""From spectra to concentrations. Each part imports only those listed before it.
+
+library        the reference spectra
+method         the settings of an analysis
+results        what a fit gives: Fit, Flag, Curves
+method_schema  the keys of a method file
+method_file    reading and writing one
+calibration/   the library prepared for one instrument, once
+fitting/       one spectrum fitted with that calibration
+analyzer       Analyzer, which joins those two: start reading here
+files          a file's spectrum and cell conditions, through an Analyzer
+batch          many files on two cores
+diagnostics/   explaining a fit, and checking a library
+"""

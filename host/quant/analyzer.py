@@ -1,7 +1,7 @@
 """Concentrations from a spectrum, given a library."""
 
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -10,29 +10,38 @@ from threadpoolctl import ThreadpoolController
 
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
-from host.quant.calibration import instrument
 from host.quant.calibration.grid import MID_INFRARED, Grid
 from host.quant.calibration.references import Calibration, calibrate
 from host.quant.calibration.regions import analytical_regions
-from host.quant.calibration.resolution import Footing, Matcher
+from host.quant.calibration.resolution import InstrumentProfile, ResolutionMatcher
+from host.quant.fitting import instrument
 from host.quant.fitting.classical import classical_fit
 from host.quant.fitting.fitter import Fitter
 from host.quant.fitting.flags import flags
-from host.quant.fitting.model import Model
+from host.quant.fitting.model import FittedModel
+from host.quant.fitting.residual import residual_structure
 from host.quant.fitting.solver import Solution
-from host.quant.fitting.survey import survey
 from host.quant.fitting.uncertainty import intervals
 from host.quant.library import Library, load_library
-from host.quant.method import Method, load_method
+from host.quant.method import Method
+from host.quant.method_file import load_method
 from host.quant.results import FLAG_SEPARATOR, Curves, Fit
 from host.spectra.axis import spacing
 from host.spectra.lineshape import LineShape
 from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
 
-KEPT_FITTERS = 4
+MAX_CACHED_FITTERS = 4
 
-_Attempt = tuple[Fitter, instrument.Sample, Solution]
 _thread_pools = cache(ThreadpoolController)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """A fit at one line shape."""
+
+    fitter: Fitter
+    sample: instrument.SampleSpectrum
+    solution: Solution
 
 
 def _one_thread() -> AbstractContextManager[object]:
@@ -52,11 +61,11 @@ class Analyzer:
     ) -> None:
         self.library = library
         self.method = (method or Method()).for_library(library)
-        self.screen = screen and screen.without(library.gases)
+        self.screen = screen.without(library.gases) if screen else None
         highest_cm1 = max(high for _, high in self.method.regions or [MID_INFRARED])
-        self._matcher = Matcher(library, max(highest_cm1, MID_INFRARED[1]))
-        self._screen_matcher = Matcher(self.screen, highest_cm1) if self.screen else None
-        self._fitters: dict[Footing, Fitter] = {}
+        self._matcher = ResolutionMatcher(library, max(highest_cm1, MID_INFRARED[1]))
+        self._screen_matcher = ResolutionMatcher(self.screen, highest_cm1) if self.screen else None
+        self._fitters: dict[InstrumentProfile, Fitter] = {}
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
         """`spectrum` is absorbance on ascending wavenumbers."""
@@ -79,9 +88,9 @@ class Analyzer:
         amounts = np.zeros(native.gases)
         amounts[self.library.gases.index(gas)] = ppm * conditions.column_per_ppm / top.column
         y = native.mix(native.growth.weights(amounts)[0])[native.covered].astype(float)
-        about = replace(top.spectrum.acquisition, time=None, comment="", **vars(conditions))
+        acquisition = replace(top.spectrum.acquisition, time=None, comment="", **vars(conditions))
         x = native.x[native.covered]
-        return Spectrum(f"{gas} {ppm:g} ppm", Kind.ABSORBANCE, x, y, acquisition=about)
+        return Spectrum(f"{gas} {ppm:g} ppm", Kind.ABSORBANCE, x, y, acquisition=acquisition)
 
     @cached_property
     def _native(self) -> Calibration:
@@ -94,50 +103,51 @@ class Analyzer:
     @cached_property
     def _regions(self) -> dict[str, list[Region]]:
         with _one_thread():
-            found = analytical_regions(self._native, self.method.max_absorbance)
-        return dict(zip(self.library.gases, found, strict=True))
+            regions = analytical_regions(self._native, self.method.max_absorbance)
+        return dict(zip(self.library.gases, regions, strict=True))
 
-    def _fitter(self, footing: Footing) -> Fitter:
-        fitter = self._fitters.pop(footing, None)
+    def _fitter(self, profile: InstrumentProfile) -> Fitter:
+        fitter = self._fitters.pop(profile, None)
         if fitter is None:
             regions = [self.regions(gas) for gas in self.library.gases]
-            fitter = Fitter(footing, self._matcher, self._screen_matcher, self.method, regions)
-        self._fitters = dict([*self._fitters.items(), (footing, fitter)][-KEPT_FITTERS:])
+            fitter = Fitter(profile, self._matcher, self._screen_matcher, self.method, regions)
+        self._fitters[profile] = fitter  # Last, as the most recently used.
+        if len(self._fitters) > MAX_CACHED_FITTERS:
+            del self._fitters[next(iter(self._fitters))]
         return fitter
 
     def _solve(self, spectrum: Spectrum) -> _Attempt:
-        """If the lines prove unlike those presumed, reads their shape and fits again."""
-        best = fitter, _, solution = self._attempt(spectrum, None)
-        if solution.mending > self._matcher.tolerance(fitter.footing.shape):
-            shapes = fitter.likelier_shapes(spectrum, solution)
-            attempts = [best, *(self._attempt(spectrum, shape) for shape in shapes)]
-            best = min(attempts, key=lambda attempt: attempt[2].mending)
-        return best
+        """If the presumed line shape proves wrong, estimates it and fits again."""
+        first = self._attempt(spectrum, None)
+        if first.solution.width_mismatch > self._matcher.tolerance(first.fitter.profile.shape):
+            shapes = first.fitter.other_shapes(spectrum, first.solution)
+            attempts = [first] + [self._attempt(spectrum, shape) for shape in shapes]
+            return min(attempts, key=lambda attempt: attempt.solution.width_mismatch)
+        return first
 
     def _attempt(self, spectrum: Spectrum, shape: LineShape | None) -> _Attempt:
-        footing, spectrum = self._matcher.footing(spectrum, shape)
-        fitter, sample = self._fitter(footing), instrument.Sample(spectrum)
-        return fitter, sample, fitter.solve(sample)
+        profile, spectrum = self._matcher.prepare(spectrum, shape)
+        fitter, sample = self._fitter(profile), instrument.SampleSpectrum(spectrum)
+        return _Attempt(fitter, sample, fitter.solve(sample))
 
-    def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, Model]:
+    def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, FittedModel]:
         kelvin = conditions.temperature_c + ZERO_CELSIUS_K
-        if not all(
-            0 < one < np.inf for one in (conditions.path_m, conditions.pressure_atm, kelvin)
-        ):
+        positive = (conditions.path_m, conditions.pressure_atm, kelvin)
+        if not all(0 < value < np.inf for value in positive):
             cause = "the path, pressure and absolute temperature must all be above zero"
             raise InputError(spectrum.name, cause, "Correct the cell's conditions")
-        fitter, sample, solution = self._solve(spectrum)
-        remaining = without_screen = survey(solution)
+        attempt = self._solve(spectrum)
+        fitter, sample, solution = attempt.fitter, attempt.sample, attempt.solution
+        remaining = without_screen = residual_structure(solution)
         unknown = ""
-        if self.screen and fitter.screen and (found := fitter.screen.identify(sample, solution)):
-            unknown, solution = self.screen.gases[found[0]], found[1]
-            remaining = survey(solution)
+        if self.screen and fitter.screen and (named := fitter.screen.identify(sample, solution)):
+            index, solution = named
+            unknown = self.screen.gases[index]
+            remaining = residual_structure(solution)
 
-        gases, model = self.library.gases, Model.of(solution)
-        scaled = model.ppm_per_amount(conditions) * [
-            solution.amounts,
-            *intervals(solution, self.method),
-        ]
+        gases, model = self.library.gases, FittedModel.of(solution)
+        u95, detection_limits = intervals(solution, self.method)
+        scaled = model.ppm_per_amount(conditions) * [solution.amounts, u95, detection_limits]
         ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
         reasons = flags(
             self.library, solution, remaining, fitter.best_bands, ppm, limit_ppm, conditions
@@ -161,9 +171,9 @@ class Analyzer:
             unexplained_cm1=without_screen.worst_cm1,
             unknown=unknown,
             unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
-            shift_cm1=instrument.shift_cm1(solution.instrument, sum(fitter.footing.span) / 2),
+            shift_cm1=instrument.shift_cm1(solution.instrument, sum(fitter.profile.span) / 2),
             baseline_absorbance=model.largest_baseline(fitter.analytical),
-            matching=self._matcher.note(spectrum, fitter.footing.shape),
+            matching=self._matcher.note(spectrum, fitter.profile.shape),
             synthetic=self.library.synthetic or spectrum.acquisition.synthetic,
         )
         return fit, model

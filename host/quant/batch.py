@@ -15,7 +15,7 @@ MIN_TO_SHARE = 200  # Fewer are done before a second process has started.
 _CHUNKS_AHEAD = 3
 
 _Results = list[FileResult | InputError]
-_helpers_analyzer: list[FileAnalyzer] = []
+_worker_analyzer: FileAnalyzer  # Set in the worker process alone.
 
 
 def analyse_files(
@@ -24,23 +24,23 @@ def analyse_files(
     if len(files) < MIN_TO_SHARE or (os.cpu_count() or 1) < 2:
         yield from analyzer.analyse(files)
         return
-    yield from analyzer.analyse(files[:1])  # So that the helper inherits what this works out.
-    helper = ProcessPoolExecutor(1, initializer=_start_helper, initargs=(analyzer,))
+    yield from analyzer.analyse(files[:1])  # So that the worker inherits the calibration.
+    worker = ProcessPoolExecutor(1, initializer=_start_worker, initargs=(analyzer,))
     try:
-        yield from _shared(analyzer, files[1:], helper)
+        yield from _analyse_with_worker(analyzer, files[1:], worker)
     finally:
-        helper.shutdown(cancel_futures=True)
+        worker.shutdown(cancel_futures=True)
 
 
-def _shared(
-    analyzer: FileAnalyzer, files: Sequence[str], helper: ProcessPoolExecutor
+def _analyse_with_worker(
+    analyzer: FileAnalyzer, files: Sequence[str], worker: ProcessPoolExecutor
 ) -> Iterator[FileResult | InputError]:
-    """Keeps the helper supplied, and does the other chunks here."""
+    """Keeps the worker supplied, and does the other chunks here."""
     queue: deque[Future[_Results]] = deque()
     for first in range(0, len(files), FILES_AT_ONCE):
         chunk = files[first : first + FILES_AT_ONCE]
         if sum(not one.done() for one in queue) < _CHUNKS_AHEAD:
-            queue.append(helper.submit(_help, chunk))
+            queue.append(worker.submit(_analyse_chunk, chunk))
         else:
             queue.append(Future())
             queue[-1].set_result(list(analyzer.analyse(chunk)))
@@ -50,10 +50,11 @@ def _shared(
         yield from one.result()
 
 
-def _start_helper(analyzer: FileAnalyzer) -> None:
+def _start_worker(analyzer: FileAnalyzer) -> None:
+    global _worker_analyzer
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    _helpers_analyzer.append(analyzer)
+    _worker_analyzer = analyzer
 
 
 def _end_with_parent() -> None:
@@ -62,5 +63,5 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _help(files: Sequence[str]) -> _Results:
-    return list(_helpers_analyzer[0].analyse(files))
+def _analyse_chunk(files: Sequence[str]) -> _Results:
+    return list(_worker_analyzer.analyse(files))

@@ -17,7 +17,7 @@ from host.formats.reader import read_file
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library
 from host.quant.results import Fit
-from host.spectra.spectrum import Conditions, Spectrum
+from host.spectra.spectrum import Conditions, Spectrum, stated_conditions
 
 FILES_AT_ONCE = 16
 _POINTS_AT_ONCE = 500_000  # Bounds the memory that long spectra take.
@@ -30,8 +30,6 @@ _NOT_SPECTRA = re.compile(
     re.IGNORECASE,
 )
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-
-_Reading = tuple[str, Spectrum, Conditions, tuple[str, ...]]
 
 
 class UnknownConditionError(InputError):
@@ -47,6 +45,14 @@ class FileResult:
     time: datetime | None
 
 
+@dataclass(frozen=True)
+class _ReadFile:
+    file: str
+    spectrum: Spectrum
+    conditions: Conditions
+    assumed: tuple[str, ...]
+
+
 class FileAnalyzer:
     def __init__(
         self, analyzer: Analyzer, given: dict[str, float], background: SpectrumFile | None = None
@@ -55,27 +61,26 @@ class FileAnalyzer:
         self.analyzer = analyzer
         self._given = given
         self._background = background
-        self._usual = _agreed_conditions(analyzer.library)
+        self._from_library = _agreed_conditions(analyzer.library)
 
     def read(self, file: Path) -> tuple[Spectrum, Conditions, tuple[str, ...]]:
         """The absorbance, its conditions, and which of them are only assumed."""
         spectrum = absorbance_of(read_file(file), self._background)
-        stated = {name: getattr(spectrum.acquisition, name) for name in OPTIONS}
-        known = {name: value for name, value in stated.items() if value is not None} | self._given
+        known = stated_conditions(spectrum.acquisition) | self._given
         assumed = tuple(name for name in OPTIONS if name not in known)
-        if lacking := [OPTIONS[name] for name in assumed if name not in self._usual]:
+        if lacking := [OPTIONS[name] for name in assumed if name not in self._from_library]:
             cause = "the cell's conditions are not in the file, and the library's own vary"
             raise UnknownConditionError(file, cause, f"Give {' and '.join(lacking)}")
-        return spectrum, Conditions(**self._usual | known), assumed
+        return spectrum, Conditions(**(self._from_library | known)), assumed
 
     def analyse(self, files: Iterable[str]) -> Iterator[FileResult | InputError]:
-        """Reads a few files, then fits each. Taking turns, each would cool the other's cache."""
+        """Reads a few files, then fits each: alternating would cost more CPU cache misses."""
         remaining = iter(files)
         while readings := list(self._read_some(remaining)):
             for one in readings:
-                yield one if isinstance(one, InputError) else self._fit(*one)
+                yield one if isinstance(one, InputError) else self._fit(one)
 
-    def _read_some(self, files: Iterator[str]) -> Iterator[_Reading | InputError]:
+    def _read_some(self, files: Iterator[str]) -> Iterator[_ReadFile | InputError]:
         points = 0
         for file in islice(files, FILES_AT_ONCE):
             try:
@@ -83,28 +88,31 @@ class FileAnalyzer:
             except InputError as error:
                 yield error
                 continue
-            yield file, spectrum, conditions, assumed
+            yield _ReadFile(file, spectrum, conditions, assumed)
             points += len(spectrum.x)
             if points > _POINTS_AT_ONCE:
                 return
 
-    def _fit(
-        self, file: str, spectrum: Spectrum, conditions: Conditions, assumed: tuple[str, ...]
-    ) -> FileResult | InputError:
+    def _fit(self, read: _ReadFile) -> FileResult | InputError:
         try:
-            fit = self.analyzer.fit(spectrum, conditions)
+            fit = self.analyzer.fit(read.spectrum, read.conditions)
         except InputError as error:
             return error
-        return FileResult(file, fit, conditions, assumed, spectrum.acquisition.time)
+        time = read.spectrum.acquisition.time
+        return FileResult(read.file, fit, read.conditions, read.assumed, time)
 
 
 def _agreed_conditions(library: Library) -> dict[str, float]:
-    cells = [one.conditions for one in library.references if not one.is_absorptivity]
+    cells = [
+        stated_conditions(one.conditions) for one in library.references if not one.is_absorptivity
+    ]
+    if not cells:
+        return {}
     agreed = {}
-    for name, share in _AGREEMENT.items() if cells else ():
-        values = [getattr(cell, name) for cell in cells]
+    for name, share in _AGREEMENT.items():
+        values = [cell[name] for cell in cells]
         middle = median(values)
-        absolute = middle + ZERO_CELSIUS_K * (name == "temperature_c")
+        absolute = middle + ZERO_CELSIUS_K if name == "temperature_c" else middle
         if all(abs(value - middle) <= share * absolute for value in values):
             agreed[name] = middle
     return agreed

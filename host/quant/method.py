@@ -1,4 +1,4 @@
-"""What a method file can pin down. Everything has a default, so no file is needed."""
+"""The settings of an analysis. Everything has a default, so no file is needed."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,6 +7,8 @@ from typing import Literal
 from host.errors import InputError
 from host.quant.library import Library
 from host.spectra.spectrum import Region
+
+FILE_VERSION = 1
 
 Algorithm = Literal["multi-level", "classical"]
 
@@ -35,27 +37,21 @@ class Method:
     def for_library(self, library: Library) -> "Method":
         """Checked against the library, with its gases spelled as they are there."""
         gases = {}
-        for name, pinned in self.gases.items():
+        for name, settings in self.gases.items():
             gas = library.spelling(name)
             if gas not in library.gases:
                 remedy = f"Remove it, or use one of {', '.join(library.gases)}"
                 raise InputError(self.source, f"the library has no gas {name}", remedy)
             levels = [reference.ppm for reference in library.levels(gas)]
-            wanted = pinned.reference_ppm
+            wanted = settings.reference_ppm
             if wanted and not any(abs(ppm / wanted - 1) < 0.01 for ppm in levels):
                 remedy = f"Use one of {', '.join(f'{ppm:g}' for ppm in levels)}"
                 raise InputError(self.source, f"{gas} has no reference at {wanted:g} ppm", remedy)
-            gases[gas] = pinned
+            gases[gas] = settings
         regions = self.regions
         if self.algorithm == "classical" and not regions:
-            regions = [region for pinned in gases.values() for region in pinned.regions]
+            regions = [region for settings in gases.values() for region in settings.regions]
             if not regions:
                 remedy = "Add regions = [[low, high], ...]"
                 raise InputError(self.source, "the classical fit needs regions", remedy)
         return replace(self, gases=gases, regions=regions)
-
-
-def load_method(path: Path | str) -> Method:
-    from host.quant.method_file import read_method  # Pydantic is slow to load.
-
-    return read_method(Path(path))

@@ -2,74 +2,73 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, Field
+from host.quant.method import FILE_VERSION, GasMethod, Method
 
-from host.inputs.config import load_config
-from host.quant.method import Algorithm, GasMethod, Method
-from host.spectra.spectrum import Region
+# Strings, numbers, booleans and lists are written the same in TOML as in JSON.
+_SETTINGS = """\
+# An ftircart analysis method. A setting that is left out is chosen automatically.
+version = {version}
 
-VERSION = 1
-_DEFAULT = Method()
-_COMMENTS = {
-    "algorithm": 'Or "classical": one reference a gas, equal weights, a baseline a region.',
-    "regions": "The wavenumbers that are fitted, cm-1. Cut a span out to keep it from every gas.",
-    "max_absorbance": "Darker points are left out.",
-    "fit_axis": "Fit the stretch and offset of the wavenumber axis.",
-    "fit_line_width": "Fit a small difference in line width.",
-    "reference_u95_percent": "The 95 % uncertainty of the references' concentrations.",
-    "conditions_u95_percent": "That of path length, temperature and pressure together.",
-}
+# Or "classical": one reference a gas, equal weights, a baseline a region.
+algorithm = {algorithm}
 
+# The wavenumbers that are fitted, cm-1. Cut a span out to keep it from every gas.
+regions = {regions}
 
-def _ascending(region: Region) -> Region:
-    low, high = sorted(region)
-    if not 0 <= low < high < 1e6:
-        raise ValueError("a region is two different wavenumbers, as in [2030, 2230]")
-    return low, high
+# Darker points are left out.
+max_absorbance = {max_absorbance}
 
+# Fit the stretch and offset of the wavenumber axis.
+fit_axis = {fit_axis}
 
-_Regions = list[Annotated[Region, AfterValidator(_ascending)]]
+# Fit a small difference in line width.
+fit_line_width = {fit_line_width}
 
+# The 95 % uncertainty of the references' concentrations.
+reference_u95_percent = {reference_u95_percent}
 
-class _Gas(BaseModel):
-    regions: _Regions = []
-    reference_ppm: float | None = Field(None, gt=0)
+# That of path length, temperature and pressure together.
+conditions_u95_percent = {conditions_u95_percent}
+
+# Analytical regions, best first: where noise, residual and band area are judged.
+# For the classical fit, reference_ppm names a gas's level [the middle one].
+"""
 
 
-class _File(BaseModel):
-    version: int = Field(VERSION, ge=1, le=VERSION)
-    algorithm: Algorithm = _DEFAULT.algorithm
-    regions: _Regions = []
-    max_absorbance: float = Field(_DEFAULT.max_absorbance, gt=0, le=3)
-    fit_axis: bool = _DEFAULT.fit_axis
-    fit_line_width: bool = _DEFAULT.fit_line_width
-    reference_u95_percent: float = Field(_DEFAULT.reference_u95_percent, ge=0, le=100)
-    conditions_u95_percent: float = Field(_DEFAULT.conditions_u95_percent, ge=0, le=100)
-    gases: dict[str, _Gas] = {}
+def load_method(path: Path | str) -> Method:
+    # Imported here, so that an analysis without a method file never loads pydantic.
+    from host.inputs.config import load_config
+    from host.quant.method_schema import MethodFile
 
-
-def read_method(path: Path) -> Method:
-    file = load_config(path, _File)
-    gases = {name: GasMethod(gas.regions, gas.reference_ppm) for name, gas in file.gases.items()}
-    return Method(**{key: getattr(file, key) for key in _COMMENTS}, gases=gases, source=path)
+    file = load_config(Path(path), MethodFile)
+    return Method(
+        algorithm=file.algorithm,
+        regions=file.regions,
+        gases={name: GasMethod(gas.regions, gas.reference_ppm) for name, gas in file.gases.items()},
+        max_absorbance=file.max_absorbance,
+        fit_axis=file.fit_axis,
+        fit_line_width=file.fit_line_width,
+        reference_u95_percent=file.reference_u95_percent,
+        conditions_u95_percent=file.conditions_u95_percent,
+        source=Path(path),
+    )
 
 
 def method_text(method: Method) -> str:
-    """The values that TOML needs here are written as in JSON."""
-    lines = ["# An ftircart analysis method. A setting that is left out is chosen automatically."]
-    lines.append(f"version = {VERSION}")
-    for key, comment in _COMMENTS.items():
-        lines += ["", f"# {comment}", f"{key} = {json.dumps(getattr(method, key))}"]
-    lines += [
-        "",
-        "# Analytical regions, best first: where noise, residual and band area are judged.",
-    ]
-    lines.append("# For the classical fit, reference_ppm names a gas's level [the middle one].")
+    text = _SETTINGS.format(
+        version=FILE_VERSION,
+        algorithm=json.dumps(method.algorithm),
+        regions=json.dumps(method.regions),
+        max_absorbance=method.max_absorbance,
+        fit_axis=json.dumps(method.fit_axis),
+        fit_line_width=json.dumps(method.fit_line_width),
+        reference_u95_percent=method.reference_u95_percent,
+        conditions_u95_percent=method.conditions_u95_percent,
+    )
     for name, gas in method.gases.items():
-        lines += ["", f"[gases.{json.dumps(name, ensure_ascii=False)}]"]
-        lines.append(f"regions = {json.dumps(gas.regions)}")
+        text += f"\n[gases.{json.dumps(name, ensure_ascii=False)}]\n"
+        text += f"regions = {json.dumps(gas.regions)}\n"
         if gas.reference_ppm:
-            lines.append(f"reference_ppm = {gas.reference_ppm}")
-    return "\n".join(lines) + "\n"
+            text += f"reference_ppm = {gas.reference_ppm}\n"
+    return text

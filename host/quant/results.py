@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from host.inputs.numbers import rounded
-from host.quant.calibration.grid import Mask
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Mask
 
 FLAG_SEPARATOR = "; "
 
@@ -35,7 +34,7 @@ class Fit:
     flags: dict[str, str]  # As text, to show and to store. Test them with `flags_of`.
     residual_rms: dict[str, float]  # Absorbance, over the gas's analytical regions.
     unexplained: float = 0.0  # Above 1, something absorbs that the library lacks.
-    unexplained_cm1: float = 0.0  # Where that is plainest.
+    unexplained_cm1: float = 0.0  # Where that is strongest.
     unknown: str = ""
     unknown_ppm: float = 0.0
     shift_cm1: float = 0.0  # Of the sample's lines from the library's, at mid-range.
@@ -64,7 +63,8 @@ class Curves:
 def result_columns(gases: list[str], screened: bool) -> list[str]:
     """The headings that follow `file`."""
     columns = [f"{gas}_{name}" for gas in gases for name in ("ppm", "u95_ppm", "flag")]
-    columns += ["unknown", "unknown_ppm"] if screened else []
+    if screened:
+        columns += ["unknown", "unknown_ppm"]
     return [*columns, "unexplained", *(f"{gas}_detection_limit_ppm" for gas in gases)]
 
 

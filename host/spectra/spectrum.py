@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from device.arithmetic import ZERO_CELSIUS_K
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
 
 
@@ -56,6 +57,16 @@ class Acquisition:
     synthetic: bool = False
     comment: str = ""
     ppm_m: float | None = None  # A reference's concentration times its path.
+
+
+def stated_conditions(source: Acquisition | Conditions) -> dict[str, float]:
+    """Those of the cell's conditions that are known, by their names in Conditions."""
+    values = {
+        "path_m": source.path_m,
+        "temperature_c": source.temperature_c,
+        "pressure_atm": source.pressure_atm,
+    }
+    return {name: value for name, value in values.items() if value is not None}
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Weighted least squares over blocks, under one continuous and gently bent baseline."""
+"""Weighted least squares over blocks, under one continuous, piecewise linear baseline."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +10,9 @@ from host.quant.calibration.references import Calibration
 from host.spectra.resample import Floats
 from host.spectra.spectrum import Array
 
-BASELINE_BEND = 1e-3  # The prior deviation of the baseline's second difference, block to block.
+BASELINE_CURVATURE = (
+    1e-3  # The prior deviation of the baseline's second difference, block to block.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,7 @@ class Equations:
 
     normal: Array
     right: Array
-    information: Array  # What each block tells of each term beyond a straight line: (term, block).
+    information: Array  # On each term, beyond a straight line, in each block: (term, block).
     _baselines: Array  # Of each term and of the residual, at each block's two ends.
     _hats: Floats
 
@@ -28,14 +30,14 @@ class Equations:
         ends: Array = self._baselines[..., -1] - self._baselines[..., :-1].dot(values)
         return ends.astype(np.float32) @ self._hats
 
-    def pulls(self, design: Floats, weighted: Floats) -> Array:
+    def right_sides(self, design: Floats, weighted: Floats) -> Array:
         """What `right` would be for other residuals, already weighted: (term, residual)."""
         # Stacks of matrix-vector products, which are quicker than one product so thin.
         direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1)
         ends = weighted.reshape(-1, self._hats.shape[1]) @ self._hats[..., None]
         baselines = self._baselines[..., :-1].reshape(-1, len(design))
-        pulls: Array = (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
-        return pulls
+        sides: Array = (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
+        return sides
 
 
 def assemble(
@@ -51,7 +53,7 @@ def assemble(
 
     knots = _knots(tuple(calibration.blocks.tolist()))
     cross = knots.gather @ products[:, -2:, :-2].reshape(knots.ends.size, -1)
-    normal = knots.stiffness.copy()
+    normal = knots.prior.copy()
     np.add.at(normal.ravel(), knots.pairs, products[:, -2:, -2:].ravel())
     baselines = np.asarray(np.linalg.solve(normal, cross), dtype=float)
     reduced = products[:, :terms, :-2].sum(axis=0) - cross[:, :terms].T @ baselines
@@ -79,7 +81,7 @@ class _Knots:
     ends: Indices  # The knot at each end of each block.
     gather: Array  # Adds the blocks' ends into their knots.
     pairs: Indices  # Where each block's ends meet in the flattened matrix of the equations.
-    stiffness: Array  # The prior's part of that matrix.
+    prior: Array  # The prior's part of that matrix.
 
 
 @lru_cache(maxsize=16)
@@ -87,7 +89,7 @@ def _knots(blocks: tuple[int, ...]) -> _Knots:
     adjoining = np.diff(blocks) == 1
     left = np.arange(len(blocks)) + np.concatenate([[0], np.cumsum(~adjoining)])
     unit = np.eye(left[-1] + 2)
-    bends = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / BASELINE_BEND
+    curvatures = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / BASELINE_CURVATURE
     ends = np.column_stack([left, left + 1])
     pairs = ends[:, :, None] * len(unit) + ends[:, None]
-    return _Knots(ends, unit[:, ends.ravel()], pairs.ravel(), bends.T @ bends + unit)
+    return _Knots(ends, unit[:, ends.ravel()], pairs.ravel(), curvatures.T @ curvatures + unit)

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from host.spectra.resample import Floats
-from host.spectra.spectrum import Array, Region
+from host.spectra.spectrum import Array, Mask, Region
 
-Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 MID_INFRARED = (400.0, 4400.0)  # Far enough for HF. Beyond it most detectors give little but noise.
@@ -64,10 +63,10 @@ class Grid:
         s0, s1, s2 = weights.dot(powers.T).T
         count = s0 + 1e-20
         centre = s1 / count
-        breadth = s2 - centre * s1 + 1e-4 * count  # One point does not fix a slope.
+        moment_2 = s2 - centre * s1 + 1e-4 * count  # One point does not fix a slope.
         line = (weights * values).reshape(-1, self.block_points).dot(powers[:2].T)
         total, moment = line.T.reshape(2, -1, len(weights))
-        slope = (moment - centre * total) / breadth
+        slope = (moment - centre * total) / moment_2
         line[:, 0], line[:, 1] = (total / count - slope * centre).ravel(), slope.ravel()
         flat: Floats = values - line.dot(powers[:2]).reshape(values.shape)
         return flat
@@ -91,7 +90,7 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
     return [(int(a), int(b) - 1) for a, b in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def spread(values: Floats) -> Floats:
+def neighbour_max(values: Floats) -> Floats:
     """The greatest of each value and its two neighbours, blocks taken end to end."""
     flat = values.reshape(-1)
     wide = flat.copy()

@@ -11,7 +11,7 @@ from host.spectra.spectrum import Array
 
 KNEE = 2.0  # In units of the weakest reference.
 SMOOTHING = 0.008  # A spline through every level would follow each one's noise and label error.
-DUPLICATE_WITHIN = 0.03  # Closer levels are averaged: a spline through both would swing wildly.
+DUPLICATE_TOLERANCE = 0.03  # Closer levels are averaged: a spline through both would oscillate.
 _POWERS = np.arange(4.0)
 _DERIVATIVE = np.diag(_POWERS[1:], 1)  # Turns the powers of a number into their slopes.
 
@@ -25,7 +25,7 @@ class Growth:
         self._knee = np.array([KNEE * one[0] for one in levels])
         self._top = np.array([one[-1] for one in levels])
         splines = [_spline(one, knee) for one, knee in zip(levels, self._knee, strict=True)]
-        # All the gases' pieces stand in one table, in the order of these keys.
+        # All the gases' pieces are in one table, in the order of these keys.
         self._origins = np.arange(len(levels)) * (1 + np.log1p(self._top / self._knee).max())
         keys = [origin + one[0] for origin, one in zip(self._origins, splines, strict=True)]
         self._keys = np.concatenate(keys)
@@ -52,9 +52,9 @@ class Growth:
         position = np.log1p(within / self._knee)
         pieces = self._keys[1:].searchsorted(self._origins + position, "right")
         powers = (position - self._starts[pieces])[:, None] ** _POWERS
-        bending = powers.dot(_DERIVATIVE) * (within / (within + self._knee))[:, None]
+        power_slopes = powers.dot(_DERIVATIVE) * (within / (within + self._knee))[:, None]
         cubics = self._cubics.take(pieces, axis=0).reshape(powers.size, -1)
-        per_amount, curvature = powers.ravel().dot(cubics), bending.ravel().dot(cubics)
+        per_amount, curvature = powers.ravel().dot(cubics), power_slopes.ravel().dot(cubics)
         gas = self.gas_of_reference
         weights = per_amount * amounts[gas] + curvature * (amounts - within)[gas]
         return weights, per_amount + curvature
@@ -62,13 +62,13 @@ class Growth:
 
 def _spline(levels: Array, knee: float) -> tuple[Array, Array]:
     """Where each piece starts, and its cubic for each reference: (piece, power, reference)."""
-    group = np.concatenate([[0], np.cumsum(np.diff(np.log(levels)) > DUPLICATE_WITHIN)])
+    group = np.concatenate([[0], np.cumsum(np.diff(np.log(levels)) > DUPLICATE_TOLERANCE)])
     members = (group == np.arange(group[-1] + 1)[:, None]).astype(float)
     values = members / (members @ levels)[:, None]
     knots = np.log1p(members @ levels / members.sum(axis=1) / knee)
-    none = np.zeros((1, len(levels)))
+    zeros = np.zeros((1, len(levels)))
     if len(knots) == 1:
-        return np.zeros(1), np.stack([values, none, none, none], axis=1)
+        return np.zeros(1), np.stack([values, zeros, zeros, zeros], axis=1)
     widths = np.diff(knots)[:, None]
     if len(knots) > 2:
         second = np.diff(np.diff(np.eye(len(knots)), axis=0) / widths, axis=0)
@@ -79,10 +79,11 @@ def _spline(levels: Array, knee: float) -> tuple[Array, Array]:
     system = np.diag(2 * (widths[:-1, 0] + widths[1:, 0]))
     if len(inner):
         system += np.diag(inner, 1) + np.diag(inner, -1)
-    bends = np.vstack([none, np.linalg.solve(system, 3 * np.diff(chords, axis=0)), none])
-    slopes = chords - widths * (2 * bends[:-1] + bends[1:]) / 3
-    cubics = np.stack([values[:-1], slopes, bends[:-1], np.diff(bends, axis=0) / (3 * widths)])
-    to_zero = np.stack([values[:1] - knots[0] * slopes[:1], slopes[:1], none, none])
-    return np.concatenate([[0], knots[:-1]]), np.concatenate([to_zero, cubics], axis=1).swapaxes(
-        0, 1
+    quadratics = np.vstack([zeros, np.linalg.solve(system, 3 * np.diff(chords, axis=0)), zeros])
+    slopes = chords - widths * (2 * quadratics[:-1] + quadratics[1:]) / 3
+    cubics = np.stack(
+        [values[:-1], slopes, quadratics[:-1], np.diff(quadratics, axis=0) / (3 * widths)]
     )
+    to_zero = np.stack([values[:1] - knots[0] * slopes[:1], slopes[:1], zeros, zeros])
+    starts = np.concatenate([[0], knots[:-1]])
+    return starts, np.concatenate([to_zero, cubics], axis=1).swapaxes(0, 1)

@@ -1,4 +1,4 @@
-"""A library laid out on a grid: its spectra, and how far they can be trusted at each point."""
+"""A library laid out on a grid: its spectra, and their likely error at each point."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,20 +6,20 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from host.quant.calibration.grid import Grid, Indices, Mask
+from host.quant.calibration.grid import Grid, Indices
 from host.quant.calibration.growth import Growth
 from host.quant.calibration.noise import (
-    QUIETEST_ABSORBANCE,
+    MIN_NOISE_ABSORBANCE,
     block_noise,
-    confirmed,
-    purge_doubt,
-    quieten,
+    drop_unconfirmed,
+    purge_error,
+    smooth_noise,
 )
 from host.quant.library import Reference
 from host.spectra.resample import Floats, Interpolator, to_absorbance
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Mask
 
-LONE_LEVEL_CURVATURE = 0.2  # With one level, a peak of absorbance A is trusted to 0.2 A².
+LONE_LEVEL_CURVATURE = 0.2  # With one level, a peak of absorbance A has an error of 0.2 A².
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Calibration:
     is_absorptivity: Mask  # For each gas.
     growth: Growth
     spectra: Floats
-    misses: Floats  # What the other levels of its gas fail to predict of each reference.
+    level_errors: Floats  # What the other levels of its gas fail to predict of a reference.
     covered: Mask  # Where every reference has data.
     noise: Floats  # Of a typical reference, for each block.
 
@@ -73,12 +73,12 @@ class Calibration:
 
     def linearise(self, amounts: Array, slopes: Floats) -> Floats:
         """The gases' total absorbance. Fills the first rows of `slopes` with each one's slope."""
-        mixing, growing = np.array(self.growth.weights(amounts), dtype=np.float32)
+        mixing, mixing_slopes = np.array(self.growth.weights(amounts), dtype=np.float32)
         total = np.zeros(self.covered.size, dtype=np.float32)
         spectra, flat_slopes = self.spectra.reshape(-1, len(total)), slopes.reshape(-1, len(total))
         # Gas by gas, the references are used twice while they are in the processor's cache.
         for rows, slope in zip(self._rows, flat_slopes, strict=False):
-            growing[rows].dot(spectra[rows], out=slope)
+            mixing_slopes[rows].dot(spectra[rows], out=slope)
             total += mixing[rows].dot(spectra[rows])
         return total.reshape(self.covered.shape)
 
@@ -92,10 +92,10 @@ class Calibration:
         return self.mix(self.by_gas(self.growth.weights(amounts)[0]))
 
     def errors(self, amounts: Array) -> Floats:
-        """A likely error of each gas's absorbance: its nearest reference's miss, to scale."""
+        """A likely error of each gas's absorbance: its nearest reference's error, to scale."""
         rows, ratios = self.growth.nearest(amounts)
-        errors: Floats = self.misses.take(rows, axis=0)
-        # Curvature tells ever more beyond the top reference.
+        errors: Floats = self.level_errors.take(rows, axis=0)
+        # The error from curvature grows beyond the top reference.
         ratios *= amounts.clip(1, 3)
         errors *= ratios.astype(np.float32)[:, None, None]
         return errors
@@ -105,7 +105,7 @@ class Calibration:
             self,
             blocks=self.blocks[blocks],
             spectra=self.spectra.take(blocks, axis=1),
-            misses=self.misses.take(blocks, axis=1),
+            level_errors=self.level_errors.take(blocks, axis=1),
             covered=self.covered[blocks],
             noise=self.noise[blocks],
         )
@@ -120,7 +120,7 @@ class Calibration:
             is_absorptivity=np.append(self.is_absorptivity, other.is_absorptivity[gas]),
             growth=_growth(columns),
             spectra=np.concatenate([self.spectra, other.spectra[rows]]),
-            misses=np.concatenate([self.misses, other.misses[rows]]),
+            level_errors=np.concatenate([self.level_errors, other.level_errors[rows]]),
         )
 
 
@@ -128,7 +128,7 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
     """`gases` holds each gas's references, weakest first."""
     columns = [np.array([reference.column for reference in levels]) for levels in gases]
     spectra = np.empty((sum(map(len, gases)), *grid.x.shape), dtype=np.float32)
-    misses = np.empty_like(spectra)
+    level_errors = np.empty_like(spectra)
     noises = np.empty((len(spectra), grid.blocks), dtype=np.float32)
     covered = np.ones(grid.x.shape, dtype=bool)
     row = 0
@@ -141,12 +141,12 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
             noises[row] = block_noise(spectra[row])
             covered &= inside
             row += 1
-        spectra[rows] = quieten(spectra[rows])
-        misses[rows] = _misses(grid, spectra[rows], amounts)
+        spectra[rows] = smooth_noise(spectra[rows])
+        level_errors[rows] = _level_errors(grid, spectra[rows], amounts)
         if np.count_nonzero(amounts[1:] > 1.2 * amounts[:-1]) < 2:  # Too few to show what scales.
-            misses[rows] += purge_doubt(grid, spectra[rows])
-        spectra[rows] = confirmed(grid, spectra[rows], amounts)
-    noise = np.maximum(np.median(noises, axis=0), QUIETEST_ABSORBANCE)
+            level_errors[rows] += purge_error(grid, spectra[rows])
+        spectra[rows] = drop_unconfirmed(grid, spectra[rows], amounts)
+    noise = np.maximum(np.median(noises, axis=0), MIN_NOISE_ABSORBANCE)
     return Calibration(
         grid,
         np.arange(grid.blocks),
@@ -154,7 +154,7 @@ def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
         np.array([levels[-1].is_absorptivity for levels in gases]),
         _growth(columns),
         spectra,
-        misses,
+        level_errors,
         covered,
         noise,
     )
@@ -170,17 +170,19 @@ def _weighted_sum(weights: Array, rows: Floats) -> Floats:
     return flat.reshape(*weights.shape[:-1], *rows.shape[1:])
 
 
-def _misses(grid: Grid, spectra: Floats, levels: Array) -> Floats:
+def _level_errors(grid: Grid, spectra: Floats, levels: Array) -> Floats:
     """Leaves out each level in turn: what remains is noise, impurity, label error and curvature."""
     if len(levels) == 1:
         return LONE_LEVEL_CURVATURE * spectra**2
-    misses = np.empty_like(spectra)
+    level_errors = np.empty_like(spectra)
     for left_out, spectrum in enumerate(spectra):
         weights, _ = Growth([np.delete(levels, left_out)]).weights(levels[[left_out]])
-        miss = spectrum - _weighted_sum(weights, np.delete(spectra, left_out, axis=0))
-        squares = miss * miss
+        difference = spectrum - _weighted_sum(weights, np.delete(spectra, left_out, axis=0))
+        squares = difference * difference
         typical = np.sort(squares, axis=1)[:, [grid.block_points // 2]]
-        # The miss holds the errors of the other levels too, each at its weight.
+        # The difference holds the errors of the other levels too, each at its weight.
         share = float(1 + weights @ weights) ** -0.5
-        misses[left_out] = share * grid.detrended(miss, 1 / (squares + 4 * typical + 1e-12))
-    return misses
+        level_errors[left_out] = share * grid.detrended(
+            difference, 1 / (squares + 4 * typical + 1e-12)
+        )
+    return level_errors

@@ -3,12 +3,12 @@
 import numpy as np
 
 from host.quant.calibration.equations import assemble
-from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, Indices, Mask, runs, spread
+from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, Indices, neighbour_max, runs
 from host.quant.calibration.noise import TYPICAL_NOISE
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.weights import model_variance
 from host.spectra.resample import LN_10, Floats
-from host.spectra.spectrum import Array, Region
+from host.spectra.spectrum import Array, Mask, Region
 
 # Noise is judged in these regions on any instrument, and detectors fade beyond this span. A gas
 # goes outside it only if it has next to nothing inside.
@@ -43,14 +43,14 @@ class RegionPoints:
 def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Floats]:
     """Each gas's slope, and the weight of each point, in a sample of these amounts."""
     mixing, slopes = calibration.growth.weights(amounts)
-    absorbance = spread(calibration.mix(mixing)).clip(0, 8)
+    absorbance = neighbour_max(calibration.mix(mixing)).clip(0, 8)
     noise = np.maximum(calibration.noise, TYPICAL_NOISE)[:, None] * np.exp(LN_10 * absorbance)
     variance = noise**2 + model_variance(calibration.errors(amounts), absorbance)
     return calibration.mix(calibration.by_gas(slopes)), calibration.covered / variance
 
 
 def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
-    """Each gas's best block in the library's thickest mixture."""
+    """Each gas's best block in the library's strongest mixture."""
     slopes, weights = typical_fit(calibration, np.ones(calibration.gases))
     equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
     return np.array(sorted(set(equations.information.argmax(axis=1).tolist())))
@@ -64,7 +64,7 @@ def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[
     x = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1)
     peaks = calibration.shares(middles).reshape(calibration.gases, *x.shape).max(axis=2)
     known: Mask = np.logical_and.reduce(calibration.covered.reshape(x.shape), axis=1)
-    clear = known & (spread(peaks.max(axis=0)) < max_absorbance)
+    clear = known & (neighbour_max(peaks.max(axis=0)) < max_absorbance)
     low = max(x[known].min() + MARGIN_CM1, SAFE_CM1[0])
     high = min(x[known].max() - MARGIN_CM1, SAFE_CM1[1])
     safe = clear & (x[:, 0] >= low) & (x[:, -1] <= high)
@@ -85,11 +85,17 @@ def _bands(peak: Floats, information: Floats, allowed: Mask) -> list[tuple[int, 
     about = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
     strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[about].max())
     widened = allowed & (np.convolve(strong, window, "same") > 0)
-    worth = {}
+    band_information = {}
     for first, last in runs(widened):
         total = np.cumsum(information[first : last + 1])
         core = first + np.searchsorted(total, total[-1] * np.array([WING_SHARE, 1 - WING_SHARE]))
         if last - first >= 2:
-            worth[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = total[-1]
-    ranked = sorted(worth, key=worth.__getitem__, reverse=True)[:MAX_REGIONS]
-    return [band for band in ranked if worth[band] >= MIN_INFORMATION_SHARE * worth[ranked[0]]]
+            band_information[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = (
+                total[-1]
+            )
+    ranked = sorted(band_information, key=band_information.__getitem__, reverse=True)[:MAX_REGIONS]
+    return [
+        band
+        for band in ranked
+        if band_information[band] >= MIN_INFORMATION_SHARE * band_information[ranked[0]]
+    ]

@@ -15,27 +15,27 @@ _BIN_CM1 = 20.0
 
 
 @dataclass(frozen=True)
-class Source:
+class Contribution:
     region: Region
-    share: float  # Of what this fit knows of the gas.
+    share: float  # Of the fit's information on the gas.
     trusted_to: float  # The absorbance error that the weights assume there, typically.
 
 
-def sources(curves: Curves, gas: str) -> list[Source]:
+def sources(curves: Curves, gas: str) -> list[Contribution]:
     """The spans that gave most of a gas's value, the greatest first."""
     information = curves.information[gas]
     bins = (curves.x // _BIN_CM1).astype(int)
     shares = np.bincount(bins, information)
     order = np.argsort(-shares)
     kept = np.sort(order[: np.searchsorted(np.cumsum(shares[order]), SHOWN_SHARE) + 1])
-    found = []
+    spans = []
     for run in np.split(kept, np.flatnonzero(np.diff(kept) > 2) + 1):
         inside = (bins >= run[0]) & (bins <= run[-1])
         if (share := float(information[inside].sum())) > 0:
             weight = information[inside] @ curves.weights[inside] / share
             region = float(run[0] * _BIN_CM1), float((run[-1] + 1) * _BIN_CM1)
-            found.append(Source(region, share, float(weight**-0.5)))
-    return sorted(found, key=lambda source: -source.share)[:MAX_SHOWN]
+            spans.append(Contribution(region, share, float(weight**-0.5)))
+    return sorted(spans, key=lambda span: -span.share)[:MAX_SHOWN]
 
 
 def pinned(analyzer: Analyzer, curves: Curves) -> Method:

@@ -14,9 +14,9 @@ IMPURITY_ABSORBANCE = 0.02  # In the impurity's own analytical regions.
 
 
 @dataclass(frozen=True)
-class Reading:
+class LevelReading:
     reference: Reference
-    found_ppm: float
+    measured_ppm: float
     limit: float  # Of the relative error.
     impurities_ppm: dict[str, float]
     impurity: float  # The strongest one's absorbance, over its limit.
@@ -26,26 +26,26 @@ class Reading:
 
     @property
     def error(self) -> float:
-        return self.found_ppm / self.reference.ppm - 1
+        return self.measured_ppm / self.reference.ppm - 1
 
     @property
     def contamination(self) -> float:
         return max(self.impurity, self.unexplained)
 
     @property
-    def badness(self) -> float:
+    def severity(self) -> float:
         """Above 1, a limit is broken."""
         return max(abs(self.error) / self.limit, self.contamination)
 
     @property
     def findings(self) -> list[str]:
-        found = []
+        texts = []
         if abs(self.error) > self.limit:
-            found.append(f"mislabelled? It reads {self.found_ppm:.4g} ppm")
-        found += [f"contaminated? {ppm:.3g} ppm {gas}" for gas, ppm in self.impurities_ppm.items()]
+            texts.append(f"mislabelled? It reads {self.measured_ppm:.4g} ppm")
+        texts += [f"contaminated? {ppm:.3g} ppm {gas}" for gas, ppm in self.impurities_ppm.items()]
         if self.unexplained > 1 / STRUCTURE_LIMIT:
-            found.append(f"contaminated? Unexplained bands near {self.unexplained_cm1:.0f} cm-1")
-        return found or ["the other levels agree only without it"]
+            texts.append(f"contaminated? Unexplained bands near {self.unexplained_cm1:.0f} cm-1")
+        return texts or ["the other levels agree only without it"]
 
 
 class LibraryCheck:
@@ -53,33 +53,33 @@ class LibraryCheck:
         self._library = library
         self._whole = Analyzer(library)
 
-    def readings(self, gas: str) -> list[Reading]:
+    def readings(self, gas: str) -> list[LevelReading]:
         """Weakest first; empty for a gas with one level, which nothing can check.
 
         A bad reference spoils its neighbours' readings too. The suspect is the most contaminated,
         or else the one without which the rest agree best. The rest are then read again without it.
         """
         levels = self._library.levels(gas)
-        trusted, suspects = self._read_all(levels), []
-        while len(trusted) > 2 and max(reading.badness for reading in trusted) > 1:
-            dirtiest = max(trusted, key=lambda reading: reading.contamination)
-            worst_three = sorted(trusted, key=lambda reading: -reading.badness)[:3]
-            likeliest = [dirtiest] if dirtiest.contamination > 1 else worst_three
+        remaining, suspects = self._read_all(levels), []
+        while len(remaining) > 2 and max(reading.severity for reading in remaining) > 1:
+            most_contaminated = max(remaining, key=lambda reading: reading.contamination)
+            worst_three = sorted(remaining, key=lambda reading: -reading.severity)[:3]
+            candidates = [most_contaminated] if most_contaminated.contamination > 1 else worst_three
             without = [
-                (one, self._read_all([other.reference for other in trusted if other is not one]))
-                for one in likeliest
+                (one, self._read_all([other.reference for other in remaining if other is not one]))
+                for one in candidates
             ]
-            worst, trusted = min(without, key=lambda pair: sum(r.badness for r in pair[1]))
+            worst, remaining = min(without, key=lambda pair: sum(r.severity for r in pair[1]))
             suspects.append(replace(worst, suspect=True))
-        found = suspects + [replace(one, suspect=one.badness > 1) for one in trusted]
-        return sorted(found, key=lambda reading: reading.reference.column)
+        readings = suspects + [replace(one, suspect=one.severity > 1) for one in remaining]
+        return sorted(readings, key=lambda reading: reading.reference.column)
 
-    def _read_all(self, levels: list[Reference]) -> list[Reading]:
+    def _read_all(self, levels: list[Reference]) -> list[LevelReading]:
         if len(levels) < 2:
             return []
         return [self._read(one, [other for other in levels if other is not one]) for one in levels]
 
-    def _read(self, reference: Reference, rest: list[Reference]) -> Reading:
+    def _read(self, reference: Reference, rest: list[Reference]) -> LevelReading:
         library, own = self._library, reference.compound
         # Impurities are traces, so each other gas's weakest level is enough.
         others = [library.levels(gas)[0] for gas in library.gases if gas != own]
@@ -93,7 +93,7 @@ class LibraryCheck:
             if abs(fit.ppm[gas]) > fit.detection_limit_ppm[gas]:
                 peaks[gas] = float(np.abs(curves.shares[gas][inside]).max(initial=0))
         beyond = max(rest[0].column / reference.column, reference.column / rest[-1].column, 1)
-        return Reading(
+        return LevelReading(
             reference,
             fit.ppm[own],
             LABEL_LIMIT + EXTRAPOLATION_LIMIT * float(np.log2(beyond)),

@@ -1,7 +1,11 @@
 """A picture of a fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from host.quant.results import Curves, value_and_interval
@@ -9,7 +13,8 @@ from host.spectra.spectrum import Region
 
 HIGHEST_ABSORBANCE = 1.5
 MAX_GASES = 12
-_LINE = 0.6
+_LINE_WIDTH = 0.6
+_DARK_THEN_LIGHT = [*range(0, 20, 2), *range(1, 20, 2)]  # Of the tab20 colours.
 
 
 def plot_fit(curves: Curves, title: str, span: Region | None = None) -> Figure:
@@ -19,58 +24,55 @@ def plot_fit(curves: Curves, title: str, span: Region | None = None) -> Figure:
     x, used, measured = curves.x[shown], curves.used[shown], curves.measured[shown]
     residual = measured - curves.fitted[shown]
     figure = Figure(figsize=(10, 7), layout="constrained")
-    both, shares, rest = figure.subplots(3, sharex=True, height_ratios=[3, 3, 2])
+    spectrum_axes, gas_axes, residual_axes = figure.subplots(
+        3, sharex=True, height_ratios=[3, 3, 2]
+    )
     if curves.fit.synthetic and "synthetic" not in title.lower():
         title += " (synthetic spectra)"
     figure.suptitle(title, parse_math=False)
 
-    both.plot(x, measured, color="black", linewidth=_LINE, label="measured")
-    both.plot(x, curves.fitted[shown], color="tab:orange", linewidth=_LINE, label="fitted")
-    both.set_ylabel("Absorbance")
+    spectrum_axes.plot(x, measured, color="black", linewidth=_LINE_WIDTH)
+    spectrum_axes.plot(x, curves.fitted[shown], color="tab:orange", linewidth=_LINE_WIDTH)
+    spectrum_axes.set_ylabel("Absorbance")
     top = min(1.1 * measured.max(initial=1e-3), HIGHEST_ABSORBANCE)
-    both.set_ylim(min(measured[used].min(initial=0), 0) - 0.03 * top, top)
+    spectrum_axes.set_ylim(min(measured[used].min(initial=0), 0) - 0.03 * top, top)
 
     labels = _labels(curves)
     peaks = {gas: curves.shares[gas][shown].max(initial=0) for gas in labels}
     strongest = sorted(labels, key=peaks.__getitem__, reverse=True)[:MAX_GASES]
-    colours = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2))]
+    colours = [colormaps["tab20"](n) for n in _DARK_THEN_LIGHT]
     lines = [
-        shares.plot(x, curves.shares[gas][shown], color=colour, linewidth=_LINE)[0]
+        gas_axes.plot(x, curves.shares[gas][shown], color=colour, linewidth=_LINE_WIDTH)[0]
         for gas, colour in zip(strongest, colours, strict=False)
     ]
-    shares.set_ylabel("Each gas's absorbance")
-    shares.set_ylim(-0.03 * top, top)
+    gas_axes.set_ylabel("Each gas's absorbance")
+    gas_axes.set_ylim(-0.03 * top, top)
 
-    rest.plot(
-        x, np.where(used, residual, np.nan), color="tab:blue", linewidth=_LINE, label="residual"
+    (residual_line,) = residual_axes.plot(
+        x, np.where(used, residual, np.nan), color="tab:blue", linewidth=_LINE_WIDTH
     )
-    rest.fill_between(
-        x,
-        0,
-        1,
-        where=~used,
-        transform=rest.get_xaxis_transform(),
-        color="0.88",
-        linewidth=0,
-        label="not fitted",
+    full_height = residual_axes.get_xaxis_transform()
+    shading = residual_axes.fill_between(
+        x, 0, 1, where=~used, transform=full_height, color="0.88", linewidth=0
     )
-    reach = 1.5 * np.percentile(np.abs(residual[used]), 98) + 1e-5 if used.any() else 1
-    rest.set(xlim=(high, low), ylim=(-reach, reach))
-    rest.set(xlabel="Wavenumber (cm$^{-1}$)", ylabel="Residual")
+    limit = 1.5 * np.percentile(np.abs(residual[used]), 98) + 1e-5 if used.any() else 1
+    residual_axes.set(xlim=(high, low), ylim=(-limit, limit))
+    residual_axes.set(xlabel="Wavenumber (cm$^{-1}$)", ylabel="Residual")
 
-    for axes, handles, texts in (
-        (both, *both.get_legend_handles_labels()),
-        (shares, lines, [labels[gas] for gas in strongest]),
-        (rest, *rest.get_legend_handles_labels()),
-    ):
-        legend = axes.legend(
-            handles, texts, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
-        for line in legend.get_lines():
-            line.set_linewidth(2)
+    _add_legend(spectrum_axes, spectrum_axes.get_lines(), ["measured", "fitted"])
+    _add_legend(gas_axes, lines, [labels[gas] for gas in strongest])
+    _add_legend(residual_axes, [residual_line, shading], ["residual", "not fitted"])
     return figure
+
+
+def _add_legend(axes: Axes, handles: Sequence[Artist], texts: list[str]) -> None:
+    legend = axes.legend(
+        handles, texts, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    for line in legend.get_lines():
+        line.set_linewidth(2)
 
 
 def _labels(curves: Curves) -> dict[str, str]:

@@ -5,12 +5,12 @@ One reference a gas, a straight baseline for each region, equal weights, and the
 
 import numpy as np
 
-from host.quant.calibration import instrument
+from host.quant.fitting import instrument
 from host.quant.fitting.fitter import Fitter
-from host.quant.fitting.model import Model
+from host.quant.fitting.model import FittedModel
 
 
-def classical_fit(fitter: Fitter, sample: instrument.Sample) -> Model:
+def classical_fit(fitter: Fitter, sample: instrument.SampleSpectrum) -> FittedModel:
     calibration, gases = fitter.single_levels, fitter.calibration.gases
     measured, known = sample.corrected(calibration, np.zeros(instrument.TERMS))
     used = fitter.chosen & known & (measured <= fitter.method.max_absorbance)
@@ -23,4 +23,6 @@ def classical_fit(fitter: Fitter, sample: instrument.Sample) -> Model:
     values = np.linalg.lstsq(design[:, used].T, measured[used].astype(float))[0]
     baseline = np.tensordot(values[gases:], design[gases:], 1)
     residual = measured - baseline - calibration.mix(values[:gases])
-    return Model(calibration, values[:gases], known, residual, baseline, used.astype(np.float32))
+    return FittedModel(
+        calibration, values[:gases], known, residual, baseline, used.astype(np.float32)
+    )

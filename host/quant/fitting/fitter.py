@@ -5,61 +5,61 @@ from functools import cached_property
 import numpy as np
 
 from host.errors import InputError
-from host.quant.calibration.grid import Grid, Mask
-from host.quant.calibration.instrument import Sample
+from host.quant.calibration.grid import Grid
 from host.quant.calibration.references import Calibration, calibrate
 from host.quant.calibration.regions import RegionPoints
-from host.quant.calibration.resolution import Footing, Matcher
+from host.quant.calibration.resolution import InstrumentProfile, ResolutionMatcher
+from host.quant.fitting.first_estimate import FirstEstimator
+from host.quant.fitting.instrument import SampleSpectrum
 from host.quant.fitting.screening import Screen
 from host.quant.fitting.solver import Solution, Solver
-from host.quant.fitting.start import Starter
 from host.quant.library import Reference
 from host.quant.method import Method
 from host.spectra.lineshape import LineShape, fitted_line_shape, line_shape
 from host.spectra.resample import resample
-from host.spectra.spectrum import Region, Spectrum
+from host.spectra.spectrum import Mask, Region, Spectrum
 
 
 class Fitter:
     def __init__(
         self,
-        footing: Footing,
-        library: Matcher,
-        screen: Matcher | None,
+        profile: InstrumentProfile,
+        library: ResolutionMatcher,
+        screen: ResolutionMatcher | None,
         method: Method,
         regions: list[list[Region]],
     ) -> None:
         _keep_freed_memory()
-        self.footing = footing
+        self.profile = profile
         self.method = method
-        self.grid = grid = Grid.covering(footing.span, footing.step_cm1)
-        self._levels = library.references(footing.shape)
+        self.grid = grid = Grid.covering(profile.span, profile.step_cm1)
+        self._levels = library.references(profile.shape)
         self.calibration = calibrate(grid, self._levels)
         self.chosen: Mask = grid.within(method.regions or [(0, np.inf)])
-        if not (self.chosen & grid.within([footing.span])).any():
-            low, high = footing.span
+        if not (self.chosen & grid.within([profile.span])).any():
+            low, high = profile.span
             cause = f"no region lies in the spectra's range, {low:.0f} to {high:.0f} cm-1"
             raise InputError(method.source, cause, "Correct the regions")
         self.analytical = RegionPoints(grid, regions)
         points = np.array([grid.within(one[:1]).sum(axis=1) for one in regions])
         self.best_bands = points / np.maximum(points.sum(axis=1, keepdims=True), 1)
         self._solver = Solver(self.calibration, method, self.chosen)
-        self._starter = Starter(self.calibration, self.chosen, method)
-        self.screen = screen and Screen(
-            self._solver, calibrate(grid, screen.references(footing.shape))
-        )
+        self._estimator = FirstEstimator(self.calibration, self.chosen, method)
+        self.screen: Screen | None = None
+        if screen:
+            self.screen = Screen(self._solver, calibrate(grid, screen.references(profile.shape)))
 
-    def solve(self, sample: Sample) -> Solution:
-        return self._solver.solve(sample, self._starter.estimate(sample))
+    def solve(self, sample: SampleSpectrum) -> Solution:
+        return self._solver.solve(sample, self._estimator.estimate(sample))
 
-    def likelier_shapes(self, spectrum: Spectrum, solution: Solution) -> list[LineShape]:
+    def other_shapes(self, spectrum: Spectrum, solution: Solution) -> list[LineShape]:
         """The line shape read from the sample's lines, and from its noise, if they are new."""
-        rough = self._starter.estimate(Sample(spectrum))
+        rough = self._estimator.estimate(SampleSpectrum(spectrum))
         x = self.grid.x[solution.known]
         model = self.calibration.shares(rough.amounts).sum(axis=0)[solution.known].astype(float)
-        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.footing.shape)]
+        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.profile.shape)]
         shapes.append(line_shape(spectrum))
-        return [shape for shape in shapes if shape != self.footing.shape]
+        return [shape for shape in shapes if shape != self.profile.shape]
 
     @cached_property
     def single_levels(self) -> Calibration:

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from host.inputs.units import PURE_GAS_PPM
-from host.quant.calibration import instrument
+from host.quant.fitting import instrument
+from host.quant.fitting.residual import ResidualStructure
 from host.quant.fitting.solver import Solution
-from host.quant.fitting.survey import Survey
 from host.quant.library import Library, Reference
 from host.quant.results import Flag
 from host.spectra.spectrum import Array, Conditions
@@ -23,7 +23,7 @@ PRESSURE_TOLERANCE = 0.2
 def flags(
     library: Library,
     solution: Solution,
-    survey: Survey,
+    structure: ResidualStructure,
     best_bands: Array,
     ppm: Array,
     limit_ppm: Array,
@@ -35,13 +35,13 @@ def flags(
     """
     information = solution.equations.information[: len(ppm)]
     total = information.sum(axis=1)
-    poor = information @ survey.troubled > POOR_INFORMATION_SHARE * total
+    poor = information @ structure.unexplained_blocks > POOR_INFORMATION_SHARE * total
     # The fit gives little weight to a band that it cannot explain, which must not hide the misfit.
-    poor |= best_bands @ survey.troubled > POOR_BAND_SHARE
+    poor |= best_bands @ structure.unexplained_blocks > POOR_BAND_SHARE
     columns = (ppm * cell.column_per_ppm).tolist()
     limits = (limit_ppm * cell.column_per_ppm).tolist()
     is_impossible = ppm.max() > PURE_GAS_PPM
-    is_other_line_shape = instrument.is_unlike(solution.instrument)
+    is_other_line_shape = instrument.is_uncorrectable(solution.instrument)
     other_conditions = _gases_at_other_conditions(library, cell)
     by_gas = []
     for index, gas in enumerate(library.gases):
@@ -53,7 +53,7 @@ def flags(
             raised.append(Flag.IMPOSSIBLE)
         elif is_other_line_shape:
             raised.append(Flag.OTHER_LINE_SHAPE)
-        elif poor[index] or not solution.settled:
+        elif poor[index] or not solution.converged:
             raised.append(Flag.POOR_FIT)
         if gas in other_conditions:
             raised.append(Flag.OTHER_CONDITIONS)

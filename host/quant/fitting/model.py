@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from host.quant.calibration.grid import Mask
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import RegionPoints
 from host.quant.fitting.solver import Solution
 from host.quant.results import Curves, Fit
 from host.spectra.resample import Floats
-from host.spectra.spectrum import Array, Conditions
+from host.spectra.spectrum import Array, Conditions, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class FittedModel:
     calibration: Calibration  # The library's gases, then the unknown if one was named.
     amounts: Array
     known: Mask  # Where there are data.
@@ -23,7 +22,7 @@ class Model:
     weights: Floats
 
     @classmethod
-    def of(cls, solution: Solution) -> "Model":
+    def of(cls, solution: Solution) -> "FittedModel":
         return cls(
             solution.calibration,
             solution.amounts,
@@ -55,10 +54,13 @@ class Model:
         shares = calibration.shares(self.amounts)
         fitted = shares.sum(axis=0) + self.baseline
         slopes = calibration.mix(calibration.by_gas(calibration.growth.weights(self.amounts)[1]))
-        telling = [weights * calibration.grid.detrended(slope, weights) ** 2 for slope in slopes]
+        information = [weights * calibration.grid.detrended(one, weights) ** 2 for one in slopes]
 
         def flat(values: Floats) -> Array:
             return values[self.known].astype(float)
+
+        def normalised(values: Floats) -> Array:
+            return flat(values / (values.sum() or 1))
 
         return Curves(
             flat(calibration.x),
@@ -68,5 +70,5 @@ class Model:
             weights[self.known] > 0,
             fit,
             flat(weights),
-            {name: flat(one / (one.sum() or 1)) for name, one in zip(names, telling, strict=True)},
+            dict(zip(names, map(normalised, information), strict=True)),
         )

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from host.quant.calibration.equations import assemble
-from host.quant.calibration.instrument import Sample
 from host.quant.calibration.references import Calibration
+from host.quant.fitting.instrument import SampleSpectrum
 from host.quant.fitting.solver import Estimate, Solution, Solver
 from host.quant.fitting.uncertainty import deviations
 
-CANDIDATES = 3
+MAX_CANDIDATES = 3
 CLEAR_DEVIATIONS = 3.0
 MIN_DEVIATIONS = 8.0
-FAINTEST_ABSORBANCE = 0.007  # A deposit on the cell's windows can give a band nearly this strong.
+MIN_ABSORBANCE = 0.007  # A deposit on the cell's windows can give a band nearly this strong.
 
 
 class Screen:
@@ -23,19 +23,20 @@ class Screen:
         self._solver = replace(solver, chosen=np.ones_like(solver.chosen))
         self._slopes = extra.mix(extra.by_gas(extra.growth.weights(extra.lowest_amounts)[1]))
 
-    def identify(self, sample: Sample, solution: Solution) -> tuple[int, Solution] | None:
+    def identify(self, sample: SampleSpectrum, solution: Solution) -> tuple[int, Solution] | None:
         """The gas that best explains the residual, and the fit with it added as the last gas."""
-        found = []
+        refits = []
         for gas, amount in self._candidates(solution):
             calibration = solution.calibration.joined(self._extra, gas)
             solver = replace(self._solver, calibration=calibration)
             start = Estimate(np.append(solution.amounts, amount), solution.instrument)
             refit = solver.solve(sample, start)
-            found.append((refit.amounts[-1] / deviations(refit)[0][-1], gas, refit))
-        if not found:
+            blank, _ = deviations(refit)
+            refits.append((refit.amounts[-1] / blank[-1], gas, refit))
+        if not refits:
             return None
-        significance, gas, refit = max(found, key=lambda one: one[0])
-        return (gas, refit) if significance > MIN_DEVIATIONS and _stands_clear(refit) else None
+        significance, gas, refit = max(refits, key=lambda one: one[0])
+        return (gas, refit) if significance > MIN_DEVIATIONS and _is_above_noise(refit) else None
 
     def _candidates(self, solution: Solution) -> list[tuple[int, float]]:
         """A matched filter: the gases that would most lower the misfit, each with its amount."""
@@ -53,11 +54,11 @@ class Screen:
             for gas in np.argsort(-scores)
             if scores[gas] > max(MIN_DEVIATIONS, scores.max() / 2)
         ]
-        return ranked[:CANDIDATES]
+        return ranked[:MAX_CANDIDATES]
 
 
-def _stands_clear(solution: Solution) -> bool:
-    """Whether the last gas's absorbance is plain to see anywhere."""
+def _is_above_noise(solution: Solution) -> bool:
+    """Whether the last gas's absorbance is well above the noise anywhere."""
     share = solution.calibration.shares(solution.amounts)[-1]
-    allowed = FAINTEST_ABSORBANCE**2 + CLEAR_DEVIATIONS**2 * solution.variance
+    allowed = MIN_ABSORBANCE**2 + CLEAR_DEVIATIONS**2 * solution.variance
     return bool((solution.usable & (share**2 > allowed)).any())

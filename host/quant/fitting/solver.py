@@ -5,21 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from host.quant.calibration import instrument
 from host.quant.calibration.equations import Equations, assemble
-from host.quant.calibration.grid import Mask, spread
-from host.quant.calibration.noise import QUIETEST_ABSORBANCE, block_noise
+from host.quant.calibration.grid import neighbour_max
+from host.quant.calibration.noise import MIN_NOISE_ABSORBANCE, block_noise
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.weights import model_variance, robust
+from host.quant.fitting import instrument
 from host.quant.method import Method
 from host.spectra.resample import LN_10, Floats
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Mask
 
 MAX_STEPS = 12
 MAX_NOISE_RATIO = 4.0
-BLIND_NOISE = 0.03  # At a detector's cut-off, noise changes too fast to judge a residual by.
-SETTLED_SHARE = 0.1  # After a step this small, the next would be about its square.
-STRAIGHT_SHARE = 0.5  # Of the weakest reference: over so little, growth is a straight line.
+CUT_OFF_NOISE = 0.03  # At a detector's cut-off, noise changes too fast to judge a residual by.
+CONVERGED_SHARE = 0.1  # After a step this small, the next would be about its square.
+LINEAR_SHARE = 0.5  # Of the weakest reference: over so little, growth is a straight line.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +27,17 @@ class Estimate:
     amounts: Array  # In units of each gas's top reference.
     instrument: Array
 
-    @classmethod
-    def nothing(cls, gases: int) -> "Estimate":
-        return cls(np.zeros(gases), np.zeros(instrument.TERMS))
-
 
 @dataclass(frozen=True, eq=False)
 class Solution(Estimate):
     """A fit after its last step. Spectra are indexed by block and point."""
 
     calibration: Calibration
-    settled: bool
+    converged: bool
     covariance: Array  # Of the amounts, then the instrument's terms.
     equations: Equations
     design: Floats  # The model's slope by each of those.
-    weighted_errors: Floats  # To expect of each gas's absorbance, times the weights.
+    weighted_errors: Floats  # Of each gas's absorbance, times the weights.
     excess: Floats  # The measured absorbance less the gases': baseline and residual.
     baseline: Floats
     known: Mask  # Where there are data.
@@ -53,21 +49,21 @@ class Solution(Estimate):
 
     @cached_property
     def variance(self) -> Floats:
-        """To expect of the residual, were nothing amiss.
+        """That of the residual, if the model is right.
 
-        An unknown's close lines pass for noise, so a block's noise is believed only up to a few
+        An unknown's close lines look like noise, so a block's noise is capped at a few
         times that on both sides of it. A fading detector is noisier toward one end alone.
         """
-        seen = np.where(2 * self.usable.sum(axis=1) > self.usable.shape[1], self.noise, np.inf)
-        below, above = np.minimum.accumulate(seen), np.minimum.accumulate(seen[::-1])[::-1]
-        believed = np.minimum(MAX_NOISE_RATIO * np.maximum(below, above), self.noise)
-        variance: Floats = self.noise_variance * (believed / self.noise)[:, None] ** 2
+        measured = np.where(2 * self.usable.sum(axis=1) > self.usable.shape[1], self.noise, np.inf)
+        below, above = np.minimum.accumulate(measured), np.minimum.accumulate(measured[::-1])[::-1]
+        capped = np.minimum(MAX_NOISE_RATIO * np.maximum(below, above), self.noise)
+        variance: Floats = self.noise_variance * (capped / self.noise)[:, None] ** 2
         variance += self.model_variance
-        variance[spread(believed) > BLIND_NOISE] = 1
+        variance[neighbour_max(capped) > CUT_OFF_NOISE] = 1
         return variance
 
     @property
-    def mending(self) -> float:
+    def width_mismatch(self) -> float:
         """How much the sample's lines had to be narrowed or widened to match the library's."""
         return abs(instrument.widening(self.instrument))
 
@@ -78,15 +74,15 @@ class Solver:
     method: Method
     chosen: Mask  # The points that the method allows.
 
-    def solve(self, sample: instrument.Sample, start: Estimate) -> Solution:
-        """The fit distrusts what it cannot explain, so it must start near the answer."""
+    def solve(self, sample: instrument.SampleSpectrum, start: Estimate) -> Solution:
+        """The fit gives little weight to what it cannot explain, so it must start close."""
         for _ in range(MAX_STEPS):
             start = solution = self._step(sample, start)
-            if solution.settled or instrument.is_unlike(solution.instrument):
+            if solution.converged or instrument.is_uncorrectable(solution.instrument):
                 break
         return solution
 
-    def _step(self, sample: instrument.Sample, start: Estimate) -> Solution:
+    def _step(self, sample: instrument.SampleSpectrum, start: Estimate) -> Solution:
         calibration, gases = self.calibration, self.calibration.gases
         measured, known = sample.corrected(calibration, start.instrument)
         design = np.empty((gases + instrument.TERMS, *measured.shape), dtype=np.float32)
@@ -95,16 +91,16 @@ class Solver:
         instrument.slopes(calibration, modelled, out=design[gases:])
         excess = measured - model
 
-        nearby = spread(np.maximum(np.abs(measured), model))
+        nearby = neighbour_max(np.maximum(np.abs(measured), model))
         usable = known & (nearby < self.method.max_absorbance)
         transmittance = np.exp(-LN_10 * measured)
         noise = block_noise(excess * np.maximum(transmittance, modelled))
         noise[0], noise[-1] = max(noise[:2]), max(noise[-2:])  # The end blocks are partly empty.
-        noise = np.maximum(noise, QUIETEST_ABSORBANCE)
+        noise = np.maximum(noise, MIN_NOISE_ABSORBANCE)
         errors = calibration.errors(start.amounts)
-        doubt = model_variance(errors, nearby)
+        error_variance = model_variance(errors, nearby)
         noise_variance = (noise[:, None] / transmittance) ** 2
-        weights = (usable & self.chosen) / (noise_variance + doubt)
+        weights = (usable & self.chosen) / (noise_variance + error_variance)
         weights = robust(calibration.grid, excess, weights)
         errors *= weights
 
@@ -112,8 +108,10 @@ class Solver:
         covariance, change = self._change(equations, start)
         amounts = start.amounts + change[:gases]
         deviations = np.sqrt(np.abs(covariance.diagonal()))
-        slight = SETTLED_SHARE * np.abs(amounts) + STRAIGHT_SHARE * calibration.lowest_amounts
-        small = np.concatenate([slight, instrument.SMALL_CHANGES])
+        small_amounts = (
+            CONVERGED_SHARE * np.abs(amounts) + LINEAR_SHARE * calibration.lowest_amounts
+        )
+        small = np.concatenate([small_amounts, instrument.SMALL_CHANGES])
         explained = change.astype(np.float32) @ design.reshape(len(design), -1)
         return Solution(
             amounts,
@@ -130,20 +128,20 @@ class Solver:
             usable,
             noise,
             noise_variance,
-            doubt,
+            error_variance,
             weights,
         )
 
     def _change(self, equations: Equations, start: Estimate) -> tuple[Array, Array]:
         gases = self.calibration.gases
-        # A touch of damping keeps look-alike gases, and those with no band in range, solvable.
+        # Slight damping keeps gases with like spectra, or no band in range, solvable.
         damping = 1e-6 * np.abs(equations.normal.diagonal()[:gases]) + 1e-12
-        normal = equations.normal + np.diag(np.concatenate([damping, self._stiffness]))
+        normal = equations.normal + np.diag(np.concatenate([damping, self._prior_precision]))
         covariance = np.asarray(np.linalg.inv(normal), dtype=float)
         right = equations.right.copy()
-        right[gases:] -= self._stiffness * start.instrument
+        right[gases:] -= self._prior_precision * start.instrument
         return covariance, covariance @ right
 
     @cached_property
-    def _stiffness(self) -> Array:
-        return instrument.stiffness(self.method)
+    def _prior_precision(self) -> Array:
+        return instrument.prior_precision(self.method)

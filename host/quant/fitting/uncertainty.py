@@ -19,11 +19,11 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
 
     The covariance holds the noise, already inflated where the residual is large or correlated.
     Errors of the references do not average out like noise. So each gas's leave-one-out
-    miss is put through this very fit, to see how far it would move every gas.
+    error is put through this fit, to see how far it would move every gas.
     """
     calibration = solution.calibration
-    pulls = solution.equations.pulls(solution.design, solution.weighted_errors)
-    moves = (solution.covariance[: calibration.gases] @ pulls) ** 2
+    sides = solution.equations.right_sides(solution.design, solution.weighted_errors)
+    moves = (solution.covariance[: calibration.gases] @ sides) ** 2
     own = moves.diagonal()
     others = (moves - np.diag(own)).sum(axis=1)
     blank = np.abs(solution.covariance.diagonal()[: calibration.gases]) + others

@@ -13,7 +13,7 @@ from host.qa.protocol.suitability import Situation, Target, calibration_figures
 from host.qa.regions import cropped
 from host.quant.analyzer import Analyzer
 from host.quant.library import load_library
-from host.quant.method import load_method
+from host.quant.method_file import load_method
 from host.spectra.deresolve import deresolve
 from host.spectra.spectrum import Acquisition, Conditions
 from tests.host.qa.bench import CELL, X, area_per_ppm, mixture, ripple, write_library

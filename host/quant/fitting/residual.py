@@ -5,63 +5,65 @@ from functools import lru_cache
 
 import numpy as np
 
-from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, Mask
+from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid
 from host.quant.fitting.solver import Solution
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Mask
 
-FAINTEST_ABSORBANCE = 0.004  # Windows, ice and drift leave less than this in clean spectra.
+MIN_ABSORBANCE = 0.004  # Windows, ice and drift leave less than this in clean spectra.
 DEVIATIONS = 3.5  # Of a single point: a model's errors do not average out over a cell.
 NOISE_DEVIATIONS = 6.0  # Of a mean.
 # A gas shows in many cells, or strongly in one. A spike in the data does neither.
 MANY_CELLS = 12
-STRONGLY = 4.0
-CM1_PER_DEGREE = 500.0  # The baseline here is too stiff to take up a broad band.
+SINGLE_CELL_FACTOR = 4.0
+CM1_PER_DEGREE = 500.0  # The baseline here is too smooth to take up a broad band.
 _BLOCK = np.ones(CELLS_PER_BLOCK)
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ResidualStructure:
     unexplained: float  # Above 1, something absorbs that the model lacks.
     worst_cm1: float
-    troubled: Mask  # The blocks in which it does.
+    unexplained_blocks: Mask  # The blocks in which it does.
 
 
-def survey(solution: Solution) -> Survey:
+def residual_structure(solution: Solution) -> ResidualStructure:
     """Judges each cell's mean residual against what noise and the model's errors allow."""
     grid = solution.calibration.grid
     centres_cm1, polynomials = _cells(grid)
     weights = solution.usable / solution.variance
     stack = [weights > 0, weights, weights * solution.excess, weights * solution.model_variance]
     sums = grid.cell_sums(np.concatenate(stack))
-    points, total, excess, doubt = sums.reshape(len(stack), -1).astype(float)
+    points, total, excess, model_error = sums.reshape(len(stack), -1).astype(float)
     allowed = _allowed(total, DEVIATIONS**2 * points)
     means = excess / (total + 1e-30)
-    excess -= total * _stiff_baseline(polynomials, means, (total / allowed) ** 2)
+    excess -= total * _smooth_baseline(polynomials, means, (total / allowed) ** 2)
     scores = np.abs(excess) / allowed
-    # Close lines pass for noise within a cell, but only they keep a whole block's mean raised.
-    excess, total, doubt = (np.convolve(one, _BLOCK, "same") for one in (excess, total, doubt))
-    wide = excess / _allowed(total, NOISE_DEVIATIONS**2 + DEVIATIONS**2 * doubt)
+    # Close lines look like noise within a cell, but only they keep a whole block's mean raised.
+    excess = np.convolve(excess, _BLOCK, "same")
+    total = np.convolve(total, _BLOCK, "same")
+    model_error = np.convolve(model_error, _BLOCK, "same")
+    wide = excess / _allowed(total, NOISE_DEVIATIONS**2 + DEVIATIONS**2 * model_error)
     scores = np.maximum(scores, wide * (points > 0))
 
     many = min(MANY_CELLS, len(scores))
-    unexplained = float(max(np.partition(scores, -many)[-many], scores.max() / STRONGLY))
-    troubled = (scores.reshape(grid.blocks, -1).max(axis=1) > 1) & (unexplained > 1)
-    return Survey(unexplained, float(centres_cm1[scores.argmax()]), troubled)
+    unexplained = float(max(np.partition(scores, -many)[-many], scores.max() / SINGLE_CELL_FACTOR))
+    unexplained_blocks = (scores.reshape(grid.blocks, -1).max(axis=1) > 1) & (unexplained > 1)
+    return ResidualStructure(unexplained, float(centres_cm1[scores.argmax()]), unexplained_blocks)
 
 
 def _allowed(total: Array, variances: Array) -> Array:
     """The most that a weighted sum should come to, where the weights add up to `total`."""
-    allowed: Array = np.sqrt(total * (total * FAINTEST_ABSORBANCE**2 + variances) + 1e-30)
+    allowed: Array = np.sqrt(total * (total * MIN_ABSORBANCE**2 + variances) + 1e-30)
     return allowed
 
 
-def _stiff_baseline(polynomials: Array, means: Array, trust: Array) -> Array:
-    weights, ridge = trust, np.eye(len(polynomials))
+def _smooth_baseline(polynomials: Array, means: Array, precision: Array) -> Array:
+    weights, ridge = precision, np.eye(len(polynomials))
     for _ in range(2):
         weighted = polynomials * weights
         normal = weighted @ polynomials.T + ridge
         baseline: Array = np.linalg.solve(normal, weighted @ means) @ polynomials
-        weights = trust / (1 + 4 * trust * (means - baseline) ** 2)
+        weights = precision / (1 + 4 * precision * (means - baseline) ** 2)
     return baseline
 
 

@@ -6,11 +6,10 @@ constant and as a part that grows with wavenumber squared (as the field of view'
 
 import numpy as np
 
-from host.quant.calibration.grid import Mask
 from host.quant.calibration.references import Calibration
 from host.quant.method import Method
 from host.spectra.resample import LN_10, Floats, Interpolator, to_absorbance
-from host.spectra.spectrum import Array, Spectrum
+from host.spectra.spectrum import Array, Mask, Spectrum
 
 TERMS = 4
 STRETCH, OFFSET, WIDENING, GROWING = range(TERMS)
@@ -24,11 +23,13 @@ MIDDLE_CM1 = 2500.0
 _SLOPE_KERNEL = np.array(
     [-0.048, 0.167, -0.378, 0.935, 0, -0.935, 0.378, -0.167, 0.048], np.float32
 )
-_BEND_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
-_REACH = 4
+_CURVATURE_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
+_KERNEL_HALF_WIDTH = 4
 
 
-class Sample:
+class SampleSpectrum:
+    """A spectrum to be fitted, which can be read on any shifted axis."""
+
     def __init__(self, spectrum: Spectrum) -> None:
         self._interpolator = Interpolator(spectrum, np.float32)
         self._span = spectrum.x[0], spectrum.x[-1]
@@ -40,14 +41,18 @@ class Sample:
         at = x * (1 + stretch) + offset_cm1
         absorptance = self._interpolator.absorptance(at)
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
-        known[0, :_REACH] = known[-1, -_REACH:] = False
+        known[0, :_KERNEL_HALF_WIDTH] = known[-1, -_KERNEL_HALF_WIDTH:] = False
         if len(x) < calibration.grid.blocks:
-            known[:, :_REACH] = known[:, -_REACH:] = False  # Their neighbours may be far away.
+            known[:, :_KERNEL_HALF_WIDTH] = known[:, -_KERNEL_HALF_WIDTH:] = (
+                False  # Their neighbours may be far away.
+            )
         if constant or growing:
             # The first terms of the series that undoes a Gaussian blur.
             excess = constant + growing * (calibration.starts_cm1 / MIDDLE_CM1) ** 2
-            bend = _filtered(absorptance, _BEND_KERNEL)
-            absorptance -= excess * (bend - excess / 2 * _filtered(bend, _BEND_KERNEL))
+            curvature = _filtered(absorptance, _CURVATURE_KERNEL)
+            absorptance -= excess * (
+                curvature - excess / 2 * _filtered(curvature, _CURVATURE_KERNEL)
+            )
         return to_absorbance(absorptance), known
 
 
@@ -60,8 +65,8 @@ def slopes(calibration: Calibration, model: Floats, out: Floats) -> None:
     stretch, shift, widen, growing = out
     to_shift = _SLOPE_KERNEL * (-1 / calibration.grid.step_cm1)
     np.multiply(_filtered(model, to_shift), per_transmittance, out=shift)
-    np.multiply(_filtered(model, _BEND_KERNEL), per_transmittance, out=widen)
-    shift[0, :_REACH] = shift[-1, -_REACH:] = 0
+    np.multiply(_filtered(model, _CURVATURE_KERNEL), per_transmittance, out=widen)
+    shift[0, :_KERNEL_HALF_WIDTH] = shift[-1, -_KERNEL_HALF_WIDTH:] = 0
     np.multiply(shift, calibration.starts_cm1, out=stretch)
     np.multiply(widen, (calibration.starts_cm1 / MIDDLE_CM1) ** 2, out=growing)
 
@@ -71,11 +76,11 @@ def _filtered(values: Floats, kernel: Floats) -> Floats:
     return np.correlate(values.ravel(), kernel[::-1], "same").reshape(values.shape)
 
 
-def stiffness(method: Method) -> Array:
-    """How firmly each term is held at zero: one over its prior variance."""
+def prior_precision(method: Method) -> Array:
+    """One over each term's prior variance. It holds at zero a term that is not fitted."""
     fitted = np.repeat([method.fit_axis, method.fit_line_width], 2)
-    firmness: Array = np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
-    return firmness
+    precision: Array = np.where(fitted, 1, 1e12) / PRIOR_DEVIATIONS**2
+    return precision
 
 
 def shift_cm1(terms: Array, at_cm1: float) -> float:
@@ -88,6 +93,6 @@ def widening(terms: Array) -> float:
     return float(terms[WIDENING] + terms[GROWING])
 
 
-def is_unlike(terms: Array) -> bool:
-    """Whether the difference is more than these terms can mend."""
+def is_uncorrectable(terms: Array) -> bool:
+    """Whether the difference is more than these terms can correct."""
     return abs(widening(terms)) > MAX_WIDENING or bool((np.abs(terms) >= LIMITS).any())
