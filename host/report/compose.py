@@ -1,7 +1,6 @@
 """Puts the report's sections in order."""
 
 from collections.abc import Callable, Iterable
-from itertools import chain
 
 from host import __version__
 from host.report.cautions import cautions
@@ -24,39 +23,42 @@ from host.report.sections import (
 Writer = Callable[[Findings], Iterable[Block]]
 
 
-def compose(found: Findings) -> Document:
-    def written(title: str, *writers: Writer) -> list[Block]:
-        blocks = found.attempt(
-            f"its section '{title}'", lambda: list(chain(*(write(found) for write in writers)))
-        )
-        return [Text(found.gaps[-1], "bad")] if blocks is None else blocks
-
-    def section(title: str, *writers: Writer) -> tuple[str, Iterable[Block]]:
-        return title, written(title, *writers)
-
-    brief = written("What was found", procedures.brief)
-    before_log = [section("Results", monitoring.blocks, results.blocks)]
-    before_log += [section("Checks", checks.blocks)]
+def compose(findings: Findings) -> Document:
+    brief = _section(findings, "What was found", procedures.brief)
+    before_log = [
+        _section(findings, "Results", monitoring.blocks, results.blocks),
+        _section(findings, "Checks", checks.blocks),
+    ]
     after_log = [
-        section("Spike and CTS", spikes.blocks),
-        section("Uncertainty", uncertainty.blocks),
-        section("Plots", plots.blocks),
-        section("Data sheets", checklists.blocks, sheets.blocks),
-        section("Record and signatures", record.provenance, record.signing),
+        _section(findings, "Spike and CTS", spikes.blocks),
+        _section(findings, "Uncertainty", uncertainty.blocks),
+        _section(findings, "Plots", plots.blocks),
+        _section(findings, "Data sheets", checklists.blocks, sheets.blocks),
+        _section(findings, "Record and signatures", record.provenance, record.signing),
     ]
-    told = cautions(found)  # Last, so that they name whatever could not be made.
-    parts = [
-        ("Summary", front.blocks(found, brief, told)),
-        *before_log,
-        ("Deviations and log", record.log(found, told)),
-        *after_log,
-    ]
-    sections = [Section(title, list(filter(has_content, blocks))) for title, blocks in parts]
+    all_cautions = cautions(findings)  # Last, so that they name whatever could not be made.
+    summary = Section("Summary", _filled(front.blocks(findings, brief.blocks, all_cautions)))
+    log = Section("Deviations and log", _filled(record.log(findings, all_cautions)))
+    sections = [summary, *before_log, log, *after_log]
     return Document(
-        title=front.title(found.job),
-        stamp=front.stamp(found),
-        watermark=front.watermark(found),
-        footer=f"ftircart {__version__}. Closing hash {found.head.hash}",
-        date=found.time(found.job.clock.latest_s),
+        title=front.title(findings.job),
+        stamp=front.stamp(findings),
+        watermark=front.watermark(findings),
+        footer=f"ftircart {__version__}. Closing hash {findings.head.hash}",
+        date=findings.time(findings.job.clock.latest_s),
         sections=[one for one in sections if one.blocks],
     )
+
+
+def _section(findings: Findings, title: str, *writers: Writer) -> Section:
+    """A section that cannot be written says so in place of its content."""
+
+    def write_all() -> list[Block]:
+        return _filled(block for write in writers for block in write(findings))
+
+    blocks = findings.attempt(f"its section '{title}'", write_all)
+    return Section(title, [Text(findings.gaps[-1], "bad")] if blocks is None else blocks)
+
+
+def _filled(blocks: Iterable[Block]) -> list[Block]:
+    return [block for block in blocks if has_content(block)]

@@ -28,7 +28,7 @@ def is_derived(name: str) -> bool:
 def write_derived(folder: Path) -> Job:
     """A file that cannot be replaced, as when a viewer holds it, does not hold up the others."""
     job = Job.read(folder)
-    written, refusals = [], []
+    written, errors = [], []
     try:
         for name, write in _files(Findings(job)):
             try:
@@ -36,27 +36,27 @@ def write_derived(folder: Path) -> Job:
                     write(path)
                 written.append(name)
             except InputError as error:
-                refusals.append(error)
+                errors.append(error)
     finally:
         write_manifest(folder, written)
-    if refusals:
-        raise refusals[0]
+    if errors:
+        raise errors[0]
     return job
 
 
-def _files(found: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
-    job = found.job
-    # The trend is read once: on its way to the file it leaves its outline for the plot.
-    yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, found.trend))
+def _files(findings: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
+    job = findings.job
+    # The trend is read once: on its way to the file it fills the envelope for the plot.
+    yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, findings.trend))
     yield "results.csv", partial(write_csv, rows=tables.result_rows(job))
     if job.program == "cem":
         yield "hourly.csv", partial(write_csv, rows=tables.hourly_rows(job))
-    if job.program == "references" and found.is_valid:
+    if job.program == "references" and findings.is_valid:
         yield new_library.TABLE, partial(write_csv, rows=new_library.table_rows(job))
         for name, data in new_library.reference_files(job):
             yield name, partial(Path.write_bytes, data=data)
-    document = compose(found)
-    summary = json.dumps(summarise(found), indent=1).encode("ascii") + b"\n"
+    document = compose(findings)
+    summary = json.dumps(summarise(findings), indent=1).encode("ascii") + b"\n"
     yield "summary.json", partial(Path.write_bytes, data=summary)
     for name, render in REPORTS.items():
         yield name, partial(render, document)

@@ -1,22 +1,27 @@
 """What a report says, apart from any file format. All of its text is plain, never markup."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from host.inputs.output import printable
 
 Tone = Literal["plain", "good", "caution", "bad", "muted"]
 
-# Ink and paper.
-COLOURS: dict[Tone, tuple[str, str]] = {
-    "plain": ("#1a1a1a", "#e8ecf1"),
-    "good": ("#14602e", "#e2f3e6"),
-    "caution": ("#7a4a00", "#fff2cc"),
-    "bad": ("#a11212", "#fde3e1"),
-    "muted": ("#5c5c5c", "#f0f0f0"),
+
+class Colours(NamedTuple):
+    text: str
+    background: str
+
+
+COLOURS: dict[Tone, Colours] = {
+    "plain": Colours("#1a1a1a", "#e8ecf1"),
+    "good": Colours("#14602e", "#e2f3e6"),
+    "caution": Colours("#7a4a00", "#fff2cc"),
+    "bad": Colours("#a11212", "#fde3e1"),
+    "muted": Colours("#5c5c5c", "#f0f0f0"),
 }
 _DIGITS = 4
 _MAX_DECIMALS = 8
@@ -24,7 +29,7 @@ _MAX_DECIMALS = 8
 
 @dataclass(frozen=True)
 class Mark:
-    """A word that must catch the eye."""
+    """Text in bold, on a coloured background."""
 
     text: str
     tone: Tone
@@ -38,7 +43,8 @@ class Number:
 
 
 Cell = str | float | Number | Mark | datetime | None
-Row = Sequence[Cell]
+# Each cell with its heading. Not a dict: a gas or a run may have the name of another column.
+Row = list[tuple[str, Cell]]
 
 
 @dataclass(frozen=True)
@@ -64,28 +70,36 @@ class Points:
 @dataclass(frozen=True)
 class Facts:
     title: str
-    pairs: Sequence[tuple[str, Cell]]
+    pairs: Row
 
 
 @dataclass(frozen=True)
 class Table:
+    """Every row has the same headings, in the same order."""
+
     title: str
-    headings: Sequence[str]
     rows: Sequence[Row]
     note: str = ""
 
-    def numeric_columns(self) -> set[int]:
-        return {n for row in self.rows for n, cell in enumerate(row) if as_number(cell)}
+    @property
+    def headings(self) -> list[str]:
+        return [heading for heading, _ in self.rows[0]] if self.rows else []
 
-    def without(self, columns: Iterable[int]) -> Self:
-        kept = sorted(set(range(len(self.headings))) - set(columns))
-        rows = [[row[n] for n in kept] for row in self.rows]
-        return replace(self, headings=[self.headings[n] for n in kept], rows=rows)
+    @property
+    def cells(self) -> list[list[Cell]]:
+        return [[cell for _, cell in row] for row in self.rows]
+
+    def numeric_columns(self) -> set[int]:
+        return {n for row in self.cells for n, cell in enumerate(row) if as_number(cell)}
+
+    def without(self, headings: Collection[str]) -> Self:
+        rows = [[pair for pair in row if pair[0] not in headings] for row in self.rows]
+        return replace(self, rows=rows)
 
     def trimmed(self) -> Self:
-        """Without the columns that hold nothing."""
-        columns = range(len(self.headings))
-        return self.without(n for n in columns if all(row[n] in (None, "") for row in self.rows))
+        """Without the empty columns."""
+        filled = {n for row in self.cells for n, cell in enumerate(row) if cell not in (None, "")}
+        return replace(self, rows=[[row[n] for n in sorted(filled)] for row in self.rows])
 
 
 @dataclass(frozen=True)
@@ -114,7 +128,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """`stamp` and `footer` stand on every page. The first section is the first page."""
+    """`stamp` and `footer` are on every page. The first section is the first page."""
 
     title: str
     stamp: Mark
@@ -122,6 +136,14 @@ class Document:
     footer: str
     date: datetime
     sections: list[Section] = field(default_factory=list)
+
+
+def title_of(block: Block) -> str:
+    return block.title if isinstance(block, Points | Facts | Table | Picture) else ""
+
+
+def note_of(block: Block) -> str:
+    return block.note if isinstance(block, Table | Picture) else ""
 
 
 def has_content(block: Block) -> bool:
@@ -136,9 +158,10 @@ def has_content(block: Block) -> bool:
 def as_number(cell: Cell) -> Number | None:
     """A bare number keeps four significant digits, unless fewer give it exactly."""
     if isinstance(cell, int | float) and math.isfinite(cell):
-        most = _DIGITS - 1 - math.floor(math.log10(abs(cell) or 1))
-        most = min(max(most, 0), _MAX_DECIMALS)
-        return Number(cell, next((n for n in range(most) if round(cell, n) == cell), most))
+        magnitude = math.floor(math.log10(abs(cell) or 1))
+        max_decimals = min(max(_DIGITS - 1 - magnitude, 0), _MAX_DECIMALS)
+        exact = (n for n in range(max_decimals) if round(cell, n) == cell)
+        return Number(cell, next(exact, max_decimals))
     return cell if isinstance(cell, Number) and math.isfinite(cell.value) else None
 
 

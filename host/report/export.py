@@ -18,7 +18,7 @@ from host.report.findings import Findings
 from host.report.refresh import not_verified
 from host.report.sections import front
 
-A_PERIOD = 3  # Representative spectra.
+_SAMPLES_PER_RUN = 3
 _SPIKE_KINDS = ("direct", "unspiked", "spiked")
 _INDEX = """\
 {title}, packed for independent analysis (PS-15 9.3)
@@ -39,7 +39,7 @@ What PS-15 9.3 asks for that is missing
 {missing}
 
 What was in the folder but is no part of the record, and is left out
-{strays}
+{extra_files}
 
 To check the record, take the closing hash from the signed report. It should be this one:
   ftircart verify job --hash {hash}
@@ -55,47 +55,47 @@ def export(folder: Path, out: Path, force: bool = False) -> list[str]:
     """The result is what PS-15 9.3 asks for and the job lacks."""
     if out.resolve().is_relative_to(folder.resolve()):
         raise InputError(out, "this is inside the job, and would spoil it", "Choose another place")
-    strays = _strays(folder)
-    found = Findings(Job.read(folder))
-    chosen = _chosen(found)
-    missing = list(_missing(found, chosen))
+    extra_files = _extra_files(folder)
+    findings = Findings(Job.read(folder))
+    selected = _select(findings)
+    missing = list(_missing(findings, selected))
     with (
         replacing(out, force) as path,
         ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive,
     ):
-        archive.writestr("INDEX.txt", _index(found, chosen, missing, strays))
+        archive.writestr("INDEX.txt", _index(findings, selected, missing, extra_files))
         for name, file in sorted(list_files(folder)):
-            if name not in strays:
+            if name not in extra_files:
                 archive.write(file, f"job/{name}")
-        for scan in chosen:
-            archive.writestr(f"selected/{_name(scan)}", found.spectra.as_spc(scan))
-        if chosen:
-            archive.writestr("selected.csv", csv_bytes(_rows(found, chosen)))
+        for scan in selected:
+            archive.writestr(f"selected/{_name(scan)}", findings.spectra.as_spc(scan))
+        if selected:
+            archive.writestr("selected.csv", csv_bytes(_rows(findings, selected)))
     return missing
 
 
-def _strays(folder: Path) -> list[str]:
-    """Files that are no part of the record, which is otherwise sound."""
-    findings = verify(folder)
-    if others := [one for one in findings if one.problem != Problem.ADDED]:
+def _extra_files(folder: Path) -> list[str]:
+    """Files that are no part of the record, which is otherwise intact."""
+    problems = verify(folder)
+    if others := [one for one in problems if one.problem != Problem.ADDED]:
         unfinished = (one.problem in (Problem.UNFINISHED, Problem.UNCHECKED) for one in others)
         if all(is_derived(one.name) for one in others) or all(unfinished):
             remedy = "Run 'ftircart report' on it first"
             raise InputError(folder, f"it is not ready ({others[0]})", remedy)
         raise not_verified(folder, sorted(others, key=lambda one: one.name != JOURNAL))
-    return [one.name for one in findings]
+    return [one.name for one in problems]
 
 
-def _chosen(found: Findings) -> list[Scan]:
+def _select(findings: Findings) -> list[Scan]:
     """Each run's first, middle and last independent sample; the spikes; and the CTS spectra."""
     numbers = {
-        run.samples[n * (len(run.samples) - 1) // (A_PERIOD - 1)].number
-        for run in found.runs
-        for n in range(A_PERIOD)
+        run.samples[n * (len(run.samples) - 1) // (_SAMPLES_PER_RUN - 1)].number
+        for run in findings.runs
+        for n in range(_SAMPLES_PER_RUN)
     }
     return [
         scan
-        for scan in found.job.scans.values()
+        for scan in findings.job.scans.values()
         if scan.number in numbers or (scan.kind in ("cts", *_SPIKE_KINDS) and not scan.excluded)
     ]
 
@@ -114,69 +114,86 @@ def _interferogram(scan: Scan | None) -> str:
     return _stored(scan) if scan and scan.instrument.get("interferogram") else ""
 
 
-def _rows(found: Findings, chosen: list[Scan]) -> Rows:
-    gases, site = tables.fitted_gases(found.job), found.spectra.test.site
-    settings = ("resolution_cm1", "scans", "apodization")
-    yield [
-        *("file", "time", "kind", "run", "original", "interferogram", "background"),
-        *("background_interferogram", "cts", "path_m", "temperature_c", "pressure_atm"),
-        *("cell_flow_lpm", "spike_flow_lpm", *settings, "conditioning", "process", "synthetic"),
-        *result_columns(gases, screened=False),
-    ]
-    for scan in chosen:
+def _rows(findings: Findings, selected: list[Scan]) -> Rows:
+    gases = tables.fitted_gases(findings.job)
+    yield [*_description(findings, selected[0]), *result_columns(gases, screened=False)]
+    for scan in selected:
         assert scan.fit
-        cell = found.spectra.conditions(scan)
-        yield [
-            *(_name(scan), found.time(scan.time_s).isoformat(), scan.kind, scan.run),
-            *(_stored(scan), _interferogram(scan)),
-            *(_stored(scan.background), _interferogram(scan.background), _stored(scan.cts)),
-            *(cell.path_m, round(cell.temperature_c, 2), round(cell.pressure_atm, 4)),
-            *(round(scan.event[flow], 3) for flow in ("cell_flow_lpm", "spike_flow_lpm")),
-            *(scan.instrument.get(name) for name in settings),
-            *(site.conditioning, site.process, str(scan.fit.synthetic).lower()),
-            *result_cells(scan.fit, gases, screened=False),
-        ]
+        results = result_cells(scan.fit, gases, screened=False)
+        yield [*_description(findings, scan).values(), *results]
 
 
-def _missing(found: Findings, chosen: list[Scan]) -> Iterator[str]:
-    job, test = found.job, found.job.test
+def _description(findings: Findings, scan: Scan) -> dict[str, object]:
+    site, cell = findings.spectra.test.site, findings.spectra.conditions(scan)
+    return {
+        "file": _name(scan),
+        "time": findings.time(scan.time_s).isoformat(),
+        "kind": scan.kind,
+        "run": scan.run,
+        "original": _stored(scan),
+        "interferogram": _interferogram(scan),
+        "background": _stored(scan.background),
+        "background_interferogram": _interferogram(scan.background),
+        "cts": _stored(scan.cts),
+        "path_m": cell.path_m,
+        "temperature_c": round(cell.temperature_c, 2),
+        "pressure_atm": round(cell.pressure_atm, 4),
+        "cell_flow_lpm": round(scan.event["cell_flow_lpm"], 3),
+        "spike_flow_lpm": round(scan.event["spike_flow_lpm"], 3),
+        "resolution_cm1": scan.instrument.get("resolution_cm1"),
+        "scans": scan.instrument.get("scans"),
+        "apodization": scan.instrument.get("apodization"),
+        "conditioning": site.conditioning,
+        "process": site.process,
+        "synthetic": "true" if scan.fit and scan.fit.synthetic else "false",
+    }
+
+
+def _missing(findings: Findings, selected: list[Scan]) -> Iterator[str]:
+    job, test = findings.job, findings.job.test
     if not all((job.folder / name).is_file() for name in REPORTS):
         yield "The report has not been written ('ftircart report')."
-    if not chosen or not test:
+    if not selected or not test:
         yield "There are no analysed spectra, and so no results."
         return
-    if not found.runs and not any(scan.kind == "unspiked" for scan in chosen):
+    if not findings.runs and not any(scan.kind == "unspiked" for scan in selected):
         yield "There are no representative spectra of stack gas: no run was completed."
-    if short := [run.name for run in found.runs if len(run.samples) < A_PERIOD]:
-        yield f"Fewer than {A_PERIOD} independent samples in: {', '.join(short)}."
-    if not any(scan.kind == "cts" for scan in chosen):
+    if short := [run.name for run in findings.runs if len(run.samples) < _SAMPLES_PER_RUN]:
+        yield f"Fewer than {_SAMPLES_PER_RUN} independent samples in: {', '.join(short)}."
+    if not any(scan.kind == "cts" for scan in selected):
         yield "There is no CTS spectrum."
-    for what, has in (
-        ("interferogram", _interferogram),
-        ("background interferogram", lambda scan: _interferogram(scan.background)),
-        ("stated resolution", lambda scan: scan.instrument.get("resolution_cm1")),
-        ("stated apodization", lambda scan: scan.instrument.get("apodization")),
-    ):
-        if lacking := sum(not has(scan) for scan in chosen):
-            yield f"{lacking} of the {len(chosen)} selected spectra have no {what}."
-    for key, what in (("process", "process conditions"), ("conditioning", "sample conditioning")):
-        if not getattr(test.site, key):
-            yield f"The test file does not describe the {what} ({key}, under [site])."
+    required = {
+        "interferogram": [_interferogram(scan) for scan in selected],
+        "background interferogram": [_interferogram(scan.background) for scan in selected],
+        "stated resolution": [scan.instrument.get("resolution_cm1") for scan in selected],
+        "stated apodization": [scan.instrument.get("apodization") for scan in selected],
+    }
+    for what, values in required.items():
+        if count := sum(not value for value in values):
+            yield f"{count} of the {len(selected)} selected spectra have no {what}."
+    if not test.site.process:
+        yield "The test file does not describe the process conditions (process, under [site])."
+    if not test.site.conditioning:
+        yield (
+            "The test file does not describe the sample conditioning (conditioning, under [site])."
+        )
 
 
-def _index(found: Findings, chosen: list[Scan], missing: list[str], strays: list[str]) -> str:
+def _index(
+    findings: Findings, selected: list[Scan], missing: list[str], extra_files: list[str]
+) -> str:
     def listed(items: list[str]) -> str:
         return "\n".join(f"  - {printable(item)}" for item in items or ["Nothing."])
 
-    test = found.job.test
+    test = findings.job.test
     return _INDEX.format(
-        title=front.title(found.job),
-        stamp=front.stamp(found).text,
+        title=front.title(findings.job),
+        stamp=front.stamp(findings).text,
         site=printable(f"{test.site.name} {test.site.source}") if test else "not recorded",
-        hash=found.head.hash,
-        samples=sum(scan.kind == "sample" for scan in chosen),
-        cts=sum(scan.kind == "cts" for scan in chosen),
-        spikes=sum(scan.kind in _SPIKE_KINDS for scan in chosen),
+        hash=findings.head.hash,
+        samples=sum(scan.kind == "sample" for scan in selected),
+        cts=sum(scan.kind == "cts" for scan in selected),
+        spikes=sum(scan.kind in _SPIKE_KINDS for scan in selected),
         missing=listed(missing),
-        strays=listed(strays),
+        extra_files=listed(extra_files),
     )

@@ -1,9 +1,11 @@
 """The library that a passed `references` program has recorded."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from host.inputs.output import Rows
 from host.job.history import Job
+from host.job.model import Scan
 from host.job.spectra import JobSpectra
 from host.quant.library import COLUMNS
 
@@ -11,8 +13,19 @@ FOLDER = "library/"
 TABLE = FOLDER + "library.csv"
 
 
-def _references(job: Job) -> Iterator[tuple[str, str, float, int]]:
-    """Each one's file name, gas, level and scan. The CTS is among them, for later tests' sake."""
+@dataclass(frozen=True)
+class RecordedReference:
+    gas: str
+    ppm: float
+    scan: Scan
+
+    @property
+    def file(self) -> str:
+        return f"{self.scan.kind}-{self.scan.number:04}.spc"
+
+
+def references(job: Job) -> Iterator[RecordedReference]:
+    """The CTS is among them, because later tests need it."""
     assert job.test
     cylinders = {cylinder.id: cylinder for cylinder in job.test.cylinders}
     last = job.last_attempts()
@@ -22,18 +35,26 @@ def _references(job: Job) -> Iterator[tuple[str, str, float, int]]:
         cylinder = job.test.cylinder("cts") if scan.kind == "cts" else cylinders.get(scan.subject)
         if cylinder and scan.kind in ("cts", "reference"):
             [(gas, ppm)] = cylinder.ppm.items()
-            yield f"{scan.kind}-{scan.number:04}.spc", gas, ppm, scan.number
+            yield RecordedReference(gas, ppm, scan)
 
 
 def reference_files(job: Job) -> Iterator[tuple[str, bytes]]:
     spectra = JobSpectra(job)
-    for name, _, _, number in _references(job):
-        yield FOLDER + name, spectra.as_spc(job.scans[number])
+    for reference in references(job):
+        yield FOLDER + reference.file, spectra.as_spc(reference.scan)
 
 
 def table_rows(job: Job) -> Rows:
     spectra = JobSpectra(job)
     yield COLUMNS
-    for name, gas, ppm, number in _references(job):
-        cell = spectra.conditions(job.scans[number])
-        yield name, gas, ppm, cell.path_m, round(cell.temperature_c, 2), round(cell.pressure_atm, 4)
+    for reference in references(job):
+        cell = spectra.conditions(reference.scan)
+        row = {
+            "file": reference.file,
+            "compound": reference.gas,
+            "ppm": reference.ppm,
+            "path_m": cell.path_m,
+            "temperature_c": round(cell.temperature_c, 2),
+            "pressure_atm": round(cell.pressure_atm, 4),
+        }
+        yield [row[heading] for heading in COLUMNS]

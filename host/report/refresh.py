@@ -1,4 +1,4 @@
-"""Writing a finished or killed job's report again, without covering up anything done to it."""
+"""Writing a finished or killed job's report again, with a notice of anything changed in it."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ KEPT_FOLDER = "changed"
 
 def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str]]:
     """The job, and warnings for the user."""
-    findings = _harmless_findings(folder)
+    findings = _minor_findings(folder)
     flow_data = _new_flow_data(Job.read(folder), flow_table) if flow_table else None
     was_closed = is_closed(folder)
     with JobWriter.reopen(folder) as writer:  # It refuses a job that is still running.
@@ -38,28 +38,28 @@ def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str
         if flow_table and flow_data:
             writer.store(f"inputs/{flow_table.name}", flow_data, role=FLOW_TABLE)
     job = write_derived(folder)
-    strays = [
+    extra_files = [
         f"{one.name} is no part of the record, and the job will not verify while it is there."
         for one in findings
         if one.problem in (Problem.ADDED, Problem.UNCHECKED) and not is_derived(one.name)
     ]
-    return job, [*strays, *_update_second_copy(job)]
+    return job, [*extra_files, *_update_second_copy(job)]
 
 
-def _harmless_findings(folder: Path) -> list[Finding]:
-    """What `verify` finds, provided that the journal and the stored files are sound."""
+def _minor_findings(folder: Path) -> list[Finding]:
+    """What `verify` finds, provided that the journal and the stored files are intact."""
     findings = verify(folder)
-    grave = [
+    serious = [
         one
         for one in findings
         if (one.name == JOURNAL and one.problem != Problem.UNFINISHED)
         or (one.name == MANIFEST and one.problem == Problem.CHANGED)
     ]
-    if findings and not grave:
+    if findings and not serious:
         stored = stored_names(folder)
-        grave = [one for one in findings if one.name in stored]
-    if grave:
-        raise not_verified(folder, grave)
+        serious = [one for one in findings if one.name in stored]
+    if serious:
+        raise not_verified(folder, serious)
     return findings
 
 
@@ -70,7 +70,7 @@ def not_verified(folder: Path, findings: list[Finding]) -> InputError:
 
 
 def _new_flow_data(job: Job, table: Path) -> bytes | None:
-    """None if the job has this very table already."""
+    """None if the job has this same table already."""
     if not job.test:
         remedy = "First join its spectra with 'ftircart reprocess --spectra DIR --test TEST.toml'"
         raise InputError(job.folder, "the job has no results for flow data to apply to", remedy)

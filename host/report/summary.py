@@ -1,7 +1,8 @@
 """summary.json: the verdict, every check and the run means, for programs."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import TypedDict
 
 from host.inputs.output import for_json
 from host.job import remarks
@@ -14,17 +15,78 @@ from host.report.findings import Findings
 FORMAT = 1
 
 
+class CheckSummary(TypedDict):
+    id: str
+    clause: str
+    value: float | None
+    limit: float | list[float] | None  # The one bound, or both.
+    unit: str
+    verdict: str
+    low: float | None
+    high: float | None
+    subject: str
+    values: dict[str, float]  # By gas or region.
+    message: str
+    step: str
+    attempt: int
+    counts: bool
+    time: str
+    time_s: float
+
+
+class RunSummary(TypedDict):
+    name: str
+    start: str
+    end: str
+    mean_ppm: dict[str, float]
+    u95_ppm: dict[str, float]
+    start_s: float
+    end_s: float
+    independent_samples: int
+
+
+class SetAsideRunSummary(RunSummary):
+    reason: str
+
+
+class Summary(TypedDict):
+    format: int
+    verdict: str
+    program: str
+    rules: str
+    simulated: bool
+    synthetic_spectra: bool
+    cell_volume_l: float
+    shortfalls: list[str]
+    deviations: list[str]
+    cautions: list[str]
+    measured: Mapping[str, object]
+    checks: list[CheckSummary]
+    runs: list[RunSummary]
+    runs_set_aside: list[SetAsideRunSummary]
+    emissions: Mapping[str, object] | None  # The fields of `Emissions`, and its settings.
+    protocol: Mapping[str, object] | None  # The fields of `Assessment`.
+    report_lacks: list[str]
+    closing_hash: str
+
+
 def iso_time(job: Job, time_s: float) -> str:
     return job.clock.wall(time_s).isoformat(timespec="seconds")
 
 
-def _check(job: Job, check: Check) -> dict[str, Any]:
+def _bounds(low: float | None, high: float | None) -> float | list[float] | None:
+    if low is None:
+        return high
+    return low if high is None else [low, high]
+
+
+def _check(job: Job, check: Check) -> CheckSummary:
     low, high = (check.limit.low, check.limit.high) if check.limit else (None, None)
     return {
         "id": check.id,
         "clause": check.limit.clause if check.limit else "",
         "value": check.value,
-        "limit": high if low is None else low if high is None else [low, high],
+        "limit": _bounds(low, high),
         "unit": check.limit.unit if check.limit else "",
         "verdict": check.verdict,
         "low": low,
@@ -40,7 +102,7 @@ def _check(job: Job, check: Check) -> dict[str, Any]:
     }
 
 
-def _run(job: Job, run: Run) -> dict[str, Any]:
+def _run(job: Job, run: Run) -> RunSummary:
     return {
         "name": run.name,
         "start": iso_time(job, run.start_s),
@@ -53,8 +115,10 @@ def _run(job: Job, run: Run) -> dict[str, Any]:
     }
 
 
-def summarise(found: Findings) -> dict[str, Any]:
-    job, runs = found.job, found.all_runs
+def summarise(findings: Findings) -> Summary:
+    job, runs = findings.job, findings.all_runs
+    emissions = emission_results.as_json(job, findings.emissions) if findings.emissions else None
+    protocol = asdict(findings.assessment) if findings.assessment else None
     return {
         "format": FORMAT,
         "verdict": job.verdict,
@@ -65,15 +129,15 @@ def summarise(found: Findings) -> dict[str, Any]:
         "cell_volume_l": job.setup.cell_volume_l,
         "shortfalls": job.shortfalls(),
         "deviations": remarks.deviations(job),
-        "cautions": cautions(found),
+        "cautions": cautions(findings),
         "measured": job.progress.facts,
-        "checks": [_check(job, check) for check in found.checks],
+        "checks": [_check(job, check) for check in findings.checks],
         "runs": [_run(job, run) for run in runs if not run.set_aside],
         "runs_set_aside": [
-            _run(job, run) | {"reason": run.set_aside} for run in runs if run.set_aside
+            {**_run(job, run), "reason": run.set_aside} for run in runs if run.set_aside
         ],
-        "emissions": found.emissions and for_json(emission_results.as_json(job, found.emissions)),
-        "protocol": found.assessment and for_json(asdict(found.assessment)),
-        "report_lacks": found.gaps,
-        "closing_hash": found.head.hash,
+        "emissions": for_json(emissions),
+        "protocol": for_json(protocol),
+        "report_lacks": findings.gaps,
+        "closing_hash": findings.head.hash,
     }

@@ -1,6 +1,9 @@
 """The job's tables, as rows. The first row of each is its header."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import PurePosixPath
+from typing import TypeVar
 
 from host.inputs.numbers import rounded
 from host.inputs.output import Rows
@@ -11,8 +14,8 @@ from host.quant.results import result_cells, result_columns
 from host.report.summary import iso_time
 from host.report.trend import Envelope
 
-_CONDITIONS = ("cell_mmhg", "cell_c", "cell_flow_lpm", "spike_flow_lpm")
-_INSTRUMENT = ("resolution_cm1", "scans", "apodization")
+Item = TypeVar("Item")
+Columns = dict[str, Callable[[Item], object]]  # Each heading, and how to get its cell.
 
 
 def fitted_gases(job: Job) -> list[str]:
@@ -29,35 +32,50 @@ def interferogram_of(scan: Scan) -> str:
     return PurePosixPath(scan.interferogram).name or inside
 
 
-def trend_rows(job: Job, outline: Envelope) -> Rows:
+def trend_rows(job: Job, envelope: Envelope) -> Rows:
     yield ["time_s", *job.setup.sensors, "route"]
     for time_s, row in job.trend():
-        outline.add(time_s, row)
+        envelope.add(time_s, row)
         yield [time_s, *row]
+
+
+def _cells(columns: Columns[Item], item: Item) -> list[object]:
+    return [cell_of(item) for cell_of in columns.values()]
 
 
 def result_rows(job: Job) -> Rows:
     gases, screened = fitted_gases(job), bool(job.test and job.test.screen)
-    columns = result_columns(gases, screened)
-    yield [
-        *("file", "time", "time_s", "kind", "run", "independent", "excluded", *columns),
-        *("scan", "analyzer", "end_s", "background", "cts", "path_m", *_CONDITIONS, *_INSTRUMENT),
-        "synthetic",
-    ]
+    before_fit: Columns[Scan] = {
+        "file": file_name,
+        "time": lambda scan: iso_time(job, scan.time_s),
+        "time_s": lambda scan: scan.time_s,
+        "kind": lambda scan: scan.kind,
+        "run": lambda scan: scan.run,
+        "independent": lambda scan: str(scan.independent).lower(),
+        "excluded": lambda scan: scan.excluded,
+    }
+    fit_headings = result_columns(gases, screened)
+    after_fit: Columns[Scan] = {
+        "scan": lambda scan: scan.number,
+        "analyzer": lambda scan: scan.analyzer,
+        "end_s": lambda scan: scan.end_s,
+        "background": lambda scan: file_name(scan.background),
+        "cts": lambda scan: file_name(scan.cts),
+        "path_m": lambda scan: job.test.path_m if job.test else None,
+        "cell_mmhg": lambda scan: round(scan.event["cell_mmhg"], 3),
+        "cell_c": lambda scan: round(scan.event["cell_c"], 3),
+        "cell_flow_lpm": lambda scan: round(scan.event["cell_flow_lpm"], 3),
+        "spike_flow_lpm": lambda scan: round(scan.event["spike_flow_lpm"], 3),
+        "resolution_cm1": lambda scan: scan.instrument.get("resolution_cm1"),
+        "scans": lambda scan: scan.instrument.get("scans"),
+        "apodization": lambda scan: scan.instrument.get("apodization"),
+        "synthetic": lambda scan: "true" if scan.fit and scan.fit.synthetic else "false",
+    }
+    yield [*before_fit, *fit_headings, *after_fit]
     for scan in job.scans.values():
-        if not scan.file:
-            continue
-        yield [
-            *(file_name(scan), iso_time(job, scan.time_s), scan.time_s, scan.kind, scan.run),
-            str(scan.independent).lower(),
-            scan.excluded,
-            *(result_cells(scan.fit, gases, screened) if scan.fit else [""] * len(columns)),
-            *(scan.number, scan.analyzer, scan.end_s),
-            *(file_name(scan.background), file_name(scan.cts), job.test and job.test.path_m),
-            *(round(scan.event[name], 3) for name in _CONDITIONS),
-            *(scan.instrument.get(name) for name in _INSTRUMENT),
-            str(bool(scan.fit and scan.fit.synthetic)).lower(),
-        ]
+        if scan.file:
+            fit = result_cells(scan.fit, gases, screened) if scan.fit else [""] * len(fit_headings)
+            yield [*_cells(before_fit, scan), *fit, *_cells(after_fit, scan)]
 
 
 def hours(job: Job) -> list[Hour]:
@@ -69,14 +87,18 @@ def hours(job: Job) -> list[Hour]:
 
 
 def hourly_rows(job: Job) -> Rows:
-    gases = fitted_gases(job)
-    yield ["hour", "valid_percent", "valid", "invalid", *(f"{gas}_ppm" for gas in gases)]
+    columns: Columns[Hour] = {
+        "hour": lambda hour: hour.start.isoformat(),
+        "valid_percent": lambda hour: round(hour.valid_percent, 1),
+        "valid": lambda hour: hour.valid,
+        "invalid": lambda hour: hour.invalid,
+    }
+    for gas in fitted_gases(job):
+        columns[f"{gas}_ppm"] = partial(_hourly_ppm, gas)
+    yield list(columns)
     for hour in hours(job):
-        means = (rounded(hour.mean_ppm[gas], 6) if hour.valid else "" for gas in gases)
-        yield [
-            hour.start.isoformat(),
-            round(hour.valid_percent, 1),
-            hour.valid,
-            hour.invalid,
-            *means,
-        ]
+        yield _cells(columns, hour)
+
+
+def _hourly_ppm(gas: str, hour: Hour) -> float | None:
+    return rounded(hour.mean_ppm[gas], 6) if hour.valid else None

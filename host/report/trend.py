@@ -1,4 +1,4 @@
-"""The sensors' history, boiled down to what a plot can show while it streams past."""
+"""The sensors' history, reduced as it is read to what a plot can show."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ BINS = 900
 
 
 class Envelope:
-    """Each sensor's least and greatest reading in each span of time, so that no spike is lost."""
+    """Each sensor's lowest and highest reading in each span of time, so that no spike is lost."""
 
     def __init__(self, sensors: Sequence[str], duration_s: float) -> None:
         self.bin_s = max(duration_s / BINS, 1.0)

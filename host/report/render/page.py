@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from host.report.document import COLOURS, Document, shown
+from host.report.document import COLOURS, Document, note_of, shown, title_of
 
 
 def write_html(document: Document, path: Path) -> None:
@@ -18,6 +18,8 @@ def write_html(document: Document, path: Path) -> None:
     )
     environment.filters.update(
         shown=shown,
+        title_of=title_of,
+        note_of=note_of,
         base64=lambda data: b64encode(data).decode("ascii"),
         kind=lambda thing: type(thing).__name__,
     )

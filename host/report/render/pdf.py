@@ -4,7 +4,6 @@ import io
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab import platypus, rl_config
@@ -24,6 +23,8 @@ from host.report.document import (
     Signatures,
     Table,
     Text,
+    note_of,
+    title_of,
 )
 from host.report.render import typeset
 from host.report.render.typeset import BOLD, FONT, printed, wrapped
@@ -45,7 +46,7 @@ def write_pdf(document: Document, path: Path) -> None:
     front = [
         _paragraph(document.title, 17, BOLD, _BLUE, spaceAfter=8),
         *_section(first),
-        _paragraph(f"Contents: {contents}.", 7, ink=COLOURS["muted"][0]),
+        _paragraph(f"Contents: {contents}.", 7, colour=COLOURS["muted"].text),
     ]
     story = [platypus.KeepInFrame(_WIDTH, _HEIGHT, front, mode="shrink"), platypus.PageBreak()]
     for number, section in enumerate(others, 1):
@@ -58,7 +59,7 @@ def write_pdf(document: Document, path: Path) -> None:
             *_section(section, can_break=True),
         ]
     frame = platypus.Frame(_SIDE, _BOTTOM, _WIDTH, _HEIGHT, 0, 0, 0, 0)
-    template = platypus.PageTemplate(frames=[frame], onPageEnd=partial(_dress_page, document))
+    template = platypus.PageTemplate(frames=[frame], onPageEnd=partial(_draw_page_marks, document))
     platypus.BaseDocTemplate(
         str(path),
         pagesize=letter,
@@ -92,13 +93,13 @@ class _Bookmark(platypus.Flowable):  # type: ignore[misc]
         self.canv.addOutlineEntry(self._title, self._title)
 
 
-def _dress_page(document: Document, canvas: Canvas, _: object) -> None:
-    ink, paper = COLOURS[document.stamp.tone]
+def _draw_page_marks(document: Document, canvas: Canvas, _: object) -> None:
+    colour, background = COLOURS[document.stamp.tone]
     canvas.saveState()
-    canvas.setFillColor(paper)
-    canvas.setStrokeColor(ink)
+    canvas.setFillColor(background)
+    canvas.setStrokeColor(colour)
     canvas.rect(_SIDE, _PAGE_HEIGHT - 46, _WIDTH, 18, fill=1)
-    canvas.setFillColor(ink)
+    canvas.setFillColor(colour)
     canvas.setFont(BOLD, 8.5)
     canvas.drawCentredString(_PAGE_WIDTH / 2, _PAGE_HEIGHT - 40, document.stamp.text)
     canvas.setFillColor("black")
@@ -108,7 +109,7 @@ def _dress_page(document: Document, canvas: Canvas, _: object) -> None:
     canvas.doForm("pages")
     canvas.translate(_PAGE_WIDTH / 2, _PAGE_HEIGHT / 2)
     canvas.rotate(40)
-    canvas.setFillColor(ink, alpha=0.08)
+    canvas.setFillColor(colour, alpha=0.08)
     canvas.setFont(BOLD, 80)
     for number, word in enumerate(document.watermark.splitlines()):
         canvas.drawCentredString(0, -95 * number, word)
@@ -116,46 +117,53 @@ def _dress_page(document: Document, canvas: Canvas, _: object) -> None:
 
 
 def _paragraph(
-    text: str, size: float = _BODY_PT, font: str = FONT, ink: str = "#1a1a1a", **style: Any
+    text: str,
+    size: float = _BODY_PT,
+    font: str = FONT,
+    colour: str = "#1a1a1a",
+    bullet: str | None = None,
+    **spacing: float,
 ) -> platypus.Paragraph:
-    bullet = style.pop("bullet", None)
-    look = ParagraphStyle(
-        "", fontName=font, fontSize=size, leading=1.28 * size, textColor=ink, **style
+    style = ParagraphStyle(
+        "", fontName=font, fontSize=size, leading=1.28 * size, textColor=colour, **spacing
     )
-    look.bulletFontName, look.bulletFontSize = font, size
-    return platypus.Paragraph(escape(printed(text)).replace("\n", "<br/>"), look, bullet)
+    style.bulletFontName, style.bulletFontSize = font, size
+    return platypus.Paragraph(escape(printed(text)).replace("\n", "<br/>"), style, bullet)
 
 
-def _section(section: Section, can_break: bool = False) -> Iterator[Any]:
-    for whole in section.blocks:
-        block = typeset.abridged(whole) if isinstance(whole, Table) else whole
+def _section(section: Section, can_break: bool = False) -> Iterator[platypus.Flowable]:
+    for full_block in section.blocks:
+        block = typeset.abridged(full_block) if isinstance(full_block, Table) else full_block
         parts = list(_flowables(block))
-        if title := getattr(block, "title", ""):
+        if title := title_of(block):
             parts.insert(0, _paragraph(title, 9, BOLD, spaceBefore=9, spaceAfter=3))
-        if note := getattr(block, "note", ""):
-            parts.append(_paragraph(note, 7, ink=COLOURS["muted"][0], spaceBefore=3))
+        if note := note_of(block):
+            parts.append(_paragraph(note, 7, colour=COLOURS["muted"].text, spaceBefore=3))
         if not can_break:
             yield from parts
         elif isinstance(block, Picture | Signatures) and block is not section.blocks[0]:
             yield platypus.KeepTogether(parts)
         else:
-            yield from [platypus.CondPageBreak(75), *parts]
+            yield platypus.CondPageBreak(75)
+            yield from parts
 
 
-def _flowables(block: Block) -> Iterator[Any]:
+def _flowables(block: Block) -> Iterator[platypus.Flowable]:
     match block:
         case Text(text, tone):
             size = 7 if tone == "muted" else _BODY_PT
-            yield _paragraph(text, size, ink=COLOURS[tone][0], spaceBefore=6)
+            yield _paragraph(text, size, colour=COLOURS[tone].text, spaceBefore=6)
         case Banner(headline, text, tone):
-            ink, paper = COLOURS[tone]
-            content = [_paragraph(headline, 13, BOLD, ink), _paragraph(text, ink=ink)]
-            box = [("BOX", (0, 0), (0, 0), 1.2, ink), ("BACKGROUND", (0, 0), (0, 0), paper)]
+            colour, background = COLOURS[tone]
+            content = [_paragraph(headline, 13, BOLD, colour), _paragraph(text, colour=colour)]
+            box = [("BOX", (0, 0), (0, 0), 1.2, colour), ("BACKGROUND", (0, 0), (0, 0), background)]
             box.append(("BOTTOMPADDING", (0, 0), (0, 0), 6))
             yield platypus.Table([[content]], [_WIDTH], style=box, spaceBefore=5, spaceAfter=5)
         case Points(_, items, tone):
             for item in items:
-                yield _paragraph(item, ink=COLOURS[tone][0], bullet="•", leftIndent=9, spaceAfter=2)
+                yield _paragraph(
+                    item, colour=COLOURS[tone].text, bullet="•", leftIndent=9, spaceAfter=2
+                )
         case Facts(_, pairs):
             widths = [_LABEL_PT, _WIDTH - _LABEL_PT - 12]
             rows = [
@@ -167,7 +175,7 @@ def _flowables(block: Block) -> Iterator[Any]:
             ]
             style = [*typeset.base_style(_BODY_PT), ("FONTNAME", (0, 0), (0, -1), BOLD)]
             yield platypus.Spacer(0, 3)
-            yield typeset.flowing(rows, widths, style)
+            yield typeset.long_table(rows, widths, style)
         case Table():
             yield typeset.grid(block, _WIDTH)
         case Picture(png=png):
@@ -176,10 +184,11 @@ def _flowables(block: Block) -> Iterator[Any]:
             yield from _signatures(block)
 
 
-def _signatures(block: Signatures) -> Iterator[Any]:
+def _signatures(block: Signatures) -> Iterator[platypus.Flowable]:
     yield _paragraph("Signatures", 9, BOLD, spaceBefore=12, spaceAfter=3)
     yield _paragraph(block.statement, spaceAfter=6)
-    rows = [["", *block.blanks], *([role] + [""] * len(block.blanks) for role in block.roles)]
+    rows = [["", *block.blanks]]
+    rows += [[role] + [""] * len(block.blanks) for role in block.roles]
     style = [*typeset.base_style(_BODY_PT), ("GRID", (0, 1), (-1, -1), 0.5, "black")]
     widths = [share * _WIDTH for share in (0.13, 0.32, 0.38, 0.17)]
     yield platypus.Table(rows, widths, [14] + [36] * len(block.roles), style=style)

@@ -1,10 +1,9 @@
 """Text and tables for the PDF. Table cells are plain strings: quick, and never read as markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 from reportlab.lib.utils import simpleSplit
@@ -12,17 +11,19 @@ from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import LongTable
 
-from host.report.document import COLOURS, Cell, Mark, Row, Table, shown
+from host.report.document import COLOURS, Cell, Mark, Table, shown
+
+StyleCommand = tuple[object, ...]  # ReportLab's: a name, two corner cells, then its values.
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 RULE = "#c5cbd3"
-PRINTED_WHOLE = 400  # Rows.
-_ABRIDGED_TO = 100
-_SIZES = (7.5, 7.0, 6.5, 6.0)
+_MAX_ROWS = 400
+_ABRIDGED_ROWS = 100
+_SIZES_PT = (7.5, 7.0, 6.5, 6.0)
 _PADDING = 3
-_MAX_WORD = 24  # In ems. A longer one is broken.
+_MAX_WORD_EMS = 24  # A longer one is broken.
 _HEADING_SHARE = 0.42  # Of its width on one line: room for it on about three.
-_MAX_CELL = 4000  # Letters.
+_MAX_CELL_CHARS = 4000
 
 
 @cache
@@ -38,22 +39,22 @@ def load_fonts() -> frozenset[int]:
 def printed(cell: Cell) -> str:
     """A letter that the font lacks is given by its code, which a blank box would lose."""
     text, known = shown(cell), load_fonts()
-    if len(text) > _MAX_CELL:
-        text = text[:_MAX_CELL] + "… (the rest is in report.html)"
+    if len(text) > _MAX_CELL_CHARS:
+        text = text[:_MAX_CELL_CHARS] + "… (the rest is in report.html)"
     if text.isascii():
         return text
     return "".join(c if ord(c) in known or c == "\n" else f"[U+{ord(c):04X}]" for c in text)
 
 
 def abridged(table: Table) -> Table:
-    """Of a very long table: the rows that call for attention, then its first and last rows."""
+    """Of a very long table: the rows marked in red or amber, then its first and last rows."""
     count = len(table.rows)
-    if count <= PRINTED_WHOLE:
+    if count <= _MAX_ROWS:
         return table
-    marked = [n for n, row in enumerate(table.rows) if any(map(_calls_attention, row))]
-    ends = (*range(_ABRIDGED_TO // 2), *range(count - _ABRIDGED_TO // 2, count))
-    kept = sorted({*marked[:PRINTED_WHOLE], *ends})
-    which = "every row" if len(marked) <= PRINTED_WHOLE else f"the first {PRINTED_WHOLE} rows"
+    marked = [n for n, row in enumerate(table.cells) if any(map(_is_marked, row))]
+    first, last = range(_ABRIDGED_ROWS // 2), range(count - _ABRIDGED_ROWS // 2, count)
+    kept = sorted(set(marked[:_MAX_ROWS]).union(first, last))
+    which = "every row" if len(marked) <= _MAX_ROWS else f"the first {_MAX_ROWS} rows"
     note = (
         f"Printed: the first and last rows, and {which} marked in red or amber. "
         f"report.html and report.xlsx have all {count}. {table.note}"
@@ -62,7 +63,7 @@ def abridged(table: Table) -> Table:
     return replace(table, title=title, rows=[table.rows[n] for n in kept], note=note)
 
 
-def _calls_attention(cell: Cell) -> bool:
+def _is_marked(cell: Cell) -> bool:
     return isinstance(cell, Mark) and cell.tone not in ("good", "muted")
 
 
@@ -91,31 +92,34 @@ def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, 
 
     Headings wrap before anything else does.
     """
-    least, most = [], []
+    min_ems, max_ems = [], []
     for column in columns:
         words = (_ems(word, font) for text, font in set(column) for word in text.split())
         heading = _HEADING_SHARE * _ems(*column[0])
-        least.append(min(max([1, heading, *words]), _MAX_WORD) + 0.01)
-        whole = max((_ems(text, font) for text, font in set(column[1:])), default=0)
-        most.append(max(least[-1], min(whole + 0.01, 3 * _MAX_WORD)))
+        min_ems.append(min(max([1, heading, *words]), _MAX_WORD_EMS) + 0.01)
+        longest = max((_ems(text, font) for text, font in set(column[1:])), default=0)
+        max_ems.append(max(min_ems[-1], min(longest + 0.01, 3 * _MAX_WORD_EMS)))
     room = width - 2 * _PADDING * len(columns)
-    size = next((size for size in _SIZES if sum(most) * size <= room), None)
+    size = next((size for size in _SIZES_PT if sum(max_ems) * size <= room), None)
     if size:
-        spare = (room / size - sum(most)) / len(columns)
-        return size, [ems + spare for ems in most], spare
-    size = next((size for size in _SIZES[1:] if 1.25 * sum(least) * size <= room), _SIZES[-1])
-    if sum(least) >= room / size:
-        return size, [ems * room / size / sum(least) for ems in least], 0
-    widths, spare = list(least), room / size - sum(least)
-    by_want = sorted(range(len(columns)), key=lambda n: most[n] - least[n])
-    for served, n in enumerate(by_want):
-        widths[n] += (given := min(most[n] - least[n], spare / (len(columns) - served)))
-        spare -= given
+        spare = (room / size - sum(max_ems)) / len(columns)
+        return size, [ems + spare for ems in max_ems], spare
+    size = next(
+        (size for size in _SIZES_PT[1:] if 1.25 * sum(min_ems) * size <= room), _SIZES_PT[-1]
+    )
+    if sum(min_ems) >= room / size:
+        return size, [ems * room / size / sum(min_ems) for ems in min_ems], 0
+    widths, spare = list(min_ems), room / size - sum(min_ems)
+    by_shortfall = sorted(range(len(columns)), key=lambda n: max_ems[n] - min_ems[n])
+    for done, n in enumerate(by_shortfall):
+        extra = min(max_ems[n] - min_ems[n], spare / (len(columns) - done))
+        widths[n] += extra
+        spare -= extra
     return size, widths, 0
 
 
 def grid(table: Table, width: float) -> LongTable:
-    rows: list[Row] = [table.headings, *table.rows]
+    rows: list[Sequence[Cell]] = [table.headings, *table.cells]
     columns = [
         [
             (printed(cell), BOLD if n == 0 or isinstance(cell, Mark) else FONT)
@@ -133,16 +137,22 @@ def grid(table: Table, width: float) -> LongTable:
         *base_style(size),
         ("FONTNAME", (0, 0), (-1, 0), BOLD),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        ("BACKGROUND", (0, 0), (-1, 0), COLOURS["plain"][1]),
-        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n in numeric),
-        *(("RIGHTPADDING", (n, 0), (n, -1), _PADDING + gap * size) for n in numeric),
-        *_marks(rows),
+        ("BACKGROUND", (0, 0), (-1, 0), COLOURS["plain"].background),
     ]
-    return flowing(list(zip(*texts, strict=True)), [size * one for one in ems], style, heads=1)
+    for n in numeric:
+        style.append(("ALIGN", (n, 0), (n, -1), "RIGHT"))
+        style.append(("RIGHTPADDING", (n, 0), (n, -1), _PADDING + gap * size))
+    style += _mark_styles(rows)
+    return long_table(
+        list(zip(*texts, strict=True)), [size * one for one in ems], style, header_rows=1
+    )
 
 
-def flowing(
-    rows: Sequence[Sequence[str]], widths: list[float], style: list[Any], heads: int = 0
+def long_table(
+    rows: Sequence[Sequence[str]],
+    widths: list[float],
+    style: list[StyleCommand],
+    header_rows: int = 0,
 ) -> LongTable:
     """A row is split between pages only if it is taller than one."""
     is_tall = any(cell.count("\n") > 40 for row in rows for cell in row)
@@ -150,31 +160,28 @@ def flowing(
         [list(row) for row in rows],
         [width + 2 * _PADDING for width in widths],
         style=style,
-        repeatRows=heads,
+        repeatRows=header_rows,
         splitInRow=int(is_tall),
     )
 
 
-def base_style(size: float) -> list[Any]:
-    every = (0, 0), (-1, -1)
+def base_style(size: float) -> list[StyleCommand]:
+    first, last = (0, 0), (-1, -1)
     return [
-        ("FONT", *every, FONT, size, 1.2 * size),
-        ("VALIGN", *every, "TOP"),
-        ("LINEBELOW", *every, 0.25, RULE),
-        *((f"{side}PADDING", *every, _PADDING) for side in ("LEFT", "RIGHT")),
-        *((f"{side}PADDING", *every, 1.4) for side in ("TOP", "BOTTOM")),
+        ("FONT", first, last, FONT, size, 1.2 * size),
+        ("VALIGN", first, last, "TOP"),
+        ("LINEBELOW", first, last, 0.25, RULE),
+        ("LEFTPADDING", first, last, _PADDING),
+        ("RIGHTPADDING", first, last, _PADDING),
+        ("TOPPADDING", first, last, 1.4),
+        ("BOTTOMPADDING", first, last, 1.4),
     ]
 
 
-def _marks(rows: list[Row]) -> list[Any]:
-    return [
-        (command, (x, y), (x, y), value)
-        for y, row in enumerate(rows)
-        for x, cell in enumerate(row)
-        if isinstance(cell, Mark)
-        for command, value in (
-            ("FONTNAME", BOLD),
-            ("TEXTCOLOR", COLOURS[cell.tone][0]),
-            ("BACKGROUND", COLOURS[cell.tone][1]),
-        )
-    ]
+def _mark_styles(rows: list[Sequence[Cell]]) -> Iterator[StyleCommand]:
+    for y, row in enumerate(rows):
+        for x, cell in enumerate(row):
+            if isinstance(cell, Mark):
+                yield "FONTNAME", (x, y), (x, y), BOLD
+                yield "TEXTCOLOR", (x, y), (x, y), COLOURS[cell.tone].text
+                yield "BACKGROUND", (x, y), (x, y), COLOURS[cell.tone].background

@@ -2,11 +2,12 @@
 
 import io
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import xlsxwriter
+from xlsxwriter.format import Format
 
 from host.inputs.output import FORMULA_STARTS
 from host.report.document import (
@@ -19,19 +20,20 @@ from host.report.document import (
     Mark,
     Picture,
     Points,
-    Row,
     Section,
     Signatures,
     Table,
     Text,
     Tone,
     as_number,
+    note_of,
     shown,
+    title_of,
 )
 
 _MIN_COLUMNS = 7
-_NARROWEST, _WIDEST = 13, 42  # In letters.
-_LINE_PT, _LINE_PX, _TALLEST_PT = 15, 20, 409
+_MIN_WIDTH_CHARS, _MAX_WIDTH_CHARS = 13, 42
+_LINE_PT, _LINE_PX, _MAX_ROW_PT = 15, 20, 409
 
 
 def write_workbook(document: Document, path: Path) -> None:
@@ -48,7 +50,7 @@ class _Sheet:
         self._book, self._section = book, section
         self._sheet = book.add_worksheet(section.title)
         self._widths = _widths(section)
-        self._formats: dict[str, Any] = {}
+        self._formats: dict[str, Format] = {}
         self._row = 0
 
     def write(self, document: Document) -> None:
@@ -60,38 +62,38 @@ class _Sheet:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_footer(f"&L&8{document.footer}&R&8Page &P of &N")
-        self._across(document.stamp.text, bold=True, **_colours(document.stamp.tone))
-        self._across(f"{document.title}. {self._section.title}", bold=True)
+        self._merged_row(document.stamp.text, bold=True, **_colours(document.stamp.tone))
+        self._merged_row(f"{document.title}. {self._section.title}", bold=True)
         for block in self._section.blocks:
             self._row += 1
-            if title := getattr(block, "title", ""):
-                self._across(title, bold=True)
+            if title := title_of(block):
+                self._merged_row(title, bold=True)
             self._block(block)
-            if note := getattr(block, "note", ""):
-                self._across(note, font_color=COLOURS["muted"][0])
+            if note := note_of(block):
+                self._merged_row(note, font_color=COLOURS["muted"].text)
 
     def _block(self, block: Block) -> None:
         match block:
             case Text(text, tone):
-                self._across(text, font_color=COLOURS[tone][0])
+                self._merged_row(text, font_color=COLOURS[tone].text)
             case Banner(headline, text, tone):
-                self._across(headline, bold=True, **_colours(tone))
-                self._across(text, **_colours(tone))
+                self._merged_row(headline, bold=True, **_colours(tone))
+                self._merged_row(text, **_colours(tone))
             case Points(_, items, tone):
                 for item in items:
-                    self._across(item, font_color=COLOURS[tone][0])
+                    self._merged_row(item, font_color=COLOURS[tone].text)
             case Facts(_, pairs):
                 for name, value in pairs:
                     self._cell(0, name, bold=True)
-                    self._across(value, first=1, align="left")
-            case Table(_, headings, rows):
-                self._cells(headings, bold=True, bottom=1, **_colours("plain"))
-                for row in rows:
+                    self._merged_row(value, 1, align="left")
+            case Table():
+                self._cells(block.headings, bold=True, bottom=1, **_colours("plain"))
+                for row in block.cells:
                     self._cells(row)
             case Picture():
                 self._picture(block)
             case Signatures(statement, roles, blanks):
-                self._across(statement)
+                self._merged_row(statement)
                 self._cells(["", *blanks], bold=True)
                 for role in roles:
                     self._sheet.set_row(self._row, 3 * _LINE_PT)
@@ -102,58 +104,58 @@ class _Sheet:
         self._sheet.insert_image(self._row, 0, "plot.png", options)
         self._row += math.ceil(96 * picture.height_in / _LINE_PX) + 1
 
-    def _across(self, cell: Cell, first: int = 0, **look: Any) -> None:
+    def _merged_row(self, cell: Cell, first: int = 0, /, **style: object) -> None:
         """Merged cells do not grow to fit their text, so the row's height is set here."""
-        letters = sum(self._widths[first:])
-        lines = sum(len(line) // letters + 1 for line in shown(cell).splitlines())
+        width_chars = sum(self._widths[first:])
+        lines = sum(len(line) // width_chars + 1 for line in shown(cell).splitlines())
         if lines > 1:
-            self._sheet.set_row(self._row, min(lines * _LINE_PT, _TALLEST_PT))
+            self._sheet.set_row(self._row, min(lines * _LINE_PT, _MAX_ROW_PT))
         last = len(self._widths) - 1
-        self._sheet.merge_range(self._row, first, self._row, last, "", self._format(look))
-        self._cell(first, cell, **look)
+        self._sheet.merge_range(self._row, first, self._row, last, "", self._format(style))
+        self._cell(first, cell, **style)
         self._row += 1
 
-    def _cells(self, row: Row, **look: Any) -> None:
+    def _cells(self, row: Sequence[Cell], **style: object) -> None:
         for column, cell in enumerate(row):
-            self._cell(column, cell, **look)
+            self._cell(column, cell, **style)
         self._row += 1
 
-    def _cell(self, column: int, cell: Cell, **look: Any) -> None:
-        place = self._row, column
+    def _cell(self, column: int, cell: Cell, **style: object) -> None:
         if number := as_number(cell):
             digits = f"{0:.{number.decimals}f}"
-            look["num_format"] = f'"{number.prefix}"{digits}' if number.prefix else digits
-            self._sheet.write_number(*place, number.value, self._format(look))
+            style["num_format"] = f'"{number.prefix}"{digits}' if number.prefix else digits
+            self._sheet.write_number(self._row, column, number.value, self._format(style))
         elif isinstance(cell, datetime):
-            look |= {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"}
-            self._sheet.write_datetime(*place, cell, self._format(look))
+            style |= {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"}
+            self._sheet.write_datetime(self._row, column, cell, self._format(style))
         elif text := shown(cell):
             if isinstance(cell, Mark):
-                look |= {"bold": True, **_colours(cell.tone)}
+                style |= {"bold": True, **_colours(cell.tone)}
             if text.startswith(FORMULA_STARTS):  # It stays text even when it is edited.
-                look["quote_prefix"] = True
+                style["quote_prefix"] = True
             if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes that for XML.
                 text += " "
-            self._sheet.write_string(*place, text, self._format(look))
-        elif look:
-            self._sheet.write_blank(*place, None, self._format(look))
+            self._sheet.write_string(self._row, column, text, self._format(style))
+        elif style:
+            self._sheet.write_blank(self._row, column, None, self._format(style))
 
-    def _format(self, look: dict[str, Any]) -> Any:
-        key = repr(look)
+    def _format(self, style: dict[str, object]) -> Format:
+        key = repr(style)
         if key not in self._formats:
-            self._formats[key] = self._book.add_format({"text_wrap": True, "valign": "top"} | look)
+            self._formats[key] = self._book.add_format({"text_wrap": True, "valign": "top"} | style)
         return self._formats[key]
 
 
-def _colours(tone: Tone) -> dict[str, Any]:
-    return dict(zip(("font_color", "bg_color"), COLOURS[tone], strict=True))
+def _colours(tone: Tone) -> dict[str, str]:
+    return {"font_color": COLOURS[tone].text, "bg_color": COLOURS[tone].background}
 
 
 def _widths(section: Section) -> list[int]:
     tables = [block for block in section.blocks if isinstance(block, Table)]
-    widths = [_NARROWEST] * max([_MIN_COLUMNS, *(len(table.headings) for table in tables)])
-    widths[0] = 2 * _NARROWEST
-    for row in (row for table in tables for row in table.rows):
-        for column, cell in enumerate(row):
-            widths[column] = max(widths[column], min(len(shown(cell)) + 2, _WIDEST))
+    widths = [_MIN_WIDTH_CHARS] * max([_MIN_COLUMNS] + [len(table.headings) for table in tables])
+    widths[0] = 2 * _MIN_WIDTH_CHARS
+    for table in tables:
+        for row in table.cells:
+            for column, cell in enumerate(row):
+                widths[column] = max(widths[column], min(len(shown(cell)) + 2, _MAX_WIDTH_CHARS))
     return widths

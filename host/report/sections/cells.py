@@ -24,7 +24,7 @@ _FIGURE_VERDICTS = {
 
 
 def is_superseded(job: Job, attempt: Attempt, counts: bool) -> bool:
-    """Monitoring repeats its steps as a matter of course, and each stands for its own hours."""
+    """Monitoring repeats its steps routinely, and each counts for its own hours."""
     return not counts and (job.program != "cem" or attempt.outcome != "done")
 
 
@@ -48,14 +48,17 @@ def step(attempt: Attempt) -> str:
     return attempt.run or attempt.title + again
 
 
-def checks_of(found: Findings, *ids: str) -> list[Check]:
-    return [check for check in found.checks if check.id in ids]
+def checks_of(findings: Findings, *ids: str) -> list[Check]:
+    return [check for check in findings.checks if check.id in ids]
 
 
-def labelled(found: Findings, title: str) -> str:
-    """A title for results, which must not be taken for more than they are when copied out."""
-    labels = ["NOT VALID"] * (not found.is_valid) + ["SIMULATED"] * found.job.simulated
-    labels += ["SYNTHETIC"] * (found.job.synthetic and not found.job.simulated)
+def labelled(findings: Findings, title: str) -> str:
+    """A title for results, with the labels that must go with them if they are copied out."""
+    labels = [] if findings.is_valid else ["NOT VALID"]
+    if findings.job.simulated:
+        labels.append("SIMULATED")
+    elif findings.job.synthetic:
+        labels.append("SYNTHETIC")
     return f"{title} ({', '.join(labels)})" if labels else title
 
 
@@ -65,13 +68,20 @@ def figure_verdict(figure: Figure) -> Cell:
 
 def figure_table(title: str, figures: Iterable[Figure], note: str = "") -> Table:
     rows: list[Row] = [
-        (one.name, one.value, one.unit, one.limit, one.clause, figure_verdict(one), one.note)
-        for one in figures
+        [
+            ("Figure", figure.name),
+            ("Value", figure.value),
+            ("Unit", figure.unit),
+            ("Criterion", figure.limit),
+            ("Clause", figure.clause),
+            ("Verdict", figure_verdict(figure)),
+            ("Note", figure.note),
+        ]
+        for figure in figures
     ]
-    headings = ("Figure", "Value", "Unit", "Criterion", "Clause", "Verdict", "Note")
-    return Table(title, headings, rows, note).trimmed()
+    return Table(title, rows, note).trimmed()
 
 
-def in_groups(gases: list[str], most: int) -> list[list[str]]:
+def batches(gases: list[str], size: int) -> list[list[str]]:
     """As many at a time as fit across a page."""
-    return [gases[first : first + most] for first in range(0, len(gases), most)]
+    return [gases[first : first + size] for first in range(0, len(gases), size)]

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 
 from device.limits import PASS
 from host.job.model import Attempt, Check
-from host.report.document import Block, Mark, Number, Row, Table
+from host.report.document import Block, Cell, Mark, Number, Row, Table
 from host.report.findings import Findings
 from host.report.sections import cells
 
 # Held all through most steps, and recorded as each ends.
-_STANDING = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
-_CHIEF = ("leak.sampling", "leak.cell", "path-length", "spike.recovery", "cts.post")
+_ROUTINE_CHECKS = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
+_MAIN_CHECKS = ("leak.sampling", "leak.cell", "path-length", "spike.recovery", "cts.post")
+_STEP = "Step"
 _OUTCOMES = {
     "done": Mark("done", "good"),
     "failed": Mark("FAILED", "bad"),
@@ -20,38 +21,41 @@ _OUTCOMES = {
 
 
 def _is_routine(check: Check) -> bool:
-    return check.id in _STANDING and check.verdict == PASS and not check.subject
+    return check.id in _ROUTINE_CHECKS and check.verdict == PASS and not check.subject
 
 
-def _table(found: Findings, title: str, checks: Iterable[Check], note: str = "") -> Table:
+def _table(findings: Findings, title: str, checks: Iterable[Check], note: str = "") -> Table:
     rows: list[Row] = [
-        (
-            *(cells.step(check.attempt), check.title, check.subject, check.value),
-            *(cells.limit(check), check.limit.clause if check.limit else ""),
-            cells.verdict(found.job, check),
-        )
+        [
+            (_STEP, cells.step(check.attempt)),
+            ("Check", check.title),
+            ("About", check.subject),
+            ("Value", check.value),
+            ("Limit", cells.limit(check)),
+            ("Clause", check.limit.clause if check.limit else ""),
+            ("Verdict", cells.verdict(findings.job, check)),
+        ]
         for check in checks
     ]
-    headings = "Step", "Check", "About", "Value", "Limit", "Clause", "Verdict"
-    return Table(title, headings, rows, note)
+    return Table(title, rows, note)
 
 
-def brief(found: Findings) -> Table:
+def brief(findings: Findings) -> Table:
     """For a program whose findings are its checks."""
-    chosen = [check for check in found.checks if check.counts and not _is_routine(check)]
-    return _table(found, cells.labelled(found, "What was found"), chosen).without([0])
+    chosen = [check for check in findings.checks if check.counts and not _is_routine(check)]
+    return _table(findings, cells.labelled(findings, "What was found"), chosen).without([_STEP])
 
 
-def chief(found: Findings) -> Table:
+def main_checks(findings: Findings) -> Table:
     """For the first page: the checks that a reviewer looks for first, each at its worst."""
-    standing = [
+    current = [
         check
-        for check in cells.checks_of(found, *_CHIEF)
-        if not cells.is_superseded(found.job, check.attempt, check.counts)
+        for check in cells.checks_of(findings, *_MAIN_CHECKS)
+        if not cells.is_superseded(findings.job, check.attempt, check.counts)
     ]
-    worst = {check.id: check for check in sorted(standing, key=_gravity)}
-    chosen = [worst[id] for id in _CHIEF if id in worst]
-    return _table(found, "The chief checks, each at its worst", chosen).without([0])
+    worst = {check.id: check for check in sorted(current, key=_gravity)}
+    chosen = [worst[id] for id in _MAIN_CHECKS if id in worst]
+    return _table(findings, "The chief checks, each at its worst", chosen).without([_STEP])
 
 
 def _gravity(check: Check) -> tuple[bool, float]:
@@ -59,46 +63,49 @@ def _gravity(check: Check) -> tuple[bool, float]:
     return check.verdict != PASS, -margin
 
 
-def blocks(found: Findings) -> Iterator[Block]:
+def blocks(findings: Findings) -> Iterator[Block]:
     note = (
         "A check of several gases or regions shows the one nearest its limit. A superseded check "
         "belongs to an attempt that was done again, and has no part in the verdict."
     )
-    chosen = (check for check in found.checks if not _is_routine(check))
-    yield _table(found, "Each check, in the order made", chosen, note)
-    yield _steps(found)
+    chosen = (check for check in findings.checks if not _is_routine(check))
+    yield _table(findings, "Each check, in the order made", chosen, note)
+    yield _steps(findings)
 
 
-def _steps(found: Findings) -> Table:
-    job = found.job
+def _steps(findings: Findings) -> Table:
+    job = findings.job
     routine: dict[Attempt, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for check in found.checks:
+    for check in findings.checks:
         if _is_routine(check) and check.value is not None:
             routine[check.attempt][check.id].append(check.value)
-    limits = [job.limits[id] for id in _STANDING if any(id in one for one in routine.values())]
+    limits = [
+        job.limits[id] for id in _ROUTINE_CHECKS if any(id in one for one in routine.values())
+    ]
     last = job.last_attempts()
-    rows: list[Row] = []
+
+    def row(
+        step: str, began: Cell, minutes: Cell, values: dict[str, list[float]], outcome: Mark
+    ) -> Row:
+        pairs: Row = [(_STEP, step), ("Began", began), ("Minutes", minutes)]
+        for limit in limits:
+            worst = min(values.get(limit.id, []), key=limit.margin, default=None)
+            pairs.append((f"{limit.title}, {limit.unit}", worst))
+        pairs.append(("Outcome", outcome))
+        return pairs
+
+    rows = []
     for attempt in job.attempts:
         outcome = _OUTCOMES.get(attempt.outcome, Mark(attempt.outcome, "caution"))
         if cells.is_superseded(job, attempt, last[attempt.step] is attempt):
             outcome = Mark(f"{outcome.text}, superseded", "caution")
-        minutes = (
-            None if attempt.end_s is None else Number((attempt.end_s - attempt.start_s) / 60, 1)
-        )
-        worst = (min(routine[attempt][one.id], key=one.margin, default=None) for one in limits)
-        rows.append((cells.step(attempt), found.time(attempt.start_s), minutes, *worst, outcome))
-    rows += [
-        (step["title"], *[None] * (2 + len(limits)), Mark("not reached", "caution"))
-        for step in job.steps
-        if step["step"] not in last
-    ]
-    headings = (
-        "Step",
-        "Began",
-        "Minutes",
-        *(f"{one.title}, {one.unit}" for one in limits),
-        "Outcome",
-    )
+        began, minutes = findings.time(attempt.start_s), None
+        if attempt.end_s is not None:
+            minutes = Number((attempt.end_s - attempt.start_s) / 60, 1)
+        rows.append(row(cells.step(attempt), began, minutes, routine[attempt], outcome))
+    for step in job.steps:
+        if step["step"] not in last:
+            rows.append(row(step["title"], None, None, {}, Mark("not reached", "caution")))
     note = "Each is the step's worst value, and passed; one that did not is in the table above. "
     note += " ".join(f"{one.title}: {one.describe()} ({one.clause})." for one in limits)
-    return Table("Each step, with its standing checks", headings, rows, note if limits else "")
+    return Table("Each step, with its standing checks", rows, note if limits else "")

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from device.limits import FAIL
 from host.job import remarks
 from host.job.history import Job
-from host.report.document import Banner, Block, Cell, Facts, Mark, Points, Text, Tone
+from host.job.testfile import Site
+from host.report.document import Banner, Block, Facts, Mark, Points, Row, Text, Tone
 from host.report.findings import Findings
 
 RULES = {"m320": "EPA Method 320", "ps15": "EPA Performance Specification 15"}
@@ -37,48 +38,60 @@ def title(job: Job) -> str:
     return f"{_PROGRAMS.get(job.program, job.program.capitalize())}: FTIR report"
 
 
-def _standing(found: Findings) -> tuple[str, Tone]:
-    if found.verdict == FAIL:
+def _standing(findings: Findings) -> tuple[str, Tone]:
+    if findings.verdict == FAIL:
         return "FAILED: NOT A VALID TEST", "bad"
-    if not found.is_valid:
+    if not findings.is_valid:
         return "INCOMPLETE: NOT A VALID TEST", "bad"
-    if remarks.deviations(found.job):
+    if remarks.deviations(findings.job):
         return "PASSED WITH DEVIATIONS", "caution"
-    if found.job.simulated or found.job.synthetic:
+    if findings.job.simulated or findings.job.synthetic:
         return "CHECKS PASSED", "caution"
-    return "PASSED: VALID TEST" if found.job.program in _FULL_TESTS else "PASSED", "good"
+    return "PASSED: VALID TEST" if findings.job.program in _FULL_TESTS else "PASSED", "good"
 
 
-def stamp(found: Findings) -> Mark:
-    words, tone = _standing(found)
-    labels = ["SIMULATED, NOT A REAL TEST"] * found.job.simulated
-    labels += ["SYNTHETIC SPECTRA"] * found.job.synthetic
-    return Mark("  |  ".join([words, *labels]), tone)
+def stamp(findings: Findings) -> Mark:
+    words, tone = _standing(findings)
+    labels = [words]
+    if findings.job.simulated:
+        labels.append("SIMULATED, NOT A REAL TEST")
+    if findings.job.synthetic:
+        labels.append("SYNTHETIC SPECTRA")
+    return Mark("  |  ".join(labels), tone)
 
 
-def watermark(found: Findings) -> str:
-    words = [found.verdict.upper().replace("FAIL", "FAILED")] * (not found.is_valid)
-    words += ["SIMULATED"] if found.job.simulated else ["SYNTHETIC"] * found.job.synthetic
+def watermark(findings: Findings) -> str:
+    words = []
+    if findings.verdict == FAIL:
+        words.append("FAILED")
+    elif not findings.is_valid:
+        words.append("INCOMPLETE")
+    if findings.job.simulated:
+        words.append("SIMULATED")
+    elif findings.job.synthetic:
+        words.append("SYNTHETIC")
     return "\n".join(words)
 
 
-def blocks(found: Findings, results: Sequence[Block], cautions: list[str]) -> Iterator[Block]:
-    job = found.job
-    yield from _banners(found)
-    yield _few("Why the test is not valid", job.shortfalls(), _MAX_REASONS, "bad")
-    yield Facts("", _particulars(found))
+def blocks(findings: Findings, results: Sequence[Block], cautions: list[str]) -> Iterator[Block]:
+    job = findings.job
+    yield from _banners(findings)
+    yield _short_list("Why the test is not valid", job.shortfalls(), _MAX_REASONS, "bad")
+    yield Facts("", _job_facts(findings))
     yield from results
-    yield _few("Deviations", remarks.deviations(job) or ["None."], _MAX_REASONS)
-    yield _few("Cautions, which do not change the verdict", cautions or ["None."], _MAX_CAUTIONS)
-    yield Text(f"Closing hash of the record: {found.head.hash}", "muted")
+    yield _short_list("Deviations", remarks.deviations(job) or ["None."], _MAX_REASONS)
+    yield _short_list(
+        "Cautions, which do not change the verdict", cautions or ["None."], _MAX_CAUTIONS
+    )
+    yield Text(f"Closing hash of the record: {findings.head.hash}", "muted")
 
 
-def _banners(found: Findings) -> Iterator[Banner]:
-    job = found.job
-    words, tone = _standing(found)
-    if found.verdict == FAIL:
+def _banners(findings: Findings) -> Iterator[Banner]:
+    job = findings.job
+    words, tone = _standing(findings)
+    if findings.verdict == FAIL:
         text = "A required check failed. No figure in this report may be used as a result."
-    elif not found.is_valid:
+    elif not findings.is_valid:
         text = "Required steps or checks are missing. No figure here may be used as a result."
     elif remarks.deviations(job):
         text = "Every required check met the limit set for it, with the deviations listed below."
@@ -94,17 +107,18 @@ def _banners(found: Findings) -> Iterator[Banner]:
         yield Banner("SYNTHETIC SPECTRA", text, "caution")
 
 
-def _particulars(found: Findings) -> list[tuple[str, Cell]]:
-    job = found.job
-    site = dict(job.test.site) if job.test else {"name": "not recorded: the job has no test file"}
-    labels = {"name": "Site", "source": "Source", "client": "Client", "operator": "Operator"}
-    pairs: list[tuple[str, Cell]] = [
-        (label, _clipped(site[key], _MAX_FACT_CHARS))
-        for key, label in labels.items()
-        if site.get(key)
-    ]
+def _job_facts(findings: Findings) -> Row:
+    job = findings.job
+    site = job.test.site if job.test else Site(name="not recorded: the job has no test file")
+    texts = {
+        "Site": site.name,
+        "Source": site.source,
+        "Client": site.client,
+        "Operator": site.operator,
+    }
+    pairs: Row = [(label, _clipped(text, _MAX_FACT_CHARS)) for label, text in texts.items() if text]
     if job.clock.origin:
-        start, end = found.time(0), found.time(job.clock.latest_s)
+        start, end = findings.time(0), findings.time(job.clock.latest_s)
         when = f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
         pairs.append(("Time", f"{when} (all times are UTC{start.isoformat()[-6:]})"))
     pairs.append(("Rules", RULES[job.rules]))
@@ -116,13 +130,13 @@ def _particulars(found: Findings) -> list[tuple[str, Cell]]:
     return pairs
 
 
-def _few(heading: str, items: list[str], most: int, tone: Tone = "plain") -> Points:
-    kept = [_clipped(item, _MAX_POINT_CHARS) for item in items[:most]]
-    if len(items) > most:
-        kept.append(f"And {len(items) - most} more: see Deviations and log.")
+def _short_list(heading: str, items: list[str], max_items: int, tone: Tone = "plain") -> Points:
+    kept = [_clipped(item, _MAX_POINT_CHARS) for item in items[:max_items]]
+    if len(items) > max_items:
+        kept.append(f"And {len(items) - max_items} more: see Deviations and log.")
     return Points(heading, kept, tone)
 
 
-def _clipped(text: str, most: int) -> str:
+def _clipped(text: str, max_chars: int) -> str:
     line = " ".join(text.split())
-    return line if len(line) <= most else line[:most] + "…"
+    return line if len(line) <= max_chars else line[:max_chars] + "…"

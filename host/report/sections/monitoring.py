@@ -16,43 +16,55 @@ _AS_MEASURED = (
 )
 
 
-def brief(found: Findings) -> Iterator[Block]:
-    if not (every := hours(found.job)):
+def brief(findings: Findings) -> Iterator[Block]:
+    if not (all_hours := hours(findings.job)):
         return
-    with_data = [hour for hour in every if hour.valid]
-    valid, invalid = sum(hour.valid for hour in every), sum(hour.invalid for hour in every)
+    with_data = [hour for hour in all_hours if hour.valid]
+    valid, invalid = sum(hour.valid for hour in all_hours), sum(hour.invalid for hour in all_hours)
     yield Facts(
         "Share of valid data",
         [
-            ("Valid time, %", Number(fmean(hour.valid_percent for hour in every), 1)),
-            ("Clock hours", f"{len(every)}, of which {len(every) - len(with_data)} have no data"),
+            ("Valid time, %", Number(fmean(hour.valid_percent for hour in all_hours), 1)),
+            (
+                "Clock hours",
+                f"{len(all_hours)}, of which {len(all_hours) - len(with_data)} have no data",
+            ),
             ("Spectra", f"{valid} valid and {invalid} invalid"),
         ],
     )
-    rows: list[Row] = []
-    for gas in found.analytes if with_data else ():
-        means = [hour.mean_ppm[gas] for hour in with_data]
-        rows.append(
-            (gas, fmean(means), min(means), max(means), with_data[means.index(max(means))].start)
-        )
-    headings = "Gas", "Mean", "Lowest", "Highest", "Highest hour began"
-    yield Table(cells.labelled(found, "Hourly averages, ppm wet"), headings, rows, _AS_MEASURED)
+    if with_data:
+        rows = [_range_row(gas, with_data) for gas in findings.analytes]
+        yield Table(cells.labelled(findings, "Hourly averages, ppm wet"), rows, _AS_MEASURED)
 
 
-def blocks(found: Findings) -> Iterator[Block]:
-    every = hours(found.job)
-    for gases in cells.in_groups(found.analytes, _MAX_GAS_COLUMNS):
-        rows: list[Row] = [
-            (
-                *(hour.start, Number(hour.valid_percent, 1), hour.valid, hour.invalid),
-                *(hour.mean_ppm.get(gas) for gas in gases),
-                _note(hour),
-            )
-            for hour in every
-        ]
-        headings = "Hour began", "Valid time, %", "Valid spectra", "Invalid", *gases, "Note"
-        title = cells.labelled(found, "Hourly averages, ppm wet")
-        yield Table(title, headings, rows, _AS_MEASURED).trimmed()
+def _range_row(gas: str, with_data: list[Hour]) -> Row:
+    means = [hour.mean_ppm[gas] for hour in with_data]
+    return [
+        ("Gas", gas),
+        ("Mean", fmean(means)),
+        ("Lowest", min(means)),
+        ("Highest", max(means)),
+        ("Highest hour began", with_data[means.index(max(means))].start),
+    ]
+
+
+def blocks(findings: Findings) -> Iterator[Block]:
+    all_hours = hours(findings.job)
+    title = cells.labelled(findings, "Hourly averages, ppm wet")
+    for gases in cells.batches(findings.analytes, _MAX_GAS_COLUMNS):
+        yield Table(title, [_hour_row(hour, gases) for hour in all_hours], _AS_MEASURED).trimmed()
+
+
+def _hour_row(hour: Hour, gases: list[str]) -> Row:
+    row: Row = [
+        ("Hour began", hour.start),
+        ("Valid time, %", Number(hour.valid_percent, 1)),
+        ("Valid spectra", hour.valid),
+        ("Invalid", hour.invalid),
+    ]
+    row += [(gas, hour.mean_ppm.get(gas)) for gas in gases]
+    row.append(("Note", _note(hour)))
+    return row
 
 
 def _note(hour: Hour) -> Cell:

@@ -1,8 +1,11 @@
 """Concentrations and sensors against time, and one fit with its residual."""
 
 import io
+import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,30 +27,26 @@ _MAX_PANELS = 8
 _MAX_RUN_LABELS = 12
 _MAX_LABEL_CHARS = 24
 _SENSOR_UNITS = {"_mmhg": "Pressure, mmHg", "_c": "Temperature, °C", "_lpm": "Flow, L/min"}
-_SERIES: dict[str, tuple[str, str, Callable[[Scan], bool]]] = {
-    "other sample": (
-        ".",
-        "0.6",
-        lambda s: s.kind == "sample" and not (s.independent or s.excluded),
-    ),
-    "independent": ("o", "tab:blue", lambda s: s.kind == "sample" and s.independent),
-    "unspiked": ("s", "tab:green", lambda s: s.kind == "unspiked" and not s.excluded),
-    "spiked": ("^", "tab:orange", lambda s: s.kind == "spiked" and not s.excluded),
-    "decay": ("v", "tab:purple", lambda s: s.kind == "decay"),
-    "not counted": ("x", "tab:red", lambda s: s.kind == "sample" and bool(s.excluded)),
-}
 
 
-def blocks(found: Findings) -> Iterator[Block]:
-    scan = max(representatives(found.job, found.runs).values(), key=unexplained, default=None)
-    scan = scan or latest(found.job, "direct") or latest(found.job, "cts")
+@dataclass(frozen=True)
+class _Series:
+    label: str
+    marker: str
+    colour: str
+    scans: list[Scan]
+
+
+def blocks(findings: Findings) -> Iterator[Block]:
+    scan = max(representatives(findings.job, findings.runs).values(), key=unexplained, default=None)
+    scan = scan or latest(findings.job, "direct") or latest(findings.job, "cts")
     plots = {
-        "the plot of concentrations": lambda: list(_concentrations(found)),
-        "the plot of the sensors": lambda: list(_sensors(found)),
-        "the plots of a fit": lambda: list(_fit(found, scan)) if scan else [],
+        "the plot of concentrations": lambda: list(_concentrations(findings)),
+        "the plot of the sensors": lambda: list(_sensors(findings)),
+        "the plots of a fit": lambda: list(_fit(findings, scan)) if scan else [],
     }
     for what, make in plots.items():
-        yield from found.attempt(what, make) or ()
+        yield from findings.attempt(what, make) or ()
 
 
 def _picture(title: str, figure: Figure, note: str) -> Picture:
@@ -58,16 +57,16 @@ def _picture(title: str, figure: Figure, note: str) -> Picture:
     return Picture(title, png.getvalue(), figure.get_figheight(), note)
 
 
-def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[Axes]]:
+def _against_time(findings: Findings, names: Sequence[str]) -> tuple[Figure, list[Axes]]:
     """One panel for each name, with the runs shaded. Margins are fixed, which is far quicker."""
     height_in = 0.75 + 1.15 * len(names)
     figure = Figure(figsize=(_WIDTH_IN, height_in))
     panels = list(figure.subplots(len(names), squeeze=False)[:, 0])
     figure.subplots_adjust(0.09, 0.5 / height_in, 0.87, 1 - 0.25 / height_in, hspace=0.12)
-    runs = found.all_runs if len(found.all_runs) <= _MAX_RUN_LABELS else []
+    runs = findings.all_runs if len(findings.all_runs) <= _MAX_RUN_LABELS else []
     for axes, name in zip(panels, names, strict=True):
         axes.set_ylabel(shown(name)[:_MAX_LABEL_CHARS], parse_math=False, fontsize=9)
-        axes.set_xlim(0, max(found.job.clock.latest_s, 1) / 3600)
+        axes.set_xlim(0, max(findings.job.clock.latest_s, 1) / 3600)
         axes.tick_params(labelsize=8, labelbottom=axes is panels[-1])
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(axis="y", nbins=4)
@@ -75,10 +74,12 @@ def _against_time(found: Findings, names: Sequence[str]) -> tuple[Figure, list[A
             colour = "#fde3e1" if run.set_aside else "#e8ecf1"
             axes.axvspan(run.start_s / 3600, run.end_s / 3600, color=colour, linewidth=0, zorder=0)
     for run in runs:
-        place = (run.start_s + run.end_s) / 7200, 1.03
+        middle_h = (run.start_s + run.end_s) / 7200
         above = panels[0].get_xaxis_transform()
-        panels[0].text(*place, run.name, transform=above, ha="center", fontsize=8, parse_math=False)
-    panels[-1].set_xlabel(f"Hours from {shown(found.time(0))}", fontsize=9)
+        panels[0].text(
+            middle_h, 1.03, run.name, transform=above, ha="center", fontsize=8, parse_math=False
+        )
+    panels[-1].set_xlabel(f"Hours from {shown(findings.time(0))}", fontsize=9)
     return figure, panels
 
 
@@ -86,31 +87,48 @@ def _legend(axes: Axes) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=7.5, frameon=False)
 
 
-def _concentrations(found: Findings) -> Iterator[Picture]:
-    fitted = [scan for scan in found.job.scans.values() if scan.fit]
-    series = {name: list(filter(style[2], fitted)) for name, style in _SERIES.items()}
-    if any(scan.kind == "sample" for scan in fitted):  # The spike would dwarf the runs.
-        del series["spiked"]
-    if not any(series.values()):
+def _series(findings: Findings) -> list[_Series]:
+    """Those that have any points."""
+    by_kind: dict[str, list[Scan]] = defaultdict(list)
+    for scan in findings.job.scans.values():
+        if scan.fit:
+            by_kind[scan.kind].append(scan)
+    samples = by_kind["sample"]
+    others = [scan for scan in samples if not scan.independent and not scan.excluded]
+    unspiked = [scan for scan in by_kind["unspiked"] if not scan.excluded]
+    spiked = [scan for scan in by_kind["spiked"] if not scan.excluded]
+    series = [
+        _Series("other sample", ".", "0.6", others),
+        _Series("independent", "o", "tab:blue", [scan for scan in samples if scan.independent]),
+        _Series("unspiked", "s", "tab:green", unspiked),
+        _Series("spiked", "^", "tab:orange", [] if samples else spiked),  # It would dwarf the runs.
+        _Series("decay", "v", "tab:purple", by_kind["decay"]),
+        _Series("not counted", "x", "tab:red", [scan for scan in samples if scan.excluded]),
+    ]
+    return [one for one in series if one.scans]
+
+
+def _concentrations(findings: Findings) -> Iterator[Picture]:
+    if not (series := _series(findings)):
         return
-    for gases in cells.in_groups(found.analytes, _MAX_PANELS):
-        figure, panels = _against_time(found, gases)
+    for gases in cells.batches(findings.analytes, _MAX_PANELS):
+        figure, panels = _against_time(findings, gases)
         for axes, gas in zip(panels, gases, strict=True):
-            for name, scans in ((name, scans) for name, scans in series.items() if scans):
-                marker, colour, _ = _SERIES[name]
-                hours, ppm = [s.time_s / 3600 for s in scans], [s.ppm(gas) for s in scans]
-                axes.plot(hours, ppm, marker, color=colour, markersize=3, label=name)
+            for one in series:
+                hours = [scan.time_s / 3600 for scan in one.scans]
+                ppm = [scan.ppm(gas) for scan in one.scans]
+                axes.plot(hours, ppm, one.marker, color=one.colour, markersize=3, label=one.label)
             axes.axhline(0, color="0.6", linewidth=0.5)
         _legend(panels[0])
-        title = cells.labelled(found, "Concentrations, ppm wet in the cell")
+        title = cells.labelled(findings, "Concentrations, ppm wet in the cell")
         yield _picture(title, figure, "Each point is one spectrum.")
 
 
-def _sensors(found: Findings) -> Iterator[Picture]:
-    trend = found.trend
+def _sensors(findings: Findings) -> Iterator[Picture]:
+    trend = findings.trend
     if not trend.rows:
         return
-    figure, panels = _against_time(found, list(_SENSOR_UNITS.values()))
+    figure, panels = _against_time(findings, list(_SENSOR_UNITS.values()))
     for axes, suffix in zip(panels, _SENSOR_UNITS, strict=True):
         for sensor in (sensor for sensor in trend.low if sensor.endswith(suffix)):
             ends = np.column_stack([trend.low[sensor], trend.high[sensor]]).ravel()
@@ -121,25 +139,25 @@ def _sensors(found: Findings) -> Iterator[Picture]:
     yield _picture("The cart's sensors", figure, note)
 
 
-def _fit(found: Findings, scan: Scan) -> Iterator[Picture]:
-    spectra = found.spectra
+def _fit(findings: Findings, scan: Scan) -> Iterator[Picture]:
+    spectra = findings.spectra
     curves = spectra.analyzer.curves(spectra.absorbance(scan), spectra.conditions(scan))
-    about = f"{file_name(scan)} ({scan.run or scan.kind}, {shown(found.time(scan.time_s))})"
-    note = "The worst-fitted of the samples counted." if found.runs else ""
+    about = f"{file_name(scan)} ({scan.run or scan.kind}, {shown(findings.time(scan.time_s))})"
+    note = "The worst-fitted of the samples counted." if findings.runs else ""
     yield _picture("A fit and its residual", plot_fit(curves, shown(about)), note)
     if scan.kind != "cts":
-        yield _regions(found, curves, about)
+        yield _regions(findings, curves, about)
 
 
-def _regions(found: Findings, curves: Curves, about: str) -> Picture:
-    gases = found.analytes[:_MAX_PANELS]
+def _regions(findings: Findings, curves: Curves, about: str) -> Picture:
+    gases = findings.analytes[:_MAX_PANELS]
     columns = min(len(gases), 2)
-    rows = -(-len(gases) // columns)
+    rows = math.ceil(len(gases) / columns)
     figure = Figure(figsize=(_WIDTH_IN, 2.4 * rows))
     margins = {"left": 0.07, "right": 0.98, "top": 1 - 0.11 / rows, "bottom": 0.12 / rows}
     grid = figure.add_gridspec(rows, columns, hspace=0.35, wspace=0.18, **margins)
     for index, gas in enumerate(gases):
-        low, high = region = found.spectra.analyzer.regions(gas)[0]
+        low, high = region = findings.spectra.analyzer.regions(gas)[0]
         inside = (curves.x >= low) & (curves.x <= high)
         x, used = curves.x[inside], curves.used[inside]
         measured, fitted = curves.measured[inside], curves.fitted[inside]

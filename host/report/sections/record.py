@@ -28,44 +28,52 @@ _KINDS: dict[str, Cell] = {
 _MAX_POINTS = 50
 
 
-def log(found: Findings, cautions: list[str]) -> Iterator[Block]:
-    job = found.job
+def log(findings: Findings, cautions: list[str]) -> Iterator[Block]:
+    job = findings.job
     yield _listed("Why the test is not valid", job.shortfalls())
     yield _listed("Deviations", remarks.deviations(job) or ["None."])
     yield _listed("Cautions", cautions or ["None."])
-    aside: list[Row] = [
-        (run.name, found.time(run.start_s), found.time(run.end_s), run.set_aside)
-        for run in found.all_runs
+    set_aside: list[Row] = [
+        [
+            ("Run", run.name),
+            ("Began", findings.time(run.start_s)),
+            ("Ended", findings.time(run.end_s)),
+            ("Reason", run.set_aside),
+        ]
+        for run in findings.all_runs
         if run.set_aside
     ]
     title, note = "Runs voided or cut short", "Their spectra are kept, and are in results.csv."
-    yield (
-        Table(title, ("Run", "Began", "Ended", "Reason"), aside, note)
-        if aside
-        else Points(title, ["None."])
-    )
+    yield (Table(title, set_aside, note) if set_aside else Points(title, ["None."]))
     entries: list[Row] = [
-        (found.time(entry.time_s), _KINDS.get(entry.kind, entry.kind), entry.text)
+        [
+            ("Time", findings.time(entry.time_s)),
+            ("Kind", _KINDS.get(entry.kind, entry.kind)),
+            ("Entry", entry.text),
+        ]
         for entry in job.log
     ]
     title = "Operator's log"
-    yield Table(title, ("Time", "Kind", "Entry"), entries) if entries else Points(title, ["Empty."])
+    yield Table(title, entries) if entries else Points(title, ["Empty."])
 
 
 def _listed(title: str, items: list[str]) -> Block:
     if len(items) <= _MAX_POINTS:
         return Points(title, items)
-    return Table(title, ("No.", "Text"), list(enumerate(items, 1)))
+    return Table(title, [[("No.", n), ("Text", item)] for n, item in enumerate(items, 1)])
 
 
-def provenance(found: Findings) -> Iterator[Block]:
-    job, test = found.job, found.job.test
+def provenance(findings: Findings) -> Iterator[Block]:
+    job, test = findings.job, findings.job.test
     if test:
-        site = [(key.capitalize(), text) for key, text in test.site if text]
+        site: Row = [(key.capitalize(), text) for key, text in test.site if text]
         yield Facts("The site, as the test file describes it", site)
-    yield Facts("The apparatus and the analysis", _apparatus(found))
+    yield Facts("The apparatus and the analysis", _apparatus(findings))
     for event in job.reprocessed:
-        origin = [("From the job", event["source"]), ("Its closing hash", event["closing_hash"])]
+        origin: Row = [
+            ("From the job", event["source"]),
+            ("Its closing hash", event["closing_hash"]),
+        ]
         yield Facts("Reprocessed from an earlier job, which was left as it was", origin)
         yield _listed("What changed", event["changes"] or ["Nothing."])
     yield Facts(
@@ -74,8 +82,8 @@ def provenance(found: Findings) -> Iterator[Block]:
             ("Job", job.id or "not started"),
             ("Recorded by", f"ftircart {job.software}" if job.software else "the cart"),
             ("Report written by", f"ftircart {__version__}"),
-            ("Journal lines", found.head.lines),
-            ("Closing hash", found.head.hash),
+            ("Journal lines", findings.head.lines),
+            ("Closing hash", findings.head.hash),
         ],
     )
     yield Text(
@@ -86,10 +94,10 @@ def provenance(found: Findings) -> Iterator[Block]:
     )
 
 
-def _apparatus(found: Findings) -> list[tuple[str, Cell]]:
-    setup, test = found.job.setup, found.job.test
-    pairs: list[tuple[str, Cell]] = [
-        ("Program", found.job.program),
+def _apparatus(findings: Findings) -> Row:
+    setup, test = findings.job.setup, findings.job.test
+    pairs: Row = [
+        ("Program", findings.job.program),
         ("Cell volume, L", setup.cell_volume_l),
         ("Cell set point, °C", setup.cell_c),
         ("Line set point, °C", setup.line_c),
@@ -106,10 +114,10 @@ def _apparatus(found: Findings) -> list[tuple[str, Cell]]:
     return pairs
 
 
-def signing(found: Findings) -> Iterator[Block]:
+def signing(findings: Findings) -> Iterator[Block]:
     statement = (
         "By signing, I confirm that the work was done as this report records it, and that I have "
-        f"read its deviations and cautions. Its standing is: {front.stamp(found).text}. "
-        f"The record's closing hash is {found.head.hash}."
+        f"read its deviations and cautions. Its standing is: {front.stamp(findings).text}. "
+        f"The record's closing hash is {findings.head.hash}."
     )
     yield Signatures(statement, ("Operator", "Reviewer"))

@@ -1,107 +1,118 @@
 """Concentrations and emission rates: in brief for the first page, and run by run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from device.limits import FAIL, PASS
-from host.emissions.results import BASES, Emissions, GasResult, Values
+from host.emissions.results import BASES, Emissions, GasResult, RunResult, Values
 from host.emissions.settings import Basis
+from host.emissions.stack import StackGas
+from host.job.model import Scan
 from host.quant.results import decimals
 from host.report.document import Banner, Block, Cell, Mark, Number, Row, Table, Text, as_number
 from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name, fitted_gases
 
+_WET: Basis = "ppm-wet"
+_OTHER_BASES = [basis for basis in BASES if basis != _WET]
 _MAX_RUN_COLUMNS = 4
 _MAX_GAS_COLUMNS = 6
 _PERMIT = {PASS: Mark("within", "good"), FAIL: Mark("EXCEEDED", "bad")}
 
 
-def brief(found: Findings) -> Iterator[Block]:
-    if not (emissions := found.emissions):
+def brief(findings: Findings) -> Iterator[Block]:
+    if not (emissions := findings.emissions):
         return
-    by_run = 1 < len(found.runs) <= _MAX_RUN_COLUMNS
-    wet, *others = _headings(emissions).values()
-    others = [f"Mean, {heading}" for heading in others]
-    headings = [
-        "Gas",
-        *(f"{run.name}, {wet}" for run in found.runs if by_run),
-        *(f"Mean, {wet}", "U95, ppm", *others, "Below detection", "CF", "Permit limit", "Permit"),
-    ]
-    rows: list[Row] = []
-    for gas in emissions.gases:
-        u95_ppm = fmean(run.u95_ppm[gas.gas] for run in found.runs) * gas.correction_factor
-        below = sum(run.below_detection for run in gas.runs)
-        mean, *rest = _values(found, gas.mean, below, u95_ppm)
-        runs = [_values(found, run.values, run.below_detection, u95_ppm)[0] for run in gas.runs]
-        rows.append(
-            [
-                *(gas.gas, *(runs if by_run else ()), mean, Number(u95_ppm, decimals(u95_ppm))),
-                *rest,
-                f"{below} of {sum(run.spectra for run in gas.runs)}" if below else "",
-                None if gas.correction_factor == 1 else gas.correction_factor,
-                *_permit(found, gas),
-            ]
-        )
-    title = cells.labelled(found, "What was found")
-    yield Table(title, headings, rows, _note(found, emissions)).trimmed()
+    rows = [_brief_row(findings, emissions, gas) for gas in emissions.gases]
+    title = cells.labelled(findings, "What was found")
+    yield Table(title, rows, _note(findings, emissions)).trimmed()
     if over := [one.gas for one in emissions.gases if one.permit and one.permit.verdict == FAIL]:
         yield Banner(
             "PERMIT LIMIT EXCEEDED", f"The mean is above its limit for {', '.join(over)}.", "bad"
         )
 
 
-def _headings(emissions: Emissions) -> dict[Basis, str]:
-    at_o2 = f"ppm dry at {emissions.reference_o2_percent or 0:g} % O2"
-    return dict(zip(BASES, ("ppm wet", "ppm dry", at_o2, "lb/h", "kg/h"), strict=True))
-
-
-def _values(found: Findings, values: Values, below: int, u95_ppm: float) -> list[Cell]:
-    """A mean in which detection limits stand for readings is only an upper bound."""
-    prefix = "< " if below and _counts_limits(found) else ""
-    wet, *others = (as_number(values[basis]) for basis in BASES)
-    return [
-        wet and Number(wet.value, decimals(u95_ppm), prefix),
-        *(one and Number(one.value, one.decimals, prefix) for one in others),
+def _brief_row(findings: Findings, emissions: Emissions, gas: GasResult) -> Row:
+    units = _units(emissions)
+    u95_ppm = fmean(run.u95_ppm[gas.gas] for run in findings.runs) * gas.correction_factor
+    below = sum(run.below_detection for run in gas.runs)
+    spectra = sum(run.spectra for run in gas.runs)
+    row: Row = [("Gas", gas.gas)]
+    if 1 < len(gas.runs) <= _MAX_RUN_COLUMNS:
+        for run in gas.runs:
+            numbers = _numbers(findings, run.values, run.below_detection, u95_ppm)
+            row.append((f"{run.name}, {units[_WET]}", numbers[_WET]))
+    mean = _numbers(findings, gas.mean, below, u95_ppm)
+    row += [(f"Mean, {units[_WET]}", mean[_WET]), ("U95, ppm", Number(u95_ppm, decimals(u95_ppm)))]
+    row += [(f"Mean, {units[basis]}", mean[basis]) for basis in _OTHER_BASES]
+    row += [
+        ("Below detection", f"{below} of {spectra}" if below else ""),
+        ("CF", None if gas.correction_factor == 1 else gas.correction_factor),
     ]
+    return row + _permit(findings, gas)
 
 
-def _counts_limits(found: Findings) -> bool:
-    return bool(found.job.test and found.job.test.emissions.below_detection == "detection-limit")
+def _units(emissions: Emissions) -> dict[Basis, str]:
+    return {
+        "ppm-wet": "ppm wet",
+        "ppm-dry": "ppm dry",
+        "ppm-at-o2": f"ppm dry at {emissions.reference_o2_percent or 0:g} % O2",
+        "lb/h": "lb/h",
+        "kg/h": "kg/h",
+    }
 
 
-def _permit(found: Findings, gas: GasResult) -> tuple[Cell, Cell]:
-    assert found.job.test and found.emissions
-    limit = found.job.test.emissions.of(gas.gas).limit
+def _numbers(findings: Findings, values: Values, below: int, u95_ppm: float) -> dict[Basis, Cell]:
+    """A mean in which detection limits replace readings is only an upper bound."""
+    prefix = "< " if below and _counts_limits(findings) else ""
+    numbers: dict[Basis, Cell] = dict.fromkeys(BASES)
+    for basis in BASES:
+        if number := as_number(values[basis]):
+            places = decimals(u95_ppm) if basis == _WET else number.decimals
+            numbers[basis] = Number(number.value, places, prefix)
+    return numbers
+
+
+def _counts_limits(findings: Findings) -> bool:
+    return bool(
+        findings.job.test and findings.job.test.emissions.below_detection == "detection-limit"
+    )
+
+
+def _permit(findings: Findings, gas: GasResult) -> Row:
+    assert findings.job.test and findings.emissions
+    limit = findings.job.test.emissions.of(gas.gas).limit
     if not limit or not gas.permit:
-        return None, None
+        return [("Permit limit", None), ("Permit", None)]
     verdict = _PERMIT.get(gas.permit.verdict, Mark("not judged", "caution"))
-    return f"{limit.value:g} {_headings(found.emissions)[limit.unit]}", verdict
+    unit = _units(findings.emissions)[limit.unit]
+    return [("Permit limit", f"{limit.value:g} {unit}"), ("Permit", verdict)]
 
 
-def _note(found: Findings, emissions: Emissions) -> str:
-    gases, count = emissions.gases, len(found.runs)
-    notes = [f"Means are over {count} runs, each counting once."] * (count > 1)
+def _note(findings: Findings, emissions: Emissions) -> str:
+    gases, count = emissions.gases, len(findings.runs)
+    notes = [f"Means are over {count} runs, each counting once."] if count > 1 else []
     notes.append("U95 is half the 95 % interval of the wet result.")
     notes += emissions.notes
-    if _counts_limits(found) and any(gas.detection != "above" for gas in gases):
+    if _counts_limits(findings) and any(gas.detection != "above" for gas in gases):
         notes.append("< marks a mean that includes such a value.")
     if any(gas.correction_factor != 1 for gas in gases):
         notes.append("Results are already multiplied by the validation's correction factor, CF.")
-    if lacking := dict.fromkeys(what for gas in gases for run in gas.runs for what in run.missing):
-        notes.append(f"Figures that are left out need {', '.join(lacking)}.")
+    if missing := dict.fromkeys(what for gas in gases for run in gas.runs for what in run.missing):
+        notes.append(f"Figures that are left out need {', '.join(missing)}.")
     notes += [
         f"Permit, {gas.gas}: {gas.permit.note}." for gas in gases if gas.permit and gas.permit.note
     ]
     return " ".join(notes)
 
 
-def blocks(found: Findings) -> Iterator[Block]:
-    if not found.runs:
+def blocks(findings: Findings) -> Iterator[Block]:
+    if not findings.runs:
         return
-    yield _runs(found)
-    if found.emissions:
-        yield _by_run(found, found.emissions)
+    yield _runs(findings)
+    if findings.emissions:
+        yield _by_run(findings, findings.emissions)
         yield Text(
             "Dry = wet / (1 − H2O). At reference O2 = dry × (20.9 − reference) / (20.9 − O2). "
             "lb/h = ppm × molar mass × scfm × 60 / 385.1 million, with ppm and flow both dry or "
@@ -109,103 +120,109 @@ def blocks(found: Findings) -> Iterator[Block]:
             "to shrink with averaging; the Protocol's overall uncertainty is under Uncertainty.",
             "muted",
         )
-    yield _other_gases(found)
-    if found.job.program != "cem":
-        yield from _samples(found)
+    yield _fitted_gases(findings)
+    if findings.job.program != "cem":
+        yield from _samples(findings)
 
 
-def _runs(found: Findings) -> Table:
-    gases = found.emissions.gases if found.emissions else ()
+def _runs(findings: Findings) -> Table:
+    gases = findings.emissions.gases if findings.emissions else ()
     stacks = {run.name: run.stack for run in gases[0].runs} if gases else {}
     rows: list[Row] = []
-    for run in found.runs:
-        stack = stacks.get(run.name)
-        crews = (
-            (stack.flow_dscfm, stack.flow_wscfm, stack.o2_percent, stack.h2o_percent)
-            if stack
-            else (None,) * 4
+    for run in findings.runs:
+        stack = stacks.get(run.name, StackGas())
+        rows.append(
+            [
+                ("Run", run.name),
+                ("First spectrum began", findings.time(run.start_s)),
+                ("Last spectrum ended", findings.time(run.end_s)),
+                ("Minutes", Number(run.minutes, 1)),
+                ("Independent samples", len(run.samples)),
+                ("Flow, dscfm", stack.flow_dscfm),
+                ("Flow, wscfm", stack.flow_wscfm),
+                ("O2, % dry", stack.o2_percent),
+                ("H2O, %", stack.h2o_percent),
+            ]
         )
-        times = found.time(run.start_s), found.time(run.end_s)
-        rows.append((run.name, *times, Number(run.minutes, 1), len(run.samples), *crews))
-    headings = (
-        *("Run", "First spectrum began", "Last spectrum ended", "Minutes", "Independent samples"),
-        *("Flow, dscfm", "Flow, wscfm", "O2, % dry", "H2O, %"),
-    )
-    table = found.job.test and found.job.test.flow_table
+    table = findings.job.test.flow_table if findings.job.test else None
     note = (
         f"Flow and O2 are from {table.name}. Moisture is too if it gives any, or else the FTIR's."
         if table
         else "No flow or O2 data were given. Any moisture is the FTIR's."
     )
-    return Table("Runs", headings, rows, note).trimmed()
+    return Table("Runs", rows, note).trimmed()
 
 
-def _by_run(found: Findings, emissions: Emissions) -> Table:
-    rows: list[Row] = []
-    for gas in emissions.gases:
-        u95s = [run.u95_ppm[gas.gas] * gas.correction_factor for run in found.runs]
-        parts = [(run.name, run.values, run.below_detection, run.spectra) for run in gas.runs]
-        parts.append(("Mean", gas.mean, sum(one[2] for one in parts), sum(one[3] for one in parts)))
-        for (name, values, below, count), u95 in zip(parts, [*u95s, fmean(u95s)], strict=True):
-            wet, *others = _values(found, values, below, u95)
-            numbers = wet, Number(u95, decimals(u95)), *others
-            constants = gas.correction_factor, gas.molar_mass_g_mol
-            run = Mark(name, "plain") if values is gas.mean else name
-            rows.append((gas.gas, run, *numbers, f"{below} of {count}", *constants))
-    wet_heading, *other_headings = _headings(emissions).values()
-    headings = (
-        "Gas",
-        "Run",
-        wet_heading,
-        "U95, ppm",
-        *other_headings,
-        "Below detection",
-        "CF",
-        "g/mol",
-    )
-    title = cells.labelled(found, "Emission results")
-    return Table(title, headings, rows, _note(found, emissions)).trimmed()
+def _by_run(findings: Findings, emissions: Emissions) -> Table:
+    units = _units(emissions)
 
-
-def _other_gases(found: Findings) -> Table:
-    fits = found.fits
-    rows: list[Row] = []
-    for gas in fitted_gases(found.job):
-        u95_ppm = fmean(run.u95_ppm[gas] for run in found.runs)
-        mean_ppm = fmean(run.mean_ppm[gas] for run in found.runs)
-        detected = sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in fits)
-        rows.append(
-            (
-                *(gas, "analyte" if gas in found.analytes else "other"),
-                *(Number(ppm, decimals(u95_ppm)) for ppm in (mean_ppm, u95_ppm)),
-                fmean(fit.detection_limit_ppm[gas] for fit in fits),
-                f"{detected} of {len(fits)}",
-            )
-        )
-    headings = (
-        "Gas",
-        "Role",
-        "Mean, ppm wet",
-        "U95, ppm",
-        "Detection limit in the cell",
-        "Detected in",
-    )
-    note = "As measured: with no correction factor, and nothing put in place of low values."
-    return Table(cells.labelled(found, "Every gas that was fitted"), headings, rows, note)
-
-
-def _samples(found: Findings) -> Iterator[Table]:
-    for gases in cells.in_groups(found.analytes, _MAX_GAS_COLUMNS):
-        rows: list[Row] = [
-            (
-                *(run.name, found.time(scan.time_s), file_name(scan)),
-                *(Number(scan.ppm(gas), decimals(scan.fit.u95_ppm[gas])) for gas in gases),
-                "; ".join(f"{gas}: {flag}" for gas in gases if (flag := scan.fit.flags[gas])),
-            )
-            for run in found.runs
-            for scan in run.samples
-            if scan.fit
+    def row(
+        gas: GasResult, name: Cell, values: Values, runs: Sequence[RunResult], u95_ppm: float
+    ) -> Row:
+        below = sum(run.below_detection for run in runs)
+        numbers = _numbers(findings, values, below, u95_ppm)
+        pairs: Row = [
+            ("Gas", gas.gas),
+            ("Run", name),
+            (units[_WET], numbers[_WET]),
+            ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
         ]
-        title = cells.labelled(found, "The independent samples, in ppm wet in the cell")
-        note = "Every other spectrum's result is in results.csv."
-        yield Table(title, ("Run", "Time", "Spectrum file", *gases, "Flags"), rows, note).trimmed()
+        pairs += [(units[basis], numbers[basis]) for basis in _OTHER_BASES]
+        pairs += [
+            ("Below detection", f"{below} of {sum(run.spectra for run in runs)}"),
+            ("CF", gas.correction_factor),
+            ("g/mol", gas.molar_mass_g_mol),
+        ]
+        return pairs
+
+    rows = []
+    for gas in emissions.gases:
+        u95s_ppm = [run.u95_ppm[gas.gas] * gas.correction_factor for run in findings.runs]
+        for run, u95_ppm in zip(gas.runs, u95s_ppm, strict=True):
+            rows.append(row(gas, run.name, run.values, [run], u95_ppm))
+        rows.append(row(gas, Mark("Mean", "plain"), gas.mean, gas.runs, fmean(u95s_ppm)))
+    title = cells.labelled(findings, "Emission results")
+    return Table(title, rows, _note(findings, emissions)).trimmed()
+
+
+def _fitted_gases(findings: Findings) -> Table:
+    fits = findings.fits
+    rows: list[Row] = []
+    for gas in fitted_gases(findings.job):
+        u95_ppm = fmean(run.u95_ppm[gas] for run in findings.runs)
+        mean_ppm = fmean(run.mean_ppm[gas] for run in findings.runs)
+        detected = sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in fits)
+        limit_ppm = fmean(fit.detection_limit_ppm[gas] for fit in fits)
+        rows.append(
+            [
+                ("Gas", gas),
+                ("Role", "analyte" if gas in findings.analytes else "other"),
+                ("Mean, ppm wet", Number(mean_ppm, decimals(u95_ppm))),
+                ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
+                ("Detection limit in the cell", limit_ppm),
+                ("Detected in", f"{detected} of {len(fits)}"),
+            ]
+        )
+    note = "As measured: with no correction factor, and nothing put in place of low values."
+    return Table(cells.labelled(findings, "Every gas that was fitted"), rows, note)
+
+
+def _samples(findings: Findings) -> Iterator[Table]:
+    title = cells.labelled(findings, "The independent samples, in ppm wet in the cell")
+    samples = [scan for run in findings.runs for scan in run.samples]
+    for gases in cells.batches(findings.analytes, _MAX_GAS_COLUMNS):
+        rows = [_sample_row(findings, scan, gases) for scan in samples]
+        yield Table(title, rows, "Every other spectrum's result is in results.csv.").trimmed()
+
+
+def _sample_row(findings: Findings, scan: Scan, gases: list[str]) -> Row:
+    fit = scan.fit
+    assert fit
+    row: Row = [
+        ("Run", scan.run),
+        ("Time", findings.time(scan.time_s)),
+        ("Spectrum file", file_name(scan)),
+    ]
+    row += [(gas, Number(fit.ppm[gas], decimals(fit.u95_ppm[gas]))) for gas in gases]
+    row.append(("Flags", "; ".join(f"{gas}: {fit.flags[gas]}" for gas in gases if fit.flags[gas])))
+    return row

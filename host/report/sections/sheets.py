@@ -4,94 +4,115 @@ from collections.abc import Iterator
 
 from host.job.model import Scan
 from host.job.readiness import cylinders_used, expired
+from host.job.testfile import Site, TestFile
 from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
 from host.report.findings import Findings
 from host.report.tables import file_name, interferogram_of
 
 _UNKNOWN = "not recorded"
-_HEADINGS = (
-    *("Sample time", "Spectrum file", "Kind or run", "Analyzer", "Background file"),
-    *("CTS spectrum", "Interferogram", "Resolution, cm-1", "Scans", "Apodization", "Gain"),
-    *("Path, m", "°C", "mmHg", "L/min", "Sample conditioning", "Process condition", "Notes"),
+_OFTEN_CONSTANT = (
+    "Analyzer",
+    "Interferogram",
+    "Resolution, cm-1",
+    "Scans",
+    "Apodization",
+    "Gain",
+    "Path, m",
+    "Sample conditioning",
+    "Process condition",
 )
-_OFTEN_THE_SAME = (3, 6, 7, 8, 9, 10, 11, 15, 16)  # Columns of _HEADINGS.
 
 
-def blocks(found: Findings) -> Iterator[Block]:
-    yield _cylinders(found)
-    yield from _spectra(found)
-    if found.job.test:
-        yield _references(found)
+def blocks(findings: Findings) -> Iterator[Block]:
+    test = findings.job.test
+    if test:
+        yield _cylinders(findings, test)
+    yield from _spectra(findings)
+    if test:
+        yield _references(findings)
 
 
-def _cylinders(found: Findings) -> Table:
-    test = found.job.test
-    day = found.time(found.job.clock.latest_s).date()
+def _cylinders(findings: Findings, test: TestFile) -> Table:
+    day = findings.time(findings.job.clock.latest_s).date()
     rows: list[Row] = [
-        (
-            *(one.id, one.use, ", ".join(f"{gas} {ppm:g}" for gas, ppm in one.ppm.items())),
-            one.tolerance_percent if one.ppm else None,
-            str(one.expires or _UNKNOWN),
-            Mark("EXPIRED", "bad") if test and one in expired(test, day) else "",
-        )
-        for one in (cylinders_used(test) if test else ())
+        [
+            ("Cylinder", cylinder.id),
+            ("Use", cylinder.use),
+            ("Certified, ppm", ", ".join(f"{gas} {ppm:g}" for gas, ppm in cylinder.ppm.items())),
+            ("Tolerance, %", cylinder.tolerance_percent if cylinder.ppm else None),
+            ("Expires", str(cylinder.expires or _UNKNOWN)),
+            ("Note", Mark("EXPIRED", "bad") if cylinder in expired(test, day) else ""),
+        ]
+        for cylinder in cylinders_used(test)
     ]
-    headings = "Cylinder", "Use", "Certified, ppm", "Tolerance, %", "Expires", "Note"
-    return Table("Cylinders used", headings, rows).trimmed()
+    return Table("Cylinders used", rows).trimmed()
 
 
-def _spectra(found: Findings) -> Iterator[Block]:
-    """What every spectrum has in common is said once, which leaves the rest room to be read."""
-    rows = [_row(found, scan) for scan in found.job.scans.values()]
+def _spectra(findings: Findings) -> Iterator[Block]:
+    """What every fitted spectrum has in common is said once, so that the table fits the page."""
+    rows = {scan: _row(findings, scan) for scan in findings.job.scans.values()}
     if not rows:
         return
-    described = [
-        row for row, scan in zip(rows, found.job.scans.values(), strict=True) if scan.fit
-    ] or rows
-    same = [n for n in _OFTEN_THE_SAME if len({row[n] for row in described}) == 1]
+    compared = [dict(row) for scan, row in rows.items() if scan.fit]
+    compared = compared or [dict(row) for row in rows.values()]
+    constant = {
+        heading: compared[0][heading]
+        for heading in _OFTEN_CONSTANT
+        if len({row[heading] for row in compared}) == 1
+    }
     title = "Sampling documentation (Method 320 Table 1)"
-    yield Facts(f"{title}: the same throughout", [(_HEADINGS[n], described[0][n]) for n in same])
+    yield Facts(f"{title}: the same throughout", list(constant.items()))
     note = "Temperature, pressure and flow are the cell's, during the scan."
-    yield Table(f"{title}: each spectrum", _HEADINGS, rows, note).without(same).trimmed()
+    yield Table(f"{title}: each spectrum", list(rows.values()), note).without(constant).trimmed()
 
 
-def _row(found: Findings, scan: Scan) -> Row:
-    test, event = found.job.test, scan.event
-    settings: list[Cell] = [
-        scan.instrument.get(name) or _UNKNOWN
-        for name in ("resolution_cm1", "scans", "apodization", "gain")
+def _row(findings: Findings, scan: Scan) -> Row:
+    test = findings.job.test
+    site = test.site if test else Site()
+    kind = "CTS" if scan.kind == "cts" else scan.kind
+    return [
+        ("Sample time", findings.time(scan.time_s)),
+        ("Spectrum file", file_name(scan) or f"none (scan {scan.number})"),
+        ("Kind or run", scan.run or f"{kind} {scan.subject}".strip()),
+        ("Analyzer", scan.analyzer),
+        ("Background file", file_name(scan.background)),
+        ("CTS spectrum", file_name(scan.cts)),
+        ("Interferogram", interferogram_of(scan) or "not saved"),
+        ("Resolution, cm-1", scan.instrument.get("resolution_cm1") or _UNKNOWN),
+        ("Scans", scan.instrument.get("scans") or _UNKNOWN),
+        ("Apodization", scan.instrument.get("apodization") or _UNKNOWN),
+        ("Gain", scan.instrument.get("gain") or _UNKNOWN),
+        ("Path, m", test.path_m if test else _UNKNOWN),
+        ("°C", Number(scan.event["cell_c"], 1)),
+        ("mmHg", Number(scan.event["cell_mmhg"], 1)),
+        ("L/min", Number(scan.event["cell_flow_lpm"], 2)),
+        ("Sample conditioning", site.conditioning or _UNKNOWN),
+        ("Process condition", site.process or _UNKNOWN),
+        ("Notes", _note(scan)),
     ]
+
+
+def _note(scan: Scan) -> Cell:
     if scan.excluded:
-        note: Cell = (
-            Mark(f"not counted: {scan.excluded}", "caution") if scan.file else scan.excluded
-        )
-    else:
-        note = (
-            "independent" if scan.independent and scan.kind.endswith(("sample", "spiked")) else ""
-        )
-    return (
-        *(found.time(scan.time_s), file_name(scan) or f"none (scan {scan.number})"),
-        scan.run or f"{scan.kind} {scan.subject}".strip().replace("cts", "CTS", 1),
-        *(scan.analyzer, file_name(scan.background), file_name(scan.cts)),
-        *(interferogram_of(scan) or "not saved", *settings, test.path_m if test else _UNKNOWN),
-        *(Number(event["cell_c"], 1), Number(event["cell_mmhg"], 1)),
-        Number(event["cell_flow_lpm"], 2),
-        (test and test.site.conditioning) or _UNKNOWN,
-        (test and test.site.process) or _UNKNOWN,
-        note,
-    )
+        return Mark(f"not counted: {scan.excluded}", "caution") if scan.file else scan.excluded
+    is_stack_gas = scan.kind in ("sample", "spiked", "unspiked")
+    return "independent" if scan.independent and is_stack_gas else ""
 
 
-def _references(found: Findings) -> Table:
-    library = found.attempt("the list of references", lambda: found.spectra.analyzer.library)
+def _references(findings: Findings) -> Table:
+    library = findings.attempt("the list of references", lambda: findings.spectra.analyzer.library)
+    references = library.references if library else ()
     rows: list[Row] = [
-        (
-            *(one.file.name, one.compound, one.ppm, one.conditions.path_m),
-            *(one.conditions.temperature_c, one.conditions.pressure_atm),
-            "synthetic" if one.spectrum.acquisition.synthetic else "",
-        )
-        for one in (library.references if library else ())
+        [
+            ("File", reference.file.name),
+            ("Gas", reference.compound),
+            ("ppm", reference.ppm),
+            ("Path, m", reference.conditions.path_m),
+            ("°C", reference.conditions.temperature_c),
+            ("atm", reference.conditions.pressure_atm),
+            ("Note", "synthetic" if reference.spectrum.acquisition.synthetic else ""),
+        ]
+        for reference in references
     ]
-    headings = "File", "Gas", "ppm", "Path, m", "°C", "atm", "Note"
     note = "The job folder holds a copy of each, under inputs/library."
-    return Table("Reference spectra used in the analysis", headings, rows, note).trimmed()
+    return Table("Reference spectra used in the analysis", rows, note).trimmed()

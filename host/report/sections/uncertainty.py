@@ -1,13 +1,13 @@
 """The calculations of the Protocol and of NIOSH 3800."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from host.qa.criteria import MIN_PEAK
 from host.qa.figure import Figure
 from host.qa.protocol.assessment import AnalyteAssessment
 from host.qa.regions import label
 from host.report.assessment import representatives
-from host.report.document import Block, Row, Table, Text
+from host.report.document import Block, Cell, Row, Table, Text
 from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
@@ -26,27 +26,32 @@ _RANGE = (
 )
 
 
-def blocks(found: Findings) -> Iterator[Block]:
-    if not found.assessment:
+def blocks(findings: Findings) -> Iterator[Block]:
+    if not findings.assessment:
         yield Text("No Protocol figure is given: this job has no spectra that they could use.")
         return
-    assert found.job.test
+    assert findings.job.test
     yield Text(_TERMS)
     yield Text(_RANGE)
-    if any(scan.analyzer != 1 for scan in found.job.scans.values()):
+    if any(scan.analyzer != 1 for scan in findings.job.scans.values()):
         yield Text("These figures are for analyzer 1 alone.")
-    if chosen := representatives(found.job, found.runs):
+    if chosen := representatives(findings.job, findings.runs):
         files = "; ".join(f"{name}, {file_name(scan)}" for name, scan in chosen.items())
         rule = (
-            "A run is represented by its worst-fitted sample" if found.runs else "The sample used"
+            "A run is represented by its worst-fitted sample"
+            if findings.runs
+            else "The sample used"
         )
-        share = f" ({len(chosen)} of {len(found.runs)} runs)" * (len(chosen) < len(found.runs))
-        yield Text(f"{rule}{share}: {files}.")
-    yield cells.figure_table("The instrument", found.assessment.instrument)
-    for analyte, asked in zip(found.assessment.analytes, found.job.test.analytes, strict=True):
+        if len(chosen) < len(findings.runs):
+            rule += f" ({len(chosen)} of {len(findings.runs)} runs)"
+        yield Text(f"{rule}: {files}.")
+    yield cells.figure_table("The instrument", findings.assessment.instrument)
+    for analyte, required in zip(
+        findings.assessment.analytes, findings.job.test.analytes, strict=True
+    ):
         target = analyte.target
         note = f"DL is {target.detection_limit_ppm:.3g} ppm"
-        if asked.detection_limit_ppm is None:
+        if required.detection_limit_ppm is None:
             note += f" (none was required: this gives a peak of {MIN_PEAK} absorbance)"
         note += f" and AU is {100 * target.uncertainty:.3g} %. "
         note += f"Analytical regions: {', '.join(map(label, analyte.regions))}."
@@ -55,14 +60,18 @@ def blocks(found: Findings) -> Iterator[Block]:
 
 
 def _by_run(analyte: AnalyteAssessment) -> Table:
+    def row(name: str, unit: str, by_run: Iterable[Cell], clause: str = "", note: str = "") -> Row:
+        run_cells = zip(analyte.runs, by_run, strict=True)
+        return [("Figure", name), ("Unit", unit), *run_cells, ("Clause", clause), ("Note", note)]
+
     runs = [{figure.name: figure for figure in figures} for figures in analyte.runs.values()]
-    rows: list[Row] = []
-    for name, first in {name: one for run in runs for name, one in run.items()}.items():
+    examples = {name: figure for run in runs for name, figure in run.items()}
+    rows = []
+    for name, example in examples.items():
         figures = [run.get(name, Figure(name, "", None)) for run in runs]
         notes = "; ".join(dict.fromkeys(one.note for one in figures if one.note))
-        rows.append((name, first.unit, *(one.value for one in figures), first.clause, notes))
+        rows.append(row(name, example.unit, [one.value for one in figures], example.clause, notes))
         if any(one.limit for one in figures):
-            rows.append((f"{name} criterion", first.unit, *(one.limit for one in figures), "", ""))
-            rows.append((f"{name} verdict", "", *map(cells.figure_verdict, figures), "", ""))
-    headings = "Figure", "Unit", *analyte.runs, "Clause", "Note"
-    return Table(f"{analyte.target.gas}: the samples", headings, rows)
+            rows.append(row(f"{name} criterion", example.unit, [one.limit for one in figures]))
+            rows.append(row(f"{name} verdict", "", map(cells.figure_verdict, figures)))
+    return Table(f"{analyte.target.gas}: the samples", rows)

@@ -127,9 +127,9 @@ def table(folder, sheet, title):
     """The rows under a title in the workbook, as dicts by heading."""
     rows = iter(workbook(folder)[sheet].iter_rows(values_only=True))
     next(row for row in rows if str(row[0]).startswith(title))
-    headings, found = next(rows), []
+    headings, records = next(rows), []
     for row in rows:
         if not any(cell is not None for cell in row[1:]):
             break
-        found.append(dict(zip(headings, row, strict=True)))
-    return found
+        records.append(dict(zip(headings, row, strict=True)))
+    return records

@@ -19,7 +19,7 @@ from tests.support import cli
 @pytest.fixture(autouse=True)
 def without_plots(monkeypatch):
     """They take most of the time, and are tested elsewhere."""
-    monkeypatch.setattr(compose.plots, "blocks", lambda found: ())
+    monkeypatch.setattr(compose.plots, "blocks", lambda findings: ())
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,7 @@ def test_a_running_job_is_refused_and_a_killed_one_is_reported(tmp_path):
     assert verify(killed) == []
 
 
-def test_the_second_copy_is_brought_level_or_said_to_be_away(tmp_path):
+def test_the_second_copy_is_updated_or_reported_missing(tmp_path):
     (tmp_path / "disk").mkdir()
     folder = jobs.bench(tmp_path, "self-test", mirror=tmp_path / "disk").run().folder
     copy = tmp_path / "disk" / folder.name

@@ -9,14 +9,14 @@ from device.limits import limits_for
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from host.job.history import Job
-from host.job.testfile import Cem
+from host.job.testfile import Analyte, Cem
 from host.record.writer import JobWriter
 from host.report import assessment
 from host.report.compose import compose
 from host.report.derive import write_derived
 from host.report.document import Mark, Points, Table
 from host.report.findings import Findings
-from host.report.sections import front, plots, procedures, sheets
+from host.report.sections import front, plots, procedures, results, sheets
 from host.simulation.demo import Demo, make_stage
 from tests.host.report import jobs
 from tests.host.report.jobs import flat
@@ -29,7 +29,7 @@ def first_page(job):
 
 
 def column(table, heading):
-    return {row[0]: row[table.headings.index(heading)] for row in table.rows}
+    return {row[0]: row[table.headings.index(heading)] for row in table.cells}
 
 
 def test_a_failed_test_says_so_on_every_page_and_gives_the_cause_first(tmp_path):
@@ -48,10 +48,22 @@ def test_a_failed_test_says_so_on_every_page_and_gives_the_cause_first(tmp_path)
 def test_results_of_an_incomplete_test_are_labelled_and_meet_no_permit(eventful):
     job = Job.read(eventful)
     job.progress.undo("cts-post")
-    found = Findings(job)
-    assert front.stamp(found).text.startswith("INCOMPLETE: NOT A VALID TEST")
+    assert front.stamp(Findings(job)).text.startswith("INCOMPLETE: NOT A VALID TEST")
     table = first_page(job)["What was found (NOT VALID, SIMULATED)"]
     assert column(table, "Permit")[jobs.GAS] == Mark("not judged", "caution")
+
+
+def test_a_gas_named_like_another_column_keeps_its_own(eventful):
+    job = Job.read(eventful)
+    job.test = job.test.model_copy(update={"analytes": [Analyte(gas="Time")]})
+    for fit in (scan.fit for scan in job.scans.values() if scan.fit):
+        for by_gas in (fit.ppm, fit.u95_ppm, fit.detection_limit_ppm, fit.flags):
+            by_gas["Time"] = by_gas["NO"]
+    findings = Findings(job)
+    *_, samples = results.blocks(findings)
+    first = findings.runs[0].samples[0]
+    time, ppm = (cell for heading, cell in samples.rows[0] if heading == "Time")
+    assert (time, ppm.value) == (findings.time(first.time_s), first.ppm("NO"))
 
 
 def test_a_screening_meets_no_permit(eventful):
@@ -104,9 +116,9 @@ def test_a_report_says_what_it_lacks(eventful, monkeypatch):
         monkeypatch.setattr(module, name, fail)
     monkeypatch.setattr(sheets, "blocks", fail)
     first = compose(Findings(Job.read(eventful))).sections[0].blocks
-    told = " ".join(item for block in first if isinstance(block, Points) for item in block.items)
+    points = " ".join(item for block in first if isinstance(block, Points) for item in block.items)
     for what in ("the Protocol's figures", "the plots of a fit", "its section 'Data sheets'"):
-        assert f"This report lacks {what}" in told
+        assert f"This report lacks {what}" in points
     assert any(isinstance(one, Table) and one.title.startswith("What was found") for one in first)
 
 

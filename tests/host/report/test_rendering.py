@@ -38,8 +38,11 @@ def test_cells(cell, text):
 
 
 def test_a_long_table_is_abridged_on_paper_but_keeps_its_failures(tmp_path):
-    rows = [(f"row{n}.", Mark("FAIL", "bad") if n == 777 else "pass") for n in range(1500)]
-    render(tmp_path, Table("Checks", ("Row", "Verdict"), rows))
+    rows = [
+        [("Row", f"row{n}."), ("Verdict", Mark("FAIL", "bad") if n == 777 else "pass")]
+        for n in range(1500)
+    ]
+    render(tmp_path, Table("Checks", rows))
     page, pdf, book = jobs.every_format(tmp_path)
     assert len(jobs.pdf_pages(tmp_path)) <= 4
     assert "row777.FAIL" in pdf and "101of1500rows" in pdf and "row778." not in pdf
@@ -48,8 +51,8 @@ def test_a_long_table_is_abridged_on_paper_but_keeps_its_failures(tmp_path):
 
 def test_overlong_text_and_wide_tables_still_come_out(tmp_path):
     essay, word = "line\n" * 300 + "END", "W" * 900
-    wide = Table("Wide", [f"{'gas' * 9}{n}" for n in range(30)], [[math.pi] * 30])
-    blocks = Facts("", [("Notes", essay)]), Table("Log", ("A", "B"), [(word, essay)]), wide
+    wide = Table("Wide", [[(f"{'gas' * 9}{n}", math.pi) for n in range(30)]])
+    blocks = Facts("", [("Notes", essay)]), Table("Log", [[("A", word), ("B", essay)]]), wide
     render(
         tmp_path, *blocks, Points("", [essay]), front=[Points("", [f"c{n}" for n in range(150)])]
     )
@@ -58,10 +61,10 @@ def test_overlong_text_and_wide_tables_still_come_out(tmp_path):
     assert "".join(pages).count("END") == 3 and "".join(pages).count("W") > 900
 
 
-def test_the_trends_outline_keeps_a_one_second_spike_in_a_week():
+def test_the_trends_envelope_keeps_a_one_second_spike_in_a_week():
     week_s = 7 * 86_400
-    outline = Envelope(["cell_mmhg"], week_s)
+    envelope = Envelope(["cell_mmhg"], week_s)
     for time_s, mmhg in ((0, 760), (300_000, 760), (300_001, 900), (300_002, None), (week_s, 5)):
-        outline.add(time_s, [mmhg, "route"])
-    assert (min(outline.low["cell_mmhg"]), max(outline.high["cell_mmhg"])) == (5, 900)
-    assert len(outline.high["cell_mmhg"]) == BINS + 1
+        envelope.add(time_s, [mmhg, "route"])
+    assert (min(envelope.low["cell_mmhg"]), max(envelope.high["cell_mmhg"])) == (5, 900)
+    assert len(envelope.high["cell_mmhg"]) == BINS + 1
