@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from device.arithmetic import ZERO_CELSIUS_K
 from device.settings import Setup
-from hal.config.section import Section
+from hal.config.section import CartSection
 
 SUPPLY_V = 3.3  # Of the converters, which share the Pi's I2C levels.
 ADC_STEP_V = 4.096 / 32768
@@ -16,7 +16,7 @@ MIN_SHARE = (3.8 - 4) / 16
 MAX_SHARE = (20.5 - 4) / 16
 
 
-class Sensor(Section):
+class Sensor(CartSection):
     address: int = Field(ge=0x48, le=0x4B)
     channel: int = Field(ge=0, le=3)
     low: float = 0.0
@@ -44,10 +44,10 @@ class Sensor(Section):
             raise ValueError("high must be above low")
         if low_v >= high_v:
             raise ValueError("high_v must be above low_v")
-        if (most_v := low_v + MAX_SHARE * (high_v - low_v)) >= SUPPLY_V:
+        if (max_v := low_v + MAX_SHARE * (high_v - low_v)) >= SUPPLY_V:
             part = "shunt_ohm" if self.signal == "current" else "divider"
             raise ValueError(
-                f"the top of the range would put {most_v:.2f} V on a {SUPPLY_V} V converter; "
+                f"the top of the range would put {max_v:.2f} V on a {SUPPLY_V} V converter; "
                 f"{part} must be smaller"
             )
         if (step := (self.high - self.low) * ADC_STEP_V / (high_v - low_v)) > self.accuracy:
@@ -92,7 +92,7 @@ _REFERENCE: dict[str, dict[str, Any]] = {
 }
 
 
-class Sensors(Section):
+class Sensors(CartSection):
     """The last five are fitted if their table is there, even empty."""
 
     cell_mmhg: Sensor = Sensor(**_REFERENCE["cell_mmhg"])
@@ -134,7 +134,7 @@ class Sensors(Section):
         return self
 
 
-class SetPoint(Section):
+class SetPoint(CartSection):
     fitted: bool = Setup.has_set_point
     address: int = Field(default=0x60, ge=0x60, le=0x67)
     full_scale_lpm: float = Field(default=Setup.max_cylinder_lpm, gt=0)  # At the highest code.

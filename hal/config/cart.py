@@ -10,7 +10,7 @@ from device.settings import Plan, Setup
 from device.signals import PARTS, SECOND_CELL_SENSORS, Message
 from hal.config.analog import Sensors, SetPoint
 from hal.config.pins import Pins
-from hal.config.section import Section
+from hal.config.section import CartSection
 from hal.link.wire import DEFAULT_PORT
 
 FORMAT = 1
@@ -18,12 +18,12 @@ FORMAT = 1
 _SENSORS_NEEDED = {"pump_2": ("line_2_c",), "cell_2_sample": SECOND_CELL_SENSORS}
 
 
-class Board(Section):
+class BoardConfig(CartSection):
     gpio_chip: int | None = Field(default=None, ge=0)  # None finds the header's chip by its label.
     i2c_bus: int = Field(default=1, ge=0)
 
 
-class Cell(Section):
+class CellConfig(CartSection):
     volume_l: float = Field(default=Setup.cell_volume_l, gt=0, le=100)
     second_volume_l: float = Field(default=Setup.cell_2_volume_l, gt=0, le=100)
     temperature_c: float = Field(default=Setup.cell_c, ge=0, le=400)
@@ -31,12 +31,12 @@ class Cell(Section):
     max_mmhg: float = Field(default=Setup.max_mmhg, ge=500)
 
 
-class Line(Section):
+class LineConfig(CartSection):
     volume_l: float = Field(default=Setup.line_volume_l, gt=0, le=100)
     temperature_c: float = Field(default=Setup.line_c, ge=0, le=400)
 
 
-class Flow(Section):
+class FlowConfig(CartSection):
     standard_c: float = Field(default=Setup.standard_c, ge=0, le=40)
     min_lpm: float = Field(default=Setup.min_flow_lpm, gt=0)
     standby_lpm: float = Field(default=Setup.standby_lpm, gt=0)
@@ -51,14 +51,14 @@ class Flow(Section):
         return self
 
 
-class Spectrometer(Section):
+class SpectrometerConfig(CartSection):
     scan_signal: Literal["busy", "start"] = "busy"
     scan_active: Literal["high", "low"] = "high"
     scan_s: float = Field(default=Setup.scan_s, gt=0, le=3600)
     scan_period_s: float = Field(default=Setup.scan_period_s, gt=0, le=3600)
 
 
-class Panel(Section):
+class PanelConfig(CartSection):
     """The programs that NEXT steps through, and the plan that START runs them with."""
 
     programs: list[str] = Field(default=list(Setup.panel_programs), min_length=1, max_length=9)
@@ -79,30 +79,30 @@ class Panel(Section):
         return self
 
 
-class Link(Section):
+class LinkConfig(CartSection):
     host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=DEFAULT_PORT, ge=0, le=65535)
     secret_file: Path | None = None  # None is ~/.ftircart/pairing-secret.
 
 
-class Record(Section):
+class RecordConfig(CartSection):
     folder: Path = Path("records")
     mirror: Path | None = None
 
 
-class CartConfig(Section):
+class CartConfig(CartSection):
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
-    board: Board = Board()
+    board: BoardConfig = BoardConfig()
     pins: Pins = Pins()
     sensors: Sensors = Sensors()
     set_point: SetPoint = SetPoint()
-    cell: Cell = Cell()
-    line: Line = Line()
-    flow: Flow = Flow()
-    spectrometer: Spectrometer = Spectrometer()
-    panel: Panel = Panel()
-    link: Link = Link()
-    record: Record = Record()
+    cell: CellConfig = CellConfig()
+    line: LineConfig = LineConfig()
+    flow: FlowConfig = FlowConfig()
+    spectrometer: SpectrometerConfig = SpectrometerConfig()
+    panel: PanelConfig = PanelConfig()
+    link: LinkConfig = LinkConfig()
+    record: RecordConfig = RecordConfig()
 
     def setup(self) -> Message:
         """The settings for `device.settings.Setup`."""

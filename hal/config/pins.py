@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from device.signals import HEARTBEAT, PARTS, TRIGGERS
-from hal.config.section import Section
+from hal.config.section import CartSection
 
 SCAN_INPUTS = ("scan", "scan_2")
 
@@ -53,7 +53,7 @@ OptionalPin = Annotated[
 ]
 
 
-class Pins(Section):
+class Pins(CartSection):
     zero: Pin = 17
     cts: Pin = 27
     spike: Pin = 22

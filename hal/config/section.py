@@ -3,5 +3,5 @@
 from pydantic import BaseModel, ConfigDict
 
 
-class Section(BaseModel):
+class CartSection(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

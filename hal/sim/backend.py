@@ -8,7 +8,7 @@ from hal.sim.faults import Fault
 from hal.sim.plant import Plant
 from hal.sim.rig import Rig
 from hal.sim.scanner import Exposure, Scanner
-from hal.sim.sensors import Sensors
+from hal.sim.sensors import SimulatedSensors
 
 
 class SimulatedBackend:
@@ -18,7 +18,7 @@ class SimulatedBackend:
         self, setup: Setup, rig: Rig | None = None, faults: Iterable[Fault] = (), seed: int = 0
     ) -> None:
         self.plant = Plant(setup, rig or Rig(), list(faults), seed)
-        self.sensors = Sensors(self.plant, seed)
+        self.sensors = SimulatedSensors(self.plant, seed)
         analyzers = (1, 2) if "cell_2_mmhg" in setup.sensors else (1,)
         self.scanners = [Scanner(self.plant, analyzer, seed) for analyzer in analyzers]
         self.buttons: set[str] = set()

@@ -10,7 +10,7 @@ from device.signals import CYLINDERS
 from hal.sim.faults import Fault
 from hal.sim.rig import Mixture, Rig
 from hal.sim.stack import Stack
-from hal.sim.vessels import GasCell, Line, Ppm
+from hal.sim.vessels import GasCell, Ppm, SampleLine
 
 _AIR_PPM = {"H2O": 9000.0, "CO2": 420.0}
 _PUMP_STALLS_MMHG = 500.0  # Above ambient.
@@ -41,7 +41,7 @@ class Plant:
             GasCell(volume_l, rig.ambient_mmhg, setup.cell_c, rig.cell_wall_l, sticky)
             for volume_l in (rig.cell_volume_l or setup.cell_volume_l, setup.cell_2_volume_l)
         ]
-        self._lines = [Line(setup.line_volume_l, rig.wall_l, sticky) for _ in range(2)]
+        self._lines = [SampleLine(setup.line_volume_l, rig.wall_l, sticky) for _ in range(2)]
         self._air = self._array(_AIR_PPM)
         self._none = self._array({})
         self._reactive = self._array(dict.fromkeys(rig.reactive, 1.0))

@@ -32,7 +32,7 @@ _TRUTHS: dict[str, tuple[_Instrument, Callable[[Plant], float]]] = {
 }
 
 
-class Sensors:
+class SimulatedSensors:
     def __init__(self, plant: Plant, seed: int) -> None:
         self._plant = plant
         self._chance = random.Random(f"sensors {seed}")

@@ -15,7 +15,7 @@ _WALL_CONTACT = 0.3  # The share of passing gas that comes to terms with the lin
 _CELL_WALL_PER_MIN = 2.0
 
 
-class Line:
+class SampleLine:
     """A tube: what enters leaves one line volume later, less what its wall takes up."""
 
     def __init__(self, volume_l: float, wall_l: float, sticky: Ppm) -> None:

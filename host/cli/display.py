@@ -20,7 +20,7 @@ _VERDICTS = {PASS: "bold green", FAIL: "bold red"}
 _SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
 
 
-class Narrator:
+class EventPrinter:
     """Prints each step as it begins, and anything that the operator should know at once."""
 
     def __init__(self, console: Console | None = None) -> None:

@@ -13,7 +13,7 @@ from host.cli.printing import literal, say
 from host.job.inputs import checked
 from host.job.readiness import expired
 from host.job.testfile import TestFile
-from host.simulation.rehearsal import fitted_for, outlasts_rehearsal, rehearse
+from host.simulation.dry_run import estimate_steps, exceeds_dry_run, fitted_for
 from host.station.station import load_cart_config
 
 _HEADINGS = {"zero": "Nitrogen, L", "cts": "CTS, L", "spike": "Spike inlet, L"}
@@ -22,7 +22,7 @@ _HEADINGS = {"zero": "Nitrogen, L", "cts": "CTS, L", "spike": "Spike inlet, L"}
 def show_dry_run(test: TestFile, config: Path | None) -> None:
     test = checked(test)
     reference_cart = fitted_for(test.program, CartConfig().setup())
-    steps = rehearse(test, load_cart_config(config).setup() if config else reference_cart)
+    steps = estimate_steps(test, load_cart_config(config).setup() if config else reference_cart)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Step")
     for heading in ("Minutes", *(_HEADINGS[name] for name in CYLINDERS)):
@@ -40,7 +40,7 @@ def show_dry_run(test: TestFile, config: Path | None) -> None:
         f"{test.program} takes about {hours} h {minutes:02} min, simulated on {cart}.",
         "Add time for warming up, for prompts and for any step that is repeated.",
     ]
-    if outlasts_rehearsal(test):
+    if exceeds_dry_run(test):
         lines.append("It goes on for longer than this; only its first day is shown.")
     lines += [f"Cylinder {one.id} expired on {one.expires}." for one in expired(test, date.today())]
     for line in lines:

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
-from host.cli.analysis import SYNTHETIC_NOTE, Request, assumption
+from host.cli.analysis_options import SYNTHETIC_NOTE, AnalysisRequest, assumption
 from host.cli.printing import literal, say
 from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_csv
 from host.quant.batch import analyse_files
@@ -23,7 +23,7 @@ LAST_COLUMNS = ["time", "path_m", "temperature_c", "pressure_atm", "note"]
 _MAX_NOTES = 10
 
 
-def tabulate(spectra: Sequence[Path], request: Request, out: Path, force: bool) -> bool:
+def tabulate(spectra: Sequence[Path], request: AnalysisRequest, out: Path, force: bool) -> bool:
     """Whether every file could be analysed. If none could, `out` is left as it was."""
     analyzer = request.analyzer()
     files = list(dict.fromkeys(find_spectra(spectra, [request.background])))

@@ -11,10 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from device.signals import Message
-from host.cli.display import Narrator, show_job
+from host.cli.display import EventPrinter, show_job
+from host.cli.operator_commands import HELP, command_for
 from host.cli.printing import literal, say
 from host.cli.status import FAILED
-from host.cli.typed import HELP, command_for
 from host.job.testfile import TestFile
 from host.session.field import FieldTest
 
@@ -28,7 +28,7 @@ class Terminal:
     """With `yes` it answers the prompts itself."""
 
     def __init__(self, test: TestFile, folder: Path, yes: bool) -> None:
-        self._narrator = Narrator()
+        self._printer = EventPrinter()
         self._field = FieldTest(test, folder, self._hear)
         self._yes = yes
         self._typed: queue.Queue[str] = queue.Queue(100)
@@ -44,7 +44,7 @@ class Terminal:
             signal.SIGINT: signal.signal(signal.SIGINT, self._on_interrupt),
             signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: self._field.leave()),
         }
-        console = self._narrator.console
+        console = self._printer.console
         with ThreadPoolExecutor(1) as pool, console.status("Connecting to the cart") as line:
             work = pool.submit(self._field.run)
             try:
@@ -63,12 +63,12 @@ class Terminal:
         return show_job(job) if job else FAILED
 
     def _say(self, text: str, style: str = "") -> None:
-        say(self._narrator.console, text, style)
+        say(self._printer.console, text, style)
 
     def _hear(self, event: Message) -> None:
         if event["type"] == "abort":
             self._abort_is_due = False
-        self._narrator(event)
+        self._printer(event)
 
     def _read_keys(self) -> None:
         """Not through sys.stdin, whose lock would hang the interpreter as it exits."""

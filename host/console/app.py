@@ -10,9 +10,9 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from host.console.access import Guard
-from host.console.desk import Desk
 from host.console.form import FieldError, in_form_words
 from host.console.orders import Orders
+from host.console.runner import JobRunner
 from host.console.views import Views
 from host.errors import InputError
 from host.simulation.live import LiveCart
@@ -24,9 +24,9 @@ _REPORT_POLICY = (
 )
 
 
-def make_app(desk: Desk, practice: LiveCart | None, secret: bytes | None) -> ASGIApp:
-    views = Views(desk, practice)
-    orders = Orders(desk, views, practice)
+def make_app(runner: JobRunner, practice: LiveCart | None, secret: bytes | None) -> ASGIApp:
+    views = Views(runner, practice)
+    orders = Orders(runner, views, practice)
     page_html = views.page()
 
     async def page(request: Request) -> Response:
@@ -38,7 +38,7 @@ def make_app(desk: Desk, practice: LiveCart | None, secret: bytes | None) -> ASG
         return HTMLResponse(show(request.query_params))
 
     async def abort(request: Request) -> Response:
-        desk.abort()  # Here and now: the pool's threads may all be busy.
+        runner.abort()  # Here and now: the pool's threads may all be busy.
         return JSONResponse({})
 
     async def order(request: Request) -> Response:
@@ -49,10 +49,10 @@ def make_app(desk: Desk, practice: LiveCart | None, secret: bytes | None) -> ASG
     def job_file(request: Request) -> Response:
         name = request.path_params["file"]
         try:
-            folder = desk.jobs.folder(request.path_params["job"])
+            folder = runner.jobs.folder(request.path_params["job"])
         except InputError:
             raise HTTPException(404) from None
-        if name not in desk.jobs.files(folder):
+        if name not in runner.jobs.files(folder):
             raise HTTPException(404)
         if name.endswith(".html"):
             return FileResponse(folder / name, headers={"Content-Security-Policy": _REPORT_POLICY})

@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, f
 
 from device.signals import Message
 from hal.sim.faults import KINDS
-from host.console.desk import Desk
 from host.console.form import read_form
 from host.console.practice import SPEEDS, set_fault
+from host.console.runner import JobRunner
 from host.console.views import Views
 from host.errors import InputError
 from host.inputs.units import parse_quantity
@@ -73,36 +73,36 @@ class _Practice(_Order):
 class Orders:
     """Each takes a request's JSON body, and gives the answer's or raises InputError."""
 
-    def __init__(self, desk: Desk, views: Views, practice: LiveCart | None) -> None:
-        self._desk = desk
+    def __init__(self, runner: JobRunner, views: Views, practice: LiveCart | None) -> None:
+        self._runner = runner
         self._practice = practice
         self.by_name: dict[str, Callable[[bytes], Message | None]] = {
-            "start": lambda body: desk.start(self._test(body)),
+            "start": lambda body: runner.start(self._test(body)),
             "dry-run": lambda body: {"html": views.dry_run(self._test(body)).decode()},
-            "take-up": lambda body: desk.take_up(_parse(_Job, body).job),
-            "resume": lambda body: desk.resume(),
-            "command": lambda body: desk.link.send(_parse(_Plain, body).model_dump()),
+            "take-up": lambda body: runner.take_up(_parse(_Job, body).job),
+            "resume": lambda body: runner.resume(),
+            "command": lambda body: runner.link.send(_parse(_Plain, body).model_dump()),
             "reply": lambda body: self._during_test("reply", _parse(_Reply, body)),
             "note": lambda body: self._during_test("note", _parse(_Note, body)),
             "void": lambda body: self._during_test("void", _parse(_Void, body)),
             "switch": self._switch,
-            "renew": lambda body: {"is_held": desk.manual.renew(_parse(_Hold, body).hold)},
-            "release": lambda body: desk.manual.release(),
+            "renew": lambda body: {"is_held": runner.manual.renew(_parse(_Hold, body).hold)},
+            "release": lambda body: runner.manual.release(),
         }
         if practice:
             self.by_name["practice"] = self._change_practice
 
     def _test(self, body: bytes) -> TestFile:
         fields = _parse(RootModel[dict[str, Text]], body).root
-        return read_form(fields, self._desk.need_template())
+        return read_form(fields, self._runner.need_template())
 
     def _during_test(self, command: str, order: _Order) -> None:
-        if "step" not in self._desk.link.fresh_status():
+        if "step" not in self._runner.link.fresh_status():
             raise InputError("Not recorded", "no test is running", "Start one first")
-        self._desk.link.send({"do": command} | order.model_dump())
+        self._runner.link.send({"do": command} | order.model_dump())
 
     def _switch(self, body: bytes) -> Message:
-        order, manual = _parse(_Switch, body), self._desk.manual
+        order, manual = _parse(_Switch, body), self._runner.manual
         flow_lpm = parse_quantity(order.cylinder_lpm, "lpm", "Cylinder flow")
         part = order.open or order.shut
         return {"hold": manual.switch(part, bool(order.open), flow_lpm, order.flood)}

@@ -12,9 +12,9 @@ import uvicorn
 
 from host.console.access import is_loopback
 from host.console.app import make_app
-from host.console.desk import Desk
 from host.console.jobs import Jobs
 from host.console.link import CartLink
+from host.console.runner import JobRunner
 from host.errors import InputError
 from host.job.testfile import CartAddress, TestFile
 from host.simulation.live import LiveCart
@@ -24,7 +24,7 @@ from host.station.station import cannot_listen
 @dataclass(frozen=True)
 class Console:
     url: str
-    desk: Desk
+    runner: JobRunner
 
 
 @contextmanager
@@ -44,10 +44,10 @@ def open_console(
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*address))
         link = stack.enter_context(CartLink(test.cart if test else CartAddress()))
-        desk = Desk(link, Jobs(jobs), test)
-        stack.callback(desk.close)
+        runner = JobRunner(link, Jobs(jobs), test)
+        stack.callback(runner.close)
         config = uvicorn.Config(
-            make_app(desk, practice, secret),
+            make_app(runner, practice, secret),
             http="h11",  # It bounds the size of the headers, and httptools does not.
             ws="none",
             lifespan="off",
@@ -61,7 +61,7 @@ def open_console(
         thread = threading.Thread(target=server.run, args=([listener],), name="console")
         thread.start()
         try:
-            yield Console(_url(address[0], listener.getsockname()[1]), desk)
+            yield Console(_url(address[0], listener.getsockname()[1]), runner)
         finally:
             server.should_exit = True
             thread.join()

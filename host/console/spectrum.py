@@ -17,7 +17,7 @@ _COLUMNS = 500
 
 
 @dataclass(frozen=True)
-class Picture:
+class FitView:
     fit: Chart
     residual: Chart
 
@@ -37,7 +37,7 @@ class Refitter:
         self._spectra: tuple[Job, JobSpectra] | None = None
         self._curves: tuple[Scan, Curves] | None = None
 
-    def picture(self, job: Job, scan: Scan, gas: str) -> Picture:
+    def picture(self, job: Job, scan: Scan, gas: str) -> FitView:
         """About the best region of `gas`, or the whole spectrum if the library has no such gas."""
         with self._lock:
             if not self._spectra or self._spectra[0] is not job:
@@ -51,7 +51,7 @@ class Refitter:
             return _picture(self._curves[1], regions[0] if regions else None)
 
 
-def _picture(curves: Curves, region: Region | None) -> Picture:
+def _picture(curves: Curves, region: Region | None) -> FitView:
     low, high = region or (curves.x[0], curves.x[-1])
     shown = abs(curves.x - (low + high) / 2) <= 0.6 * (high - low)
     shown |= shown.sum() < 2
@@ -68,6 +68,6 @@ def _picture(curves: Curves, region: Region | None) -> Picture:
     reach = 1.1 * abs(measured - fitted)[used].max(initial=1e-5)
     around_zero = Axis(reach, -reach)
     rest = {"residual": columns.line(around_zero.place(np.where(used, measured - fitted, np.nan)))}
-    return Picture(
+    return FitView(
         Chart(both, x_ticks, y_axis.ticks(4)), Chart(rest, x_ticks, around_zero.ticks(3))
     )

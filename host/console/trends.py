@@ -20,7 +20,7 @@ _MAX_TICKS = 4
 
 
 @dataclass(frozen=True)
-class Trend:
+class GasTrend:
     gas: str
     latest: str
     flag: str  # Why not to trust the latest.
@@ -31,7 +31,7 @@ def stack_scans(job: Job) -> list[Scan]:
     return [scan for scan in job.scans.values() if scan.fit and scan.kind in _STACK_GAS]
 
 
-def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[Trend]:
+def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[GasTrend]:
     """Over the last `hours`, or the whole job. Any sample dilution is undone, as in the report."""
     if not scans or not job.test:
         return []
@@ -50,7 +50,7 @@ def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[
         why = shown[-1].excluded
         flag = f"invalid: {why}" if why else fits[-1].flags[gas]
         chart = _chart(x, ppm, u95, is_valid, x_ticks)
-        found.append(Trend(gas, value_and_interval(ppm[-1], u95[-1]), flag, chart))
+        found.append(GasTrend(gas, value_and_interval(ppm[-1], u95[-1]), flag, chart))
     return found
 
 

@@ -10,10 +10,10 @@ from device.programs import PROGRAMS
 from device.signals import CYLINDERS, PARTS, SENSORS, Message
 from hal.sim.faults import KINDS
 from host.console import form, trends
-from host.console.desk import Desk
 from host.console.jobs import MAX_LISTED, OFFERED
 from host.console.practice import SPEEDS
 from host.console.rendering import duration, render
+from host.console.runner import JobRunner
 from host.console.spectrum import Refitter, latest_scan
 from host.errors import InputError
 from host.job import remarks
@@ -23,8 +23,8 @@ from host.job.model import Scan
 from host.job.readiness import expired, spelled_as_in
 from host.job.testfile import TestFile
 from host.quant.library import load_library
+from host.simulation.dry_run import estimate_steps, exceeds_dry_run
 from host.simulation.live import LiveCart
-from host.simulation.rehearsal import outlasts_rehearsal, rehearse
 
 _REFUSAL_SHOWN_S = 8.0
 _MAX_ROWS = 60
@@ -39,8 +39,8 @@ class Age(NamedTuple):
 
 
 class Views:
-    def __init__(self, desk: Desk, practice: LiveCart | None) -> None:
-        self._desk = desk
+    def __init__(self, runner: JobRunner, practice: LiveCart | None) -> None:
+        self._runner = runner
         self._practice = practice
         self._refitter = Refitter()
         self.by_name = {
@@ -55,22 +55,22 @@ class Views:
 
     def dry_run(self, test: TestFile) -> bytes:
         """On the reference cart, with the parts that the connected one has."""
-        test, fitted = checked(test), self._desk.link.status.get("fitted", PARTS + SENSORS)
+        test, fitted = checked(test), self._runner.link.status.get("fitted", PARTS + SENSORS)
         setup = {
             "parts": [part for part in PARTS if part in fitted],
             "sensors": [sensor for sensor in SENSORS if sensor in fitted],
         }
-        steps = rehearse(test, setup)
+        steps = estimate_steps(test, setup)
         return render(
             "dry_run",
             steps=steps,
             totals={name: sum(step.litres[name] for step in steps) for name in CYLINDERS},
-            is_cut_short=outlasts_rehearsal(test),
+            is_cut_short=exceeds_dry_run(test),
             expired=expired(test, date.today()),
         )
 
     def _form(self) -> Message:
-        if not (test := self._desk.template):
+        if not (test := self._runner.template):
             return {"test": None, "gases": []}
         library = load_library(test.library)
         return {
@@ -83,7 +83,7 @@ class Views:
         }
 
     def _cart(self, query: Query) -> bytes:
-        desk, link, field = self._desk, self._desk.link, self._desk.field
+        runner, link, field = self._runner, self._runner.link, self._runner.field
         is_recent = time.monotonic() - link.refused_s < _REFUSAL_SHOWN_S
         status = link.status
         return render(
@@ -92,11 +92,11 @@ class Views:
             link_problem=link.problem,
             address=link.address,
             refusal=link.refusal if is_recent else None,
-            problem=desk.problem,
-            troubles=list(field.troubles.standing.values()) if field and desk.is_busy else [],
-            is_busy=desk.is_busy,
-            is_ours=bool(field and desk.is_busy and status.get("job") == field.id),
-            needs_resume=bool(field and desk.is_busy and field.needs_resume),
+            problem=runner.problem,
+            outages=list(field.outages.ongoing.values()) if field and runner.is_busy else [],
+            is_busy=runner.is_busy,
+            is_ours=bool(field and runner.is_busy and status.get("job") == field.id),
+            needs_resume=bool(field and runner.is_busy and field.needs_resume),
             is_unattended=getattr(PROGRAMS.get(status.get("program", "")), "unattended", False),
             practice=self._practice,
             speeds=SPEEDS,
@@ -104,28 +104,28 @@ class Views:
         )
 
     def _job(self, query: Query) -> bytes:
-        with self._desk.reading() as job:
+        with self._runner.reading() as job:
             if not job or not job.test:
                 return render("job", job=None)
             now_s, scans = self._now_s(job), trends.stack_scans(job)
             checks, runs = job.checks(), job.runs()
-            troubles = [one for one in checks if one.message and one.counts][-_MAX_ROWS:]
+            failures = [one for one in checks if one.message and one.counts][-_MAX_ROWS:]
             return render(
                 "job",
                 job=job,
-                is_over=not self._desk.is_busy,
-                files={name: OFFERED[name] for name in self._desk.jobs.files(job.folder)},
+                is_over=not self._runner.is_busy,
+                files={name: OFFERED[name] for name in self._runner.jobs.files(job.folder)},
                 trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
                 age=self._age(job, scans[-1]) if scans else None,
-                troubles=troubles,
+                failures=failures,
                 checks=checks,
                 runs=runs,
                 deviations=remarks.deviations(job),
-                most_rows=_MAX_ROWS,
+                max_rows=_MAX_ROWS,
             )
 
     def _spectrum(self, query: Query) -> bytes:
-        with self._desk.reading() as job:
+        with self._runner.reading() as job:
             scan = job and latest_scan(job)
         if not job or not scan:
             return render("spectrum", scan=None)
@@ -137,8 +137,8 @@ class Views:
         return render("spectrum", scan=scan, picture=picture, problem=problem, age=age)
 
     def _jobs(self, query: Query) -> bytes:
-        desk, jobs = self._desk, self._desk.jobs
-        in_hand = desk.field.folder if desk.field and desk.is_busy else None
+        runner, jobs = self._runner, self._runner.jobs
+        in_hand = runner.field.folder if runner.field and runner.is_busy else None
         listings = jobs.listed(but=in_hand)
         files = {one.name: jobs.files(jobs.root / one.name) for one in listings}
         return render(
@@ -154,7 +154,7 @@ class Views:
     def _age(self, job: Job, scan: Scan) -> Age:
         """A spectrum is old once two more should have come."""
         assert job.test
-        if job.outcome or not self._desk.is_busy or self._desk.link.status.get("job") != job.id:
+        if job.outcome or not self._runner.is_busy or self._runner.link.status.get("job") != job.id:
             return Age("the test is not running", is_old=True)
         age_s = self._now_s(job) - scan.end_s
         interval_s = (job.test.cem if job.program == "cem" else job.test.runs).interval_s
@@ -162,7 +162,7 @@ class Views:
 
     def _now_s(self, job: Job) -> float:
         """On the job's clock, which stops when the job ends."""
-        status = self._desk.link.status
+        status = self._runner.link.status
         is_live = status and not job.outcome
         now_s = job.clock.peek_s(status["boot"], status["t_ms"]) if is_live else None
         return max(now_s or 0, job.clock.latest_s)

@@ -75,8 +75,8 @@ def follow(times: Array, stamps: Array, offset_s: float, within_s: float) -> Ali
             file = int(np.searchsorted(stamps, times[scan] + local_s - within_s))
             if file < len(stamps) and (miss_s := stamps[file] - times[scan] - local_s) <= within_s:
                 scan_of.setdefault(file, scan)
-                most_s = DRIFT * abs(times[scan] - last_s)
-                local_s, last_s = local_s + min(max(miss_s, -most_s), most_s), times[scan]
+                max_drift_s = DRIFT * abs(times[scan] - last_s)
+                local_s, last_s = local_s + min(max(miss_s, -max_drift_s), max_drift_s), times[scan]
     return Alignment(offset_s, {scan: file for file, scan in scan_of.items()})
 
 

@@ -11,8 +11,8 @@ from host.errors import InputError
 from host.job.history import Job
 from host.matching.alignment import Alignment, alignments, follow, has_jump, offsets_along, rival_of
 from host.matching.gas_changes import fit_offsets, follow_contents
-from host.matching.saved import (
-    Saved,
+from host.matching.saved_files import (
+    SavedFile,
     choose_stamp,
     companions,
     main_form,
@@ -29,15 +29,19 @@ _GIVE_OFFSET = "Give --clock-offset, or a folder with this test's files alone"
 
 @dataclass
 class Joined:
-    files: dict[int, Saved] = field(default_factory=dict)  # By scan.
-    companions: dict[int, list[Saved]] = field(default_factory=dict)
+    files: dict[int, SavedFile] = field(default_factory=dict)  # By scan.
+    companions: dict[int, list[SavedFile]] = field(default_factory=dict)
     missing: dict[int, str] = field(default_factory=dict)  # Why, by scan.
-    strays: list[Saved] = field(default_factory=list)
+    strays: list[SavedFile] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
 
 
 def join(
-    job: Job, analyzer: int, files: list[Saved], folder: Path, clock_offsets_s: Sequence[float] = ()
+    job: Job,
+    analyzer: int,
+    files: list[SavedFile],
+    folder: Path,
+    clock_offsets_s: Sequence[float] = (),
 ) -> Joined:
     """`clock_offsets_s` has one offset for the job, or one for each boot of the cart."""
     by_boot: dict[str, list[Slot]] = {}
@@ -59,7 +63,7 @@ def join(
 
 
 class _Joiner:
-    def __init__(self, job: Job, analyzer: int, files: list[Saved], folder: Path) -> None:
+    def __init__(self, job: Job, analyzer: int, files: list[SavedFile], folder: Path) -> None:
         form = main_form(files)
         if not form:
             remedy = "Name the folder that holds the spectrometer's files themselves"
@@ -121,7 +125,7 @@ class _Joiner:
                 f"kept, and {len(self._all) - kept} from other times, which are not"
             )
 
-    def _files_left_for(self, slots: list[Slot], given_s: float | None) -> list[Saved]:
+    def _files_left_for(self, slots: list[Slot], given_s: float | None) -> list[SavedFile]:
         placed = [(scan, self._stamp(file)) for scan, file in self.joined.files.items()]
         after_s = max((at for scan, at in placed if scan < slots[0].scan.number), default=-np.inf)
         before_s = min((at for scan, at in placed if scan > slots[0].scan.number), default=np.inf)
@@ -150,7 +154,7 @@ class _Joiner:
             raise self._ambiguous(best.offset_s, rival.offset_s)
         return best
 
-    def _by_gas(self, slots: list[Slot], files: list[Saved], stamps: Array) -> float:
+    def _by_gas(self, slots: list[Slot], files: list[SavedFile], stamps: Array) -> float:
         contents = follow_contents(self._job, slots[0].boot, self._analyzer)
         outlines = np.array([file.outline for file in files])
         fits = fit_offsets(contents, stamps, outlines, self._scan_s)
@@ -164,9 +168,9 @@ class _Joiner:
         return fits[0].offset_s
 
     def _assign(
-        self, slots: list[Slot], files: list[Saved], stamps: Array, offsets_s: Array
+        self, slots: list[Slot], files: list[SavedFile], stamps: Array, offsets_s: Array
     ) -> int:
-        taken: set[Saved] = set()
+        taken: set[SavedFile] = set()
         for slot, offset_s in zip(slots, offsets_s, strict=True):
             middle_s = slot.middle_s + offset_s
             first = bisect_left(stamps, middle_s - slot.within_s)

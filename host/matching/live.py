@@ -12,25 +12,31 @@ import numpy as np
 
 from device.settings import Setup
 from host.matching.alignment import alignments, nearest, rival_of
-from host.matching.saved import Saved, Stamp, choose_stamp, main_form, stamp_after_middle_s
+from host.matching.saved_files import (
+    SavedFile,
+    Stamp,
+    choose_stamp,
+    main_form,
+    stamp_after_middle_s,
+)
 from host.matching.slots import Slot, files_for, too_many
 
 _REMEMBERED = 9
 _PAIRS_TO_MOVE = 2  # Of scans in a row at a new offset, before a clock is taken to have been set.
 
 
-class Matcher:
+class LiveMatcher:
     """`clock_offset_s` is how far the spectrometer's clock is ahead of the job's, if known."""
 
     def __init__(self, clock_offset_s: float | None) -> None:
-        self.unmatched: list[Saved] = []
-        self.pairs: deque[tuple[Slot, Saved]] = deque(maxlen=_REMEMBERED)
+        self.unmatched: list[SavedFile] = []
+        self.pairs: deque[tuple[Slot, SavedFile]] = deque(maxlen=_REMEMBERED)
         self.doubts: dict[int, str] = {}  # By scan: why no file could be chosen.
         self._clock_offset_s = clock_offset_s
-        self._seen: deque[Saved] = deque(maxlen=_REMEMBERED)
+        self._seen: deque[SavedFile] = deque(maxlen=_REMEMBERED)
         self._lost: deque[Slot] = deque(maxlen=_REMEMBERED)  # Given up on since the last pair.
 
-    def add(self, file: Saved) -> None:
+    def add(self, file: SavedFile) -> None:
         self.unmatched.append(file)
         if file.form and file.seen_s is not None:
             self._seen.append(file)
@@ -42,7 +48,7 @@ class Matcher:
 
     def match(
         self, slots: list[Slot], setup: Setup, may_begin: bool
-    ) -> Iterator[tuple[Slot, Saved]]:
+    ) -> Iterator[tuple[Slot, SavedFile]]:
         """`slots` are of one boot. An offset is first chosen only if `may_begin`."""
         possible = (file for file in self.unmatched if _may_be(file, slots[0]))
         form = self.pairs[-1][1].form if self.pairs else main_form(possible)
@@ -58,7 +64,7 @@ class Matcher:
             return
         files.sort(key=stamp)
         stamps = np.array([stamp(file) for file in files])
-        taken: set[Saved] = set()
+        taken: set[SavedFile] = set()
         for slot in slots:
             first, last = np.searchsorted(
                 stamps, slot.middle_s + offset_s + np.array([-1.01, 1.01]) * slot.within_s
@@ -82,7 +88,12 @@ class Matcher:
         return median(offsets_s) if offsets_s else None
 
     def _triggered_offset_s(
-        self, slots: list[Slot], files: list[Saved], stamp: Stamp, scan_s: float, may_begin: bool
+        self,
+        slots: list[Slot],
+        files: list[SavedFile],
+        stamp: Stamp,
+        scan_s: float,
+        may_begin: bool,
     ) -> float | None:
         known_s = self._paired_offset_s(slots[0].boot, stamp)
         if not may_begin or (known_s is not None and _any_fits(slots, files, stamp, known_s)):
@@ -101,7 +112,7 @@ class Matcher:
         return found_s
 
     def _by_pattern(
-        self, slots: list[Slot], files: list[Saved], stamp: Stamp, scan_s: float, least: int
+        self, slots: list[Slot], files: list[SavedFile], stamp: Stamp, scan_s: float, least: int
     ) -> float | None:
         if len(slots) < least:
             return None
@@ -127,7 +138,7 @@ class Matcher:
         return ranked[0].offset_s
 
     def _free_running_offset_s(
-        self, slots: list[Slot], files: list[Saved], stamp: Stamp, scan_s: float
+        self, slots: list[Slot], files: list[SavedFile], stamp: Stamp, scan_s: float
     ) -> float | None:
         """The files come evenly whatever the cart does, so only their arrival can place them."""
         if self._clock_offset_s is not None:
@@ -140,7 +151,7 @@ class Matcher:
         return median(leads_s) if leads_s else None
 
 
-def _any_fits(slots: list[Slot], files: list[Saved], stamp: Stamp, offset_s: float) -> bool:
+def _any_fits(slots: list[Slot], files: list[SavedFile], stamp: Stamp, offset_s: float) -> bool:
     files = sorted(files, key=stamp)
     wanted = np.array([slot.middle_s for slot in slots]) + offset_s
     closest = [files[index] for index in nearest(np.array([stamp(one) for one in files]), wanted)]
@@ -150,7 +161,7 @@ def _any_fits(slots: list[Slot], files: list[Saved], stamp: Stamp, offset_s: flo
     )
 
 
-def _may_be(file: Saved, slot: Slot) -> bool:
+def _may_be(file: SavedFile, slot: Slot) -> bool:
     """A file cannot be seen before its scan."""
     earliest_s = slot.middle_s - (slot.within_s if slot.is_window else 0)
     return file.seen_s is None or file.seen_s >= earliest_s

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from host.job.history import Job
 from host.job.model import Scan
 from host.matching.alignment import JITTER_S
-from host.matching.saved import Saved, Stamp
+from host.matching.saved_files import SavedFile, Stamp
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,12 @@ def slot_of(scan: Scan, job: Job) -> Slot | None:
     return None
 
 
-def files_for(slot: Slot, files: Sequence[Saved], stamp: Stamp, offset_s: float) -> list[Saved]:
+def files_for(
+    slot: Slot, files: Sequence[SavedFile], stamp: Stamp, offset_s: float
+) -> list[SavedFile]:
     """The slot's file; or none; or several, if they differ and nothing tells them apart."""
 
-    def miss_s(file: Saved) -> float:
+    def miss_s(file: SavedFile) -> float:
         return abs(stamp(file) - offset_s - slot.middle_s)
 
     # Of copies, the original is taken to be the one with the shortest name.
@@ -52,5 +54,5 @@ def files_for(slot: Slot, files: Sequence[Saved], stamp: Stamp, offset_s: float)
     return [file for file in ranked if miss_s(file) <= miss_s(ranked[0]) + JITTER_S / 2]
 
 
-def too_many(files: Sequence[Saved]) -> str:
+def too_many(files: Sequence[SavedFile]) -> str:
     return " and ".join(sorted(file.path.name for file in files)[:3]) + " fit it equally well"

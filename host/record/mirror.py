@@ -11,7 +11,7 @@ from host.record.copier import Copier
 from host.record.disk import explaining_failure
 from host.record.journal import read_head
 
-PATIENCE_S = 0.25  # The longest that a running job waits for its second copy.
+MAX_WAIT_S = 0.25  # The longest that a running job waits for its second copy.
 STALL_S = 20.0  # A finished job waits as long as the copy keeps moving, or this long if not.
 
 
@@ -57,7 +57,7 @@ class Mirror:
             if not self._busy:
                 self._busy = True
                 threading.Thread(target=self._work, name="mirror", daemon=True).start()
-                self._state.wait_for(lambda: not self._busy, PATIENCE_S)
+                self._state.wait_for(lambda: not self._busy, MAX_WAIT_S)
 
     def _work(self) -> None:
         while True:

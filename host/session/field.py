@@ -15,16 +15,16 @@ from host.errors import InputError
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.report.derive import write_derived
-from host.session.admission import address_of, admit, need_free, need_same_kind, spectra_folders
-from host.session.intake import Intake, Patience
+from host.session.clock_sync import ClockSync, cart_time_s
+from host.session.intake import Intake, Timeouts
+from host.session.outages import FOLDER, LINK, MIRROR, Outages
+from host.session.preconditions import address_of, admit, need_free, need_same_kind, spectra_folders
 from host.session.session import Session
-from host.session.timekeeping import Timekeeper, cart_time_s
-from host.session.troubles import FOLDER, LINK, MIRROR, Troubles
-from host.station.station import secret_in
+from host.station.station import load_secret
 
 _TURN_S = 0.05
 _START_AGAIN_S = 5.0
-_SIMULATED = Patience(settle_s=0.1)  # Its files appear whole.
+_SIMULATED = Timeouts(settle_s=0.1)  # Its files appear whole.
 _RECENT_SCANS = 10  # Word of an older scan would only mislead the cart.
 
 
@@ -40,7 +40,7 @@ class FieldTest:
         test: TestFile,
         folder: Path,
         on_event: Callable[[Message], None] = lambda event: None,
-        patience: Patience | None = None,
+        timeouts: Timeouts | None = None,
     ) -> None:
         self.test, earlier = admit(test, folder)
         self.folder = folder
@@ -48,22 +48,22 @@ class FieldTest:
         self.id = (earlier and earlier.id) or secrets.token_hex(8)
         self.status: Message = {}  # The cart's latest. It is stale while there is a `link_problem`.
         self._on_event = on_event
-        self._patience = patience
+        self._timeouts = timeouts
         self._earlier = earlier
         self._client = Client(
             (test.cart.host, test.cart.port),
-            secret_in(test.cart.secret_file or default_secret_file()),
+            load_secret(test.cart.secret_file or default_secret_file()),
             self.id,
             earlier.last_seq if earlier else {},
         )
         self._session: Session | None = None
-        self._timekeeper: Timekeeper  # It comes with the session.
+        self._clock_sync: ClockSync  # It comes with the session.
         self._intakes: list[Intake] = []
         self._may_start = True
         self._leaving = False
         self._last_answer: list[Message] = []
         self._owed: list[Message] = []
-        self.troubles = Troubles()
+        self.outages = Outages()
         self._status_s = self._started_s = -math.inf
 
     @property
@@ -120,7 +120,7 @@ class FieldTest:
         return job
 
     def _work(self) -> None:
-        deadline_s = time.monotonic() + (self._patience or Patience()).cart_s
+        deadline_s = time.monotonic() + (self._timeouts or Timeouts()).cart_s
         while not self._leaving and not self._is_over:
             messages = self._client.take(_TURN_S)
             with self.lock:
@@ -159,10 +159,10 @@ class FieldTest:
             self._session = session = Session.create(self.folder, self.test, simulated)
         if not session.job.id:
             session.record({"type": "named", "job": self.id})
-        self._timekeeper = Timekeeper(session)
-        patience = self._patience or (_SIMULATED if simulated else Patience())
+        self._clock_sync = ClockSync(session)
+        timeouts = self._timeouts or (_SIMULATED if simulated else Timeouts())
         self._intakes = [
-            Intake(session, analyzer, folder, self.test.spectrometer, patience)
+            Intake(session, analyzer, folder, self.test.spectrometer, timeouts)
             for analyzer, folder in spectra_folders(self.test).items()
         ]
 
@@ -174,7 +174,7 @@ class FieldTest:
         if kind == "status":
             self.status, self._status_s = message["status"], message["received_s"]
         elif kind == "clock":
-            self._timekeeper.take_carts_clock(message)
+            self._clock_sync.take_carts_clock(message)
         elif kind == "events":
             self._session.take_events(message["events"])
             for event in message["events"]:
@@ -193,7 +193,7 @@ class FieldTest:
             self._open(status["simulated"])
         assert self._session
         need_same_kind(self.test, self._session.job, status)
-        self._timekeeper.anchor(status, received_s)
+        self._clock_sync.anchor(status, received_s)
         self._status_s = -math.inf  # The next status says that we have caught up.
         self._owed = self._last_answer  # It may have been lost with the link.
 
@@ -206,8 +206,8 @@ class FieldTest:
         if is_level:
             self._advise(session)
             self._start_if_due(session)
-            self._timekeeper.anchor_if_jumped(self.status, self._status_s)
-        self._report_troubles(session)
+            self._clock_sync.anchor_if_jumped(self.status, self._status_s)
+        self._report_outages(session)
 
     def _advise(self, session: Session) -> None:
         if not self.is_running:  # Our answers would mislead any other job.
@@ -229,14 +229,14 @@ class FieldTest:
                 self._started_s = time.monotonic()
                 self._client.send(session.start_command())
 
-    def _report_troubles(self, session: Session) -> None:
+    def _report_outages(self, session: Session) -> None:
         now = {
             MIRROR: session.writer.mirror_problem,
             LINK: self.link_problem if self.status else "",
             FOLDER: " ".join(intake.problem for intake in self._intakes).strip(),
         }
-        for trouble, why in now.items():
-            if text := self.troubles.news(trouble, why):
+        for outage, why in now.items():
+            if text := self.outages.news(outage, why):
                 session.record({"type": "notice", "text": text})
                 self._tell(text)
 

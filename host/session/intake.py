@@ -13,8 +13,8 @@ from host.formats.reader import is_whole
 from host.inputs.files import read_bytes
 from host.inputs.watch import FolderWatcher
 from host.job.testfile import Spectrometer
-from host.matching.live import Matcher
-from host.matching.saved import Saved, companions, files_in
+from host.matching.live import LiveMatcher
+from host.matching.saved_files import SavedFile, companions, files_in
 from host.matching.slots import Slot, slot_of
 from host.record.journal import read_journal
 from host.session.session import Session
@@ -25,7 +25,7 @@ _MAX_IN_MEMORY = 200  # Further files, as when the link is long down, are left i
 
 
 @dataclass(frozen=True)
-class Patience:
+class Timeouts:
     settle_s: float = 1.0  # A file is finished once it has stood still this long.
     missing_s: float = 45.0  # A scan whose file takes longer has none.
     cart_s: float = 10.0  # How long a cart is sought before the test is given up unstarted.
@@ -40,17 +40,17 @@ class Intake:
         analyzer: int,
         folder: Path,
         settings: Spectrometer,
-        patience: Patience,
+        timeouts: Timeouts,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._session = session
         self._analyzer = analyzer
-        self._patience = patience
+        self._timeouts = timeouts
         self._clock = clock
-        self._matcher = Matcher(settings.clock_offset_s)
+        self._matcher = LiveMatcher(settings.clock_offset_s)
         self._watcher = FolderWatcher(
             folder,
-            patience.settle_s,
+            timeouts.settle_s,
             patterns=[settings.pattern],
             skip_existing=True,
             is_whole=is_whole,
@@ -71,11 +71,11 @@ class Intake:
 
         `is_level` says that the job has all the cart's events so far.
         """
-        began_s, settle_s = self._clock(), self._patience.settle_s
+        began_s, settle_s = self._clock(), self._timeouts.settle_s
         is_prompt = began_s - self._polled_s < 2 * settle_s and not self._watcher.problems
         self._polled_s = began_s
         for arrival in self._watcher.poll():
-            file = Saved.describe(arrival.path, arrival.data, arrival.mtime_ns)
+            file = SavedFile.describe(arrival.path, arrival.data, arrival.mtime_ns)
             file.data = arrival.data
             file.seen_s = now_s - settle_s if now_s and is_prompt else None
             self._receive(file, arrival.supersedes)
@@ -97,7 +97,7 @@ class Intake:
             if event["type"] != "file" or event.get("analyzer") != self._analyzer:
                 continue
             if "saved" in event:
-                file = Saved.from_journal(event)
+                file = SavedFile.from_journal(event)
                 known.add((file.path.name, file.mtime_ns))
                 self._held.setdefault(file.path.name, set()).add(file.sha256)
                 if "scan" in event and (slot := slot_of(job.scans[event["scan"]], job)):
@@ -115,11 +115,11 @@ class Intake:
             with suppress(InputError):
                 if (path.name, mtime_ns) not in known:
                     data = read_bytes(path)
-                    file = Saved.describe(path, data, mtime_ns)
+                    file = SavedFile.describe(path, data, mtime_ns)
                     file.form = file.form if is_whole(data) else ""  # The rest of it will follow.
                     self._receive(file, supersedes=False)
 
-    def _receive(self, file: Saved, supersedes: bool) -> None:
+    def _receive(self, file: SavedFile, supersedes: bool) -> None:
         matcher, versions = self._matcher, self._held.setdefault(file.path.name, set())
         if file.sha256 in versions:
             return
@@ -146,8 +146,8 @@ class Intake:
                     self._session.take_missing(scan.number, "it was too short to hold a scan")
         return slots
 
-    def _match(self, slots: list[Slot]) -> dict[int, Saved]:
-        session, settle_s, matched = self._session, self._patience.settle_s, {}
+    def _match(self, slots: list[Slot]) -> dict[int, SavedFile]:
+        session, settle_s, matched = self._session, self._timeouts.settle_s, {}
         for _, group in groupby(slots, lambda slot: slot.boot):
             of_boot = list(group)
             # A rival file, or a better form of the same scan, may be a moment behind.
@@ -164,15 +164,15 @@ class Intake:
     def _give_up(self, slots: list[Slot], now_s: float) -> None:
         setup = self._session.job.setup
         # One that runs free may have to save another file before its clock can be placed.
-        patience_s = self._patience.missing_s + (0 if setup.trigger_out else setup.scan_period_s)
+        timeout_s = self._timeouts.missing_s + (0 if setup.trigger_out else setup.scan_period_s)
         for slot in slots:
             number = slot.scan.number
             if "." in self._watcher.problems:  # The files are probably there, and we cannot see.
                 self._waiting_since_s[number] = now_s
-            elif now_s - self._waiting_since_s[number] >= patience_s:
+            elif now_s - self._waiting_since_s[number] >= timeout_s:
                 self._session.take_missing(number, self._matcher.give_up(slot))
 
-    def _keep_companions(self, mains: dict[int, Saved]) -> None:
+    def _keep_companions(self, mains: dict[int, SavedFile]) -> None:
         matcher = self._matcher
         tied = companions(matcher.unmatched, mains, self._session.job.setup.scan_s)
         for file, scan in tied.items():
@@ -187,12 +187,12 @@ class Intake:
         ):
             self._store(matcher.unmatched.pop(0), "spectra/unmatched")
 
-    def _store(self, file: Saved, folder: str, **fields: object) -> None:
+    def _store(self, file: SavedFile, folder: str, **fields: object) -> None:
         if (data := self._bytes_of(file)) is not None:
             about = file.for_journal(self._analyzer)
             self._session.keep(f"{folder}/{file.path.name}", data, **about, **fields)
 
-    def _bytes_of(self, file: Saved) -> bytes | None:
+    def _bytes_of(self, file: SavedFile) -> bytes | None:
         try:
             return file.read()
         except InputError as error:

@@ -10,7 +10,7 @@ from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
 from host.matching.joining import Joined, join
-from host.matching.saved import Saved, read_folder
+from host.matching.saved_files import SavedFile, read_folder
 from host.record.journal import OWN_TYPES, closing_hash, event_in, read_journal
 from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
@@ -177,6 +177,6 @@ class _Replay:
                 number, joined.missing.get(number, "no file was found for it")
             )
 
-    def _keep(self, file: Saved, folder: str, **fields: object) -> None:
+    def _keep(self, file: SavedFile, folder: str, **fields: object) -> None:
         if file.sha256 not in self._held:
             self._session.keep(f"{folder}/{file.path.name}", file.read(), **fields)

@@ -17,8 +17,8 @@ from host.inputs.numbers import rounded
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.session.session import Session
+from host.simulation.dry_run import fitted_for
 from host.simulation.optics import Optics
-from host.simulation.rehearsal import fitted_for
 from host.simulation.scenario import Scenario, make_scenario
 from host.simulation.spectrometer import SimulatedSpectrometer
 
@@ -31,7 +31,7 @@ _FLOW_TABLE = "run,flow_dscfm,o2_percent\n1,24800,4.4\n2,25300,4.6\n3,25100,4.5\
 
 
 @dataclass
-class Stage:
+class SimulatedSite:
     """A simulated site: the crew's test file, their cart, and the truth behind both."""
 
     test: TestFile
@@ -109,20 +109,20 @@ def _test(program: str, scenario: Scenario, workdir: Path) -> TestFile:
     )
 
 
-def make_stage(
+def make_site(
     program: str,
     library: Path | None,
     seed: int,
     workdir: Path,
     saves: Literal["absorbance", "interferogram"] = "absorbance",
-) -> Stage:
+) -> SimulatedSite:
     """With no library, a synthetic one is written under `workdir`."""
     scenario = make_scenario(library, workdir, seed)
     test = _test(program, scenario, workdir)
-    chance = random.Random(f"cylinders {seed}")
+    generator = random.Random(f"cylinders {seed}")
     true_ppm = {
         cylinder.id: {
-            gas: ppm * (1 + _CYLINDER_ERROR * chance.uniform(-1, 1))
+            gas: ppm * (1 + _CYLINDER_ERROR * generator.uniform(-1, 1))
             for gas, ppm in cylinder.ppm.items()
         }
         for cylinder in test.cylinders
@@ -137,19 +137,21 @@ def make_stage(
         unknown_ppm={scenario.unknown_gas: scenario.unknown_ppm},
     )
     setup = fitted_for(program, {"cell_c": scenario.cell_c, "line_c": scenario.cell_c})
-    return Stage(test, setup, rig, scenario, SimulatedSpectrometer(scenario.gases, seed, saves))
+    return SimulatedSite(
+        test, setup, rig, scenario, SimulatedSpectrometer(scenario.gases, seed, saves)
+    )
 
 
 class Demo:
     """The host sees only the cart's events and the spectrometer's files."""
 
     def __init__(
-        self, stage: Stage, folder: Path, faults: Iterable[Fault] = (), seed: int = 0
+        self, site: SimulatedSite, folder: Path, faults: Iterable[Fault] = (), seed: int = 0
     ) -> None:
-        self.stage = stage
-        self.cart = SimulatedCart(stage.setup, stage.rig, faults, seed)
+        self.site = site
+        self.cart = SimulatedCart(site.setup, site.rig, faults, seed)
         self.cart.linked = True
-        self.session = Session.create(folder, stage.test, simulated=True)
+        self.session = Session.create(folder, site.test, simulated=True)
         self._began = datetime.now().astimezone().replace(microsecond=0)
         self._exposures: list[Exposure] = []
         self.session.take_clock(BOOT, 0, self._began)
@@ -190,7 +192,7 @@ class Demo:
             )
             if exposure := next(within, None):
                 time = self._began + timedelta(seconds=exposure.start_s)
-                self.session.take_spectrum(scan.number, *self.stage.file_of(exposure, time))
+                self.session.take_spectrum(scan.number, *self.site.file_of(exposure, time))
             else:
                 self.session.take_missing(scan.number, "the spectrometer saved no file")
         del self._exposures[:-8]
@@ -201,7 +203,7 @@ class Demo:
         runs = []
         for run in (run for run in job.runs() if not run.set_aside):
             mean = plant.mixture(plant.stack.mean_ppm(run.start_s + offset_s, run.end_s + offset_s))
-            held = {gas: mean[gas] for gas in self.stage.rig.stack_ppm}
+            held = {gas: mean[gas] for gas in self.site.rig.stack_ppm}
             runs.append({"name": run.name, "mean_ppm": held})
         truth = json.dumps({"format": 1, "runs": runs}, indent=1)
         self.session.writer.store("truth.json", truth.encode("ascii") + b"\n")

@@ -34,7 +34,7 @@ class Rotor:
         return self.distorted(self.b * j * (j + 1) + ((self.a or self.b) - self.b) * k**2)
 
 
-class Band(Protocol):
+class VibrationalBand(Protocol):
     @property
     def strength_cm(self) -> float:
         """The integral of the cross-section, in cm per molecule."""
@@ -43,7 +43,7 @@ class Band(Protocol):
         """Lines weighted by the lower level's population and the rotational line strength."""
 
 
-def band_lines(band: Band, temperature_k: float) -> Lines:
+def band_lines(band: VibrationalBand, temperature_k: float) -> Lines:
     """Wavenumbers, and strengths in cm per molecule that add up to the band's."""
     kt_cm1 = BOLTZMANN_CM1_PER_K * temperature_k
     pieces = list(band.transitions(kt_cm1))

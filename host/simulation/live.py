@@ -22,7 +22,7 @@ from hal.sim.scanner import Exposure
 from host.errors import InputError
 from host.inputs.output import replacing
 from host.job.testfile import CartAddress, Spectrometer, TestFile
-from host.simulation.demo import Stage, make_stage
+from host.simulation.demo import SimulatedSite, make_site
 from host.station.recorder import MAX_UNWRITTEN
 from host.station.station import Station, open_station
 
@@ -55,13 +55,13 @@ class LiveCart:
         self.test_file = folder / "test.toml"
         self.folder = folder = folder.resolve()
         self.speed = speed
-        self.stage: Stage = make_stage(program, library, seed, folder)
+        self.site: SimulatedSite = make_site(program, library, seed, folder)
         self._config = config = config or CartConfig()
         if "folder" not in config.record.model_fields_set:
             record = config.record.model_copy(update={"folder": folder / "records"})
             self._config = config.model_copy(update={"record": record})
-        self._setup = config.setup() | self.stage.setup  # The site sets the heat, and extra parts.
-        self.backend = SimulatedBackend(Setup(self._setup), self.stage.rig, faults, seed)
+        self._setup = config.setup() | self.site.setup  # The site sets the heat, and extra parts.
+        self.backend = SimulatedBackend(Setup(self._setup), self.site.rig, faults, seed)
         first = (spectra or folder / "spectra").resolve()
         self.spectra = {
             one.analyzer: first if one.analyzer == 1 else first.with_name(first.name + "-2")
@@ -104,7 +104,7 @@ class LiveCart:
         spectrometer = Spectrometer(
             folder=self.spectra[1], folder_2=self.spectra.get(2), clock_offset_s=0
         )
-        return self.stage.test.model_copy(update={"cart": cart, "spectrometer": spectrometer})
+        return self.site.test.model_copy(update={"cart": cart, "spectrometer": spectrometer})
 
     @contextmanager
     def opened(self, panel_test: TestFile | None = None) -> Iterator[Station]:
@@ -112,7 +112,7 @@ class LiveCart:
         with open_station(
             self.backend,
             self._config,
-            panel_test or self.stage.test,
+            panel_test or self.site.test,
             simulated_setup=self._setup,
             wall_clock=self._wall,
         ) as self._station:
@@ -178,7 +178,7 @@ class LiveCart:
 
     def _save(self, exposure: Exposure) -> None:
         began = self._began + timedelta(seconds=exposure.start_s)
-        _, data = self.stage.file_of(exposure, began)
+        _, data = self.site.file_of(exposure, began)
         name = f"synthetic-{began:%Y%m%d-%H%M%S}.spc"
         with replacing(self.spectra[exposure.analyzer] / name) as path:
             path.write_bytes(data)

@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 
 from host.errors import InputError
 from host.quant.library import Library
-from host.simulation.optics import APODIZATION, Axis
+from host.simulation.optics import APODIZATION, WavenumberAxis
 from host.spectra.resample import LN_10, resample
 from host.spectra.spectrum import Array, Conditions
 
@@ -36,7 +36,7 @@ class MeasuredGases:
                 "its spectra have too few wavenumbers in common to simulate a spectrometer",
                 "Use references that all cover the instrument's whole range",
             )
-        self.axis = Axis.within(max(low, step_cm1), high, step_cm1)
+        self.axis = WavenumberAxis.within(max(low, step_cm1), high, step_cm1)
         stated = [spectrum.acquisition for spectrum in spectra]
         self.resolution_cm1 = mode(one.resolution_cm1 for one in stated) or round(2 * step_cm1, 3)
         self.apodization = mode(one.apodization for one in stated) or APODIZATION

@@ -7,13 +7,20 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
-from host.simulation.lines import AsymmetricTop, Band, Linear, Rotor, SphericalTop, SymmetricTop
+from host.simulation.lines import (
+    AsymmetricTop,
+    Linear,
+    Rotor,
+    SphericalTop,
+    SymmetricTop,
+    VibrationalBand,
+)
 
 
 @dataclass(frozen=True)
 class Molecule:
     half_width_cm1: float  # Of a line, at one atmosphere.
-    bands: tuple[Band, ...]
+    bands: tuple[VibrationalBand, ...]
 
 
 _water = partial(AsymmetricTop, spin_weight=lambda ka_odd, kc_odd: 3 if ka_odd != kc_odd else 1)

@@ -36,7 +36,7 @@ class Optics:
 
 
 @dataclass(frozen=True)
-class Axis:
+class WavenumberAxis:
     """The wavenumbers `step_cm1` × `first` and up: a stretch of a Fourier transform's output."""
 
     step_cm1: float
@@ -44,7 +44,7 @@ class Axis:
     points: int
 
     @classmethod
-    def within(cls, low_cm1: float, high_cm1: float, step_cm1: float) -> "Axis":
+    def within(cls, low_cm1: float, high_cm1: float, step_cm1: float) -> "WavenumberAxis":
         first = int(np.ceil(low_cm1 / step_cm1))
         return cls(step_cm1, first, int(high_cm1 / step_cm1) + 1 - first)
 
@@ -56,7 +56,7 @@ class Axis:
 class Interferometer:
     """Turns light into apodized, double-sided interferograms with the centre burst first."""
 
-    def __init__(self, axis: Axis) -> None:
+    def __init__(self, axis: WavenumberAxis) -> None:
         self._band = slice(axis.first, axis.first + axis.points)
         self.samples = 2 ** int(np.ceil(np.log2(2 * self._band.stop)))
         self.folding_cm1 = axis.step_cm1 * self.samples / 2

@@ -9,7 +9,7 @@ import numpy as np
 from host.inputs.numbers import rounded
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library
-from host.simulation.casting import Audition, Cast, cast_library
+from host.simulation.gas_selection import GasSelection, LibrarySurvey, select_gases
 from host.simulation.measured import INVENTED_GAS, INVENTED_PPM, MeasuredGases
 from host.simulation.optics import NOISE_ABSORBANCE, response, saved_absorbance
 from host.simulation.spectrometer import Gases
@@ -19,7 +19,7 @@ from host.spectra.spectrum import Conditions, Region
 STACK_SPREAD = 0.1  # Each stack level varies by up to this fraction with the seed.
 _PEAK_OVER_NOISE = 30  # Three times what the method asks.
 
-_SYNTHETIC_CAST = Cast(
+_SYNTHETIC_GASES = GasSelection(
     cts_gas="C2H4",
     cts_ppm=100.0,
     tracer="SF6",
@@ -31,7 +31,7 @@ _SYNTHETIC_UNKNOWN = ("CH2O", 60.0)
 
 
 @dataclass(frozen=True)
-class Scenario(Cast):
+class Scenario(GasSelection):
     library: Path
     gases: Gases
     path_m: float
@@ -47,26 +47,26 @@ def make_scenario(library: Path | None, workdir: Path, seed: int) -> Scenario:
     if library is None:
         gases = SyntheticGases()
         references = load_library(write_library(gases, workdir / "synthetic-library"))
-        cell, cast, unknown = REFERENCE_CELL, _SYNTHETIC_CAST, _SYNTHETIC_UNKNOWN
+        cell, selection, unknown = REFERENCE_CELL, _SYNTHETIC_GASES, _SYNTHETIC_UNKNOWN
     else:
         references = load_library(library)
         gases, cell = MeasuredGases(references), _typical_cell(references)
-        audition = Audition(gases, cell)
-        cast, unknown = cast_library(audition), (INVENTED_GAS, INVENTED_PPM)
-        native_ppm = {gas: cast.stack_ppm[gas] for gas in cast.analytes}
-        gases.invent_gas(audition.clearest_cm1(native_ppm), cell)
+        survey = LibrarySurvey(gases, cell)
+        selection, unknown = select_gases(survey), (INVENTED_GAS, INVENTED_PPM)
+        native_ppm = {gas: selection.stack_ppm[gas] for gas in selection.analytes}
+        gases.invent_gas(survey.clearest_cm1(native_ppm), cell)
     analyzer = Analyzer(references)
     detection_limit_ppm = {
-        gas: _required_limit_ppm(gases, cell, gas, cast.stack_ppm[gas], analyzer.regions(gas))
-        for gas in cast.analytes
+        gas: _required_limit_ppm(gases, cell, gas, selection.stack_ppm[gas], analyzer.regions(gas))
+        for gas in selection.analytes
     }
     rng = np.random.default_rng([seed % 2**64, 1])
     stack_ppm = {
         gas: ppm * (1 + rng.uniform(-STACK_SPREAD, STACK_SPREAD))
-        for gas, ppm in cast.stack_ppm.items()
+        for gas, ppm in selection.stack_ppm.items()
     }
     return Scenario(
-        **asdict(replace(cast, stack_ppm=stack_ppm)),
+        **asdict(replace(selection, stack_ppm=stack_ppm)),
         library=references.path,
         gases=gases,
         path_m=cell.path_m,

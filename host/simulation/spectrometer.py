@@ -9,7 +9,13 @@ import numpy as np
 
 from device.arithmetic import STANDARD_MMHG
 from host.formats.spc_writer import encode_spc
-from host.simulation.optics import APODIZATION, Axis, Interferometer, Optics, saved_absorbance
+from host.simulation.optics import (
+    APODIZATION,
+    Interferometer,
+    Optics,
+    WavenumberAxis,
+    saved_absorbance,
+)
 from host.spectra.spectrum import (
     Acquisition,
     Array,
@@ -26,7 +32,7 @@ MAX_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
 class Gases(Protocol):
     """What a mixture looks like through a perfect, noiseless instrument."""
 
-    axis: Axis
+    axis: WavenumberAxis
     resolution_cm1: float
     apodization: str
 
@@ -45,7 +51,7 @@ class SimulatedSpectrometer:
         self._saves = saves
         self._rng = np.random.default_rng(seed % 2**64)
         self._scale = 1 + self._rng.uniform(-MAX_STRETCH, MAX_STRETCH)
-        self._bench = bench = Interferometer(gases.axis)
+        self._interferometer = bench = Interferometer(gases.axis)
         long_average = Optics(path_m=0, noise_scale=0.5)
         self._power_on_beam = bench.single_beam(
             bench.measure(np.ones(gases.axis.points), long_average, self._rng)
@@ -62,7 +68,7 @@ class SimulatedSpectrometer:
         """An SPC file. Like a real one, it does not know the true path or contents."""
         conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / STANDARD_MMHG)
         present = {gas: level for gas, level in ppm.items() if level > 0}
-        gases, bench = self._gases, self._bench
+        gases, bench = self._gases, self._interferometer
         x = gases.axis.x * self._scale
         signal = bench.measure(gases.transmittance(present, conditions), optics, self._rng)
         about = Acquisition(time, gases.resolution_cm1, gases.apodization, SCANS, synthetic=True)

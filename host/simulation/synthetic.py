@@ -17,7 +17,7 @@ from host.inputs.output import write_csv
 from host.quant.library import COLUMNS
 from host.simulation.lines import band_lines
 from host.simulation.molecules import MOLECULES
-from host.simulation.optics import APODIZATION, NOISE_ABSORBANCE, Axis, saved_absorbance
+from host.simulation.optics import APODIZATION, NOISE_ABSORBANCE, WavenumberAxis, saved_absorbance
 from host.spectra.apodization import window
 from host.spectra.spectrum import Acquisition, Array, Conditions, Kind, Spectrum
 
@@ -35,7 +35,8 @@ LEVELS_PPM = {
 
 _STEP_CM1 = 0.25
 _FINE_PER_STEP = 8
-_GRID = Axis(_STEP_CM1, first=1700, points=2**14)  # Wider than is used: the transform wraps round.
+# Wider than is used: the transform wraps round.
+_GRID = WavenumberAxis(_STEP_CM1, first=1700, points=2**14)
 _WING_CM1 = 12.0  # Real wings fall off faster than Lorentz's.
 _REFERENCE_NOISE = 0.3  # References are averaged for longer than samples.
 # Molecules per cm² for each ppm·m·atm/K.
@@ -63,7 +64,7 @@ class SyntheticGases:
     """Lines keep the reference cell's widths and populations; the density follows the cell."""
 
     def __init__(self) -> None:
-        self.axis = Axis.within(600, 4400, _STEP_CM1)
+        self.axis = WavenumberAxis.within(600, 4400, _STEP_CM1)
         self.resolution_cm1 = 2 * _STEP_CM1
         self.apodization = APODIZATION
         self._window = window(APODIZATION, np.linspace(0, 1, _GRID.points // 2 + 1))

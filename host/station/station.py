@@ -61,7 +61,7 @@ def open_station(
         service = Service(backend, controller, record, wall_clock)
         secret_file = config.link.secret_file or default_secret_file()
         ensure_secret(secret_file)
-        secret = secret_in(secret_file)
+        secret = load_secret(secret_file)
         # Listening comes first: if a cart is running already, its record must be left alone.
         server = _listen(config, secret, service, record, simulated)
         if offer := folders.recover():
@@ -72,7 +72,7 @@ def open_station(
         backend.close()
 
 
-def secret_in(path: Path) -> bytes:
+def load_secret(path: Path) -> bytes:
     try:
         return read_secret(path)
     except PairingError as error:

@@ -12,16 +12,16 @@ from pathlib import Path
 
 from host.job.testfile import Cem
 from host.report.derive import write_derived
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 
 
 def monitor(hours: float) -> tuple[float, float]:
     """Seconds and peak MiB, in a process of its own."""
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as name:
-        stage = make_stage("cem", None, 0, Path(name))
-        stage.test = stage.test.model_copy(update={"cem": Cem(hours=hours)})
-        Demo(stage, Path(name, "job")).run()
+        site = make_site("cem", None, 0, Path(name))
+        site.test = site.test.model_copy(update={"cem": Cem(hours=hours)})
+        Demo(site, Path(name, "job")).run()
         verdict = write_derived(Path(name, "job")).verdict
     if verdict != "pass":
         raise SystemExit(f"{hours:g} h of cem ended with the verdict {verdict}")

@@ -15,11 +15,11 @@ from statistics import median
 
 from playwright.sync_api import Browser, Page
 
-from host.console.desk import Desk
 from host.console.practice import CLOCK_FILE, practice_cart
+from host.console.runner import JobRunner
 from host.console.server import open_console
 from host.job.testfile import Cem
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 from tools.browser.chromium import chromium
 
 HOURS = (2, 7 * 24)
@@ -39,9 +39,9 @@ MAX_FRAME_MS = """() => new Promise((done) => {
 def simulate(hours: float, jobs: Path) -> None:
     """An unfinished job, which the console can continue."""
     with tempfile.TemporaryDirectory() as workdir:
-        stage = make_stage("cem", None, 0, Path(workdir))
-        stage.test = stage.test.model_copy(update={"cem": Cem(hours=0)})
-        demo = Demo(stage, jobs / "cem")
+        site = make_site("cem", None, 0, Path(workdir))
+        site.test = site.test.model_copy(update={"cem": Cem(hours=0)})
+        demo = Demo(site, jobs / "cem")
     clock = demo.session.job.clock
     while clock.latest_s < 3600 * hours:
         demo.tick()
@@ -59,7 +59,7 @@ def milliseconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def measure_page(
-    page: Page, url: str, desk: Desk, is_gas_on: Callable[[], bool]
+    page: Page, url: str, runner: JobRunner, is_gas_on: Callable[[], bool]
 ) -> dict[str, float]:
     def list_jobs() -> None:
         page.goto(url + "#jobs")
@@ -78,7 +78,7 @@ def measure_page(
 
     figures = {"First list of jobs, ms": milliseconds(list_jobs)}
     figures["Continue the job, ms"] = milliseconds(take_up)
-    while desk.link.status.get("activity") != "Sampling":
+    while runner.link.status.get("activity") != "Sampling":
         if page.is_visible("[data-prompt]"):
             page.click("button[value=true]")
         page.wait_for_timeout(500)
@@ -105,7 +105,7 @@ def measure(browser: Browser, jobs: Path) -> dict[str, float]:
     ):
         page.set_default_timeout(300_000)
         return measure_page(
-            page, console.url, console.desk, lambda: "pump" in cart.backend.outputs.on
+            page, console.url, console.runner, lambda: "pump" in cart.backend.outputs.on
         )
 
 

@@ -17,7 +17,7 @@ from device.limits import FAIL, PASS, WARN, limits_for
 from device.signals import Message
 from hal.sim.faults import Fault
 from host.job.testfile import Cem, Runs
-from host.simulation.demo import Demo, Stage, make_stage
+from host.simulation.demo import Demo, SimulatedSite, make_site
 from tools.campaign.trials import TARGETS, Trial, trials
 from tools.campaign.truth import Truth
 
@@ -38,14 +38,14 @@ class Outcome:
         return (only_warns or self.verdict == FAIL) and any(id in self.objections for id in checks)
 
 
-def _stage(trial: Trial, folder: Path) -> Stage:
-    stage = make_stage(trial.program, None, trial.seed, folder)
+def _stage(trial: Trial, folder: Path) -> SimulatedSite:
+    site = make_site(trial.program, None, trial.seed, folder)
     short = {"runs": Runs(count=1, interval_s=180, screening_min=20), "cem": Cem(hours=1)}
     return replace(
-        stage,
-        test=stage.test.model_copy(update=short),
-        setup=stage.setup | dict.fromkeys(("cell_volume_l", "cell_2_volume_l"), trial.cell_l),
-        rig=replace(stage.rig, sample_lpm=trial.sample_lpm, sensor_noise=trial.sensor_noise),
+        site,
+        test=site.test.model_copy(update=short),
+        setup=site.setup | dict.fromkeys(("cell_volume_l", "cell_2_volume_l"), trial.cell_l),
+        rig=replace(site.rig, sample_lpm=trial.sample_lpm, sensor_noise=trial.sensor_noise),
         noise_scale=trial.spectral_noise,
     )
 

@@ -50,17 +50,17 @@ class Truth:
 
     def _worst_recovery(self) -> float:
         """Method 320 9.2.3. The line takes its share of the native gas as well as the spike."""
-        stage, kept = self._demo.stage, 1 - self._trial.size / 100
-        dilution = stage.test.spike.percent / 100
+        site, kept = self._demo.site, 1 - self._trial.size / 100
+        dilution = site.test.spike.percent / 100
         parts = [
-            (dilution * stage.rig.spike_ppm[gas], kept * (1 - dilution) * stage.rig.stack_ppm[gas])
-            for gas in stage.test.gases
+            (dilution * site.rig.spike_ppm[gas], kept * (1 - dilution) * site.rig.stack_ppm[gas])
+            for gas in site.test.gases
         ]
         return min((kept * added + native) / (added + native) for added, native in parts)
 
     def _soiling_in_regions(self) -> float:
         """Soiling doubles across the spectrum. This is its share in the highest analyte region."""
-        stage, analyzer = self._demo.stage, self._demo.session.spectra.analyzer
-        top_cm1 = max(high for gas in stage.test.gases for _, high in analyzer.regions(gas))
-        x = stage.scenario.gases.axis.x
+        site, analyzer = self._demo.site, self._demo.session.spectra.analyzer
+        top_cm1 = max(high for gas in site.test.gases for _, high in analyzer.regions(gas))
+        x = site.scenario.gases.axis.x
         return float(0.5 + 0.5 * (top_cm1 - x[0]) / (x[-1] - x[0]))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hal.sim.cart import SimulatedCart
 from host.job.history import Job
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 
 
 def record(cart: SimulatedCart) -> list[str]:
@@ -17,6 +17,6 @@ def record(cart: SimulatedCart) -> list[str]:
 
 def record_emissions_test(folder: Path) -> tuple[list[str], Job]:
     """A whole simulated test, with the answers of a host that analyses its synthetic spectra."""
-    demo = Demo(make_stage("emissions-test", None, 0, folder), folder / "job")
+    demo = Demo(make_site("emissions-test", None, 0, folder), folder / "job")
     lines = record(demo.cart)
     return lines, demo.run()

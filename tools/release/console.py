@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
 
-from tools.release.running import PATIENCE_S, serving
+from tools.release.running import MAX_WAIT_S, serving
 from tools.release.shapes import Json, keys, tidy
 
 _SECRET = "a-secret-for-one-visit-only"
@@ -77,7 +77,7 @@ class Browser:
 
     def ask(self, path: str, body: Json, wanted: int) -> list[str]:
         """The answer's keys. An order is given again while the cart is not ready for it."""
-        deadline_s = time.monotonic() + PATIENCE_S / 4
+        deadline_s = time.monotonic() + MAX_WAIT_S / 4
         while True:
             status, kind, data = self._request(path, body)
             if status == wanted:
@@ -93,7 +93,7 @@ class Browser:
             "Cookie": self._cookie,
             "Content-Type": "application/" + ("x-www-form-urlencoded" if is_form else "json"),
         }
-        with closing(HTTPConnection(self._address, timeout=PATIENCE_S)) as connection:
+        with closing(HTTPConnection(self._address, timeout=MAX_WAIT_S)) as connection:
             if body is None:
                 connection.request("GET", path, headers=headers)
             else:

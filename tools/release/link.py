@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tools.release.running import PATIENCE_S, serving
+from tools.release.running import MAX_WAIT_S, serving
 from tools.release.shapes import Json, event_keys, tidy
 
 _NONCE = "00112233445566778899aabbccddeeff"
@@ -44,7 +44,7 @@ class Host:
         return self.heard[-1]
 
     def until(self, is_wanted: Callable[[Json], object]) -> Json:
-        deadline_s = time.monotonic() + PATIENCE_S
+        deadline_s = time.monotonic() + MAX_WAIT_S
         while not is_wanted(message := self.hear()):
             if time.monotonic() > deadline_s:
                 raise TimeoutError(f"the cart's last word was {message}")
@@ -75,7 +75,7 @@ class Host:
 
 @contextmanager
 def connected(port: int, secret: str) -> Iterator[Host]:
-    with socket.create_connection(("127.0.0.1", port), PATIENCE_S) as connection:
+    with socket.create_connection(("127.0.0.1", port), MAX_WAIT_S) as connection:
         host = Host(connection, secret)
         try:
             yield host

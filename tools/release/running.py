@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_S = 120.0  # Only a failure waits this long.
+MAX_WAIT_S = 120.0  # Only a failure waits this long.
 
 Found = TypeVar("Found")
 
@@ -42,7 +42,7 @@ def run(folder: Path, line: str, status: int | None = 0) -> subprocess.Completed
 
 
 def wait_for(look: Callable[[], Found | None], what: str) -> Found:
-    deadline_s = time.monotonic() + PATIENCE_S
+    deadline_s = time.monotonic() + MAX_WAIT_S
     while not (found := look()):
         if time.monotonic() > deadline_s:
             raise TimeoutError(f"still waiting for {what}")
@@ -76,6 +76,6 @@ def serving(folder: Path, line: str) -> Iterator[int]:
     finally:
         process.terminate()
         try:
-            process.wait(PATIENCE_S)
+            process.wait(MAX_WAIT_S)
         finally:
             process.kill()

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from host.cli.analysis import Request, analysis_options
+from host.cli.analysis_options import AnalysisRequest, analysis_options
 from host.cli.options import PATH
 from host.cli.status import BAD_INPUT
 
@@ -31,5 +31,5 @@ def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from host.cli.tabulating import tabulate
 
-    if not tabulate(spectra, Request(**options), out, force):
+    if not tabulate(spectra, AnalysisRequest(**options), out, force):
         raise SystemExit(BAD_INPUT)

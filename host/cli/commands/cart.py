@@ -83,7 +83,7 @@ def command(
         serving.switch_off(load_cart_config(config))
         return
 
-    from host.session.admission import load_panel_test
+    from host.session.preconditions import load_panel_test
 
     settings = load_cart_config(config) if config else CartConfig()
     if port is not None:

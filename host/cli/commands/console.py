@@ -68,13 +68,13 @@ def command(
     from host.console.practice import practice_cart
     from host.console.server import open_console
     from host.job.testfile import load_test
-    from host.station.station import secret_in
+    from host.station.station import load_secret
 
     if not secret_file and not is_loopback(host):
         secret_file = default_secret_file().with_name("console-secret")
     if secret_file:
         ensure_secret(secret_file)
-    secret = secret_in(secret_file) if secret_file else None
+    secret = load_secret(secret_file) if secret_file else None
     test_file = test_file or (_USUAL_TEST if _USUAL_TEST.is_file() else None)
     signals: list[str] = []
     with ExitStack() as stack:
@@ -88,6 +88,6 @@ def command(
                 click.echo(f"It asks for the secret that is in {secret_file}")
             while not signals:
                 time.sleep(0.1)
-        if console.desk.is_busy:
+        if console.runner.is_busy:
             going_on = "" if simulate else " The cart goes on by itself."
             click.echo(f"Closing the unfinished job.{going_on} Continue it under Jobs.")

@@ -49,9 +49,9 @@ def command(
       ftircart demo --fault cell-leak --out jobs/leaky
     """
     from hal.sim.faults import Fault
-    from host.cli.display import Narrator, show_job
+    from host.cli.display import EventPrinter, show_job
     from host.report.derive import write_derived
-    from host.simulation.demo import Demo, make_stage
+    from host.simulation.demo import Demo, make_site
 
     out = out or Path("jobs") / f"demo-{datetime.now():%Y%m%d-%H%M%S}"
     onset_s = None if fault_onset is None else 60 * fault_onset
@@ -60,10 +60,10 @@ def command(
         saves: Literal["absorbance", "interferogram"] = (
             "interferogram" if interferograms else "absorbance"
         )
-        stage = make_stage(program, library, seed, Path(workdir), saves)
-        demo = Demo(stage, out, faults, seed)
+        site = make_site(program, library, seed, Path(workdir), saves)
+        demo = Demo(site, out, faults, seed)
     click.echo(f"Running {program} on the simulated cart (hours:minutes of its time)", err=True)
-    demo.run(Narrator())
+    demo.run(EventPrinter())
     if faults and faults[0].begins_s > demo.cart.plant.time_s:
         click.echo("The program ended before the fault set in: try --fault-onset.", err=True)
     click.echo("Writing the report", err=True)

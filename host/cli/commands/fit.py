@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from host.cli.analysis import SYNTHETIC_NOTE, Request, analysis_options, assumption
+from host.cli.analysis_options import SYNTHETIC_NOTE, AnalysisRequest, analysis_options, assumption
 from host.cli.options import PATH
 from host.errors import InputError
 from host.inputs.numbers import rounded
@@ -41,7 +41,7 @@ def command(
     """
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(plot, "this is not a picture's name", f"End it in {', '.join(_PICTURES)}")
-    request = Request(**options)
+    request = AnalysisRequest(**options)
     files = request.analyzer()
     for out in filter(None, (plot, save_method)):
         refuse_inputs(out, [spectrum, *request.inputs(files)])

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from host.cli.analysis import SYNTHETIC_NOTE
+from host.cli.analysis_options import SYNTHETIC_NOTE
 from host.cli.options import PATH
 from host.cli.status import FAILED
 from host.inputs.output import printable

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from host.cli.typed import command_for
+from host.cli.operator_commands import command_for
 from tests.support import cli
 
 FAILED = {"prompt": {"id": 7, "topic": "repeat"}}

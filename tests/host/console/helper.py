@@ -9,9 +9,9 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from device.signals import PARTS
-from host.console.desk import Desk
 from host.console.form import fields_of
 from host.console.practice import practice_cart
+from host.console.runner import JobRunner
 from host.console.server import open_console
 from host.quant.library import load_library
 from host.simulation.live import LiveCart
@@ -55,7 +55,7 @@ def ask(url, path, body=None, **headers):
 @dataclass
 class Site:
     url: str
-    desk: Desk
+    runner: JobRunner
     cart: LiveCart
     jobs: Path
 
@@ -66,7 +66,7 @@ class Site:
 
     @property
     def status(self):
-        return self.desk.link.status
+        return self.runner.link.status
 
     def get(self, path, **headers):
         return ask(self.url, path, **headers)
@@ -94,8 +94,8 @@ class Site:
 @contextmanager
 def console_on(cart, jobs, port=0, secret=None):
     with open_console(cart.test, jobs, ("127.0.0.1", port), secret, cart) as console:
-        until(lambda: not console.desk.link.problem)
-        yield Site(console.url, console.desk, cart, jobs)
+        until(lambda: not console.runner.link.problem)
+        yield Site(console.url, console.runner, cart, jobs)
 
 
 @contextmanager

@@ -17,11 +17,11 @@ from tools.browser.chromium import chromium
 
 DESKTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
-PATIENCE_MS = 120_000
+TIMEOUT_MS = 120_000
 both_sizes = pytest.mark.parametrize(
     "page", [DESKTOP, PHONE], ids=["desktop", "phone"], indirect=True
 )
-expect.set_options(timeout=PATIENCE_MS)
+expect.set_options(timeout=TIMEOUT_MS)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def page(browser, request):
     """It fails the test if a script breaks, or asks for anything but loopback."""
     with browser.new_context(**getattr(request, "param", DESKTOP)) as context:
         urls, errors, messages = [], [], []
-        context.set_default_timeout(PATIENCE_MS)
+        context.set_default_timeout(TIMEOUT_MS)
         context.on("request", lambda request: urls.append(request.url))
         context.on("weberror", lambda error: errors.append(error.error))
         context.on("console", lambda message: messages.append(message.text))
@@ -95,7 +95,7 @@ def test_a_whole_test_from_the_form_to_the_report(site, page):
     answer(page, "Cap the tip")
     answer(page, "Uncap")
     expect(page.locator("[data-prompt]")).to_contain_text("Cell leak check failed")
-    expect(page.locator(".trouble")).to_contain_text("Tighten the cell fittings")
+    expect(page.locator(".failure")).to_contain_text("Tighten the cell fittings")
     go(page, "Practice")
     press(page, "Repair cell-leak")
     expect(page.get_by_role("button", name="Inject cell-leak")).to_be_visible()
@@ -125,7 +125,7 @@ def test_a_whole_test_from_the_form_to_the_report(site, page):
         page.locator(".job").get_by_role("link", name="Report").click()
     expect(opened.value.locator("body")).to_contain_text(MARKUP)
 
-    job = Job.read(site.desk.field.folder)
+    job = Job.read(site.runner.field.folder)
     assert (job.verdict, job.simulated, len(job.runs())) == ("pass", True, 1)
     leak_checks = [check.verdict for check in job.checks() if check.id == "leak.cell"]
     assert (leak_checks[0], leak_checks[-1]) == ("fail", "pass")

@@ -35,7 +35,7 @@ def test_a_page_cannot_reopen_what_was_aborted_elsewhere(site, where):
     if where == "the panel":
         until(lambda: site.status["t_ms"] > 1000)  # A button down at power-on is taken as jammed.
         site.cart.backend.buttons = {"abort"}
-        until(lambda: site.desk.link.aborted_s > 0)
+        until(lambda: site.runner.link.aborted_s > 0)
         site.cart.backend.buttons = set()
     else:
         site.order("abort")

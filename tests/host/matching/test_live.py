@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import pytest
 
-from host.matching.live import Matcher
+from host.matching.live import LiveMatcher
 from host.matching.slots import slot_of
 from tests.host.matching.timeline import SCAN_S, ZERO, Clock, job_of, saved, start_s
 
 
 def play(job, files_of, clock_offset_s=None):
     """Each scan in turn, with the files that come with it. One with no file is given up."""
-    matcher, matched, why = Matcher(clock_offset_s), {}, {}
+    matcher, matched, why = LiveMatcher(clock_offset_s), {}, {}
     for scan in job.scans.values():
         slot = slot_of(scan, job)
         for file in files_of(scan):
@@ -77,7 +77,7 @@ def test_a_wrong_given_offset_is_named(job):
 
 
 def test_a_backlog_is_matched_at_once_by_its_pattern(job):
-    matcher = Matcher(None)
+    matcher = LiveMatcher(None)
     for file in Clock(12_345).files(job)[2:]:
         matcher.add(file)
     slots = [slot_of(scan, job) for scan in job.scans.values()]

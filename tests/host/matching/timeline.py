@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hal.sim.cart import SimulatedCart
 from host.job.history import Job
-from host.matching.saved import Saved
+from host.matching.saved_files import SavedFile
 
 ZERO = datetime(2026, 3, 2, 8, tzinfo=UTC)
 SCAN_S = 30
@@ -38,7 +38,7 @@ def start_s(scan):
 
 def saved(name, mtime_s, own_s=None, form="SPC", content=None, seen_s=None):
     sha256 = hashlib.sha256((content or name).encode()).hexdigest()
-    return Saved(Path(name), round(1e9 * mtime_s), sha256, form, own_s, seen_s=seen_s)
+    return SavedFile(Path(name), round(1e9 * mtime_s), sha256, form, own_s, seen_s=seen_s)
 
 
 @dataclass

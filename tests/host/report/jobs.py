@@ -8,7 +8,7 @@ import pypdf
 
 from host.emissions.settings import EmissionSettings
 from host.job.testfile import Analyte, Runs, Site
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 
 SITE = '<script>alert("site")</script> & <b>Söhne'
 SOURCE = '=HYPERLINK("x.html","stack")'
@@ -19,9 +19,9 @@ GAS = "=CO<i>$x^$"  # Carbon monoxide, as the crew's library calls it.
 
 
 def bench(tmp_path, program, faults=(), **settings):
-    stage = make_stage(program, None, 5, tmp_path)
-    stage.test = stage.test.model_copy(update=settings)
-    return Demo(stage, tmp_path / "job", faults, seed=5)
+    site = make_site(program, None, 5, tmp_path)
+    site.test = site.test.model_copy(update=settings)
+    return Demo(site, tmp_path / "job", faults, seed=5)
 
 
 def tick_until(demo, condition):
@@ -36,8 +36,8 @@ def samples(demo):
 
 def eventful(tmp_path):
     """A passed test of two short runs, with a pause, a voided run and awkward text everywhere."""
-    stage = make_stage("emissions-test", None, 5, tmp_path)
-    test = stage.test
+    site = make_site("emissions-test", None, 5, tmp_path)
+    test = site.test
     table = test.library.read_text(encoding="utf-8")
     test.library.write_text(table.replace(",CO,", f",{GAS},"), encoding="utf-8")
     spike = test.cylinder("spike")
@@ -54,7 +54,7 @@ def eventful(tmp_path):
         "run,flow_dscfm,o2_percent,h2o_percent\nRun 1 (2),10000,9.1,20\n2,10000,9.1,20\n",
         encoding="utf-8",
     )
-    stage.test = test.model_copy(
+    site.test = test.model_copy(
         update={
             "site": Site(name=SITE, source=SOURCE, client=CLIENT, operator="王", process=SOURCE),
             "analytes": [
@@ -67,7 +67,7 @@ def eventful(tmp_path):
             "emissions": EmissionSettings(reference_o2_percent=15, sample_dilution=2, gases=gases),
         }
     )
-    demo = Demo(stage, tmp_path / "job", seed=5)
+    demo = Demo(site, tmp_path / "job", seed=5)
     tick_until(demo, lambda: samples(demo) == 2)
     for command in (
         {"do": "note", "text": NOTE},

@@ -17,7 +17,7 @@ from host.report.derive import write_derived
 from host.report.document import Mark, Points, Table
 from host.report.findings import Findings
 from host.report.sections import front, plots, procedures, results, sheets
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 from tests.host.report import jobs
 from tests.host.report.jobs import flat
 
@@ -136,15 +136,15 @@ def test_an_audit_compares_with_the_certificate(tmp_path):
     jobs.tick_until(demo, lambda: "direct" in demo.session.job.progress.done)
     demo.session.finish()
     [table] = (one for name, one in first_page(demo.session.job).items() if "direct" in name)
-    certified = demo.stage.test.cylinder("audit").ppm["CO"]
+    certified = demo.site.test.cylinder("audit").ppm["CO"]
     assert column(table, "Certified, ppm")["CO"] == certified
     assert column(table, "Measured, ppm")["CO"] == pytest.approx(certified, rel=0.02)
 
 
 def test_a_wrong_cell_volume_fails_and_gives_the_right_one(tmp_path):
-    stage = make_stage("cell-volume", None, 5, tmp_path)
-    stage.rig = replace(stage.rig, cell_volume_l=2.6)
-    job = Demo(stage, tmp_path / "job").run()
+    site = make_site("cell-volume", None, 5, tmp_path)
+    site.rig = replace(site.rig, cell_volume_l=2.6)
+    job = Demo(site, tmp_path / "job").run()
     [setting] = first_page(job)["To put in the configuration"].items
     assert job.verdict == "fail"
     assert float(re.search(r"volume_l = ([\d.]+)", setting)[1]) == pytest.approx(2.6, rel=0.03)
@@ -167,7 +167,7 @@ def test_monitoring_gives_hourly_averages_and_the_share_of_valid_data(tmp_path):
     assert jobs.summary(folder)["report_lacks"] == []
     hours = jobs.table(folder, "Results", "Hourly averages")
     assert hours[1]["Valid time, %"] > 90
-    assert hours[1]["CO"] == pytest.approx(demo.stage.rig.stack_ppm["CO"], rel=0.1)
+    assert hours[1]["CO"] == pytest.approx(demo.site.rig.stack_ppm["CO"], rel=0.1)
     assert flat("Share of valid data") in jobs.pdf_pages(folder)[0]
     assert "superseded" not in {
         row["Verdict"][-10:] for row in jobs.table(folder, "Checks", "Each")

@@ -17,15 +17,15 @@ from host.job.history import Job
 from host.job.testfile import Runs
 from host.record.journal import read_journal
 from host.record.verify import verify
+from host.session import clock_sync, outages
 from host.session import field as field_module
-from host.session import timekeeping, troubles
 from host.session.field import FieldTest
-from host.session.intake import Patience
+from host.session.intake import Timeouts
 from host.simulation.live import LiveCart
 from host.simulation.spectrometer import SimulatedSpectrometer
 from tests.hal.link.support import Cable, until
 
-QUICK = Patience(settle_s=0.05, missing_s=5, cart_s=5)
+QUICK = Timeouts(settle_s=0.05, missing_s=5, cart_s=5)
 
 
 @pytest.fixture(autouse=True)
@@ -72,8 +72,8 @@ class Crew:
 
 
 @contextmanager
-def hosting(test, folder, patience=QUICK):
-    field = FieldTest(test, folder, patience=patience)
+def hosting(test, folder, timeouts=QUICK):
+    field = FieldTest(test, folder, timeouts=timeouts)
     with ThreadPoolExecutor(1) as pool:
         try:
             yield Crew(field, pool.submit(field.run))
@@ -88,10 +88,10 @@ def notices(job):
 def test_old_stray_and_companion_files_are_told_from_the_scans_own(tmp_path):
     cart = live_cart(tmp_path)
     raw = replace(
-        cart.stage,
-        spectrometer=SimulatedSpectrometer(cart.stage.scenario.gases, 0, "interferogram"),
+        cart.site,
+        spectrometer=SimulatedSpectrometer(cart.site.scenario.gases, 0, "interferogram"),
     )
-    file_of, folder = cart.stage.file_of, cart.spectra[1]
+    file_of, folder = cart.site.file_of, cart.spectra[1]
 
     def save_both(exposure, time):
         path = folder / f"synthetic-{time:%Y%m%d-%H%M%S}.ifg"
@@ -99,7 +99,7 @@ def test_old_stray_and_companion_files_are_told_from_the_scans_own(tmp_path):
         os.utime(path, (time.timestamp() + 30,) * 2)
         return file_of(exposure, time - timedelta(hours=5))
 
-    cart.stage.file_of = save_both
+    cart.site.file_of = save_both
     with cart.in_background():
         reference = next(cart.test.library.parent.glob("*.spc"))
         shutil.copy(reference, folder / "yesterday.spc")
@@ -178,7 +178,7 @@ def test_what_cannot_be_run_is_refused_before_a_job_is_made(tmp_path):
 
     def refusal(test, folder=new):
         with pytest.raises(InputError) as refused:
-            FieldTest(test, folder, patience=replace(QUICK, cart_s=1)).run()
+            FieldTest(test, folder, timeouts=replace(QUICK, cart_s=1)).run()
         assert not new.exists()
         return str(refused.value)
 
@@ -210,15 +210,13 @@ def test_what_cannot_be_run_is_refused_before_a_job_is_made(tmp_path):
 
 
 def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, monkeypatch):
-    monkeypatch.setitem(troubles._LASTS_S, troubles.MIRROR, 0)
+    monkeypatch.setitem(outages._LASTS_S, outages.MIRROR, 0)
     cart = live_cart(tmp_path)
     with cart.in_background():
         test = cart.test.model_copy(update={"mirror": tmp_path / "stick" / "copies"})
         with hosting(test, tmp_path / "job") as crew:
             until(lambda: crew.field.status.get("prompt") and notices(crew.field.job))
-            monkeypatch.setattr(
-                timekeeping, "local_time", lambda: local_time() + timedelta(hours=1)
-            )
+            monkeypatch.setattr(clock_sync, "local_time", lambda: local_time() + timedelta(hours=1))
             (tmp_path / "stick" / "copies").mkdir(parents=True)
             job = crew.finish()
     assert job.verdict == "pass"

@@ -6,14 +6,14 @@ import pytest
 
 from hal.sim.faults import Fault
 from host.job.testfile import Runs
-from host.simulation.demo import Demo, make_stage
+from host.simulation.demo import Demo, make_site
 
 
 def screening(folder, fault, **settings):
     """A short screening, in which the fault sets in just after the second independent sample."""
-    stage = make_stage("screening", None, 0, folder)
-    test = stage.test.model_copy(update={"runs": Runs(screening_min=3), **settings})
-    demo = Demo(replace(stage, test=test, setup={"cell_volume_l": 0.3}), folder / "job")
+    site = make_site("screening", None, 0, folder)
+    test = site.test.model_copy(update={"runs": Runs(screening_min=3), **settings})
+    demo = Demo(replace(site, test=test, setup={"cell_volume_l": 0.3}), folder / "job")
     plant, samples = demo.cart.plant, []
 
     def set_in(event):

@@ -13,7 +13,7 @@ from hal.sim.operator import act_on
 from host.job.history import Job
 from host.job.testfile import Runs
 from host.record.disk import file_sha256, list_files
-from host.simulation.demo import make_stage
+from host.simulation.demo import make_site
 from host.station.station import open_station
 from tests.support import cli
 
@@ -22,21 +22,21 @@ TRUE_TIME = datetime(2026, 6, 1, 9, 30, 7)
 
 
 def press_through(folder, program, config, with_test):
-    """Returns the stage, the cart's record and the folder of spectra."""
-    stage = make_stage(program, None, 1, folder)
-    stage.test = stage.test.model_copy(update={"runs": Runs(count=1)})
+    """Returns the site, the cart's record and the folder of spectra."""
+    site = make_site(program, None, 1, folder)
+    site.test = site.test.model_copy(update={"runs": Runs(count=1)})
     config = CartConfig(
         link={"port": 0, "secret_file": folder / "secret"},
         record={"folder": folder / "records"},
         **config,
     )
-    bench = Bench(config, stage.rig, seed=1)
+    bench = Bench(config, site.rig, seed=1)
     bench.bounce_ms = 20
 
     def wall():
         return PI_TIME + timedelta(milliseconds=bench.now_ms)
 
-    with open_station(bench, config, stage.test if with_test else None, wall_clock=wall) as station:
+    with open_station(bench, config, site.test if with_test else None, wall_clock=wall) as station:
 
         def tick(step_ms):
             bench.advance(step_ms)
@@ -57,9 +57,9 @@ def press_through(folder, program, config, with_test):
             tick(1000)
     (folder / "spectra").mkdir()
     for exposure in bench.take_exposures():
-        name, data = stage.file_of(exposure, TRUE_TIME + timedelta(seconds=exposure.start_s))
+        name, data = site.file_of(exposure, TRUE_TIME + timedelta(seconds=exposure.start_s))
         (folder / "spectra" / name).write_bytes(data)
-    return stage, folder / "records" / f"0001-{program}", folder / "spectra"
+    return site, folder / "records" / f"0001-{program}", folder / "spectra"
 
 
 def contents(folder):
@@ -82,7 +82,7 @@ def free_running(tmp_path_factory):
 
 
 def test_buttons_alone_then_reprocess_give_a_passing_job_that_can_be_moved(pressed, tmp_path):
-    stage, record, spectra = pressed
+    site, record, spectra = pressed
     before = contents(record)
     assert Job.read(record).verdict == "incomplete"
     result = cli("reprocess", record, "--spectra", spectra, "--out", tmp_path / "job")
@@ -90,15 +90,15 @@ def test_buttons_alone_then_reprocess_give_a_passing_job_that_can_be_moved(press
     assert "Verdict: incomplete → pass" in result.output
     assert contents(record) == before
     [run] = summary(tmp_path / "job")["runs"]
-    for gas in stage.test.gases:
-        assert run["mean_ppm"][gas] == pytest.approx(stage.rig.stack_ppm[gas], rel=0.08)
+    for gas in site.test.gases:
+        assert run["mean_ppm"][gas] == pytest.approx(site.rig.stack_ppm[gas], rel=0.08)
     job = Job.read(tmp_path / "job")
     assert {(tmp_path / "job" / one.file).read_bytes() for one in job.scans.values()} == {
         path.read_bytes() for path in spectra.iterdir()
     }
 
     moved = shutil.move(tmp_path / "job", tmp_path / "moved é")
-    shutil.rmtree(stage.test.library.parent)
+    shutil.rmtree(site.test.library.parent)
     assert cli("verify", moved).exit_code == 0
     result = cli("reprocess", moved, "--out", tmp_path / "again")
     assert "Nothing changed" in result.output
@@ -116,12 +116,12 @@ def test_without_spectra_the_job_stays_incomplete(pressed, tmp_path):
 
 
 def test_a_free_running_spectrometer_is_placed_by_the_changes_of_gas(free_running, tmp_path):
-    stage, record, spectra = free_running
+    site, record, spectra = free_running
     refused = cli("reprocess", record, "--spectra", spectra, "--out", tmp_path / "job")
     assert refused.exit_code == 2
     assert "--test" in refused.output
     test = tmp_path / "test.toml"
-    settings = stage.test.model_dump(mode="json", exclude_defaults=True)
+    settings = site.test.model_dump(mode="json", exclude_defaults=True)
     test.write_text(tomli_w.dumps(settings), encoding="utf-8")
     result = cli(
         "reprocess", record, "--spectra", spectra, "--test", test, "--out", tmp_path / "job"
@@ -132,11 +132,11 @@ def test_a_free_running_spectrometer_is_placed_by_the_changes_of_gas(free_runnin
     assert list((tmp_path / "job/spectra/unmatched").iterdir())
 
     # With every reference said to hold a tenth more, so does every sample.
-    rows = stage.test.library.read_text(encoding="utf-8").splitlines()
+    rows = site.test.library.read_text(encoding="utf-8").splitlines()
     for number, row in enumerate(rows[1:], 1):
         file, gas, ppm, rest = row.split(",", 3)
         rows[number] = f"{file},{gas},{float(ppm) * (1.1 if gas == 'CO' else 1)},{rest}"
-    richer = stage.test.library.with_name("richer.csv")
+    richer = site.test.library.with_name("richer.csv")
     richer.write_text("\n".join(rows), encoding="utf-8")
     result = cli("reprocess", tmp_path / "job", "--library", richer, "--out", tmp_path / "richer")
     assert "library: now richer.csv" in result.output

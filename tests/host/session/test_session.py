@@ -14,18 +14,18 @@ from host.job.history import Job
 from host.job.testfile import Cem, Runs
 from host.record.journal import closing_hash
 from host.report.tables import hours
-from host.simulation.demo import Demo, make_stage
-from host.simulation.rehearsal import rehearse
+from host.simulation.demo import Demo, make_site
+from host.simulation.dry_run import estimate_steps
 from tests.support import cli
 
 
 @pytest.fixture
 def bench(tmp_path):
     def bench(program, faults=(), rig=None, **settings):
-        stage = make_stage(program, None, 5, tmp_path)
-        stage.test = stage.test.model_copy(update=settings)
-        stage.rig = replace(stage.rig, **rig or {})
-        return Demo(stage, tmp_path / "job", faults, seed=5)
+        site = make_site(program, None, 5, tmp_path)
+        site.test = site.test.model_copy(update=settings)
+        site.rig = replace(site.rig, **rig or {})
+        return Demo(site, tmp_path / "job", faults, seed=5)
 
     return bench
 
@@ -66,17 +66,17 @@ def test_the_journal_alone_gives_the_same_job(bench):
 
 
 def test_one_test_file_serves_many_jobs_each_with_its_second_copy(tmp_path):
-    stage = make_stage("cell-volume", None, 0, tmp_path)
-    stage.test = stage.test.model_copy(update={"mirror": tmp_path / "stick"})
+    site = make_site("cell-volume", None, 0, tmp_path)
+    site.test = site.test.model_copy(update={"mirror": tmp_path / "stick"})
     for name in ("monday", "tuesday"):
-        Demo(stage, tmp_path / name).run()
+        Demo(site, tmp_path / name).run()
         assert closing_hash(tmp_path / "stick" / name) == closing_hash(tmp_path / name)
 
 
 def test_sample_dilution_is_undone_in_the_means(bench):
     demo = bench("screening", emissions=EmissionSettings(sample_dilution=10))
     [run] = demo.run().runs()
-    assert run.mean_ppm["CO"] == pytest.approx(10 * demo.stage.rig.stack_ppm["CO"], rel=0.06)
+    assert run.mean_ppm["CO"] == pytest.approx(10 * demo.site.rig.stack_ppm["CO"], rel=0.06)
 
 
 def test_a_wrong_nominal_path_is_measured_and_fails(bench):
@@ -84,7 +84,7 @@ def test_a_wrong_nominal_path_is_measured_and_fails(bench):
     job = demo.run()
     check = last(job, "path-length")
     assert check.verdict == "fail"
-    assert check.details["path_m"] == pytest.approx(demo.stage.scenario.path_m, rel=0.01)
+    assert check.details["path_m"] == pytest.approx(demo.site.scenario.path_m, rel=0.01)
 
 
 def with_cylinder(demo_test, use, **changes):
@@ -94,11 +94,11 @@ def with_cylinder(demo_test, use, **changes):
 
 
 def test_a_spike_gas_far_from_its_certificate_warns(tmp_path):
-    stage = make_stage("system-calibration", None, 0, tmp_path)
-    doubled = stage.test.cylinder("spike").ppm | {"CO": 2 * stage.scenario.spike_ppm["CO"]}
-    cylinders = with_cylinder(stage.test, "spike", ppm=doubled)
-    stage.test = stage.test.model_copy(update={"cylinders": cylinders})
-    job = Demo(stage, tmp_path / "job").run()
+    site = make_site("system-calibration", None, 0, tmp_path)
+    doubled = site.test.cylinder("spike").ppm | {"CO": 2 * site.scenario.spike_ppm["CO"]}
+    cylinders = with_cylinder(site.test, "spike", ppm=doubled)
+    site.test = site.test.model_copy(update={"cylinders": cylinders})
+    job = Demo(site, tmp_path / "job").run()
     check = last(job, "spike.direct")
     assert (check.verdict, check.subject) == ("warn", "CO")
     assert check.value == pytest.approx(-50, abs=2)
@@ -106,17 +106,17 @@ def test_a_spike_gas_far_from_its_certificate_warns(tmp_path):
 
 
 def test_a_loose_cts_certificate_is_a_deviation(tmp_path):
-    stage = make_stage("start-up", None, 0, tmp_path)
-    cylinders = with_cylinder(stage.test, "cts", tolerance_percent=10)
-    stage.test = stage.test.model_copy(update={"cylinders": cylinders})
-    job = Demo(stage, tmp_path / "job").run()
+    site = make_site("start-up", None, 0, tmp_path)
+    cylinders = with_cylinder(site.test, "cts", tolerance_percent=10)
+    site.test = site.test.model_copy(update={"cylinders": cylinders})
+    job = Demo(site, tmp_path / "job").run()
     assert last(job, "cts.pre").limit.high == 10
     assert "certified to 10 %" in remarks.deviations(job)[0]
 
 
 def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
     demo = bench("start-up")
-    demo.stage.file_of = lambda exposure, time: ("torn.spc", b"\x00\x4b torn")
+    demo.site.file_of = lambda exposure, time: ("torn.spc", b"\x00\x4b torn")
     job = demo.run()
     assert "background spectrum is missing" in last(job, "spectrometer").message
     assert job.verdict == "fail"
@@ -125,14 +125,14 @@ def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
 
 def test_a_spectrum_saved_over_and_over_is_counted_once(bench):
     demo = bench("screening")
-    scans, honest, frozen = demo.session.job.scans, demo.stage.file_of, []
+    scans, honest, frozen = demo.session.job.scans, demo.site.file_of, []
 
     def file_of(exposure, time):
         if not any(scan.kind == "sample" and scan.fit for scan in scans.values()):
             frozen[:] = [honest(exposure, time)]
         return frozen[0]
 
-    demo.stage.file_of = file_of
+    demo.site.file_of = file_of
     job = demo.run()
     assert sum(scan.kind == "sample" and not scan.excluded for scan in scans.values()) == 1
     assert last(job, "spectrometer").verdict == "fail"
@@ -149,7 +149,7 @@ def test_the_terminal_says_when_a_permit_is_exceeded(bench):
 
 def test_a_noisy_instrument_fails_the_noise_check(bench):
     demo = bench("start-up")
-    demo.stage.noise_scale = 12
+    demo.site.noise_scale = 12
     assert last(demo.run(), "noise").verdict == "fail"
 
 
@@ -187,8 +187,8 @@ def test_cem_warns_before_the_disk_lacks_two_weeks(bench, monkeypatch, free_byte
 
 
 def test_a_dry_run_gives_the_time_and_the_gas(tmp_path):
-    stage = make_stage("emissions-test", None, 0, tmp_path)
-    steps = {step.title: step for step in rehearse(stage.test, stage.setup)}
+    site = make_site("emissions-test", None, 0, tmp_path)
+    steps = {step.title: step for step in estimate_steps(site.test, site.setup)}
     # Ten volumes of 2 L, then 2 min and two 30 s scans, at 4 L/min.
     assert steps["CTS and path length"].litres["cts"] == pytest.approx(20 + 12, rel=0.05)
     assert steps["Run 2"].minutes == pytest.approx(60 + 5, abs=5)

@@ -37,7 +37,7 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @dataclass(frozen=True)
-class Request:
+class AnalysisRequest:
     library: Path
     path: str | None
     temperature: str | None

@@ -17,14 +17,14 @@ from host.job.history import Job
 from host.job.testfile import TestFile
 from host.session.field import FieldTest
 
-_PATIENCE_S = 3.0
+_LOCK_TIMEOUT_S = 3.0
 _NOT_FREE = {
     "fault": ("a fault is latched", "Clear it first"),
     "manual": ("valves are held by hand", "Switch them off first"),
 }
 
 
-class Desk:
+class JobRunner:
     """`template` is the test that the form starts from. It alone names files and addresses."""
 
     def __init__(self, link: CartLink, jobs: Jobs, template: TestFile | None) -> None:
@@ -84,7 +84,7 @@ class Desk:
         if not field:
             yield None
             return
-        if not field.lock.acquire(timeout=_PATIENCE_S):
+        if not field.lock.acquire(timeout=_LOCK_TIMEOUT_S):
             raise TimeoutError
         try:
             yield field.job

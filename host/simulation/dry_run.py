@@ -15,7 +15,7 @@ _MAX_HOURS = 24  # Of a program that would otherwise go on until it is stopped.
 
 
 @dataclass(frozen=True)
-class RehearsedStep:
+class StepEstimate:
     title: str
     minutes: float
     litres: dict[str, float]  # Standard litres, by cylinder inlet.
@@ -29,11 +29,11 @@ def fitted_for(program: str, setup: Message) -> Message:
     return setup | {"parts": list(PARTS), "sensors": list(SENSORS)}
 
 
-def outlasts_rehearsal(test: TestFile) -> bool:
+def exceeds_dry_run(test: TestFile) -> bool:
     return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _MAX_HOURS
 
 
-def rehearse(test: TestFile, setup: Message) -> list[RehearsedStep]:
+def estimate_steps(test: TestFile, setup: Message) -> list[StepEstimate]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
     rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})
     cart = SimulatedCart(setup, rig)
@@ -52,6 +52,6 @@ def rehearse(test: TestFile, setup: Message) -> list[RehearsedStep]:
                 raise InputError("the dry run", event["message"], "Change the test or cart file")
             elif event["type"] == "step-end":
                 litres = {name: cart.plant.used_l[name] - used_l[name] for name in CYLINDERS}
-                steps.append(RehearsedStep(title, (event["t_ms"] - began_ms) / 60_000, litres))
+                steps.append(StepEstimate(title, (event["t_ms"] - began_ms) / 60_000, litres))
                 began_ms, used_l = event["t_ms"], dict(cart.plant.used_l)
     return steps

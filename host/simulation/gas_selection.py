@@ -34,7 +34,7 @@ _STEP = 0.9
 
 
 @dataclass(frozen=True)
-class Cast:
+class GasSelection:
     """The part that each gas plays. `spike_ppm` is the cylinder: tracer and analytes."""
 
     cts_gas: str
@@ -45,7 +45,7 @@ class Cast:
     spike_ppm: dict[str, float]
 
 
-class Audition:
+class LibrarySurvey:
     """How each gas of a library shows through a stack's water and CO2."""
 
     def __init__(self, gases: MeasuredGases, cell: Conditions) -> None:
@@ -102,17 +102,17 @@ class Audition:
         return self._gases.absorbance(gas, ppm * self._cell.column_per_ppm)
 
 
-def cast_library(audition: Audition) -> Cast:
-    candidates = [gas for gas in audition.library.gases if gas not in audition.matrix_ppm]
-    cts = {gas: audition.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE) for gas in candidates}
-    direct = {gas: audition.ppm_for_peak(gas, _DIRECT_PEAK_ABSORBANCE) for gas in candidates}
+def select_gases(survey: LibrarySurvey) -> GasSelection:
+    candidates = [gas for gas in survey.library.gases if gas not in survey.matrix_ppm]
+    cts = {gas: survey.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE) for gas in candidates}
+    direct = {gas: survey.ppm_for_peak(gas, _DIRECT_PEAK_ABSORBANCE) for gas in candidates}
     diluted = {gas: rounded(ppm / DOUBLING, 3) for gas, ppm in direct.items()}
-    standards, spikes = _measurable(audition, cts), _measurable(audition, diluted)
+    standards, spikes = _measurable(survey, cts), _measurable(survey, diluted)
     cts_gas = _take(standards, CTS_GASES, spare=TRACERS + ANALYTES) if standards else ""
     spikes = [gas for gas in spikes if gas != cts_gas]
     if not cts_gas or len(spikes) < 2:
         raise InputError(
-            audition.library.path,
+            survey.library.path,
             "a simulated test needs a CTS gas, a tracer and an analyte besides water and CO2; "
             f"this library has {len(candidates)} other gases, {len(spikes) + bool(cts_gas)} "
             "of them strong enough to use",
@@ -120,22 +120,22 @@ def cast_library(audition: Audition) -> Cast:
         )
     tracer = _take(spikes, TRACERS, spare=ANALYTES)
     analytes = tuple(_take(spikes, ANALYTES) for _ in range(min(_MAX_ANALYTES, len(spikes))))
-    return Cast(
+    return GasSelection(
         cts_gas,
         cts[cts_gas],
         tracer,
         analytes,
-        audition.matrix_ppm | {gas: diluted[gas] for gas in analytes},
+        survey.matrix_ppm | {gas: diluted[gas] for gas in analytes},
         {gas: direct[gas] for gas in (tracer, *analytes)},
     )
 
 
-def _measurable(audition: Audition, ppm: dict[str, float]) -> list[str]:
+def _measurable(survey: LibrarySurvey, ppm: dict[str, float]) -> list[str]:
     """The gases clear enough at these levels: those within their range first, then the clearest."""
-    clarity = {gas: audition.clarity(gas, level) for gas, level in ppm.items()}
+    clarity = {gas: survey.clarity(gas, level) for gas, level in ppm.items()}
 
     def rank(gas: str) -> tuple[float, float]:
-        return max(1, audition.range_ppm(gas)[0] / ppm[gas]), -clarity[gas]
+        return max(1, survey.range_ppm(gas)[0] / ppm[gas]), -clarity[gas]
 
     return sorted((gas for gas in ppm if clarity[gas] >= _MIN_SIGNAL_TO_NOISE), key=rank)
 

@@ -33,14 +33,14 @@ def test_a_monitor_is_paused_voided_continued_after_a_restart_and_stopped(tmp_pa
         until(lambda: "Set aside, voided: Boiler tripped" in site.get("/view/job").text)
         site.order("command", {"do": "clear"})
         until(lambda: "refused: no fault is latched" in site.get("/view/cart").text)
-        folder = site.desk.field.folder
+        folder = site.runner.field.folder
 
     with practice_site(tmp_path) as site:
         assert ">Continue<" in site.get("/view/jobs").text
         assert site.order("take-up", {"job": folder.name}).status == 200
         site.confirm_prompts_until(lambda: 'class="trend"' in site.get("/view/job").text)
         site.order("command", {"do": "stop"})
-        until(lambda: not site.desk.is_busy)
+        until(lambda: not site.runner.is_busy)
         assert ">Continue<" not in site.get("/view/jobs").text
         assert "OLD" in site.get("/view/spectrum").text
 
@@ -56,7 +56,7 @@ def test_a_new_console_rejoins_a_cart_that_went_on_alone(tmp_path):
         with console_on(cart, tmp_path) as site:
             site.order("start", site.form())
             prompt = until(lambda: site.status.get("prompt"))
-            name = site.desk.field.folder.name
+            name = site.runner.field.folder.name
         with console_on(cart, tmp_path) as site:
             assert "not analysing" in site.get("/view/cart").text
             # A console that only looks on must not make the cart wait for its analysis.
@@ -77,7 +77,7 @@ def test_after_the_cart_restarts_nothing_runs_until_the_operator_resumes(tmp_pat
         with cart.in_background() as station:
             site = console.enter_context(console_on(cart, tmp_path / "jobs"))
             site.order("start", site.form(program="standby"))
-            until(lambda: site.desk.field.job and site.desk.field.job.attempts)
+            until(lambda: site.runner.field.job and site.runner.field.job.attempts)
         until(lambda: "No contact with the cart" in site.get("/view/cart").text)
         site.cart = cart_at(station.port)
         with site.cart.in_background():
@@ -100,7 +100,7 @@ def test_abort_while_the_job_is_being_made_keeps_the_cart_from_starting(site, mo
     assert making.wait(30)
     assert site.order("abort").status == 200  # Though the job's lock is held.
     aborted.set()
-    until(lambda: not site.desk.is_busy)
+    until(lambda: not site.runner.is_busy)
     assert site.status["program"] == ""
 
 
@@ -114,14 +114,14 @@ def test_a_job_that_cannot_be_written_says_so(site, monkeypatch):
 
 
 def test_each_job_gets_its_own_second_copy(site, tmp_path):
-    site.desk.template = site.desk.template.model_copy(update={"mirror": tmp_path / "usb"})
+    site.runner.template = site.runner.template.model_copy(update={"mirror": tmp_path / "usb"})
     site.order("start", site.form(program="standby"))
-    until((tmp_path / "usb" / site.desk.field.folder.name / "journal.jsonl").exists)
+    until((tmp_path / "usb" / site.runner.field.folder.name / "journal.jsonl").exists)
 
 
 def test_a_second_copy_that_is_behind_is_shown_while_it_lasts(site, tmp_path):
     disk = tmp_path / "usb"
-    site.desk.template = site.desk.template.model_copy(update={"mirror": disk / "ftircart"})
+    site.runner.template = site.runner.template.model_copy(update={"mirror": disk / "ftircart"})
     site.cart.speed = 100
     site.order("start", site.form(program="standby"))
     until(lambda: "The second copy is behind" in site.get("/view/cart").text)
@@ -132,7 +132,7 @@ def test_a_second_copy_that_is_behind_is_shown_while_it_lasts(site, tmp_path):
 def test_an_expired_cylinder_is_refused_before_a_job_is_made(site):
     answer = site.order("start", site.form(**{"cylinders.1.expires": "2020-01-01"}))
     assert answer["error"].startswith("cylinder SIM-CTS expired on 2020-01-01")
-    assert not site.desk.field
+    assert not site.runner.field
 
 
 def test_a_damaged_job_is_listed_as_such(site):

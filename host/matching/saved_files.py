@@ -24,7 +24,7 @@ _ZONE_STEP_S = 900  # Every time zone is a multiple of this.
 
 
 @dataclass(eq=False)
-class Saved:
+class SavedFile:
     path: Path
     mtime_ns: int
     sha256: str
@@ -81,7 +81,7 @@ class Saved:
         return data
 
 
-Stamp = Callable[[Saved], float]
+Stamp = Callable[[SavedFile], float]
 
 
 def files_in(folder: Path, pattern: str) -> Iterator[tuple[Path, int]]:
@@ -95,17 +95,17 @@ def files_in(folder: Path, pattern: str) -> Iterator[tuple[Path, int]]:
     return ((path, mtime_ns) for mtime_ns, path in sorted(found))
 
 
-def read_folder(folder: Path, pattern: str) -> list[Saved]:
+def read_folder(folder: Path, pattern: str) -> list[SavedFile]:
     if not folder.is_dir():
         raise InputError(folder, "no such folder", "Name the folder that the spectrometer saved to")
     files = []
     for path, mtime_ns in files_in(folder, pattern):
         with suppress(InputError):  # Too large to be a spectrum, or locked: its scan will say so.
-            files.append(Saved.describe(path, read_bytes(path), mtime_ns))
+            files.append(SavedFile.describe(path, read_bytes(path), mtime_ns))
     return files
 
 
-def main_form(files: Iterable[Saved]) -> str:
+def main_form(files: Iterable[SavedFile]) -> str:
     """Where each scan is saved in several forms, the one to analyse. The others go with it."""
     spectra = [file for file in files if file.form]
     counts = Counter(file.form for file in spectra)
@@ -118,7 +118,7 @@ def main_form(files: Iterable[Saved]) -> str:
     )
 
 
-def choose_stamp(files: Sequence[Saved]) -> Stamp:
+def choose_stamp(files: Sequence[SavedFile]) -> Stamp:
     """The files' own times if they have seconds, and otherwise when they were last written."""
     own = [file.own_s for file in files if file.own_s is not None]
     if 2 * len(set(own)) > len(files) and any(time_s % 60 for time_s in own):
@@ -126,11 +126,11 @@ def choose_stamp(files: Sequence[Saved]) -> Stamp:
     return _written
 
 
-def _own_time(file: Saved) -> float:
+def _own_time(file: SavedFile) -> float:
     return file.mtime_s if file.own_s is None else file.own_s
 
 
-def stamp_after_middle_s(files: Sequence[Saved], stamp: Stamp, scan_s: float) -> float:
+def stamp_after_middle_s(files: Sequence[SavedFile], stamp: Stamp, scan_s: float) -> float:
     """Half a scan if the stamps mark its end, less half a scan if its start.
 
     A file is written as its scan ends. Where a copy has lost that time, the start is assumed.
@@ -142,7 +142,9 @@ def stamp_after_middle_s(files: Sequence[Saved], stamp: Stamp, scan_s: float) ->
     return scan_s / 2 if marks_end and is_steady else -scan_s / 2
 
 
-def companions(others: Iterable[Saved], mains: dict[int, Saved], scan_s: float) -> dict[Saved, int]:
+def companions(
+    others: Iterable[SavedFile], mains: dict[int, SavedFile], scan_s: float
+) -> dict[SavedFile, int]:
     """Those of `others` that are a scan's file in another form, each with that scan."""
     if not mains:
         return {}
@@ -171,7 +173,7 @@ def companions(others: Iterable[Saved], mains: dict[int, Saved], scan_s: float) 
     return found
 
 
-def _written(file: Saved) -> float:
+def _written(file: SavedFile) -> float:
     return file.mtime_s
 
 

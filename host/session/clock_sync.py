@@ -12,7 +12,7 @@ from host.session.session import Session
 _FRESH_S = 0.5
 
 
-class Timekeeper:
+class ClockSync:
     """`received_s` is when a status came, on `time.monotonic`."""
 
     def __init__(self, session: Session) -> None:
