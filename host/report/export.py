@@ -171,12 +171,11 @@ def _missing(findings: Findings, selected: list[Scan]) -> Iterator[str]:
     for what, values in required.items():
         if count := sum(not value for value in values):
             yield f"{count} of the {len(selected)} selected spectra have no {what}."
+    lacks = "The test file does not describe the"
     if not test.site.process:
-        yield "The test file does not describe the process conditions (process, under [site])."
+        yield f"{lacks} process conditions (process, under [site])."
     if not test.site.conditioning:
-        yield (
-            "The test file does not describe the sample conditioning (conditioning, under [site])."
-        )
+        yield f"{lacks} sample conditioning (conditioning, under [site])."
 
 
 def _index(

@@ -120,7 +120,7 @@ def _paragraph(
     text: str,
     size: float = _BODY_PT,
     font: str = FONT,
-    colour: str = "#1a1a1a",
+    colour: str = COLOURS["plain"].text,
     bullet: str | None = None,
     **spacing: float,
 ) -> platypus.Paragraph:

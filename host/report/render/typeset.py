@@ -16,11 +16,11 @@ from host.report.document import COLOURS, Cell, Mark, Table, shown
 StyleCommand = tuple[object, ...]  # ReportLab's: a name, two corner cells, then its values.
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-RULE = "#c5cbd3"
+_GRID_COLOUR = "#c5cbd3"
 _MAX_ROWS = 400
 _ABRIDGED_ROWS = 100
 _SIZES_PT = (7.5, 7.0, 6.5, 6.0)
-_PADDING = 3
+_PADDING_PT = 3
 _MAX_WORD_EMS = 24  # A longer one is broken.
 _HEADING_SHARE = 0.42  # Of its width on one line: room for it on about three.
 _MAX_CELL_CHARS = 4000
@@ -99,14 +99,13 @@ def _layout(columns: list[list[tuple[str, str]]], width: float) -> tuple[float, 
         min_ems.append(min(max([1, heading, *words]), _MAX_WORD_EMS) + 0.01)
         longest = max((_ems(text, font) for text, font in set(column[1:])), default=0)
         max_ems.append(max(min_ems[-1], min(longest + 0.01, 3 * _MAX_WORD_EMS)))
-    room = width - 2 * _PADDING * len(columns)
+    room = width - 2 * _PADDING_PT * len(columns)
     size = next((size for size in _SIZES_PT if sum(max_ems) * size <= room), None)
     if size:
         spare = (room / size - sum(max_ems)) / len(columns)
         return size, [ems + spare for ems in max_ems], spare
-    size = next(
-        (size for size in _SIZES_PT[1:] if 1.25 * sum(min_ems) * size <= room), _SIZES_PT[-1]
-    )
+    fitting = (size for size in _SIZES_PT[1:] if 1.25 * sum(min_ems) * size <= room)
+    size = next(fitting, _SIZES_PT[-1])
     if sum(min_ems) >= room / size:
         return size, [ems * room / size / sum(min_ems) for ems in min_ems], 0
     widths, spare = list(min_ems), room / size - sum(min_ems)
@@ -141,11 +140,10 @@ def grid(table: Table, width: float) -> LongTable:
     ]
     for n in numeric:
         style.append(("ALIGN", (n, 0), (n, -1), "RIGHT"))
-        style.append(("RIGHTPADDING", (n, 0), (n, -1), _PADDING + gap * size))
+        style.append(("RIGHTPADDING", (n, 0), (n, -1), _PADDING_PT + gap * size))
     style += _mark_styles(rows)
-    return long_table(
-        list(zip(*texts, strict=True)), [size * one for one in ems], style, header_rows=1
-    )
+    widths = [size * one for one in ems]
+    return long_table(list(zip(*texts, strict=True)), widths, style, header_rows=1)
 
 
 def long_table(
@@ -158,7 +156,7 @@ def long_table(
     is_tall = any(cell.count("\n") > 40 for row in rows for cell in row)
     return LongTable(
         [list(row) for row in rows],
-        [width + 2 * _PADDING for width in widths],
+        [width + 2 * _PADDING_PT for width in widths],
         style=style,
         repeatRows=header_rows,
         splitInRow=int(is_tall),
@@ -170,9 +168,9 @@ def base_style(size: float) -> list[StyleCommand]:
     return [
         ("FONT", first, last, FONT, size, 1.2 * size),
         ("VALIGN", first, last, "TOP"),
-        ("LINEBELOW", first, last, 0.25, RULE),
-        ("LEFTPADDING", first, last, _PADDING),
-        ("RIGHTPADDING", first, last, _PADDING),
+        ("LINEBELOW", first, last, 0.25, _GRID_COLOUR),
+        ("LEFTPADDING", first, last, _PADDING_PT),
+        ("RIGHTPADDING", first, last, _PADDING_PT),
         ("TOPPADDING", first, last, 1.4),
         ("BOTTOMPADDING", first, last, 1.4),
     ]
