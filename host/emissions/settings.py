@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from host.inputs.config import Section
+from host.inputs.config import SettingsTable
 from host.qa.criteria import METHOD_320
 
 AIR_O2_PERCENT = 20.9
@@ -13,12 +13,12 @@ BelowDetection = Literal["detection-limit", "half-limit", "zero", "as-measured"]
 Basis = Literal["ppm-wet", "ppm-dry", "ppm-at-o2", "lb/h", "kg/h"]
 
 
-class PermitLimit(Section):
+class PermitLimit(SettingsTable):
     value: float = Field(gt=0)
     unit: Basis
 
 
-class GasSettings(Section):
+class GasSettings(SettingsTable):
     molar_mass_g_mol: float | None = Field(default=None, gt=0)
     correction_factor: float = 1.0  # From a validation, never from a QA spike.
     limit: PermitLimit | None = None
@@ -32,7 +32,7 @@ class GasSettings(Section):
         return factor
 
 
-class EmissionSettings(Section):
+class EmissionSettings(SettingsTable):
     below_detection: BelowDetection = "detection-limit"
     reference_o2_percent: float | None = Field(default=None, ge=0, lt=AIR_O2_PERCENT)
     sample_dilution: float = Field(default=1.0, ge=1)  # Total flow over stack gas flow.

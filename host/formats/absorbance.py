@@ -122,6 +122,6 @@ def _no_background(file: SpectrumFile, background: SpectrumFile | None) -> Input
         cause = f"this is {background.traces[0].kind}, which cannot be ratioed against"
         return InputError(background.path, cause, remedy)
     what = "a single beam" if file.traces[0].kind is Kind.SINGLE_BEAM else "an interferogram"
-    if any("shape" in warning for warning in file.warnings):
+    if file.caveats.is_kind_guessed:
         what = f"what looks like {what}"
     return InputError(file.path, f"the file holds {what}, which needs its background", remedy)

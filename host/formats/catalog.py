@@ -9,6 +9,7 @@ from host.formats.absorbance import absorbance_of
 from host.formats.reader import read_file
 from host.inputs.numbers import parse_number
 from host.inputs.units import convert
+from host.spectra.spectrum import stated_conditions
 
 QUANTITIES = ("ppm", "path_m", "temperature_c", "pressure_atm")
 
@@ -26,12 +27,12 @@ _EPA_PRESSURE = re.compile(r"Pamb *= *(\d{3}(?:\.\d+)?)")  # In mmHg.
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogRow:
     compound: str  # Empty if unknown.
     quantities: dict[str, float]  # Those of QUANTITIES that are known.
 
 
-def describe(path: Path, defaults: dict[str, float]) -> Entry:
+def describe(path: Path, defaults: dict[str, float]) -> CatalogRow:
     """The header outranks the file's name, that its comment, and that the `defaults`."""
     file = read_file(path)
     spectrum = absorbance_of(file)
@@ -39,19 +40,13 @@ def describe(path: Path, defaults: dict[str, float]) -> Entry:
     # An average's comment lists the files averaged, whose names give the cylinder, not the cell.
     comment = "" if about.comment.startswith("Ave(") else about.comment[:300]
     name = re.sub(r"\.[A-Za-z]{2,4}$|\.\d+$", "", path.name)
-    stated = {
-        "path_m": about.path_m,
-        "temperature_c": about.temperature_c,
-        "pressure_atm": about.pressure_atm,
-    }
-    known = defaults | _quantities(comment) | _quantities(name)
-    known |= {key: value for key, value in stated.items() if value is not None}
+    known = defaults | _quantities(comment) | _quantities(name) | stated_conditions(about)
     if about.ppm_m and "path_m" in known:
         known["ppm"] = about.ppm_m / known["path_m"]
     elif about.ppm_m and known.get("ppm"):
         known["path_m"] = about.ppm_m / known["ppm"]
     is_titled = file.format == "JCAMP-DX"
-    return Entry(_compound(name) or _compound(comment) or (title if is_titled else ""), known)
+    return CatalogRow(_compound(name) or _compound(comment) or (title if is_titled else ""), known)
 
 
 def _quantities(text: str) -> dict[str, float]:

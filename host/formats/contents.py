@@ -2,14 +2,32 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from host.spectra.spectrum import Spectrum
+from host.spectra.spectrum import Kind, Spectrum
 
 MAX_POINTS = 20_000_000  # In all the traces of one file.
+
+
+@dataclass
+class Caveats:
+    """What a reader had to assume or forgive."""
+
+    warnings: list[str] = field(default_factory=list)  # To show; test the fields below.
+    is_cut_short: bool = False
+    is_kind_guessed: bool = False
+
+    def note_cut_short(self, sign: str) -> None:
+        self.is_cut_short = True
+        self.warnings.append(f"{sign}, so the file may have been cut short")
+
+    def note_guessed(self, kind: Kind) -> None:
+        self.is_kind_guessed = True
+        self.warnings.append(
+            f"the file does not say what its values are; by their shape they are {kind}"
+        )
 
 
 @dataclass(frozen=True)
@@ -17,7 +35,7 @@ class SpectrumFile:
     path: Path
     format: str
     traces: list[Spectrum]  # Values as stored, the main trace first.
-    warnings: list[str] = field(default_factory=list)
+    caveats: Caveats
 
 
 class DamagedError(Exception):
@@ -34,7 +52,7 @@ def check_points(count: float) -> int:
     return int(count)
 
 
-def array_at(data: bytes, offset: int, count: int, dtype: str) -> NDArray[Any]:
+def array_at(data: bytes, offset: int, count: int, dtype: str) -> NDArray[np.number]:
     """A view of `count` numbers, refused before any memory is taken if the file lacks them."""
     if offset + check_points(count) * np.dtype(dtype).itemsize > len(data):
         raise DamagedError(f"it claims {count} points but ends before them")

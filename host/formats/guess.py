@@ -12,10 +12,6 @@ _DIPPING = -0.12  # Noise alone stays above this.
 _QUANTILES = np.array([0.1, 0.5, 0.8, 0.9, 0.99])
 
 
-def guessed(kind: Kind) -> str:
-    return f"the file does not say what its values are; by their shape they are {kind}"
-
-
 def guess_kind(x: Array, y: Array, faintest_beam: float = 0.0) -> Kind:
     """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip.
 

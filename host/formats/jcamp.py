@@ -3,19 +3,19 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
 from host.formats.asdf import decode_ordinates, free_numbers
-from host.formats.contents import DamagedError, NotInfraredError, check_points
-from host.formats.guess import guess_kind, guessed
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points
+from host.formats.guess import guess_kind
 from host.formats.labels import kind_named, technique_named, x_unit_named
-from host.formats.notes import acquisition_from, read_notes, sampling_from
+from host.formats.notes import Notes, read_notes
 from host.inputs.files import decode
 from host.spectra.apodization import WINDOWS, standard_name
-from host.spectra.spectrum import Array, Kind, Spectrum
+from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
 _Block = dict[str, str]
 
@@ -32,19 +32,19 @@ def recognises(data: bytes) -> bool:
     return bool(_OPENING.search(head.decode("latin-1")))
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
-    warnings: list[str] = []
-    blocks = list(_blocks(decode(data).rstrip("\0\x1a"), warnings))
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
+    caveats = Caveats()
+    blocks = list(_blocks(decode(data).rstrip("\0\x1a"), caveats))
     infrared = [one for one in blocks if not _technique(one) and one.keys() & _TABLES]
     if not infrared:
         _explain_absence(blocks)
     claimed = sum(_number(block, "NPOINTS", 1) for block in infrared)
     if check_points(claimed) > max(_POINTS_PER_BYTE * len(data), _POINTS_REGARDLESS):
         raise DamagedError(f"it claims {claimed:.0f} points in {len(data)} bytes")
-    return [_spectrum(block, name, warnings) for block in infrared], warnings
+    return [_spectrum(block, name, caveats) for block in infrared], caveats
 
 
-def _blocks(text: str, warnings: list[str]) -> Iterator[_Block]:
+def _blocks(text: str, caveats: Caveats) -> Iterator[_Block]:
     """Each block's records by label. An NTUPLES page comes out as a block of its own."""
     _, *parts = _RECORD.split(text)
     open_blocks: list[_Block] = []
@@ -62,7 +62,7 @@ def _blocks(text: str, warnings: list[str]) -> Iterator[_Block]:
     if unclosed and not text.endswith("\n"):
         raise DamagedError("it ends in the middle of a line, without ##END")
     if unclosed:
-        warnings.append("##END is missing, so the file may have been cut short")
+        caveats.note_cut_short("##END is missing")
         yield from unclosed
 
 
@@ -111,13 +111,13 @@ def _number(block: _Block, label: str, default: float | None = None) -> float:
     return default
 
 
-def _curve(block: _Block, warnings: list[str]) -> tuple[Array, Array]:
+def _curve(block: _Block, caveats: Caveats) -> tuple[Array, Array]:
     form, _, table = (block.get("XYDATA") or block.get("XYPOINTS", "")).partition("\n")
     if re.search(r"\d,\d", block.get("FIRSTX", "") + " " + block.get("YFACTOR", "")):
         table = re.sub(r"(?<=\d),(?=\d)", ".", table)  # Saved under a decimal-comma locale.
     if "++" in form:
         points = check_points(_number(block, "NPOINTS"))
-        y = decode_ordinates(table, points, warnings)
+        y = decode_ordinates(table, points, caveats.warnings)
         x = np.linspace(_number(block, "FIRSTX"), _number(block, "LASTX"), points)
     else:
         numbers = np.array(free_numbers(table))
@@ -128,34 +128,39 @@ def _curve(block: _Block, warnings: list[str]) -> tuple[Array, Array]:
     return x, y * _number(block, "YFACTOR", 1)
 
 
-def _spectrum(block: _Block, name: str, warnings: list[str]) -> Spectrum:
-    x, y = _curve(block, warnings)
-    facts = _facts(block)
+def _spectrum(block: _Block, name: str, caveats: Caveats) -> Spectrum:
+    x, y = _curve(block, caveats)
+    notes = _notes(block)
+    about = notes.acquisition
     x_label, y_label = block.get("XUNITS", "")[:100], block.get("YUNITS", "")[:100]
-    kind = facts.get("kind") or kind_named(y_label)
+    kind = notes.kind or kind_named(y_label)
     if "INTERFER" in block.get("DATATYPE", "").upper():
         kind = Kind.INTERFEROGRAM
     if kind is None:
         kind = guess_kind(x, y)
-        warnings.append(guessed(kind))
-    if kind is Kind.ABSORPTIVITY and block.get("PRESSURE") == "101.3 Pa":
-        facts["pressure_atm"] *= 1000
-        warnings.append("its pressure of 101.3 Pa is taken as NIST's misprint for 101.3 kPa")
+        caveats.note_guessed(kind)
+    if kind is Kind.ABSORPTIVITY and block.get("PRESSURE") == "101.3 Pa" and about.pressure_atm:
+        about = replace(about, pressure_atm=1000 * about.pressure_atm)
+        caveats.warnings.append(
+            "its pressure of 101.3 Pa is taken as NIST's misprint for 101.3 kPa"
+        )
     x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "arbitrary")
-    title = facts.get("name") or " ".join(block.get("TITLE", "").split()) or name
-    about = acquisition_from(facts), sampling_from(facts)
-    return Spectrum(title, kind, x, y, x_unit, y_label or "arbitrary", *about)
+    title = notes.name or " ".join(block.get("TITLE", "").split()) or name
+    return Spectrum(title, kind, x, y, x_unit, y_label or "arbitrary", about, notes.sampling)
 
 
-def _facts(block: _Block) -> dict[str, Any]:
-    facts: dict[str, Any] = {"time": _time(block), "comment": block.get("SAMPLEDESCRIPTION", "")}
+def _notes(block: _Block) -> Notes:
     processing = re.search(r"([\w -]{1,40}) apodi[sz]ation", block.get("DATAPROCESSING", ""), re.I)
-    if processing and standard_name(processing[1]) in WINDOWS:
-        facts["apodization"] = standard_name(processing[1])
+    apodization = standard_name(processing[1]) if processing else None
+    header = Acquisition(
+        time=_time(block),
+        apodization=apodization if apodization in WINDOWS else None,
+        comment=block.get("SAMPLEDESCRIPTION", ""),
+    )
     remarks = re.findall(r"^([\w ]{1,40}):(.*)", block.get("COMMENTS", ""), re.M)
     # A plain ##RESOLUTION is sometimes just the point spacing, so the longer labels come last.
     records = sorted(block.items(), key=lambda record: len(record[0]))
-    return facts | read_notes([*remarks, *records])
+    return read_notes([*remarks, *records], header)
 
 
 def _time(block: _Block) -> datetime | None:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from device.arithmetic import ZERO_CELSIUS_K
-from host.formats.contents import DamagedError, array_at, text_of
+from host.formats.contents import Caveats, DamagedError, array_at, text_of
 from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
@@ -55,7 +55,7 @@ def recognises(data: bytes) -> bool:
     return 0 < parameters <= _MAX_ENTRIES and name.isascii() and name[:1].isalnum()
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     cursor = _Cursor(data)
     comment = cursor.text()
     parameters = {}
@@ -71,7 +71,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     if main.kind is not Kind.INTERFEROGRAM:
         band = (float(main.x.min()), float(main.x.max()))
         traces = [replace(one, sampling=replace(one.sampling, band=band)) for one in traces]
-    return traces, []
+    return traces, Caveats()
 
 
 def _cell_state(parameters: dict[str, list[float]], comment: str) -> Acquisition:

@@ -7,9 +7,16 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from host.formats.contents import DamagedError, NotInfraredError, array_at, check_points, text_of
+from host.formats.contents import (
+    Caveats,
+    DamagedError,
+    NotInfraredError,
+    array_at,
+    check_points,
+    text_of,
+)
 from host.formats.guess import guess_kind
-from host.formats.notes import acquisition_from, read_notes
+from host.formats.notes import read_notes
 from host.spectra.spectrum import Kind, Sampling, Spectrum
 
 _EPOCH = datetime(1899, 12, 31, tzinfo=UTC)
@@ -40,7 +47,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"Spectral Data File")
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     """Every spectrum, then the interferograms of the first."""
     groups = _groups(data)
     if not groups:
@@ -55,7 +62,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
             traces.append(
                 Spectrum(label, Kind.INTERFEROGRAM, x, y, "points", "V", *about, key == 103)
             )
-    return traces, []
+    return traces, Caveats()
 
 
 def _groups(data: bytes) -> list[_Blocks]:
@@ -92,7 +99,7 @@ def _spectrum(blocks: _Blocks, title_block: bytes, name: str) -> Spectrum:
     history = text_of(blocks.get(_HISTORY_KEY, b""))
     stated = re.search(r"(?:solu\w{3,4}|ösung):\s*(\d[\d.,]*)", history)
     notes = {"resolution": stated[1] if stated else "", "scans": scans, "lwn": laser_cm1}
-    about = acquisition_from(read_notes((key, str(value)) for key, value in notes.items()))
+    about = read_notes((key, str(value)) for key, value in notes.items()).acquisition
     about = replace(about, time=_EPOCH + timedelta(seconds=seconds) if seconds else None)
     sampling = Sampling(
         folding_cm1=about.laser_cm1 / fringes if about.laser_cm1 and 0.1 < fringes < 100 else None,

@@ -5,13 +5,18 @@ import struct
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from host.formats.contents import DamagedError, NotInfraredError, check_points
-from host.formats.notes import acquisition_from, read_notes
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points
+from host.formats.notes import read_notes
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
+
+if TYPE_CHECKING:
+    from brukeropus.file.block import FileBlock
+
+_Parameters = dict[str, float | str]  # By Bruker's three-letter keys.
 
 _MAX_BLOCKS = 1000
 _RETARDATION_TIMES_RESOLUTION = 0.9  # Bruker's definition; most makers use 1.
@@ -34,14 +39,14 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"\n\n\xfe\xfe")
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     try:
-        return _traces(_blocks(data)), []
+        return _traces(_blocks(data)), Caveats()
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise DamagedError("a block is missing or malformed") from error
 
 
-def _blocks(data: bytes) -> list[Any]:
+def _blocks(data: bytes) -> list["FileBlock"]:
     from brukeropus.file.block import FileBlock
     from brukeropus.file.parse import parse_directory, parse_header
 
@@ -76,11 +81,11 @@ def _check_parameters(block: bytes) -> None:
         offset += 8 + 2 * words
 
 
-def _traces(blocks: list[Any]) -> list[Spectrum]:
+def _traces(blocks: list["FileBlock"]) -> list[Spectrum]:
     from brukeropus.file.block import pair_data_and_status_blocks
 
-    sample: dict[str, Any] = {}
-    reference: dict[str, Any] = {}
+    sample: _Parameters = {}
+    reference: _Parameters = {}
     for block in blocks:
         if block.is_param() and not block.is_data_status():
             (reference if block.is_rf_param() else sample).update(block.data)
@@ -93,7 +98,7 @@ def _traces(blocks: list[Any]) -> list[Spectrum]:
     for block, status in pairs:
         is_reference = block.type[1] == _REFERENCE
         settings = (
-            sample | dict.fromkeys(("nss", "nla", "nlb")) | reference if is_reference else sample
+            sample | dict.fromkeys(("nss", "nla", "nlb"), 0) | reference if is_reference else sample
         )
         traces += _spectra(block, status.data, settings, is_reference)
     return traces
@@ -106,17 +111,17 @@ def _rank(block_type: tuple[int, ...]) -> tuple[bool, bool, int]:
 
 
 def _spectra(
-    block: Any, status: dict[str, Any], settings: dict[str, Any], is_reference: bool
+    block: "FileBlock", status: _Parameters, settings: _Parameters, is_reference: bool
 ) -> list[Spectrum]:
-    points = check_points(status["npt"])
+    points = check_points(float(status["npt"]))
     rows = block.data["y"] if block.is_data_series() else block.data[np.newaxis]
     if rows.shape[1] < points:
         raise DamagedError(f"it claims {points} points but ends before them")
     rows = rows[:, -points:] if block.is_compact_data() else rows[:, :points]
     rows = rows.view("<i4") if status.get("dpf") == 2 else rows
-    x = np.linspace(status["fxv"], status["lxv"], points)
+    x = np.linspace(float(status["fxv"]), float(status["lxv"]), points)
     kind = _KINDS.get(block.type[3] % 32, Kind.OTHER)
-    x_unit = _X_UNITS.get(status.get("dxu", "WN"), "arbitrary")
+    x_unit = _X_UNITS.get(str(status.get("dxu", "WN")), "arbitrary")
     about = _acquisition(settings, status)
     details = (x_unit, block.get_label(), about, _sampling(settings, about), is_reference)
     scale = float(status.get("csf", 1))
@@ -126,16 +131,16 @@ def _spectra(
     ]
 
 
-def _acquisition(settings: dict[str, Any], status: dict[str, Any]) -> Acquisition:
+def _acquisition(settings: _Parameters, status: _Parameters) -> Acquisition:
     notes = {
         "resolution": settings.get("res"),
         "apodization": settings.get("apf"),
         "scans": settings.get("nss") or settings.get("nsr"),
         "lwn": settings.get("lwn"),
     }
-    facts = read_notes((key, str(value)) for key, value in notes.items() if value)
+    about = read_notes((key, str(value)) for key, value in notes.items() if value).acquisition
     time = _time(str(status.get("dat")), str(status.get("tim")))
-    return replace(acquisition_from(facts), time=time, comment=str(settings.get("snm", "")))
+    return replace(about, time=time, comment=str(settings.get("snm", "")))
 
 
 def _time(date: str, clock: str) -> datetime | None:
@@ -151,7 +156,7 @@ def _time(date: str, clock: str) -> datetime | None:
     return None
 
 
-def _sampling(settings: dict[str, Any], about: Acquisition) -> Sampling:
+def _sampling(settings: _Parameters, about: Acquisition) -> Sampling:
     def setting(key: str, lowest: float = 0) -> float:
         with suppress(KeyError, TypeError, ValueError):
             return value if lowest < (value := float(settings[key])) < 1e6 else 0.0

@@ -1,28 +1,37 @@
 """Reading a spectrum file of any format, chosen by its content."""
 
-import importlib
 import struct
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from host.errors import InputError
-from host.formats.contents import DamagedError, NotInfraredError, SpectrumFile
+from host.formats import jcamp, lab, omnic, opus, spc, text
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, SpectrumFile
 from host.inputs.files import MEGABYTE, read_bytes
 from host.spectra.ratio import in_percent, peak
 from host.spectra.spectrum import Kind, Spectrum
 
+
+@dataclass(frozen=True)
+class _Format:
+    name: str
+    recognises: Callable[[bytes], bool]
+    parse: Callable[[bytes, str], tuple[list[Spectrum], Caveats]]  # Given a name for the traces.
+    is_text: bool = False
+
+
+_FORMATS = (
+    _Format("SPC", spc.recognises, spc.parse),
+    _Format("Bruker OPUS", opus.recognises, opus.parse),
+    _Format("Thermo OMNIC", omnic.recognises, omnic.parse),
+    _Format("MKS LAB", lab.recognises, lab.parse),
+    _Format("JCAMP-DX", jcamp.recognises, jcamp.parse, is_text=True),
+    _Format("text", text.recognises, text.parse, is_text=True),
+)
 _TEXT_LIMIT_BYTES = 30 * MEGABYTE
-# Each module has recognises(data) and parse(data, name), and is imported when its turn comes.
-_FORMATS = {
-    "spc": "SPC",
-    "opus": "Bruker OPUS",
-    "omnic": "Thermo OMNIC",
-    "lab": "MKS LAB",
-    "jcamp": "JCAMP-DX",
-    "text": "text",
-}
 _UNREAD = {
     b"Spectral Exte File": "a Thermo OMNIC series",
     b"PEPE": "a PerkinElmer file",
@@ -48,23 +57,22 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
     for signature, what in _UNREAD.items():
         if data.startswith(signature):
             raise InputError(path, f"this is {what}, which cannot be read", _EXPORT)
-    for module_name, format_name in _FORMATS.items():
-        module = importlib.import_module(f"host.formats.{module_name}")
-        if not module.recognises(data):
+    for form in _FORMATS:
+        if not form.recognises(data):
             continue
-        if module_name in ("jcamp", "text") and len(data) > _TEXT_LIMIT_BYTES:
+        if form.is_text and len(data) > _TEXT_LIMIT_BYTES:
             cause = f"a spectrum in text is limited to {_TEXT_LIMIT_BYTES // MEGABYTE} MB"
             raise InputError(path, cause, "Export one spectrum to a file, or use SPC")
         try:
             with np.errstate(all="ignore"):  # Damage shows as values that are not finite.
-                traces, warnings = module.parse(data, path.stem)
-                return SpectrumFile(path, format_name, [_checked(one) for one in traces], warnings)
+                traces, caveats = form.parse(data, path.stem)
+                return SpectrumFile(path, form.name, [_checked(one) for one in traces], caveats)
         except NotInfraredError as error:
-            cause = f"this {format_name} file holds {error}, not an infrared spectrum"
+            cause = f"this {form.name} file holds {error}, not an infrared spectrum"
             raise InputError(path, cause, "Choose a file from the FTIR spectrometer") from None
         except (DamagedError, struct.error) as error:
             why = error if isinstance(error, DamagedError) else "it ends too soon"
-            cause = f"this {format_name} file cannot be read: {why}"
+            cause = f"this {form.name} file cannot be read: {why}"
             raise InputError(path, cause, "Copy or export it again") from None
     raise InputError(path, "this is not a spectrum in a known format", _EXPORT)
 
@@ -77,8 +85,7 @@ def is_whole(data: bytes) -> bool:
         return False
     if file.format == "text":
         return data.rstrip(b"\0").endswith((b"\n", b"\r"))
-    is_unfilled = data.endswith(bytes(_UNFILLED_BYTES))
-    return not is_unfilled and not any("cut short" in warning for warning in file.warnings)
+    return not (file.caveats.is_cut_short or data.endswith(bytes(_UNFILLED_BYTES)))
 
 
 def _checked(trace: Spectrum) -> Spectrum:

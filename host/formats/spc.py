@@ -3,15 +3,21 @@
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
-from host.formats.contents import DamagedError, NotInfraredError, array_at, check_points, text_of
-from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind, guessed
-from host.formats.notes import acquisition_from, read_notes, sampling_from
+from host.formats.contents import (
+    Caveats,
+    DamagedError,
+    NotInfraredError,
+    array_at,
+    check_points,
+    text_of,
+)
+from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind
+from host.formats.notes import Notes, read_notes
 from host.formats.spc_layout import (
     FLOAT_EXPONENT,
     LOG_HEADER,
@@ -25,7 +31,7 @@ from host.formats.spc_layout import (
     Y_UNITS,
     HeaderFlag,
 )
-from host.spectra.spectrum import Array, Kind, Spectrum
+from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
 _MAX_SUBFILES = 65_536  # Each is numbered in 16 bits.
 _OTHER_AXES = {
@@ -61,7 +67,7 @@ class _Header:
     y_type: int
     experiment: int
     size: int
-    facts: dict[str, Any]
+    notes: Notes
     is_cut: bool
 
 
@@ -69,7 +75,7 @@ def recognises(data: bytes) -> bool:
     return len(data) > 1 and data[1] in VERSIONS and 0 in data[:32]
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     header = _old_header(data) if data[1] == OLD else _new_header(data)
     other = _OTHER_AXES.get(header.x_type)
     if other or (header.x_type not in X_UNITS and header.experiment in _OTHER_EXPERIMENTS):
@@ -77,27 +83,28 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     if header.experiment == 11 and header.y_type != 2:
         raise NotInfraredError(_OTHER_EXPERIMENTS[11])
     curves = list(_subfiles(data, header))
-    facts, warnings = header.facts, []
+    notes, sampling, caveats = header.notes, header.notes.sampling, Caveats()
     if header.is_cut:
-        warnings.append("its last part is incomplete, so the file may have been cut short")
+        caveats.note_cut_short("its last part is incomplete")
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
-    kind = facts.get("kind", Kind.INTERFEROGRAM if header.x_type == 22 else kind)
+    kind = notes.kind or (Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
         kind = guess_kind(*curves[0], MKS_FAINTEST_BEAM if header.order == "old" else 0)
-        warnings.append(guessed(kind))
+        caveats.note_guessed(kind)
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     ends = sorted((header.first_x, header.last_x))
     if x_unit == "arbitrary" and header.x_type == 0 and 100 < ends[0] < 1500 < ends[1] < 16_000:
         x_unit = "cm-1"
-        warnings.append("the file gives no unit for x; by its range it is cm-1")
+        caveats.warnings.append("the file gives no unit for x; by its range it is cm-1")
     if kind is Kind.INTERFEROGRAM and x_unit == "cm-1" and abs(ends[0]) < 1 < ends[1]:
-        facts.setdefault("folding_cm1", ends[1])  # GRAMS spans 0 to the folding limit.
-    name = facts.get("name", name)
-    about = (x_unit, y_unit, acquisition_from(facts), sampling_from(facts))
+        # GRAMS spans 0 to the folding limit.
+        sampling = replace(sampling, folding_cm1=sampling.folding_cm1 or ends[1])
+    name = name if notes.name is None else notes.name
+    about = (x_unit, y_unit, notes.acquisition, sampling)
     return [
         Spectrum(f"{name} {number}" if len(curves) > 1 else name, kind, x, y, *about)
         for number, (x, y) in enumerate(curves, 1)
-    ], warnings
+    ], caveats
 
 
 def _old_header(data: bytes) -> _Header:
@@ -110,10 +117,10 @@ def _old_header(data: bytes) -> _Header:
     subfiles, spare = 1, 0
     if flags & HeaderFlag.MULTIPLE:  # The old header does not count them.
         subfiles, spare = divmod(len(data) - OLD_HEADER.size, subfile_size)
-    facts = _header_facts(resolution, comment, year & 0xFFF, *clock)  # The top bits are z's unit.
+    time = _time(year & 0xFFF, *clock)  # The top bits are z's unit.
     return _Header(
         flags, "old", exponent, points, first, last, subfiles,
-        x_type, y_type, 0, OLD_HEADER.size, facts, spare > 0,
+        x_type, y_type, 0, OLD_HEADER.size, _notes(resolution, comment, time, []), spare > 0,
     )  # fmt: skip
 
 
@@ -123,30 +130,31 @@ def _new_header(data: bytes) -> _Header:
         flags, _, experiment, exponent, points, first, last, subfiles,
         x_type, y_type, date, resolution, comment, log_offset,
     ) = NEW_HEADER[order].unpack_from(data)  # fmt: skip
-    clock = (date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
-    facts = _header_facts(resolution, comment, *clock)
-    logged = _log_facts(data, log_offset, order) if log_offset else {}
+    time = _time(date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
+    log = _log(data, log_offset, order) if log_offset else []
+    notes = _notes(resolution, comment, time, log or [])
     subfiles = max(subfiles, 1) if flags & HeaderFlag.MULTIPLE else 1
     return _Header(
         flags, order, exponent, points, first, last, subfiles,
-        x_type, y_type, experiment, NEW_HEADER[order].size, facts | (logged or {}), logged is None,
+        x_type, y_type, experiment, NEW_HEADER[order].size, notes, log is None,
     )  # fmt: skip
 
 
-def _header_facts(
-    resolution: bytes, comment: bytes, year: int, month: int, day: int, hour: int, minute: int
-) -> dict[str, Any]:
-    facts = read_notes([("resolution", text_of(resolution))]) if resolution[0] else {}
-    facts["comment"] = text_of(comment)
-    facts["synthetic"] = comment.startswith(b"SYNTHETIC")
+def _time(year: int, month: int, day: int, hour: int, minute: int) -> datetime | None:
     try:
-        facts["time"] = datetime(year + 1900 if year < 200 else year, month, day, hour, minute)
+        return datetime(year + 1900 if year < 200 else year, month, day, hour, minute)
     except ValueError:
-        facts["time"] = None
-    return facts
+        return None
 
 
-def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any] | None:
+def _notes(
+    resolution: bytes, comment: bytes, time: datetime | None, log: list[tuple[str, str]]
+) -> Notes:
+    header = Acquisition(time, comment=text_of(comment), synthetic=comment.startswith(b"SYNTHETIC"))
+    return read_notes([("resolution", text_of(resolution)), *log], header)
+
+
+def _log(data: bytes, offset: int, order: str) -> list[tuple[str, str]] | None:
     """None if the log is cut short, when even its last number may have lost digits."""
     if offset + LOG_HEADER[order].size > len(data):
         return None
@@ -155,7 +163,7 @@ def _log_facts(data: bytes, offset: int, order: str) -> dict[str, Any] | None:
     if offset + size > len(data) + 1 and b"\0" not in text:
         return None
     lines = _LOG_LINE.findall(text_of(text).replace("\r", "\n"))
-    return read_notes((key or bare_key, value or count) for key, value, bare_key, count in lines)
+    return [(key or bare_key, value or count) for key, value, bare_key, count in lines]
 
 
 def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
@@ -199,8 +207,9 @@ def _values(
     if abs(exponent) > 127:
         raise DamagedError(f"its values are scaled by 2 to the power {exponent}")
     if header.flags & HeaderFlag.SHORT_Y:
-        return array_at(data, offset, points, f"{order}i2") * 2.0 ** (exponent - 16), 2 * points
-    words = array_at(data, offset, points, f"{order}u4")
+        shorts = array_at(data, offset, points, f"{order}i2").astype(np.float64)
+        return shorts * 2.0 ** (exponent - 16), 2 * points
+    words = array_at(data, offset, points, f"{order}u4").astype(np.uint32)
     if header.order == "old":
-        words = words << 16 | words >> 16
-    return words.view(f"{order}i4") * 2.0 ** (exponent - 32), 4 * points
+        words = (words << 16 | words >> 16).astype(np.uint32)
+    return words.view(np.int32).astype(np.float64) * 2.0 ** (exponent - 32), 4 * points

@@ -4,13 +4,14 @@ import itertools
 import math
 import re
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 
-from host.formats.contents import DamagedError, NotInfraredError, check_points
-from host.formats.guess import guess_kind, guessed
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points
+from host.formats.guess import guess_kind
 from host.formats.labels import kind_named, technique_named, x_unit_named
-from host.formats.notes import acquisition_from, read_notes, sampling_from
+from host.formats.notes import read_notes
 from host.inputs.files import decode
 from host.spectra.spectrum import Array, Kind, Spectrum
 
@@ -29,7 +30,7 @@ def recognises(data: bytes) -> bool:
     return "\0" not in head and bool(_TWO_NUMBERS.search(head))
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
+def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     text = unicodedata.normalize("NFKC", decode(data))
     lines = text.rstrip("\0").replace('"', "").replace("−", "-").split("\n")
     first, separator, table = _table(lines)
@@ -39,18 +40,19 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], list[str]]:
     if other := technique_named(x_label):
         raise NotInfraredError(other)
     pairs = [re.split(r"\s*[=:\t;,]\s*", line.lstrip("#;%/! "), maxsplit=1) for line in header]
-    facts = read_notes((pair[0], pair[1]) for pair in pairs if len(pair) == 2)
-    facts["synthetic"] = any("(synthetic)" in label for label in y_labels)
-    traces, warnings = [], []
+    notes = read_notes((pair[0], pair[1]) for pair in pairs if len(pair) == 2)
+    synthetic = any("(synthetic)" in label for label in y_labels)
+    about = replace(notes.acquisition, synthetic=synthetic), notes.sampling
+    traces, caveats = [], Caveats()
     for label, y in zip(y_labels, table[:, 1:].T.copy(), strict=True):
         kind = kind_named(label)
         if kind is None:
             kind = guess_kind(x, y)
-            warnings = [guessed(kind)]
+            caveats = Caveats()  # One warning, however many columns.
+            caveats.note_guessed(kind)
         x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "cm-1")
-        about = acquisition_from(facts), sampling_from(facts)
         traces.append(Spectrum(name, kind, x.copy(), y, x_unit, label or "not stated", *about))
-    return traces, warnings
+    return traces, caveats
 
 
 def _numbers(line: str, separator: str | None) -> list[float] | None:

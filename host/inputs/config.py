@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -27,7 +27,7 @@ _TYPESET = str.maketrans("\xa0“”−", ' ""-')  # As pasted from a word proce
 _WINDOWS_PATH = re.compile(r"""(=[ \t]*)"([^"'\n\\]*\\[^"'\n]*)"(?=[ \t]*(?:#.*)?$)""", re.M)
 
 
-class Section(BaseModel):
+class SettingsTable(BaseModel):
     """What every table of a test file has in common."""
 
     model_config = ConfigDict(
@@ -49,7 +49,7 @@ def load_config(path: Path, model: type[Model]) -> Model:
     return parse_config(settings, model, path)
 
 
-def parse_config(settings: Mapping[str, Any], model: type[Model], source: Path | str) -> Model:
+def parse_config(settings: Mapping[str, object], model: type[Model], source: Path | str) -> Model:
     _refuse_later_format(settings, model, source)
     try:
         return model.model_validate(_tidy_section(settings, model, source, ()))
@@ -77,7 +77,7 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 
 def _refuse_later_format(
-    settings: Mapping[str, Any], model: type[BaseModel], source: Path | str
+    settings: Mapping[str, object], model: type[BaseModel], source: Path | str
 ) -> None:
     """Before the keys are checked, since a later format may have new ones."""
     for key, stated in settings.items():
@@ -87,7 +87,7 @@ def _refuse_later_format(
             raise InputError(source, cause, "Install a newer ftircart")
 
 
-def _parse_toml(text: str) -> dict[str, Any]:
+def _parse_toml(text: str) -> dict[str, object]:
     try:
         return tomllib.loads(_WINDOWS_PATH.sub(_literal_path, text))
     except tomllib.TOMLDecodeError:
@@ -104,11 +104,11 @@ def _literal_path(match: re.Match[str]) -> str:
 
 
 def _tidy_section(
-    settings: Mapping[str, Any], model: type[BaseModel], source: Path | str, at: tuple[str, ...]
-) -> dict[str, Any]:
+    settings: Mapping[str, object], model: type[BaseModel], source: Path | str, at: tuple[str, ...]
+) -> dict[str, object]:
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     known = {_plain(name): name for name in fields}
-    tidied: dict[str, Any] = {}
+    tidied: dict[str, object] = {}
     for key, value in settings.items():
         name = known.get(_plain(key))
         if name is None:
@@ -120,7 +120,9 @@ def _tidy_section(
     return tidied
 
 
-def _tidy(value: Any, annotation: Any, source: Path | str, at: tuple[str, ...], key: str) -> Any:
+def _tidy(
+    value: object, annotation: object, source: Path | str, at: tuple[str, ...], key: str
+) -> object:
     """`value` with its keys, choices and quantities as the model spells them."""
     options = _options(annotation)
     if isinstance(value, Mapping):
@@ -139,7 +141,7 @@ def _tidy(value: Any, annotation: Any, source: Path | str, at: tuple[str, ...], 
     return _tidy_text(value, options, _where(source, at), key) if isinstance(value, str) else value
 
 
-def _tidy_text(text: str, options: list[Any], where: str, key: str) -> Any:
+def _tidy_text(text: str, options: list[object], where: str, key: str) -> object:
     choices = [
         one for option in options if get_origin(option) is Literal for one in get_args(option)
     ]
@@ -153,7 +155,7 @@ def _tidy_text(text: str, options: list[Any], where: str, key: str) -> Any:
     return text.replace("\\", "/") if Path in options else text
 
 
-def _options(annotation: Any) -> list[Any]:
+def _options(annotation: object) -> list[object]:
     """The types that an annotation allows."""
     if get_origin(annotation) is Annotated:
         return _options(get_args(annotation)[0])
@@ -162,11 +164,11 @@ def _options(annotation: Any) -> list[Any]:
     return [annotation]
 
 
-def _item_type(options: list[Any]) -> Any:
+def _item_type(options: list[object]) -> object:
     for option in options:
         if arguments := [one for one in get_args(option) if one is not Ellipsis]:
             return arguments[-1]
-    return Any
+    return object
 
 
 def _plain(key: str) -> str:

@@ -36,7 +36,7 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     except FileNotFoundError:
         raise InputError(path, "no such file", "Check the name and the folder") from None
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+        cause = (isinstance(error, OSError) and error.strerror) or str(error)
         raise InputError(path, cause, "Close any program that holds it, and try again") from None
 
 

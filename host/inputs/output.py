@@ -5,10 +5,10 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from host.errors import InputError
 
@@ -45,12 +45,16 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def for_json(value: Any) -> Any:
-    """`value` with None for each number that is not finite, since JSON has no such numbers."""
+def for_json(document: Mapping[str, object]) -> dict[str, object]:
+    """`document` with None for each number that is not finite, since JSON has no such numbers."""
+    return {key: _json_value(value) for key, value in document.items()}
+
+
+def _json_value(value: object) -> object:
     if isinstance(value, dict):
-        return {key: for_json(one) for key, one in value.items()}
+        return for_json(value)
     if isinstance(value, list | tuple):
-        return [for_json(one) for one in value]
+        return [_json_value(one) for one in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

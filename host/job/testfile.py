@@ -12,7 +12,7 @@ from device.settings import Plan
 from device.signals import Message
 from hal.link.wire import DEFAULT_PORT
 from host.emissions.settings import EmissionSettings
-from host.inputs.config import Section, load_config, nearest, paths_from
+from host.inputs.config import SettingsTable, load_config, nearest, paths_from
 from host.inputs.units import PURE_GAS_PPM
 
 FORMAT = 1
@@ -27,7 +27,7 @@ _WIDENS = {
 }
 
 
-class Site(Section):
+class Site(SettingsTable):
     name: str = ""
     source: str = ""
     client: str = ""
@@ -37,13 +37,13 @@ class Site(Section):
     notes: str = ""
 
 
-class Analyte(Section):
+class Analyte(SettingsTable):
     gas: Name
     detection_limit_ppm: float | None = Field(default=None, gt=0)  # DL, as the project requires it.
     uncertainty_percent: float = Field(default=20, gt=0, le=100)  # AU.
 
 
-class Cylinder(Section):
+class Cylinder(SettingsTable):
     id: Name
     use: Use
     ppm: dict[str, Annotated[float, Field(gt=0, le=PURE_GAS_PPM)]] = Field(default={})
@@ -59,7 +59,7 @@ class Cylinder(Section):
         return self
 
 
-class Runs(Section):
+class Runs(SettingsTable):
     count: int = Field(default=Plan.runs, ge=1, le=100)
     length_min: float = Field(default=Plan.run_min, ge=1, le=24 * 60)
     interval_s: float = Field(default=Plan.sample_interval_s, ge=1, le=3600)
@@ -68,37 +68,37 @@ class Runs(Section):
     measure_residence: bool = Plan.measure_residence
 
 
-class Spike(Section):
+class Spike(SettingsTable):
     tracer: str = ""
     percent: float = Field(default=Plan.spike_percent, gt=0, le=50)
     unwatched_response_min: float = Field(default=Plan.unwatched_response_min, ge=1, le=120)
 
 
-class Cem(Section):
+class Cem(SettingsTable):
     hours: float = Field(default=Plan.hours, ge=0, le=24 * 92)
     interval_s: float = Field(default=Plan.cem_interval_s, ge=1, le=900)
 
 
-class Bounds(Section):
+class Bounds(SettingsTable):
     low: float | None = None
     high: float | None = None
 
 
-class CartAddress(Section):
+class CartAddress(SettingsTable):
     host: str = "127.0.0.1"
     port: int = Field(default=DEFAULT_PORT, ge=1, le=65535)
     secret_file: Path | None = None
     advice_s: float = Field(default=Plan.advice_s, ge=1, le=3600)
 
 
-class Spectrometer(Section):
+class Spectrometer(SettingsTable):
     folder: Path | None = None
     folder_2: Path | None = None
     pattern: str = "*"
     clock_offset_s: float | None = None
 
 
-class TestFile(Section):
+class TestFile(SettingsTable):
     __test__ = False  # The name would otherwise draw pytest's eye.
 
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)

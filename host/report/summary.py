@@ -136,8 +136,8 @@ def summarise(findings: Findings) -> Summary:
         "runs_set_aside": [
             {**_run(job, run), "reason": run.set_aside} for run in runs if run.set_aside
         ],
-        "emissions": for_json(emissions),
-        "protocol": for_json(protocol),
+        "emissions": emissions and for_json(emissions),
+        "protocol": protocol and for_json(protocol),
         "report_lacks": findings.gaps,
         "closing_hash": findings.head.hash,
     }

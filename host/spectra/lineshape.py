@@ -74,11 +74,11 @@ def _from_noise(x: Array, y: Array, resolutions: list[float], names: list[str]) 
     if noise is None:
         return shapes[0]
     keys = tuple((round(one.resolution_cm1 / finest_cm1, 3), one.apodization) for one in shapes)
-    expected, telling = _expected_noise(keys)
+    expected, judged = _expected_noise(keys)
     first = slice(_BASELINE_BINS, 2 * _BASELINE_BINS)
     scaled = noise * expected[..., first].mean(axis=-1, keepdims=True) / noise[first].mean()
     gaps = np.log((expected + _NEGLIGIBLE_POWER) / (scaled + _NEGLIGIBLE_POWER))
-    misfit = gaps.std(axis=-1, where=telling).min(axis=0)
+    misfit = gaps.std(axis=-1, where=judged).min(axis=0)
     return shapes[int(np.argmin(np.where(_are_usual(shapes, x), misfit, 1.5 * misfit + 0.1)))]
 
 
@@ -127,10 +127,10 @@ def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) 
     cross = np.maximum((seen * modelled.conj()).real @ gains, 0)
     power = (np.abs(seen) ** 2).sum(axis=1, keepdims=True)
     explained = cross**2 / (np.abs(modelled) ** 2 @ gains**2 * power + 1e-300)
-    telling = explained[explained.max(axis=1) > 0.9]
-    if len(telling) < 3:
+    well_explained = explained[explained.max(axis=1) > 0.9]
+    if len(well_explained) < 3:
         return have
-    misfit = np.log(1.0001 - telling).mean(axis=0)
+    misfit = np.log(1.0001 - well_explained).mean(axis=0)
     best = int(np.argmin(misfit[1:] - 0.1 * _are_usual(others, x)))
     return others[best] if misfit[1 + best] < misfit[0] - np.log(2) else have
 
@@ -170,5 +170,5 @@ def _expected_noise(shapes: tuple[tuple[float, str], ...]) -> tuple[Array, NDArr
     blurred = (padded[:, :-2] + 4 * power + padded[:, 2:]) / 6  # By the stretch's own taper.
     bins = np.arange(len(fraction))
     ends = np.array([[bins[-1] / coarsening] for coarsening, _ in shapes])
-    telling = (bins >= _BASELINE_BINS) & (np.abs(bins - ends) > 3.5)
-    return np.array([blurred + floor**2 for floor in _NOISE_FLOORS]), telling
+    judged = (bins >= _BASELINE_BINS) & (np.abs(bins - ends) > 3.5)
+    return np.array([blurred + floor**2 for floor in _NOISE_FLOORS]), judged

@@ -6,14 +6,13 @@ which is cheap to read again and again.
 """
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from host.spectra.spectrum import Array, Spectrum
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[np.floating]
 
 LN_10 = float(np.log(10))
 OPAQUE_ABSORBANCE = 4.0
@@ -25,7 +24,7 @@ _EVEN_WITHIN_STEPS = 0.05  # Text files round their wavenumbers.
 
 
 @cache
-def _filters(precision: np.dtype[Any]) -> Floats:
+def _filters(precision: np.dtype[np.floating]) -> Floats:
     """From a run and its neighbours to the polynomial after each point: (power, input, point)."""
     phases = (1 - np.cos(np.linspace(0, np.pi, _DEGREE + 1))) / 2
     distance = phases[:, None] - np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)
@@ -52,7 +51,7 @@ def to_absorbance(absorptance: Floats) -> Floats:
 class Interpolator:
     """Reads an absorbance spectrum's absorptance at any wavenumbers; its end values beyond it."""
 
-    def __init__(self, spectrum: Spectrum, precision: type[np.floating[Any]] = np.float64) -> None:
+    def __init__(self, spectrum: Spectrum, precision: type[np.floating] = np.float64) -> None:
         self._x = x = spectrum.x
         self._step = (x[-1] - x[0]) / (len(x) - 1)
         probes = np.arange(0, len(x), max(1, len(x) // 50))

@@ -102,7 +102,7 @@ def command(
             test, scale = read_absorbance(cts), cts_scale or 1
             checks = [check_cts(standard, test, one, scale) for one in regions or [_ETHYLENE_BAND]]
     write_spectrum(spectrum, out, force)
-    for warning in contents.warnings:
+    for warning in contents.caveats.warnings:
         click.echo(f"Note: {warning}.", err=True)
     click.echo(printable(f"Wrote {out}: {spectrum.kind}, {len(spectrum.x)} points."))
     for check in checks:

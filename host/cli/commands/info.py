@@ -36,7 +36,11 @@ def command(file: Path, as_json: bool) -> None:
     contents = read_file(file)
     if as_json:
         traces = [_summary(trace) for trace in contents.traces]
-        document = {"format": contents.format, "traces": traces, "warnings": contents.warnings}
+        document = {
+            "format": contents.format,
+            "traces": traces,
+            "warnings": contents.caveats.warnings,
+        }
         click.echo(json.dumps(document, indent=2, default=lambda time: time.isoformat()))
     else:
         _show(contents)
@@ -86,5 +90,5 @@ def _show(contents: "SpectrumFile") -> None:
             click.echo(
                 printable(f"{name}: {f'{value:.8g}' if isinstance(value, float) else value}")
             )
-    for warning in contents.warnings:
+    for warning in contents.caveats.warnings:
         click.echo(f"Note: {warning}.")

@@ -33,7 +33,7 @@ def test_old_spc_swaps_its_halves():
 
 def test_a_cut_log_is_ignored_aloud():
     file = read(make.spc_new(log=b"SCANS=128\r\n\0")[:-4])
-    assert file.traces[0].acquisition.scans is None and "cut short" in file.warnings[0]
+    assert file.traces[0].acquisition.scans is None and "cut short" in file.caveats.warnings[0]
 
 
 def test_spc_log_gives_conditions_only_with_their_units():
@@ -47,7 +47,7 @@ def test_spc_log_gives_conditions_only_with_their_units():
 def test_every_jcamp_encoding(encoding):
     file = read(make.jcamp(encoding))
     assert (file.traces[0].x == X).all() and (file.traces[0].y == JCAMP_Y).all()
-    assert not file.warnings
+    assert not file.caveats.warnings
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_jcamp_with_decimal_commas():
 
 def test_a_wrong_check_value_is_forgiven_only_on_the_last_line():
     file = read(make.jcamp(table="1AJJ\n3CJ\n4@", NPOINTS=4, YFACTOR=1))
-    assert file.traces[0].y.tolist() == [1, 2, 3, 4] and "check value" in file.warnings[0]
+    assert file.traces[0].y.tolist() == [1, 2, 3, 4] and "check value" in file.caveats.warnings[0]
     with pytest.raises(InputError, match="check value on line 2"):
         read(make.jcamp(table="1AJJ\n3IJ\n4A0", NPOINTS=4))
 
@@ -97,7 +97,7 @@ def test_ntuples_pages():
 def test_nists_misprinted_pressure_is_mended_aloud():
     file = read(make.jcamp(YUNITS="(micromol/mol)-1m-1 (base 10)", PRESSURE="101.3 Pa"))
     assert file.traces[0].acquisition.pressure_atm == pytest.approx(1, abs=1e-3)
-    assert "misprint" in file.warnings[0]
+    assert "misprint" in file.caveats.warnings[0]
 
 
 def test_omnic():
@@ -139,7 +139,7 @@ def test_text_as_people_save_it(separator, mark, encoding):
     data = make.text(separator, mark, header).replace("\n", "\r\n") + "\r\n# the end\r\n"
     file = read(data.encode(encoding))
     assert (file.traces[0].x == X).all() and (file.traces[0].y == Y).all()
-    assert file.traces[0].kind is Kind.ABSORBANCE and not file.warnings
+    assert file.traces[0].kind is Kind.ABSORBANCE and not file.caveats.warnings
 
 
 @pytest.mark.parametrize(
