@@ -1,6 +1,8 @@
 """Finding a file, reading it within a size limit, and decoding its text."""
 
 import codecs
+import fnmatch
+import re
 import stat
 import unicodedata
 from pathlib import Path
@@ -10,6 +12,12 @@ from host.errors import InputError
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 100 * MEGABYTE
 
+# Unfinished files, documents, and what Windows leaves behind.
+_NOT_SPECTRA = re.compile(
+    r"(~|^thumbs\.db|\.(crdownload|filepart|lock|part|partial|te?mp"
+    r"|docx?|html?|ini|jpe?g|jsonl?|log|md|pdf|png|py|svg|toml|xlsx?|zip))$"
+)
+
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +25,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def may_be_spectrum(name: str, pattern: str = "*") -> bool:
+    """Whether a file in a folder of spectra is worth opening, by its name alone.
+
+    A `pattern` such as *.log admits its own extension. Hidden files are always passed over.
+    """
+    name, pattern = name.lower(), pattern.lower()
+    if name.startswith((".", "~")) or not fnmatch.fnmatchcase(name, pattern):
+        return False
+    return not _NOT_SPECTRA.search(name) or bool(_NOT_SPECTRA.search(pattern))
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:

@@ -5,21 +5,18 @@ for arrival in watcher.poll():
     file = host.formats.reader.parse_file(arrival.data, arrival.path)
 """
 
-import fnmatch
 import hashlib
 import os
 import stat
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs.files import MAX_FILE_BYTES, read_bytes
+from host.inputs.files import MAX_FILE_BYTES, may_be_spectrum, read_bytes
 
-_NOT_SPECTRA = ("[.~]*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.lock")
-_NOT_SPECTRA_ON_WINDOWS = ("*.crdownload", "thumbs.db", "desktop.ini")
 _RECENT_FILES = 16  # Looked at on every poll; older files are looked at in turn.
 _OLD_FILES_PER_POLL = 200
 _NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing a large folder that seems unchanged.
@@ -51,8 +48,8 @@ class _Pending:
 class FolderWatcher:
     """Hands over each file once, after its size, time and bytes have stood still for `settle_s`.
 
-    A file that `is_whole` refuses is held for `patience_s` more. `taken` lists the name and
-    SHA-256 of what an earlier run received; `skip_existing` ignores all that is there now.
+    A file that `is_whole` refuses is held for `patience_s` more. `skip_existing` ignores all that
+    is there now.
     """
 
     def __init__(
@@ -60,8 +57,7 @@ class FolderWatcher:
         folder: Path,
         settle_s: float = 1.0,
         *,
-        patterns: Sequence[str] = ("*",),
-        taken: Iterable[tuple[str, str]] = (),
+        pattern: str = "*",
         skip_existing: bool = False,
         is_whole: Callable[[bytes], bool] = bool,
         patience_s: float = 30.0,
@@ -72,10 +68,8 @@ class FolderWatcher:
         self.folder = folder
         self.problems: dict[str, str] = {}  # By name: what cannot be read at present, and why.
         self._settle_s, self._patience_s, self._clock = settle_s, patience_s, clock
-        self._patterns, self._is_whole = [one.lower() for one in patterns], is_whole
+        self._pattern, self._is_whole = pattern, is_whole
         self._names_by_hash: dict[str, set[str]] = {}
-        for name, sha256 in taken:
-            self._names_by_hash.setdefault(sha256, set()).add(name)
         self._listed: set[str] = set()
         self._listed_when = (0, -float("inf"))  # The folder's modification time, and ours.
         self._pending: dict[str, _Pending] = {}
@@ -117,13 +111,7 @@ class FolderWatcher:
             return []
         self.problems.pop(".", None)
         new, self._listed, self._listed_when = names - self._listed, names, (changed_ns, now_s)
-        return [name for name in new if self._is_wanted(name.lower())]
-
-    def _is_wanted(self, name: str) -> bool:
-        def among(patterns: Iterable[str]) -> bool:
-            return any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)
-
-        return among(self._patterns) and not among(_NOT_SPECTRA + _NOT_SPECTRA_ON_WINDOWS)
+        return [name for name in new if may_be_spectrum(name, self._pattern)]
 
     def _signature(self, name: str) -> _Signature | None:
         try:

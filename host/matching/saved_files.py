@@ -1,6 +1,5 @@
 """A spectrometer's files as the matching sees them: when each was made, and which go together."""
 
-import fnmatch
 import hashlib
 from bisect import bisect
 from collections import Counter
@@ -16,7 +15,7 @@ import numpy as np
 from device.signals import Message
 from host.errors import InputError
 from host.formats.reader import parse_file
-from host.inputs.files import read_bytes
+from host.inputs.files import may_be_spectrum, read_bytes
 from host.spectra.spectrum import Array, Kind, Spectrum
 
 _OUTLINE_BINS = 128
@@ -88,9 +87,8 @@ def files_in(folder: Path, pattern: str) -> Iterator[tuple[Path, int]]:
     """With the time at which each was last written, oldest first."""
     found = []
     for path in folder.iterdir():
-        wanted = fnmatch.fnmatchcase(path.name.lower(), pattern.lower())
         with suppress(OSError):  # It may have gone since.
-            if wanted and not path.name.startswith((".", "~")) and path.is_file():
+            if may_be_spectrum(path.name, pattern) and path.is_file():
                 found.append((path.stat().st_mtime_ns, path))
     return ((path, mtime_ns) for mtime_ns, path in sorted(found))
 

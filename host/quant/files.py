@@ -14,6 +14,7 @@ from host.errors import InputError
 from host.formats.absorbance import absorbance_of
 from host.formats.contents import SpectrumFile
 from host.formats.reader import read_file
+from host.inputs.files import may_be_spectrum
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library
 from host.quant.results import Fit
@@ -24,11 +25,6 @@ _POINTS_AT_ONCE = 500_000  # Bounds the memory that long spectra take.
 OPTIONS = {"path_m": "--path", "temperature_c": "--temperature", "pressure_atm": "--pressure"}
 # A library agrees on a condition if each reference is this near the median, as a share of it.
 _AGREEMENT = {"path_m": 0.01, "temperature_c": 0.01, "pressure_atm": 0.05}
-_NOT_SPECTRA = re.compile(
-    r"^[.~]|^thumbs\.db$|(~|\.(docx?|html?|ini|jpe?g|jsonl?|lock|log|md|part|pdf|png|py|svg|te?mp"
-    r"|toml|xlsx?|zip))$",
-    re.IGNORECASE,
-)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
@@ -136,8 +132,8 @@ def _in_folder(folder: Path, skipped: set[str]) -> list[str]:
         files = [
             entry.path
             for entry in entries
-            if not (entry.is_dir() or entry.name in skipped or _NOT_SPECTRA.search(entry.name))
-            and not _is_other_table(entry.path)
+            if may_be_spectrum(entry.name)
+            and not (entry.is_dir() or entry.name in skipped or _is_other_table(entry.path))
         ]
     if not files:
         raise InputError(folder, "the folder holds no spectra", "Name the folder that they are in")

@@ -51,7 +51,7 @@ class Intake:
         self._watcher = FolderWatcher(
             folder,
             timeouts.settle_s,
-            patterns=[settings.pattern],
+            pattern=settings.pattern,
             skip_existing=True,
             is_whole=is_whole,
             clock=clock,

@@ -117,13 +117,12 @@ def test_a_share_that_drops_out_loses_and_repeats_nothing(bench, tmp_path):
 
 def test_a_restart_takes_only_what_is_new(bench):
     bench.write("a", b"one")
-    taken = [(one.name, one.sha256) for one in bench.wait()]
+    bench.start(skip_existing=True)
     bench.write("b", b"two")
-    bench.start(taken=taken)
     assert bench.data() == [b"two"]
-    bench.start(skip_existing=True, patterns=["*.SPC"])
+    bench.start(skip_existing=True, pattern="*.SPC")
     bench.write("c.spc", b"six")
-    bench.write("c.log", b"ten")
+    bench.write("c.lab", b"ten")
     assert bench.data() == [b"six"]
 
 
