@@ -209,7 +209,7 @@ def _values(
     if header.flags & HeaderFlag.SHORT_Y:
         shorts = array_at(data, offset, points, f"{order}i2").astype(np.float64)
         return shorts * 2.0 ** (exponent - 16), 2 * points
-    words = array_at(data, offset, points, f"{order}u4").astype(np.uint32)
+    words = array_at(data, offset, points, f"{order}u4").astype(np.uint32, copy=False)
     if header.order == "old":
-        words = (words << 16 | words >> 16).astype(np.uint32)
+        words = np.bitwise_or(words << 16, words >> 16)
     return words.view(np.int32).astype(np.float64) * 2.0 ** (exponent - 32), 4 * points
