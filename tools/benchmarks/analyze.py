@@ -2,20 +2,23 @@
 
 Usage: python -m tools.benchmarks.analyze [DATA] [--files 2000] [--repeats 3] [--tenfold]
 
-CPU time is summed over a command's processes, and so is resident memory, which therefore counts
-the pages that they share twice.
+The baseline is textbook.py, in the folder above DATA, run as it is on one BLAS thread. The two take
+turns on the same files. CPU time is summed over a command's processes, and so is resident memory,
+which therefore counts the pages that they share twice.
 """
 
 import argparse
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from subprocess import DEVNULL
+from threading import Event
 
 import numpy as np
 import psutil
@@ -28,6 +31,7 @@ from tools.accuracy.cases import CELL
 
 ROOT = Path(__file__).resolve().parents[2]
 MEBIBYTE = 2**20
+SAMPLE_EVERY_S = 0.2  # Seldom, because sampling takes time from the command.
 
 
 @dataclass(frozen=True)
@@ -41,19 +45,40 @@ class Cost:
 
 
 def run(*words: object, **variables: str) -> Cost:
-    start_s, peak, cpu_s = time.perf_counter(), 0, {}
-    command = [sys.executable, "-m", *map(str, words)]
-    process = psutil.Popen(command, cwd=ROOT, env=os.environ | variables, stdout=DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.Error):  # It ended between the two looks.
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-            cpu_s.update({member.pid: sum(member.cpu_times()[:2]) for member in family})
-        with suppress(psutil.TimeoutExpired):
-            process.wait(0.05)
+    """The cost of Python with these arguments, and these environment variables."""
+    command, ended = [sys.executable, *map(str, words)], Event()
+    start_s, start_cpu_s = time.perf_counter(), children_cpu_s()
+    process = subprocess.Popen(
+        command, cwd=ROOT, env=os.environ | variables, stdout=subprocess.DEVNULL
+    )
+    with ThreadPoolExecutor(1) as pool:
+        sampling = pool.submit(sample, psutil.Process(process.pid), ended)
+        try:
+            process.wait()
+        finally:
+            wall_s = time.perf_counter() - start_s
+            ended.set()
     if process.returncode:
         sys.exit(f"{' '.join(command)} failed")
-    return Cost(time.perf_counter() - start_s, sum(cpu_s.values()), peak / MEBIBYTE)
+    sampled_cpu_s, peak_mib = sampling.result()
+    return Cost(wall_s, max(children_cpu_s() - start_cpu_s, sampled_cpu_s), peak_mib)
+
+
+def children_cpu_s() -> float:
+    """Exact, but nothing on Windows, and it misses the workers of a fork server."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def sample(process: psutil.Process, ended: Event) -> tuple[float, float]:
+    """The CPU seconds as last seen, and the peak MiB, of a process and its workers."""
+    cpu_s, peak_bytes = {}, 0
+    while not ended.wait(SAMPLE_EVERY_S):
+        with suppress(psutil.Error):  # It ended between two looks.
+            family = [process, *process.children(recursive=True)]
+            peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
+            cpu_s.update({member.pid: sum(member.cpu_times()[:2]) for member in family})
+    return sum(cpu_s.values()), peak_bytes / MEBIBYTE
 
 
 def write_files(data: Path, folder: Path, count: int) -> None:
@@ -70,13 +95,14 @@ def write_files(data: Path, folder: Path, count: int) -> None:
 def compare(data: Path, count: int, repeats: int) -> Cost:
     table = data / "library" / "library.csv"
     cell = "--path", CELL.path_m, "--temperature", CELL.temperature_c, "--pressure", "1"
+    options = "--library", table, *cell
     with tempfile.TemporaryDirectory() as name:
         folder, out = Path(name) / "spectra", Path(name) / "results.csv"
         write_files(data, folder, count)
         pairs = [
             (
-                run("host", "analyze", folder, "--library", table, *cell, "--out", out, "--force"),
-                run("tools.quant_textbook", folder, table, out, OPENBLAS_NUM_THREADS="1"),
+                run("-m", "host", "analyze", folder, *options, "--out", out, "--force"),
+                run("-B", data.parent / "textbook.py", folder, out, OPENBLAS_NUM_THREADS="1"),
             )
             for _ in range(repeats)
         ]
@@ -107,6 +133,8 @@ def main() -> None:
     parser.add_argument("--tenfold", action="store_true", help="also run ten times the files")
     options = parser.parse_args()
     data = options.data.resolve()
+    if not (data.parent / "textbook.py").is_file():
+        parser.error(f"the baseline, {data.parent / 'textbook.py'}, is missing")
     few = compare(data, options.files, options.repeats)
     if options.tenfold:
         many = compare(data, 10 * options.files, 1)
