@@ -61,7 +61,7 @@ def compare_pairs(standards: dict[str, Standard]) -> dict[tuple[str, str], PairF
 
 
 def tables(folder: Path) -> list[str]:
-    """The rows of the two Markdown tables in docs/qa.md."""
+    """The rows of the manual's two Markdown tables."""
     standards = read_standards(folder)
     rows = [
         "| spectrum | mmHg | peak | band area, cm⁻¹ | path, appendix H | path, NIOSH B1 |",
