@@ -1,13 +1,23 @@
 """The cart as a sequence sees it: readings to take, a route to set, and a record to add to."""
 
+from device.cart_state import (
+    CurrentAttempt,
+    HostAdvice,
+    OperatorRequests,
+    Plumbing,
+    Sensed,
+    Validity,
+)
 from device.cell import Cell
 from device.gate import from_set_point_c, sample_flow_lpm, wetted
-from device.limits import FAIL, PASS, WARN, limits_for
+from device.limits import FAIL, PASS, WARN, check_event
 from device.messages import describe
 from device.progress import Progress
-from device.routes import SHUT, Route
+from device.routes import Route
+from device.rules import RULE_SETS
+from device.schema import CartEvent, CheckEvent
 from device.settings import Plan, Setup, is_number
-from device.signals import Inputs, Message
+from device.signals import Inputs
 
 _FLOW_SMOOTHING_MS = 5000
 _MIN_READING = -100  # In any of our units, less than this is a broken sensor.
@@ -16,60 +26,45 @@ _MIN_READING = -100  # In any of our units, less than this is a broken sensor.
 class Failed(Exception):
     """Ends a step. The engine records the check, so that no failure goes unrecorded."""
 
-    def __init__(self, check: Message) -> None:
+    def __init__(self, check: CheckEvent) -> None:
         super().__init__()
         self.check = check
 
 
 def failure(check: str, cause: str, value: float | None = None) -> Failed:
-    return Failed({"id": check, "subject": cause, "value": value, "verdict": FAIL})
+    return Failed(check_event(check, cause, value, FAIL))
 
 
 class Cart:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.now_ms = 0
-        self.elapsed_ms = 0
-        self.readings: dict[str, float] = {}
-        self.edges: list[tuple[int, str, int]] = []
-        self.linked = False
-        self.route = SHUT
-        self.triggers: set[str] = set()
         self.cells = (Cell(1, setup), Cell(2, setup))
         self.cell = self.cells[0]
-        self.lines_used: set[str] = set()  # By pump: the lines that hold stack gas.
-        self.sample_lpm = 0.0  # Smoothed, as last seen.
-        self.events: list[Message] = []
+        self.sensed = Sensed()
+        self.plumbing = Plumbing()
+        self._events: list[CartEvent] = []
         self._seq = 0
         self._wetted: list[str] = []
         self.begin(Plan(), Progress(), False)
 
     def begin(self, plan: Plan, progress: Progress, hosted: bool, unattended: bool = False) -> None:
+        """Start afresh for a program. Its plan and limits then stand until it ends."""
         self.plan = plan
-        self.limits = limits_for(plan.rules, plan.limits)
-        self.progress = progress
-        self.hosted = hosted
+        self.limits = RULE_SETS[plan.rules].site_limits(plan.limits)
         self.unattended = unattended
-        self.step = ""
-        self.run = ""
-        self.paused = False
-        self.upset_ms: int | None = None  # When a pause began whose gas may still be in the cell.
-        self.stopping = False
-        self.invalid_because = ""  # A check that stands failed, in unattended work.
-        self.cts_expires_ms: int | None = None
-        self.capped = False  # Whether a probe may have its cap on.
-        self.needle_lpm = 0.0
-        self.worst: dict[str, float] = {}  # Of the conditions watched during this step.
-        self.answers: dict[int, Message] = {}
-        self.last_scan: Message = {}
-        self.background_scan = 0
-        self.baseline_absorbance = 0.0  # The host's latest word on samples since that scan.
-        self.files_missing = 0
+        self.progress = progress
+        self.attempt = CurrentAttempt()
+        self.operator = OperatorRequests()
+        self.host = HostAdvice(hosted)
+        self.validity = Validity()
+        self.plumbing.capped = False
+        self.plumbing.needle_lpm = 0.0
 
     def sense(self, inputs: Inputs) -> None:
-        self.elapsed_ms = max(0, inputs.now_ms - self.now_ms)
-        self.now_ms = inputs.now_ms
-        self.readings = {
+        sensed = self.sensed
+        sensed.elapsed_ms = max(0, inputs.now_ms - sensed.now_ms)
+        sensed.now_ms = inputs.now_ms
+        sensed.readings = {
             sensor: value
             for sensor, value in inputs.readings.items()
             if sensor in self.setup.sensors
@@ -77,35 +72,40 @@ class Cart:
             and is_number(value)
             and value > _MIN_READING
         }
-        self.edges = list(inputs.edges)
-        self.linked = inputs.linked
+        sensed.edges = list(inputs.edges)
+        sensed.linked = inputs.linked
         for cell in self.cells:
-            cell.count(self.readings, self.elapsed_ms)
-        flow_lpm = sample_flow_lpm(self.route, self.readings)
-        if flow_lpm >= self.setup.min_flow_lpm and not self.capped:
-            weight = self.elapsed_ms / (self.elapsed_ms + _FLOW_SMOOTHING_MS)
-            self.sample_lpm += weight * (flow_lpm - self.sample_lpm)
+            cell.count(sensed.readings, sensed.elapsed_ms)
+        flow_lpm = sample_flow_lpm(self.plumbing.route, sensed.readings)
+        if flow_lpm >= self.setup.min_flow_lpm and not self.plumbing.capped:
+            weight = sensed.elapsed_ms / (sensed.elapsed_ms + _FLOW_SMOOTHING_MS)
+            sensed.sample_lpm += weight * (flow_lpm - sensed.sample_lpm)
+
+    @property
+    def now_ms(self) -> int:
+        return self.sensed.now_ms
 
     def read(self, sensor: str) -> float:
-        if sensor not in self.readings:
+        if sensor not in self.sensed.readings:
             raise failure("sensor", f"{sensor} has no valid reading")
-        return self.readings[sensor]
+        return self.sensed.readings[sensor]
 
     def has(self, *parts: str) -> bool:
         return all(part in self.setup.parts or part in self.setup.sensors for part in parts)
 
     def send(self, route: Route) -> None:
         """Ask for `route` from now on. The gate has the last word."""
-        self.route = route
+        self.plumbing.route = route
         self._wetted = wetted(route)
         for cell, feed in zip(self.cells, route.feeds):
             cell.fed_by(feed)
         if not route.flood:
-            self.lines_used.update(route.on.intersection(("pump", "pump_2")))
+            self.plumbing.lines_used.update(route.on.intersection(("pump", "pump_2")))
 
     @property
     def spike_lpm(self) -> float:
-        return min(self.plan.spike_percent / 100 * self.sample_lpm, self.setup.max_cylinder_lpm)
+        wanted_lpm = self.plan.spike_percent / 100 * self.sensed.sample_lpm
+        return min(wanted_lpm, self.setup.max_cylinder_lpm)
 
     @property
     def ambient_mmhg(self) -> float:
@@ -119,9 +119,10 @@ class Cart:
         """Hold the conditions that apply all the while that stack gas is drawn."""
         for sensor in self._wetted:
             self.require_temperature(sensor)
-        if "spike" in self.route.on and "to_probe" in self.route.on and not self.route.flood:
-            self.route.cylinder_lpm = self.spike_lpm
-            flow_lpm = sample_flow_lpm(self.route, self.readings)
+        route = self.plumbing.route
+        if "spike" in route.on and "to_probe" in route.on and not route.flood:
+            route.cylinder_lpm = self.spike_lpm
+            flow_lpm = sample_flow_lpm(route, self.sensed.readings)
             if flow_lpm >= self.setup.min_flow_lpm:
                 self.observe("spike.ratio", 100 * self.read("spike_flow_lpm") / flow_lpm)
 
@@ -132,10 +133,10 @@ class Cart:
 
     def observe(self, check: str, value: float) -> bool:
         """Keep the step's worst value of a standing condition, and say if this one is allowed."""
-        limit = self.limits[check]
+        limit, worst = self.limits[check], self.attempt.worst
         margin = limit.margin(value)
-        if check not in self.worst or margin < limit.margin(self.worst[check]):
-            self.worst[check] = value
+        if check not in worst or margin < limit.margin(worst[check]):
+            worst[check] = value
         return margin >= 0
 
     def judge(self, check: str, value: float, subject: str = "") -> None:
@@ -144,33 +145,33 @@ class Cart:
     def attest(self, check: str, confirmed: bool, what: str) -> None:
         """Record a reading that only the operator could take."""
         subject = ("attested: " if confirmed else "not confirmed: ") + what
-        verdict = PASS if confirmed else FAIL
-        self.conclude({"id": check, "subject": subject, "value": None, "verdict": verdict})
+        self.conclude(check_event(check, subject, None, PASS if confirmed else FAIL))
 
-    def conclude(self, check: Message) -> None:
+    def conclude(self, check: CheckEvent) -> None:
         if check["verdict"] == FAIL:
             raise Failed(check)
         self.record_check(check)
 
-    def record_check(self, check: Message) -> None:
+    def record_check(self, check: CheckEvent) -> None:
         if check["verdict"] in (FAIL, WARN):
             limit = self.limits.get(check["id"])
-            check["message"] = describe(
-                check["id"],
-                limit and limit.widened(check.get("allowance", 0)),
-                check["verdict"],
-                check["value"],
-                check["subject"],
-            )
-        self.record("check", **check)
+            if limit:
+                limit = limit.widened(check.get("allowance", 0))
+            check["message"] = describe(check, limit)
+        self.record(check)
 
     def learn(self, fact: str, value: float) -> None:
-        self.record("fact", fact=fact, value=value)
+        self.record({"type": "fact", "fact": fact, "value": value})
 
-    def record(self, type: str, **fields: object) -> Message:
+    def record(self, event: CartEvent) -> int:
+        """The result is the event's `seq`."""
         self._seq += 1
-        event: Message = {"type": type, "seq": self._seq, "t_ms": self.now_ms}
-        event.update(fields)
+        event["seq"], event["t_ms"] = self._seq, self.now_ms
         self.progress.note(event)
-        self.events.append(event)
-        return event
+        self._events.append(event)
+        return self._seq
+
+    def take_events(self) -> list[CartEvent]:
+        """Those recorded since the last call."""
+        events, self._events = self._events, []
+        return events

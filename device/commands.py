@@ -3,76 +3,90 @@
 A command that cannot be obeyed changes nothing, and is recorded as refused with the reason.
 """
 
+from device.controller_state import ControllerState
 from device.engine import Engine, Voided
 from device.gate import refusal
-from device.limits import RULE_SETS, limits_for
 from device.progress import Progress
 from device.routes import SHUT, Route
+from device.rules import RULE_SETS
+from device.schema import (
+    AnswerCommand,
+    BareCommand,
+    Command,
+    ManualCommand,
+    NoteCommand,
+    OfferCommand,
+    PauseCommand,
+    ReplyCommand,
+    SpectrumCommand,
+    StartCommand,
+    VoidCommand,
+)
 from device.settings import Plan, is_number
-from device.signals import Message
 from device.steps.resuming import resumed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from device.controller import Controller
+    from collections.abc import Callable
+    from typing import Any
 
 PASSIVE = ("note", "spectrum")  # These move no gas, so ABORT need not discard them.
 
 
-def obey(controller: "Controller", command: Message) -> None:
+def obey(controller: ControllerState, command: Command) -> None:
     name = command.get("do")
     try:
-        _need(isinstance(name, str) and name in _HANDLERS, "there is no such command")
+        _require(isinstance(name, str) and name in _HANDLERS, "there is no such command")
         _HANDLERS[command["do"]](controller, command)
     except _Refused as refused:
-        controller.cart.record("refused", command=str(name), reason=refused.args[0])
+        controller.cart.record({"type": "refused", "command": str(name), "reason": refused.args[0]})
 
 
 class _Refused(Exception):
     pass
 
 
-def _need(condition: object, reason: str) -> None:
+def _require(condition: object, reason: str) -> None:
     if not condition:
         raise _Refused(reason)
 
 
-def _text(command: Message, key: str) -> str:
+def _text(command: Command, key: str) -> str:
     text = command.get(key)
     if not isinstance(text, str) or not text.strip():
         raise _Refused(f"it needs a {key}")
     return text
 
 
-def _need_free(controller: "Controller") -> None:
-    _need(not controller.gate.fault, "a fault is latched: clear it first")
-    _need(not controller.engine, "a program is running: abort it first")
+def _require_free(controller: ControllerState) -> None:
+    _require(not controller.gate.fault, "a fault is latched: clear it first")
+    _require(not controller.engine, "a program is running: abort it first")
 
 
-def _running(controller: "Controller") -> Engine:
+def _running(controller: ControllerState) -> Engine:
     if not controller.engine or not controller.engine.request:
         raise _Refused("no program is running")
     return controller.engine
 
 
-def _start(controller: "Controller", command: Message) -> None:
+def _start(controller: ControllerState, command: StartCommand) -> None:
     cart = controller.cart
-    _need_free(controller)
+    _require_free(controller)
     name = _text(command, "program")
-    _need(name in controller.programs, f"there is no program called {name}")
+    _require(name in controller.programs, f"there is no program called {name}")
     program = controller.programs[name]
     for part in program.needs:
-        _need(cart.has(part), f"{name} needs {part}, which this cart lacks")
-    _need(
+        _require(cart.has(part), f"{name} needs {part}, which this cart lacks")
+    _require(
         cart.setup.has_set_point or not program.needs_set_point,
         f"{name} needs a flow set point: nobody is there to turn a needle valve",
     )
     try:
         plan = Plan(command.get("plan"))
-        _need(plan.rules in RULE_SETS, f"there is no rule set called {plan.rules}")
-        for limit in limits_for(plan.rules, plan.limits).values():
+        _require(plan.rules in RULE_SETS, f"there is no rule set called {plan.rules}")
+        for limit in RULE_SETS[plan.rules].site_limits(plan.limits).values():
             bounds = [bound for bound in (limit.low, limit.high) if bound is not None]
-            _need(all(map(is_number, bounds)), f"the bounds of {limit.id} must be numbers")
+            _require(all(map(is_number, bounds)), f"the bounds of {limit.id} must be numbers")
         progress = Progress(command.get("progress"))
         steps = program.outline(plan)
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
@@ -80,124 +94,142 @@ def _start(controller: "Controller", command: Message) -> None:
     resuming = bool(command.get("progress"))
     cart.begin(plan, progress, bool(command.get("hosted")), program.unattended)
     cart.record(
-        "start",
-        program=name,
-        job=command.get("job", ""),
-        plan=plan.given,
-        setup=cart.setup.given,
-        hosted=cart.hosted,
-        resumed=resuming,
-        steps=[{"step": step.name, "title": step.title, "checks": step.checks} for step in steps],
+        {
+            "type": "start",
+            "program": name,
+            "job": command.get("job", ""),
+            "plan": plan.given,
+            "setup": cart.setup.given,
+            "hosted": cart.host.present,
+            "resumed": resuming,
+            "steps": [
+                {"step": step.name, "title": step.title, "checks": list(step.checks)}
+                for step in steps
+            ],
+        }
     )
     controller.program = name
     controller.offer = None
     controller.engine = Engine(cart, program, resumed(cart, steps) if resuming else steps)
 
 
-def _offer(controller: "Controller", command: Message) -> None:
+def _offer(controller: ControllerState, command: OfferCommand) -> None:
     """Let START resume an interrupted test; without `start`, withdraw the offer."""
     start = command.get("start")
     is_start = isinstance(start, dict) and start.get("do") == "start"
-    _need(start is None or is_start, "start must be a start command")
+    _require(start is None or is_start, "start must be a start command")
     controller.offer = start
 
 
-def _abort(controller: "Controller", command: Message) -> None:
-    controller.cart.record("abort")
+def _abort(controller: ControllerState, command: BareCommand) -> None:
+    controller.cart.record({"type": "abort"})
     if controller.engine and controller.engine.request:
         controller.engine.abort()
 
 
-def _reply(controller: "Controller", command: Message) -> None:
+def _reply(controller: ControllerState, command: ReplyCommand) -> None:
     prompt = controller.prompt
-    _need(not controller.gate.fault, "a fault is latched: clear it first")
+    _require(not controller.gate.fault, "a fault is latched: clear it first")
     if not prompt or command.get("prompt", prompt.id) != prompt.id:
         raise _Refused("that prompt is not waiting")
-    _need(isinstance(command.get("yes"), bool), "yes must be true or false")
+    _require(isinstance(command.get("yes"), bool), "yes must be true or false")
     prompt.reply = command["yes"]
 
 
-def _clear(controller: "Controller", command: Message) -> None:
-    _need(controller.gate.fault, "no fault is latched")
-    _need(controller.fault_recorded, "the fault has only now happened")
+def _clear(controller: ControllerState, command: BareCommand) -> None:
+    _require(controller.gate.fault, "no fault is latched")
+    _require(controller.fault_recorded, "the fault has only now happened")
     controller.gate.clear()
     controller.fault_recorded = False
-    controller.cart.record("cleared")
+    controller.cart.record({"type": "cleared"})
 
 
-def _pause(controller: "Controller", command: Message) -> None:
+def _pause(controller: ControllerState, command: PauseCommand) -> None:
     cart = controller.cart
-    _need(_running(controller) and cart.run, "only a run can be paused")
-    _need(not cart.paused, "it is paused already")
-    cart.paused = True
-    cart.upset_ms = cart.upset_ms or cart.now_ms
-    cart.record("pause", run=cart.run, reason=str(command.get("reason", "")))
+    _require(_running(controller) and cart.attempt.run, "only a run can be paused")
+    _require(not cart.operator.paused, "it is paused already")
+    cart.operator.paused = True
+    cart.operator.unpurged_pause_ms = cart.operator.unpurged_pause_ms or cart.now_ms
+    cart.record(
+        {"type": "pause", "run": cart.attempt.run, "reason": str(command.get("reason", ""))}
+    )
 
 
-def _continue(controller: "Controller", command: Message) -> None:
-    _need(controller.cart.paused, "nothing is paused")
-    controller.cart.paused = False
-    controller.cart.record("continue")
+def _continue(controller: ControllerState, command: BareCommand) -> None:
+    _require(controller.cart.operator.paused, "nothing is paused")
+    controller.cart.operator.paused = False
+    controller.cart.record({"type": "continue"})
 
 
-def _void(controller: "Controller", command: Message) -> None:
+def _void(controller: ControllerState, command: VoidCommand) -> None:
     cart, engine = controller.cart, _running(controller)
     reason = _text(command, "reason")
-    run = str(command.get("run") or cart.run)
-    _need(run in cart.progress.run_steps, "there is no such run to void")
-    _need(not engine.closing, "the test is over")
-    cart.record("void", run=run, reason=reason)
-    if run == cart.run:
+    run = str(command.get("run") or cart.attempt.run)
+    _require(run in cart.progress.run_steps, "there is no such run to void")
+    _require(not engine.closing, "the test is over")
+    cart.record({"type": "void", "run": run, "reason": reason})
+    if run == cart.attempt.run:
         engine.interrupt(Voided())
 
 
-def _stop(controller: "Controller", command: Message) -> None:
-    _need(controller.cart.unattended, "only cem and standby are stopped: abort this one")
-    controller.cart.stopping = True
-    controller.cart.paused = False
-    controller.cart.record("stop")
+def _stop(controller: ControllerState, command: BareCommand) -> None:
+    _require(controller.cart.unattended, "only cem and standby are stopped: abort this one")
+    controller.cart.operator.stopping = True
+    controller.cart.operator.paused = False
+    controller.cart.record({"type": "stop"})
 
 
-def _note(controller: "Controller", command: Message) -> None:
-    controller.cart.record("note", text=_text(command, "text"))
+def _note(controller: ControllerState, command: NoteCommand) -> None:
+    controller.cart.record({"type": "note", "text": _text(command, "text")})
 
 
-def _manual(controller: "Controller", command: Message) -> None:
+def _manual(controller: ControllerState, command: ManualCommand) -> None:
     """Hold parts on for one lease. The sender repeats it for as long as it wants them."""
     cart = controller.cart
-    _need_free(controller)
+    _require_free(controller)
     on, flow_lpm = command.get("on", []), command.get("cylinder_lpm", 0.0)
-    _need(isinstance(on, list) and all(isinstance(part, str) for part in on), "on must list parts")
-    _need(is_number(flow_lpm), "cylinder_lpm must be a number")
+    _require(
+        isinstance(on, list) and all(isinstance(part, str) for part in on), "on must list parts"
+    )
+    _require(is_number(flow_lpm), "cylinder_lpm must be a number")
     route = Route("manual", tuple(on), ("", ""), flow_lpm, bool(command.get("flood")))
-    broken = refusal(route, cart.readings, cart.setup, cart.limits["spike.ratio"].most)
-    _need(not broken, broken.cause if broken else "")
+    broken = refusal(route, cart.sensed.readings, cart.setup, cart.limits["spike.ratio"].maximum)
+    _require(not broken, broken.cause if broken else "")
     if route.on != controller.route.on:
-        cart.record("manual", on=sorted(route.on))
-    cart.lines_used.update(route.on.intersection(("pump", "pump_2")))
+        cart.record({"type": "manual", "on": sorted(route.on)})
+    cart.plumbing.lines_used.update(route.on.intersection(("pump", "pump_2")))
     controller.gate.lease(route if on else SHUT, cart.now_ms)
 
 
-def _answer(controller: "Controller", command: Message) -> None:
+def _answer(controller: ControllerState, command: AnswerCommand) -> None:
     values = command.get("values", {})
-    _need(isinstance(command.get("ask"), int), "it needs the number of the question")
-    _need(isinstance(values, dict) and all(map(is_number, values.values())), "values are numbers")
-    answer = {"values": values, "missing": str(command.get("missing", ""))}
-    controller.cart.answers = {command["ask"]: answer}
+    _require(isinstance(command.get("ask"), int), "it needs the number of the question")
+    _require(
+        isinstance(values, dict) and all(map(is_number, values.values())), "values are numbers"
+    )
+    missing = str(command.get("missing", ""))
+    controller.cart.host.answer = {
+        "do": "answer",
+        "ask": command["ask"],
+        "values": values,
+        "missing": missing,
+    }
 
 
-def _spectrum(controller: "Controller", command: Message) -> None:
+def _spectrum(controller: ControllerState, command: SpectrumCommand) -> None:
     """The host's word on one scan: that its file is missing, or how far its baseline lies."""
     cart = controller.cart
-    scan, baseline = command.get("scan", ""), command.get("baseline", 0.0)
-    _need(is_number(scan) and is_number(baseline), "scan and baseline must be numbers")
-    cart.hosted = True
-    cart.files_missing = cart.files_missing + 1 if command.get("missing") else 0
-    if scan > cart.background_scan and "baseline" in command:
-        cart.baseline_absorbance = baseline
+    baseline = command.get("baseline", 0.0)
+    _require(
+        is_number(command.get("scan")) and is_number(baseline), "scan and baseline must be numbers"
+    )
+    cart.host.present = True
+    cart.host.files_missing = cart.host.files_missing + 1 if command.get("missing") else 0
+    if command["scan"] > cart.validity.background_scan and "baseline" in command:
+        cart.host.baseline_absorbance = baseline
 
 
-_HANDLERS = {
+_HANDLERS: "dict[str, Callable[[ControllerState, Any], None]]" = {
     "start": _start,
     "offer": _offer,
     "abort": _abort,

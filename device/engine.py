@@ -1,9 +1,11 @@
 """Runs a program. It alone handles time-outs, failures, repeats, abort and clean-up."""
 
 from device.cart import Cart, Failed
+from device.cart_state import CurrentAttempt
 from device.program import Program, Step
 from device.requests import PENDING, Hold, Prompt, Request, Steps, Until
 from device.routes import SHUT
+from device.schema import CheckEvent, Outcome, StepOutcome
 from device.steps.closing import CLOSING_PURGE, needs_purge
 
 _RETRY_UNATTENDED_S = 600
@@ -18,12 +20,12 @@ class Engine:
         self.steps = steps
         self.step: Step | None = None
         self.request: Request | None = None  # None once the program has ended.
-        self.failure: dict[str, str] | None = None  # The check that waits to be repeated.
-        self.outcome = "complete"
+        self.failure: CheckEvent | None = None  # The check that waits to be repeated.
+        self.outcome: Outcome = "complete"
         self.closing = False
         self._cart = cart
         self._program = program
-        self._sequence = self._conduct()
+        self._sequence = self._run_program()
         self._resume(None)
 
     def advance(self) -> None:
@@ -46,8 +48,10 @@ class Engine:
     def interrupt(self, cause: Failed | Voided) -> None:
         """End the step in hand from outside it."""
         if self.step and self.request:
-            failed = cause.check["id"] + " failed" if isinstance(cause, Failed) else ""
-            self.request.cancel(self._cart, failed or "the run was voided")
+            why = "the run was voided"
+            if isinstance(cause, Failed):
+                why = cause.check["id"] + " failed"
+            self.request.cancel(self._cart, why)
             self._resume(None, cause)
 
     def abort(self) -> None:
@@ -76,7 +80,7 @@ class Engine:
         else:
             self.request.begin(self._cart)
 
-    def _conduct(self) -> Steps:
+    def _run_program(self) -> Steps:
         cart = self._cart
         for step in self._program.schedule(cart, self.steps):
             if (yield from self._attempt(step)):
@@ -85,7 +89,10 @@ class Engine:
                 yield Hold("Shut down", 0)  # It ends only once any latched fault is cleared.
                 if needs_purge(cart):
                     yield from self._attempt(CLOSING_PURGE)
-                if (yield Until("Waiting to retry", lambda: cart.stopping, _RETRY_UNATTENDED_S)):
+                wait = Until(
+                    "Waiting to retry", lambda: cart.operator.stopping, _RETRY_UNATTENDED_S
+                )
+                if (yield wait):
                     self.outcome = "stopped"
                     break
             elif not (yield from self._offer_repeat()):
@@ -117,32 +124,38 @@ class Engine:
         attempt = cart.progress.attempts.get(step.name, 0) + 1
         self.step = step
         self.failure = None
-        cart.step = step.name
-        cart.run = step.run_name(attempt)
-        cart.worst = {}
-        cart.record("step", step=step.name, title=step.title, attempt=attempt, run=cart.run)
+        cart.attempt = CurrentAttempt(step.name, step.run_name(attempt))
+        cart.record(
+            {
+                "type": "step",
+                "step": step.name,
+                "title": step.title,
+                "attempt": attempt,
+                "run": cart.attempt.run,
+            }
+        )
         try:
             yield from step.action(cart)
-            for check in sorted(cart.worst):
-                cart.judge(check, cart.worst[check])
+            for check in sorted(cart.attempt.worst):
+                cart.judge(check, cart.attempt.worst[check])
         except Failed as failed:
             cart.record_check(failed.check)
             self.failure = failed.check
-            cart.needle_lpm = 0.0  # It may be the cause, so it is set afresh.
+            cart.plumbing.needle_lpm = 0.0  # It may be the cause, so it is set afresh.
         except Voided:
             self._end_step("voided")
             return True
         self._end_step("failed" if self.failure else "done")
         return not self.failure
 
-    def _end_step(self, outcome: str) -> None:
+    def _end_step(self, outcome: StepOutcome) -> None:
         cart = self._cart
         cart.send(SHUT)
         if self.step:
-            cart.record("step-end", step=self.step.name, outcome=outcome)
+            cart.record({"type": "step-end", "step": self.step.name, "outcome": outcome})
         self.step = None
-        cart.step = cart.run = ""
-        cart.upset_ms = None
-        if cart.paused:
-            cart.paused = False
-            cart.record("continue")
+        cart.attempt = CurrentAttempt()
+        cart.operator.unpurged_pause_ms = None
+        if cart.operator.paused:
+            cart.operator.paused = False
+            cart.record({"type": "continue"})

@@ -1,6 +1,7 @@
 """What the operator is told when a check is not met."""
 
 from device.limits import FAIL, Limit
+from device.schema import CheckEvent
 
 # By check id, or by the part of it before the dot.
 _REMEDIES = {
@@ -42,17 +43,20 @@ _REMEDIES = {
 
 
 def title_of(check: str, limit: Limit | None) -> str:
-    return limit.title if limit else "Safety gate" if check == "gate" else "Operator's step"
+    if limit:
+        return limit.title
+    return "Safety gate" if check == "gate" else "Operator's step"
 
 
-def describe(check: str, limit: Limit | None, verdict: str, value: float | None, about: str) -> str:
-    """The value, the limit, the clause and what to do. `about` is the subject or the cause."""
-    text = title_of(check, limit) + (" failed" if verdict == FAIL else " warning") + ": "
+def describe(check: CheckEvent, limit: Limit | None) -> str:
+    """The value, the limit, the clause and what to do."""
+    id, value, subject = check["id"], check["value"], check["subject"]
+    text = title_of(id, limit) + (" failed: " if check["verdict"] == FAIL else " warning: ")
     if limit and value is not None:
-        text += f"{value:.4g} {limit.unit}" + (f" ({about})" if about else "")
+        text += f"{value:.4g} {limit.unit}" + (f" ({subject})" if subject else "")
         text += ", limit " + limit.describe()
     else:
-        text += about
+        text += subject
     if limit:
         text += f" ({limit.clause})"
-    return text + ". " + (_REMEDIES.get(check) or _REMEDIES[check.split(".")[0]]) + "."
+    return text + ". " + (_REMEDIES.get(id) or _REMEDIES[id.split(".")[0]]) + "."

@@ -1,6 +1,7 @@
 """Three buttons, three lights and a buzzer. docs/panel-card.md is the key to the codes."""
 
-from device.signals import BUTTONS, Message
+from device.schema import State
+from device.signals import BUTTONS
 
 DEBOUNCE_MS = 30
 HOLD_MS = 2000
@@ -71,19 +72,19 @@ def _blinking(count: int, now_ms: int) -> bool:
     return phase_ms < count * _BLINK_MS and phase_ms % _BLINK_MS < _BLINK_MS // 2
 
 
-def lights(state: str, code: int, now_ms: int) -> set[str]:
+def lights(state: State, code: int, now_ms: int) -> set[str]:
     """One light, or two, shows the state steadily, while another blinks the code."""
-    steady, blinker, calls = _PATTERNS[state]
+    steady, blinker, chirps = _PATTERNS[state]
     on = set(steady)
     if blinker and _blinking(code, now_ms):
         on.add(blinker)
-    if calls and now_ms % _CHIRP_EVERY_MS < calls * _BLINK_MS and now_ms % _BLINK_MS < 150:
+    if chirps and now_ms % _CHIRP_EVERY_MS < chirps * _BLINK_MS and now_ms % _BLINK_MS < 150:
         on.add("buzzer")
     return on
 
 
 # By state: the steady lights, the one that blinks, and the chirps every ten seconds.
-_PATTERNS: Message = {
+_PATTERNS: dict[State, tuple[tuple[str, ...], str, int]] = {
     "idle": ((), "green", 0),
     "interrupted": (("amber", "red"), "green", 1),
     "running": (("green",), "amber", 0),

@@ -3,12 +3,12 @@
 The engine keeps one as it runs. After a power cut the same one is rebuilt from the record.
 """
 
+from device.schema import CartEvent, SavedProgress, ScanEvent
 from device.settings import is_number
-from device.signals import Message
 
 
 class Progress:
-    def __init__(self, saved: Message | None = None) -> None:
+    def __init__(self, saved: SavedProgress | None = None) -> None:
         saved = saved or {}
         self.done: list[str] = list(saved.get("done", ()))
         self.attempts: dict[str, int] = dict(saved.get("attempts", {}))
@@ -16,37 +16,43 @@ class Progress:
         self.facts: dict[str, float] = dict(saved.get("facts", {}))
         self.scans = int(saved.get("scans", 0))
         self.asks = int(saved.get("asks", 0))
+        self._last_scan: ScanEvent | None = None
         numbers = list(self.attempts.values()) + list(self.facts.values())
         if not all(is_number(number) for number in numbers):
             raise ValueError("attempts and facts must be numbers")
 
-    def note(self, event: Message) -> None:
-        kind = event["type"]
-        if kind == "step":
+    def note(self, event: CartEvent) -> None:
+        if event["type"] == "step":
             self.attempts[event["step"]] = event["attempt"]
             self.undo(event["step"])
             if event["run"]:  # Only a step's latest run can be voided.
                 runs = self.run_steps.items()
                 self.run_steps = {run: step for run, step in runs if step != event["step"]}
                 self.run_steps[event["run"]] = event["step"]
-        elif kind == "step-end" and event["outcome"] == "done":
+        elif event["type"] == "step-end" and event["outcome"] == "done":
             self.done.append(event["step"])
-        elif kind == "lapsed":
+        elif event["type"] == "lapsed":
             self.undo(event["step"])
-        elif kind == "void":
+        elif event["type"] == "void":
             self.undo(self.run_steps.pop(event["run"], ""))
-        elif kind == "fact":
+        elif event["type"] == "fact":
             self.facts[event["fact"]] = event["value"]
-        elif kind == "scan":
-            self.scans = event["scan"]
-        elif kind == "ask":
+        elif event["type"] == "scan":
+            self.scans, self._last_scan = event["scan"], event
+        elif event["type"] == "ask":
             self.asks = event["ask"]
+
+    @property
+    def last_scan(self) -> ScanEvent:
+        """For a step that has just scanned."""
+        assert self._last_scan
+        return self._last_scan
 
     def undo(self, step: str) -> None:
         while step in self.done:
             self.done.remove(step)
 
-    def saved(self) -> Message:
+    def saved(self) -> SavedProgress:
         """What a `start` command carries as `progress`, to resume."""
         return {
             "done": self.done,

@@ -1,12 +1,12 @@
 """What a sequence can wait for. It yields one of these, and the engine sends back the result."""
 
 from device.cart import Cart, failure
-from device.signals import Message
+from device.schema import Terms, WaitStatus
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
-    from typing import Any
+    from typing import Any, Unpack
 
     Steps = Generator["Request", Any, Any]
 else:
@@ -38,7 +38,7 @@ class Request:
     def cancel(self, cart: Cart, reason: str) -> None:
         """Close whatever `begin` opened in the record."""
 
-    def status(self, cart: Cart) -> Message:
+    def status(self, cart: Cart) -> WaitStatus:
         return {}
 
     def waited_s(self, cart: Cart) -> float:
@@ -64,7 +64,7 @@ class Hold(Request):
     def expire(self, cart: Cart) -> object:
         return [total / self._count for total in self._sums]
 
-    def status(self, cart: Cart) -> Message:
+    def status(self, cart: Cart) -> WaitStatus:
         return {"left_s": self._seconds - self.waited_s(cart)}
 
 
@@ -99,22 +99,29 @@ class Prompt(Request):
 
     def begin(self, cart: Cart) -> None:
         super().begin(cart)
-        self.within_s = _PROMPT_WITH_GAS_ON_S if cart.route.on else None
-        event = cart.record("prompt", topic=self.topic, text=self.text, subject=self.subject)
-        self.id = event["seq"]
+        self.within_s = _PROMPT_WITH_GAS_ON_S if cart.plumbing.route.on else None
+        self.id = cart.record(
+            {"type": "prompt", "topic": self.topic, "text": self.text, "subject": self.subject}
+        )
 
     def poll(self, cart: Cart) -> object:
         if self.reply is None:
             return PENDING
-        cart.record("reply", topic=self.topic, yes=self.reply)
+        cart.record({"type": "reply", "topic": self.topic, "yes": self.reply})
         return self.reply
 
     def expire(self, cart: Cart) -> object:
         raise failure("operator", "the prompt was not answered while gas was on")
 
-    def status(self, cart: Cart) -> Message:
-        prompt = {"id": self.id, "topic": self.topic, "text": self.text, "subject": self.subject}
-        return {"prompt": prompt}
+    def status(self, cart: Cart) -> WaitStatus:
+        return {
+            "prompt": {
+                "id": self.id,
+                "topic": self.topic,
+                "text": self.text,
+                "subject": self.subject,
+            }
+        }
 
 
 class Ask(Request):
@@ -125,27 +132,30 @@ class Ask(Request):
 
     activity = "Waiting for the analysis"
 
-    def __init__(self, question: str, **terms: object) -> None:
+    def __init__(self, question: str, **terms: "Unpack[Terms]") -> None:
         self._question = question
         self._terms = terms
         self.number = 0
 
     def begin(self, cart: Cart) -> None:
         super().begin(cart)
-        self.within_s = cart.plan.advice_s if cart.hosted else 0
+        self.within_s = cart.plan.advice_s if cart.host.present else 0
         self.number = cart.progress.asks + 1
-        cart.answers.clear()
-        cart.record("ask", ask=self.number, question=self._question, terms=self._terms)
+        cart.host.answer = None
+        cart.record(
+            {"type": "ask", "ask": self.number, "question": self._question, "terms": self._terms}
+        )
 
     def poll(self, cart: Cart) -> object:
-        answer = cart.answers.pop(self.number, None)
-        if answer is None:
+        answer = cart.host.answer
+        if answer is None or answer["ask"] != self.number:
             return PENDING
-        cart.hosted = True
+        cart.host.present = True
         if answer["missing"]:
             raise failure("spectrometer", answer["missing"])
         return answer["values"]
 
     def expire(self, cart: Cart) -> object:
-        cart.hosted = cart.hosted and cart.linked  # A host that is gone is not waited for twice.
+        if not cart.sensed.linked:  # A host that is gone is not waited for twice.
+            cart.host.present = False
         return None

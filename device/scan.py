@@ -4,7 +4,8 @@ from device.cart import Cart, Failed, failure
 from device.cell import Cell
 from device.gate import refusal, sample_flow_lpm
 from device.requests import PENDING, Request
-from device.signals import CYLINDERS, TRIGGERS, Message
+from device.schema import Timing, WaitStatus
+from device.signals import CYLINDERS, TRIGGERS
 
 # Kinds of spectrum that count as samples, and those taken while the gas is meant to change.
 SAMPLE_KINDS = ("sample", "spiked", "unspiked", "reference")
@@ -38,7 +39,7 @@ class _Exposure:
         self.spoiled = self.spoiled or failure(check, cause, value)
 
     def follow_edges(self, cart: Cart) -> None:
-        for edge in [edge for edge in cart.edges if edge[0] == self.cell.analyzer]:
+        for edge in [edge for edge in cart.sensed.edges if edge[0] == self.cell.analyzer]:
             _, signal, time_us = edge
             if signal == "trigger":
                 self.trigger_us = time_us
@@ -50,8 +51,15 @@ class _Exposure:
                 self.start_us = time_us
             elif time_us - self.start_us < 900_000 * cart.setup.scan_s:
                 self.spoil("spectrometer", "the scan started twice")
-                cart.record("trigger", analyzer=edge[0], problem="doubled", edge_us=time_us)
-            cart.edges.remove(edge)
+                cart.record(
+                    {
+                        "type": "trigger",
+                        "analyzer": edge[0],
+                        "problem": "doubled",
+                        "edge_us": time_us,
+                    }
+                )
+            cart.sensed.edges.remove(edge)
 
     def watch_cell(self, cart: Cart) -> None:
         cell = self.cell
@@ -74,12 +82,14 @@ class _Exposure:
         self.sums["spike_flow_lpm"] += cart.read("spike_flow_lpm")
 
     def watch_route(self, cart: Cart) -> None:
-        route, flow_lpm = cart.route, cart.read("spike_flow_lpm")
+        route, flow_lpm = cart.plumbing.route, cart.read("spike_flow_lpm")
         # On a scan's last tick the route may change before the gate has seen it.
-        broken = refusal(route, cart.readings, cart.setup, cart.limits["spike.ratio"].most)
+        broken = refusal(
+            route, cart.sensed.readings, cart.setup, cart.limits["spike.ratio"].maximum
+        )
         if broken:
             self.spoil(broken.check, broken.cause)
-        wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(route, cart.readings)
+        wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(route, cart.sensed.readings)
         if self.kind == "spiked" and flow_lpm < wanted_lpm / 2:
             self.spoil("spike.ratio", "the spike flow fell away during a scan")
         if flow_lpm >= cart.setup.min_flow_lpm and not route.on.intersection(CYLINDERS):
@@ -96,7 +106,7 @@ class _Exposure:
             if waited_s < _ANSWER_S + (0 if setup.trigger_out else 2 * setup.scan_period_s):
                 return False
             self.spoil("spectrometer", "the spectrometer did not start a scan")
-            cart.record("trigger", analyzer=self.cell.analyzer, problem="missing")
+            cart.record({"type": "trigger", "analyzer": self.cell.analyzer, "problem": "missing"})
             return True
         running_s = (1000 * cart.now_ms - self.start_us) / 1_000_000
         if setup.scan_input != "busy":
@@ -113,39 +123,41 @@ class _Exposure:
         rejected = self.spoiled.check["subject"] if self.spoiled else rejected
         if self.spoiled and self.spoiled.check["value"] is not None:
             rejected = cart.limits[self.spoiled.check["id"]].title + " was out of its limit"
-        if self.kind == "sample":
-            rejected = rejected or _why_no_sample_counts(cart)
-        timing = "edge" if self.start_us is not None else "none"
-        if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
-            timing = "window"
-        fields: Message = {name: total / max(self.count, 1) for name, total in self.sums.items()}
-        cart.last_scan = cart.record(
-            "scan",
-            scan=cart.progress.scans + 1,
-            analyzer=self.cell.analyzer,
-            kind=self.kind,
-            subject=subject,
-            gas=self.cell.gas,
-            timing=timing,
-            start_ms=self.asked_ms if self.start_us is None else self.start_us // 1000,
-            end_ms=cart.now_ms if self.end_us is None else self.end_us // 1000,
-            trigger_us=self.trigger_us,
-            start_us=self.start_us,
-            volumes=self.volumes,
-            rejected=rejected,
-            independent=self.independent and not rejected,
-            **fields,
+        if self.kind == "sample" and not rejected:
+            was_paused = cart.operator.unpurged_pause_ms is not None
+            rejected = (
+                "the test was paused" if was_paused else cart.validity.why_invalid(cart.now_ms)
+            )
+        means = {name: total / max(self.count, 1) for name, total in self.sums.items()}
+        cart.record(
+            {
+                "type": "scan",
+                "scan": cart.progress.scans + 1,
+                "analyzer": self.cell.analyzer,
+                "kind": self.kind,
+                "subject": subject,
+                "gas": self.cell.gas,
+                "timing": self._timing(cart),
+                "start_ms": self.asked_ms if self.start_us is None else self.start_us // 1000,
+                "end_ms": cart.now_ms if self.end_us is None else self.end_us // 1000,
+                "trigger_us": self.trigger_us,
+                "start_us": self.start_us,
+                "volumes": self.volumes,
+                "rejected": rejected,
+                "independent": self.independent and not rejected,
+                "cell_mmhg": means["cell_mmhg"],
+                "cell_c": means["cell_c"],
+                "cell_flow_lpm": means["cell_flow_lpm"],
+                "spike_flow_lpm": means["spike_flow_lpm"],
+            }
         )
         if self.independent and not rejected:
             self.cell.sampled(cart.now_ms)
 
-
-def _why_no_sample_counts(cart: Cart) -> str:
-    if cart.upset_ms is not None:
-        return "the test was paused"
-    if cart.cts_expires_ms is not None and cart.now_ms > cart.cts_expires_ms:
-        return cart.invalid_because or "the daily CTS is overdue"
-    return cart.invalid_because
+    def _timing(self, cart: Cart) -> Timing:
+        if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
+            return "window"
+        return "none" if self.start_us is None else "edge"
 
 
 def is_independent(cart: Cart, cell: Cell) -> bool:
@@ -175,11 +187,11 @@ class Scan(Request):
         ]
         self._running = list(self._exposures)
         if cart.setup.trigger_out:
-            cart.triggers = {TRIGGERS[analyzer - 1] for analyzer in self._kinds}
+            cart.plumbing.triggers = {TRIGGERS[analyzer - 1] for analyzer in self._kinds}
 
     def poll(self, cart: Cart) -> object:
         if cart.now_ms - self.started_ms >= _PULSE_MS:
-            cart.triggers = set()
+            cart.plumbing.triggers = set()
         for exposure in list(self._running):
             exposure.follow_edges(cart)
             exposure.watch_cell(cart)
@@ -193,10 +205,10 @@ class Scan(Request):
         return spoiled[0] if spoiled else None
 
     def cancel(self, cart: Cart, reason: str) -> None:
-        cart.triggers = set()
+        cart.plumbing.triggers = set()
         for exposure in self._exposures:
             exposure.record(cart, self._subject, reason)
         self._exposures = []
 
-    def status(self, cart: Cart) -> Message:
+    def status(self, cart: Cart) -> WaitStatus:
         return {"left_s": max(0, cart.setup.scan_s - self.waited_s(cart))}

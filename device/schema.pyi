@@ -1,15 +1,28 @@
-"""What the controller records, obeys and shows. docs/job-format.md says what each key means."""
+"""The keys of the dicts that the controller takes, records and shows."""
 
 from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 Verdict: TypeAlias = Literal["pass", "warn", "fail", "not-run"]
 Outcome: TypeAlias = Literal["complete", "stopped", "aborted"]
 StepOutcome: TypeAlias = Literal["done", "failed", "voided", "aborted"]
+Timing: TypeAlias = Literal["edge", "window", "none"]
 Settings: TypeAlias = dict[str, object]  # By the names in `device.settings`, which checks them.
 
 class Bounds(TypedDict, total=False):
     low: float | None
     high: float | None
+
+class Formulas(TypedDict, total=False):
+    """A rule set's choices, where the regulations calculate the same thing in different ways."""
+
+    # The CTS's peak: about the mean of the two spectra, or from the first at equal pressure.
+    post_test_cts: Literal["about-mean", "from-first"]
+    # What a validation's bias is a share of: the spike and the diluted native gas, or the spike.
+    expected_spike: Literal["with-native", "added-only"]
+    # What its t test rests on: the differences within pairs, or the biases of sets of two pairs.
+    validation_scatter: Literal["pairs", "sets"]
+    judges_unspiked_precision: bool
+    validation_clause: str
 
 class PlannedStep(TypedDict):
     step: str
@@ -95,7 +108,7 @@ class ScanEvent(_Stamped):
     kind: str
     subject: str
     gas: str
-    timing: Literal["edge", "window", "none"]
+    timing: Timing
     start_ms: int
     end_ms: int
     trigger_us: int | None

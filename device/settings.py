@@ -1,6 +1,8 @@
 """What the cart is (`Setup`) and what it is asked to do (`Plan`), with their defaults."""
 
-from device.signals import BASE_PARTS, BASE_SENSORS, VACUUM_PARTS, Message
+from device.rules import DEFAULT_RULES
+from device.schema import Bounds, Settings
+from device.signals import BASE_PARTS, BASE_SENSORS, VACUUM_PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ def _is_like(value: object, default: object) -> bool:
 class _Settings:
     """Class attributes are the defaults; `given` replaces them with values of the same kind."""
 
-    def __init__(self, given: Message | None = None) -> None:
+    def __init__(self, given: Settings | None = None) -> None:
         self.given = given or {}
         for key, value in self.given.items():
             if key.startswith("_") or not hasattr(type(self), key):
@@ -62,8 +64,8 @@ class Setup(_Settings):
 
 
 class Plan(_Settings):
-    rules = "m320"
-    limits: "dict[str, dict[str, float | None]]" = {}
+    rules = DEFAULT_RULES
+    limits: dict[str, Bounds] = {}
     runs = 3
     run_min = 60.0
     screening_min = 10.0

@@ -1,5 +1,7 @@
 """What goes into a tick and what comes out: the whole of the controller's contact with the cart."""
 
+from device.schema import Command
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -38,7 +40,7 @@ class Inputs:
     edges:    (analyzer, signal, time_us) since the last tick, on the clock of `now_ms`. The
               analyzer is 1 or 2. The signal is "trigger" when our own trigger went out, and
               "start" or "end" from the spectrometer.
-    commands: from the host or the service; docs/architecture.md lists them.
+    commands: from the host or the service.
     linked:   whether a host is listening.
     trouble:  what the back end cannot work with, such as a full disk. It latches a fault.
     """
@@ -49,7 +51,7 @@ class Inputs:
         readings: dict[str, float | None],
         buttons: list[str] | None = None,
         edges: list[tuple[int, str, int]] | None = None,
-        commands: list[Message] | None = None,
+        commands: list[Command] | None = None,
         linked: bool = False,
         trouble: str = "",
     ) -> None:

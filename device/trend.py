@@ -9,7 +9,7 @@ _ROWS_A_BATCH = 30
 class Trend:
     def __init__(self, cart: Cart) -> None:
         self._cart = cart
-        self._rows: list[list[object]] = []
+        self._rows: list[list[float | str | None]] = []
         self._slot = -1
 
     def sample(self, route: str) -> None:
@@ -18,9 +18,9 @@ class Trend:
         if cart.now_ms // _ROW_EVERY_MS == self._slot:
             return
         self._slot = cart.now_ms // _ROW_EVERY_MS
-        row: list[object] = [cart.now_ms]
+        row: list[float | str | None] = [cart.now_ms]
         for sensor in cart.setup.sensors:
-            reading = cart.readings.get(sensor)
+            reading = cart.sensed.readings.get(sensor)
             row.append(None if reading is None else round(reading, 3))
         row.append(route)
         self._rows.append(row)
@@ -29,5 +29,5 @@ class Trend:
 
     def flush(self) -> None:
         if self._rows:
-            self._cart.record("trend", rows=self._rows)
+            self._cart.record({"type": "trend", "rows": self._rows})
             self._rows = []

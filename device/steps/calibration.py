@@ -14,8 +14,8 @@ def background(cart: Cart, analyzer: int = 1) -> Steps:
     """8.5: dry nitrogen, with no absorber to be seen in it."""
     yield from purge_with(cart, "zero", analyzer)
     yield from take(cart, "background", analyzer=analyzer)
-    cart.background_scan = cart.progress.scans
-    cart.baseline_absorbance = 0.0
+    cart.validity.background_scan = cart.progress.scans
+    cart.host.baseline_absorbance = 0.0
     yield from judge_spectra(cart, "background", analyzer=analyzer)
 
 

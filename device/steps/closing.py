@@ -11,27 +11,29 @@ _AIR_FLUSH_S = 120
 
 
 def needs_purge(cart: Cart) -> bool:
-    return bool(cart.lines_used) or any(cell.soiled for cell in cart.cells)
+    return bool(cart.plumbing.lines_used) or any(cell.soiled for cell in cart.cells)
 
 
 def closing_purge(cart: Cart) -> Steps:
     """Nitrogen through every cell that held another gas, and through the line where it can go."""
-    if cart.capped:  # A leak check was cut short.
+    if cart.plumbing.capped:  # A leak check was cut short.
         yield from gas.operator("uncap-probe", "Uncap the probe.", 1)
-        cart.capped = False
-    if "pump" in cart.lines_used and gas.can_flood(cart):
+        cart.plumbing.capped = False
+    if "pump" in cart.plumbing.lines_used and gas.can_flood(cart):
         yield from gas.flood(cart, "zero", _CHECK)
-        cart.lines_used.remove("pump")
+        cart.plumbing.lines_used.remove("pump")
     for cell in cart.cells:
         if cell.soiled:
             yield from gas.purge_with(cart, "zero", cell.analyzer, _CHECK)
-    if cart.lines_used and not cart.unattended:  # Nitrogen cannot reach these lines, but air can.
+    if (
+        cart.plumbing.lines_used and not cart.unattended
+    ):  # Nitrogen cannot reach these lines, but air can.
         cart.send(routes.SHUT)
         text = "Take the probe out of the stack and press START to flush its line, or NEXT to skip."
         if (yield Prompt("withdraw-probe", text)):
-            cart.send(routes.Route("air", tuple(cart.lines_used)))
+            cart.send(routes.Route("air", tuple(cart.plumbing.lines_used)))
             yield Hold("Flushing with air", _AIR_FLUSH_S)
-    cart.lines_used.clear()
+    cart.plumbing.lines_used.clear()
 
 
 def close_cylinders(cart: Cart) -> Steps:
@@ -47,11 +49,11 @@ def standby(cart: Cart) -> Steps:
     yield from gas.settled("Standing by")
 
     def has_stopped() -> bool:
-        return cart.stopping or cart.read("spike_flow_lpm") < cart.setup.standby_lpm / 2
+        return cart.operator.stopping or cart.read("spike_flow_lpm") < cart.setup.standby_lpm / 2
 
-    if (
-        yield Until("Standing by", has_stopped, 3600 * cart.plan.hours or None)
-    ) and not cart.stopping:
+    within_s = 3600 * cart.plan.hours if cart.plan.hours else None
+    stopped = yield Until("Standing by", has_stopped, within_s)
+    if stopped and not cart.operator.stopping:
         raise failure("purge", "the zero gas stopped flowing")
 
 

@@ -4,7 +4,7 @@ from device import routes
 from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.cart import Cart, failure
 from device.cell import Cell
-from device.purge import NO_FLOW_S, Flow
+from device.flow import NO_FLOW_S, Flow, Metered
 from device.requests import Hold, Prompt, Steps, Until
 from device.routes import Route
 
@@ -22,10 +22,10 @@ def operator(topic: str, text: str, subject: object = "") -> Steps:
 
 def set_needle(cart: Cart, cylinder: str, flow_lpm: float) -> Steps:
     """On a cart with no set point, have the flow set by hand, with the gas going to the cell."""
-    if not cart.setup.has_set_point and abs(flow_lpm - cart.needle_lpm) > 0.05 * flow_lpm:
+    if not cart.setup.has_set_point and abs(flow_lpm - cart.plumbing.needle_lpm) > 0.05 * flow_lpm:
         cart.send(routes.direct(cylinder, flow_lpm))
         yield from operator("needle", f"Set the needle valve to {flow_lpm:.2f} L/min.", flow_lpm)
-        cart.needle_lpm = flow_lpm
+        cart.plumbing.needle_lpm = flow_lpm
 
 
 def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
@@ -34,7 +34,7 @@ def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
     for cell in cart.cells:
         if cell.feed:
             line_l = cart.setup.line_volume_l if route.on & {"pump", "pump_2"} else 0.0
-            volumes = cart.limits[check].least + line_l / cell.volume_l
+            volumes = cart.limits[check].minimum + line_l / cell.volume_l
             cell.changed = False
             yield Flow(
                 "Purging with " + cell.feed + " gas", cell, volumes, cart.residence_ms, check
@@ -50,7 +50,7 @@ def purge_with(cart: Cart, cylinder: str, analyzer: int = 1, check: str = "purge
 
 def can_flood(cart: Cart) -> bool:
     """Whether the sample flow has been measured, and a cylinder can exceed it."""
-    return 0 < _FLOOD_EXCESS * cart.sample_lpm < cart.setup.max_cylinder_lpm
+    return 0 < _FLOOD_EXCESS * cart.sensed.sample_lpm < cart.setup.max_cylinder_lpm
 
 
 def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:
@@ -59,7 +59,7 @@ def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:
     yield from set_needle(cart, cylinder, flow_lpm)
     cart.send(routes.flooding(cylinder, flow_lpm, drawn=False))
     [seen_lpm] = yield from settled("Flooding the probe", "spike_flow_lpm")
-    if seen_lpm < max(cart.sample_lpm, cart.setup.min_flow_lpm):
+    if seen_lpm < max(cart.sensed.sample_lpm, cart.setup.min_flow_lpm):
         raise failure(check, f"the {cylinder} gas does not exceed the sample flow")
     yield from purge(cart, routes.flooding(cylinder, flow_lpm, drawn=True), check)
 
@@ -83,7 +83,7 @@ def fill(cart: Cart, route: Route) -> Steps:
     if not (yield from flows(cart, cart.cell)):
         raise failure("purge", f"the {cart.cell.feed} gas did not fill the cell")
     percent = 100 * (cart.read("cell_mmhg") / cart.ambient_mmhg - 1)
-    if percent < cart.limits["pressure"].least:
+    if percent < cart.limits["pressure"].minimum:
         raise failure("sensor", "cell_mmhg shows a vacuum while gas leaves the vent")
 
 
@@ -111,24 +111,18 @@ def admit(cart: Cart, to_mmhg: float, flow_lpm: float) -> Steps:
 
     It stops too at twice the gas that this should take, so a stuck gauge cannot burst the cell.
     """
-    setup = cart.setup
-    per_litre_mmhg = rise_mmhg_per_litre(cart)
-    most_l = 2 * (to_mmhg - cart.read("cell_mmhg")) / per_litre_mmhg
-    admitted_l = [0.0]
-    counted_ms = [cart.now_ms]
+    max_l = 2 * (to_mmhg - cart.read("cell_mmhg")) / rise_mmhg_per_litre(cart)
 
-    def count() -> bool:
-        admitted_l[0] += cart.read("spike_flow_lpm") * (cart.now_ms - counted_ms[0]) / 60_000
-        counted_ms[0] = cart.now_ms
-        return cart.read("cell_mmhg") >= to_mmhg or admitted_l[0] >= most_l
+    def is_enough(admitted_l: float) -> bool:
+        return cart.read("cell_mmhg") >= to_mmhg or admitted_l >= max_l
 
-    flow_lpm = min(flow_lpm, setup.max_cylinder_lpm)
+    flow_lpm = min(flow_lpm, cart.setup.max_cylinder_lpm)
     cart.send(routes.direct("zero", flow_lpm).plus("seal"))
     # Twice the time it should take bounds the gas even if the meter reads nothing.
-    yield Until("Admitting nitrogen", count, SETTLE_S + 60 * most_l / flow_lpm)
+    within_s = SETTLE_S + 60 * max_l / flow_lpm
+    admitted_l = yield Metered("Admitting nitrogen", within_s, is_enough=is_enough)
     cart.send(routes.SEALED)
-    yield Until("Settling", lambda: count() and False, SETTLE_S)  # The meter lags the valve.
-    return admitted_l[0]
+    return (yield Metered("Settling", SETTLE_S, admitted_l))  # The meter lags the valve.
 
 
 def rise_mmhg_per_litre(cart: Cart) -> float:

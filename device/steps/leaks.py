@@ -3,6 +3,7 @@
 from device import routes
 from device.arithmetic import percent_leak
 from device.cart import Cart, failure
+from device.limits import PASS
 from device.program import Step
 from device.requests import Hold, Prompt, Steps
 from device.steps import gas
@@ -17,11 +18,11 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
     meter = "cell_2_flow_lpm" if "cell_2_sample" in route.on else "cell_flow_lpm"
     limit = cart.limits["leak.sampling"]
     cart.send(routes.SHUT)
-    cart.capped = True
+    cart.plumbing.capped = True
     yield from gas.operator("cap-probe", f"Cap the tip of probe {line}.", line)
     cart.send(route)
     yield Hold("Drawing the line down", _DRAW_DOWN_S)
-    if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.most / 2:
+    if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.maximum / 2:
         [flow_lpm] = yield Hold("Measuring the leak", 30, meter)
         cart.judge("leak.sampling", 1000 * flow_lpm, f"line {line}")
     else:  # The cart's meter cannot resolve the limit.
@@ -34,7 +35,7 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
         cart.attest("leak.sampling", confirmed, what)
     cart.send(routes.SHUT)
     yield from gas.operator("uncap-probe", f"Uncap probe {line} and put it in the stack.", line)
-    cart.capped = False
+    cart.plumbing.capped = False
     yield from prove_pump(cart, route)  # A dead pump would have passed.
 
 
@@ -75,7 +76,7 @@ def cell_leak_check(cart: Cart, seconds: float = 120) -> Steps:
         for when, change_mmhg in changes_mmhg.items()
     }
     verdict = cart.limits["leak.cell"].judge(leaks)
-    if cart.limits["leak.cell"].allows(verdict["value"]):
+    if verdict["verdict"] == PASS:
         # Little change proves nothing if there was little to lose.
         if reached_mmhg < 0.8 * _ABOVE_AMBIENT_MMHG:
             raise failure("leak.cell", f"the cell rose only {reached_mmhg:.0f} mmHg above ambient")

@@ -10,11 +10,10 @@ from device.steps.sampling import continuous, inspect, sample_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
 _PERIOD_MIN = 60
 _HOUR_MS = 3_600_000
-_CTS_HOLDS_MS = 24 * _HOUR_MS  # PS-15 10.1.
 _CALIBRATE_AHEAD_MS = 3 * _HOUR_MS  # Room for one more period, and the checks before the CTS.
 
 
@@ -34,28 +33,59 @@ DAILY_CTS = Step(
 )
 
 
+_DAILY_CHECKS = [SENSORS, BACKGROUND, DAILY_CTS]
+_AFTER_A_FAILED_PERIOD = [WARM_UP, SENSORS, BACKGROUND]
+
+
 def around_the_clock(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
-    """Sample hour by hour. A check that stands failed makes the data invalid until it passes."""
-    done = cart.progress.done
+    """Each turn makes the checks that are due, and then samples for a period if it may.
+
+    A check that fails stays due, and is tried again each turn. Until it passes, the data are
+    invalid.
+    """
     began_ms = cart.now_ms
-    due = [step for step in steps if step.name not in done and step not in (MONITOR, DAILY_CTS)]
-    if "cts-pre" in done:  # Resumed after a power cut.
-        due.append(DAILY_CTS)
-    while True:
-        while due:
-            yield due[0]
-            if due[0].name not in done:
-                break
-            if due.pop(0) in (CTS_PRE, DAILY_CTS):
-                cart.cts_expires_ms = cart.last_scan["start_ms"] + _CTS_HOLDS_MS
-        if cart.stopping or 0 < _HOUR_MS * cart.plan.hours <= cart.now_ms - began_ms:
-            break
-        cart.invalid_because = due[0].title + " stands failed" if due else ""
-        if not due and cart.now_ms >= (cart.cts_expires_ms or 0) - _CALIBRATE_AHEAD_MS:
-            due = [SENSORS, BACKGROUND, DAILY_CTS]
-        elif cart.background_scan and WARM_UP not in due and SENSORS not in due:
+    due = yield from _make_checks(cart, _first_checks(cart, steps))
+    while not _is_time_to_stop(cart, began_ms):
+        if not due and _cts_expires_soon(cart):
+            due = _DAILY_CHECKS
+        elif _may_draw_stack_gas(cart, due):
             yield MONITOR
-            if MONITOR.name not in done:  # Do not draw stack gas again until the cart is proven.
-                due = [WARM_UP, SENSORS, BACKGROUND] + [s for s in due if s is not BACKGROUND]
+            if MONITOR.name not in cart.progress.done:
+                due = _AFTER_A_FAILED_PERIOD + [step for step in due if step is not BACKGROUND]
+        due = yield from _make_checks(cart, due)
     if not due:
-        yield DAILY_CTS  # It vouches for the hours since the last.
+        yield DAILY_CTS  # It covers the hours since the last.
+
+
+def _first_checks(cart: Cart, steps: list[Step]) -> list[Step]:
+    done = cart.progress.done
+    due = [step for step in steps if step.name not in done and step not in (MONITOR, DAILY_CTS)]
+    was_resumed = CTS_PRE.name in done
+    return due + [DAILY_CTS] if was_resumed else due
+
+
+def _make_checks(cart: Cart, due: list[Step]) -> "Generator[Step, None, list[Step]]":
+    """In order, until one fails. The result is those still due, with that one first."""
+    for index, step in enumerate(due):
+        yield step
+        if step.name not in cart.progress.done:
+            cart.validity.failed_step = step.title
+            return due[index:]
+        if step in (CTS_PRE, DAILY_CTS):
+            valid_ms = int(cart.limits["cts.age"].maximum * _HOUR_MS)
+            cart.validity.cts_expires_ms = cart.progress.last_scan["start_ms"] + valid_ms
+    cart.validity.failed_step = ""
+    return []
+
+
+def _is_time_to_stop(cart: Cart, began_ms: int) -> bool:
+    return cart.operator.stopping or 0 < _HOUR_MS * cart.plan.hours <= cart.now_ms - began_ms
+
+
+def _cts_expires_soon(cart: Cart) -> bool:
+    return cart.now_ms >= (cart.validity.cts_expires_ms or 0) - _CALIBRATE_AHEAD_MS
+
+
+def _may_draw_stack_gas(cart: Cart, due: list[Step]) -> bool:
+    """The cart is warm, its sensors are proven, and it has a background."""
+    return bool(cart.validity.background_scan) and WARM_UP not in due and SENSORS not in due

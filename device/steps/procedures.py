@@ -52,12 +52,12 @@ def residence_time(cart: Cart) -> Steps:
     """PS-15 3.17: fill with a standard, purge at the sampling rate, and scan until it is gone."""
     yield from prove_pump(cart, routes.STACK)
     yield Hold("Measuring the sample flow", 60)
-    flow_lpm = min(cart.sample_lpm, cart.setup.max_cylinder_lpm)
+    flow_lpm = min(cart.sensed.sample_lpm, cart.setup.max_cylinder_lpm)
     yield from direct_spike(cart)
     yield from gas.set_needle(cart, "zero", flow_lpm)
     cart.send(routes.direct("zero", flow_lpm))
     began_ms = cart.now_ms
-    longest_min = cart.limits["residence-time"].most
+    longest_min = cart.limits["residence-time"].maximum
     while True:
         yield Hold("Purging", max(0, 60 - cart.setup.scan_s))
         yield from take(cart, "decay")
@@ -78,7 +78,7 @@ def system_calibration(cart: Cart) -> Steps:
     if not gas.can_flood(cart):
         raise failure("system-calibration", "the sample flow is too high for the cylinder to flood")
     yield from gas.flood(cart, "spike")
-    yield from gas.purge(cart, cart.route)  # The line's walls must fill as well.
+    yield from gas.purge(cart, cart.plumbing.route)  # The line's walls must fill as well.
     yield from take(cart, "system")
     cart.send(routes.SHUT)
     yield from judge_spectra(cart, "system-calibration")

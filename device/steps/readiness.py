@@ -79,7 +79,7 @@ def prove_pump(cart: Cart, route: routes.Route) -> Steps:
         if cell.feed and not (yield from gas.flows(cart, cell)):
             raise failure("purge", f"the pump draws no {cell.feed} gas")
     if "pump" in route.on:
-        cart.learn("sample_lpm", cart.sample_lpm)
+        cart.learn("sample_lpm", cart.sensed.sample_lpm)
 
 
 def prove_valves(cart: Cart) -> Steps:

@@ -12,26 +12,26 @@ def _confirm_untouched(cart: Cart, steps: list[Step]) -> Steps:
     if not (yield Prompt("untouched", text)):
         for step in steps:
             if step.name.startswith("leak") or step.name == "spike":
-                cart.record("lapsed", step=step.name)
+                cart.record({"type": "lapsed", "step": step.name})
 
 
 def resumed(cart: Cart, steps: list[Step]) -> list[Step]:
-    """`steps`, with those undone that a power cut spoils, and a CTS to vouch for the rest."""
+    """`steps`, with those undone that a power cut spoils, and a CTS to confirm the rest."""
     for step in steps:
         if not step.holds and step.name in cart.progress.done:
-            cart.record("lapsed", step=step.name)
+            cart.record({"type": "lapsed", "step": step.name})
     cart.cell.soiled = True  # Nobody knows what was left in it.
     if "sample_lpm" in cart.progress.facts:  # The line has drawn stack gas.
-        cart.lines_used.add("pump")
-        cart.sample_lpm = cart.sample_lpm or cart.progress.facts["sample_lpm"]
+        cart.plumbing.lines_used.add("pump")
+        cart.sensed.sample_lpm = cart.sensed.sample_lpm or cart.progress.facts["sample_lpm"]
     if cart.unattended:
         return steps
     extra = [Step("untouched", "Plumbing", lambda cart: _confirm_untouched(cart, steps))]
     names = [step.name for step in steps]
     if "cts-pre" in cart.progress.done:
         after = names.index("cts-pre") + 1
-        vouch = Step("cts-resume", "CTS after the power cut", post_test_cts, ("cts.post",))
-        steps = steps[:after] + [vouch] + steps[after:]
+        cts = Step("cts-resume", "CTS after the power cut", post_test_cts, ("cts.post",))
+        steps = steps[:after] + [cts] + steps[after:]
     cart.progress.undo("untouched")
     cart.progress.undo("cts-resume")
     return extra + steps

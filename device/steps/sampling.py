@@ -2,8 +2,8 @@
 
 from device import routes
 from device.cart import Cart, failure
+from device.flow import Flow
 from device.program import Step
-from device.purge import Flow
 from device.requests import Ask, Steps, Until
 from device.steps import gas
 from device.steps.calibration import background
@@ -51,11 +51,11 @@ def _scan_isolated(cart: Cart) -> Steps:
     cart.send(routes.STACK)
 
 
-def _sit_out_pause(cart: Cart) -> Steps:
+def _wait_out_pause(cart: Cart) -> Steps:
     """However short the pause was, the gas drawn during it is purged."""
-    while cart.upset_ms is not None:
-        yield Until("Paused", lambda: not cart.paused, None)
-        cart.upset_ms = None
+    while cart.operator.unpurged_pause_ms is not None:
+        yield Until("Paused", lambda: not cart.operator.paused, None)
+        cart.operator.unpurged_pause_ms = None
         yield from gas.purge(cart, routes.STACK)
 
 
@@ -64,9 +64,9 @@ def _renew_background(cart: Cart, renewed: int) -> Steps:
     if renewed >= _MAX_NEW_BACKGROUNDS:
         yield from judge_spectra(cart, "residual")  # An unknown gas can pass for drift.
         raise failure(
-            "background.drift", "new backgrounds do not mend it", cart.baseline_absorbance
+            "background.drift", "new backgrounds do not mend it", cart.host.baseline_absorbance
         )
-    cart.judge("background.drift", cart.baseline_absorbance)
+    cart.judge("background.drift", cart.host.baseline_absorbance)
     yield from background(cart)
     yield from gas.purge(cart, routes.STACK)
 
@@ -94,16 +94,16 @@ def sample_for(
     count = renewed = 0
     first_ms = last_ms = due_ms = cart.now_ms
     lost_ms = 0  # To pauses and backgrounds, which are not run time.
-    while not cart.stopping:
-        before_ms = cart.upset_ms or cart.now_ms
-        if not cart.limits["background.drift"].allows(cart.baseline_absorbance):
+    while not cart.operator.stopping:
+        before_ms = cart.operator.unpurged_pause_ms or cart.now_ms
+        if not cart.limits["background.drift"].allows(cart.host.baseline_absorbance):
             yield from _renew_background(cart, renewed)
             renewed += 1
-        yield from _sit_out_pause(cart)
+        yield from _wait_out_pause(cart)
         lost_ms += cart.now_ms - before_ms if count else 0
         due_ms = max(due_ms, cart.now_ms) + int(1000 * interval_s)
         yield from technique(cart)
-        sample = cart.last_scan
+        sample = cart.progress.last_scan
         if sample["independent"]:
             count += 1
             first_ms = sample["start_ms"] if count == 1 else first_ms
@@ -116,7 +116,15 @@ def sample_for(
             break
         yield Flow("Sampling", cart.cell, 0, due_ms - cart.now_ms)
     span_min = (last_ms - first_ms) / 60_000
-    cart.record("run", run=cart.run, start_ms=first_ms, end_ms=cart.now_ms, minutes=span_min)
+    cart.record(
+        {
+            "type": "run",
+            "run": cart.attempt.run,
+            "start_ms": first_ms,
+            "end_ms": cart.now_ms,
+            "minutes": span_min,
+        }
+    )
     return count, span_min
 
 
@@ -129,14 +137,14 @@ def inspect(cart: Cart) -> Steps:
 def run(cart: Cart, technique: "Technique") -> Steps:
     """3.24: at least eight independent samples, spaced over an hour."""
     plan = cart.plan
-    samples = cart.limits["run.independence"].least
+    samples = cart.limits["run.independence"].minimum
     # A discrete sample takes gas and minutes, so only one to spare is taken.
     discrete_s = 60 * plan.run_min / max(samples, 1)
     interval_s = plan.sample_interval_s if technique is continuous else discrete_s
     count, minutes = yield from sample_for(cart, technique, plan.run_min, samples, interval_s)
     cart.send(routes.SHUT)
     cart.judge("run.duration", minutes)
-    yield from judge_spectra(cart, "run.independence", own=count)
+    yield from judge_spectra(cart, "run.independence", fallback=count)
     if technique is batch:
         yield from judge_spectra(cart, "evacuation.residue")
     yield from inspect(cart)

@@ -2,10 +2,15 @@
 
 from device.cart import Cart, failure
 from device.cell import Cell
-from device.purge import Flow
+from device.flow import Flow
 from device.requests import Ask, Hold, Steps
 from device.scan import Scan, is_independent
+from device.schema import Terms
 from device.steps.gas import purge
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Unpack
 
 _RETRY_AFTER_S = 5
 
@@ -17,8 +22,8 @@ def take(cart: Cart, kind: str, subject: str = "", analyzer: int = 1) -> Steps:
 def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps:
     """Scan until the spectra are good, or too many in a row have been lost."""
     limit = cart.limits["spectrometer"]
-    if not limit.allows(cart.files_missing):
-        lost, cart.files_missing = cart.files_missing, 0
+    if not limit.allows(cart.host.files_missing):
+        lost, cart.host.files_missing = cart.host.files_missing, 0
         raise failure("spectrometer", "no file was saved", lost)
     lost = 0
     while True:
@@ -32,14 +37,14 @@ def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps
                 spoiled.check["value"] = lost
             raise spoiled
         if spoiled.check["id"] == "purge":
-            yield from purge(cart, cart.route)
+            yield from purge(cart, cart.plumbing.route)
         else:
             yield Hold("Waiting to scan again", _RETRY_AFTER_S)
 
 
 def await_independence(cart: Cart, cell: Cell) -> Steps:
     while not is_independent(cart, cell):
-        volumes = max(0, cart.limits["sample.spacing"].least - cell.volumes_since_sample)
+        volumes = max(0, cart.limits["sample.spacing"].minimum - cell.volumes_since_sample)
         rest_ms = cart.residence_ms - (cart.now_ms - (cell.sampled_ms or 0))
         yield Flow("Passing gas between samples", cell, volumes + 0.01, rest_ms)
 
@@ -53,16 +58,20 @@ def take_independent(cart: Cart, kind: str, count: float, subject: str = "") -> 
 
 
 def judge_spectra(
-    cart: Cart, check: str, allowance: float = 0, own: float | None = None, **terms: object
+    cart: Cart,
+    check: str,
+    allowance: float = 0,
+    fallback: float | None = None,
+    **terms: "Unpack[Terms]",
 ) -> Steps:
-    """The host measures and the cart judges. With no host it is `not-run`, or rests on `own`.
+    """The host measures and the cart judges. With no host it is `not-run`, or takes `fallback`.
 
     `allowance` widens the limit by a cylinder's tolerance. The result is the value, or None.
     """
     ask = Ask(check, **terms)
     values = yield ask
     if values is None:
-        values = {} if own is None else {"": own}
+        values = {} if fallback is None else {"": fallback}
     verdict = cart.limits[check].widened(allowance).judge(values)
     verdict["ask"] = ask.number
     verdict["allowance"] = allowance

@@ -35,12 +35,12 @@ def prepare_spike(cart: Cart) -> Steps:
 def spike_on(cart: Cart, route: Route = routes.STACK) -> Route:
     """9.2.1: from here on the cart holds the spike at its share of the measured flow."""
     cart.send(routes.spiked(route, cart.spike_lpm))
-    return cart.route
+    return cart.plumbing.route
 
 
 def find_response_time(cart: Cart) -> Steps:
     """9.2.2: scan until the spike has been constant for 5 minutes, then wait twice that time."""
-    steady_min = cart.limits["spike.steady"].least
+    steady_min = cart.limits["spike.steady"].minimum
     began_ms = cart.now_ms
     response_min = None
     while response_min is None:
@@ -59,7 +59,7 @@ def find_response_time(cart: Cart) -> Steps:
         raise failure("spike.steady", "the spike did not become constant")
     waiting_ms = cart.now_ms
     yield Hold(
-        "Waiting out the response time", 60 * response_min * cart.limits["spike.response"].least
+        "Waiting out the response time", 60 * response_min * cart.limits["spike.response"].minimum
     )
     return {"began_ms": began_ms, "waiting_ms": waiting_ms}
 
@@ -71,8 +71,8 @@ def qa_spike(cart: Cart) -> Steps:
     yield from take_independent(cart, "unspiked", 2)
     spike_on(cart)
     times = yield from find_response_time(cart)
-    yield from gas.purge(cart, cart.route)
-    yield from take_independent(cart, "spiked", cart.limits["spike.samples"].least)
+    yield from gas.purge(cart, cart.plumbing.route)
+    yield from take_independent(cart, "spiked", cart.limits["spike.samples"].minimum)
     cart.send(routes.SHUT)  # Section 14: the spike is off when not in use.
     yield from judge_spectra(cart, "spike.response", **times)
     for check in (

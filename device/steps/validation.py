@@ -1,5 +1,7 @@
 """Method 320 13 and PS-15 9.1, 11.1.1: twelve spiked and twelve unspiked samples."""
 
+import math
+
 from device import routes
 from device.cart import Cart
 from device.program import Step
@@ -13,13 +15,15 @@ _CHECKS = ("spike.ratio", "validation.samples", "validation.precision")
 
 
 def _pairs(cart: Cart) -> int:
-    return int(-(-cart.limits["validation.samples"].least // 2))
+    return math.ceil(cart.limits["validation.samples"].minimum / 2)
 
 
 def _judge(cart: Cart, check: str = "validation", allowance: float = 0) -> Steps:
     cart.send(routes.SHUT)
     for each in _CHECKS:
         yield from judge_spectra(cart, each)
+    if check == "validation" and "validation.bias" in cart.limits:
+        yield from judge_spectra(cart, "validation.bias")
     yield from judge_spectra(cart, check, allowance)
 
 

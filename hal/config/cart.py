@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from device.programs import PROGRAMS
+from device.rules import DEFAULT_RULES, RULE_SETS
 from device.settings import Plan, Setup
 from device.signals import PARTS, SECOND_CELL_SENSORS, Message
 from hal.config.analog import Sensors, SetPoint
@@ -62,7 +63,7 @@ class PanelConfig(CartSection):
     """The programs that NEXT steps through, and the plan that START runs them with."""
 
     programs: list[str] = Field(default=list(Setup.panel_programs), min_length=1, max_length=9)
-    rules: Literal["m320", "ps15"] = "m320"
+    rules: str = DEFAULT_RULES
     runs: int = Field(default=Plan.runs, ge=1, le=100)
     run_min: float = Field(default=Plan.run_min, gt=0)
     screening_min: float = Field(default=Plan.screening_min, gt=0)
@@ -72,7 +73,10 @@ class PanelConfig(CartSection):
     unwatched_response_min: float = Field(default=Plan.unwatched_response_min, gt=0)
 
     @model_validator(mode="after")
-    def _programs_exist(self) -> Self:
+    def _programs_and_rules_exist(self) -> Self:
+        if self.rules not in RULE_SETS:
+            choices = ", ".join(RULE_SETS)
+            raise ValueError(f"there is no rule set {self.rules!r}; choose from {choices}")
         for name in self.programs:
             if name not in PROGRAMS:
                 raise ValueError(f"there is no program {name!r}; choose from {', '.join(PROGRAMS)}")

@@ -3,13 +3,10 @@
 import math
 from collections.abc import Callable
 
-from device.signals import Message
-from host.checks import cts as instrument
-from host.checks import run as sampling
-from host.checks import spike as spiking
-from host.checks import standards
-from host.checks.question import Evidence, Measured
+from host.checks import background, cts, run, spike, standards, validation
+from host.checks.question import Measured, QuestionContext
 from host.errors import InputError
+from host.job.events import AnswerEvent
 from host.job.history import Job
 from host.job.model import Question
 from host.job.spectra import JobSpectra
@@ -17,32 +14,33 @@ from host.qa.figure import MissingError
 
 _UNBOUNDED = 1e6  # Stands for infinity, which JSON cannot carry. It meets no limit that has a top.
 
-MEASURES: dict[str, Callable[[Evidence], Measured]] = {
-    "background": instrument.background,
-    "noise": instrument.zero_line_noise,
-    "cts.pre": instrument.cts_stability,
-    "path-length": instrument.path_length,
-    "resolution": instrument.resolution,
-    "cts.post": instrument.cts_agreement,
-    "linearity": instrument.linearity,
-    "response-time": spiking.response_time,
-    "spike.steady": spiking.steady_time,
-    "spike.response": spiking.response_wait,
-    "spike.ratio": spiking.ratio_by_tracer,
-    "spike.tracer": spiking.tracer_against_flow,
-    "spike.samples": spiking.spiked_count,
-    "spike.duplicates": spiking.duplicates,
-    "spike.recovery": spiking.recovery,
-    "spike.added": spiking.added_recovery,
-    "validation.samples": spiking.validation_count,
-    "validation.precision": spiking.precision,
-    "validation": spiking.correction_factor,
-    "audit.spiked": spiking.audit_correction,
-    "run.independence": sampling.independent_count,
-    "background.drift": sampling.baseline_drift,
-    "range": sampling.above_range,
-    "residual": sampling.residual,
-    "evacuation.residue": sampling.residue,
+MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
+    "background": background.background,
+    "noise": background.zero_line_noise,
+    "cts.pre": cts.cts_stability,
+    "path-length": cts.path_length,
+    "resolution": cts.resolution,
+    "cts.post": cts.cts_agreement,
+    "linearity": cts.linearity,
+    "response-time": spike.response_time,
+    "spike.steady": spike.steady_time,
+    "spike.response": spike.response_wait,
+    "spike.ratio": spike.ratio_by_tracer,
+    "spike.tracer": spike.tracer_against_flow,
+    "spike.samples": spike.spiked_count,
+    "spike.duplicates": spike.duplicates,
+    "spike.recovery": spike.recovery,
+    "spike.added": spike.added_recovery,
+    "validation.samples": validation.sample_count,
+    "validation.precision": validation.precision,
+    "validation.bias": validation.relative_bias,
+    "validation": validation.correction_factor,
+    "audit.spiked": validation.audit_correction,
+    "run.independence": run.independent_count,
+    "background.drift": run.baseline_drift,
+    "range": run.above_range,
+    "residual": run.residual,
+    "evacuation.residue": run.residue,
     "decay": standards.decay,
     "residence-time": standards.residence_time,
     "system-calibration": standards.system_calibration,
@@ -53,11 +51,10 @@ MEASURES: dict[str, Callable[[Evidence], Measured]] = {
 }
 
 
-def answer(question: Question, job: Job, spectra: JobSpectra) -> Message:
-    """The journal's `answer` event."""
+def answer(question: Question, job: Job, spectra: JobSpectra) -> AnswerEvent:
     measured, missing = Measured({}), ""
     try:
-        measured = MEASURES[question.name](Evidence(question, job, spectra))
+        measured = MEASURES[question.name](QuestionContext(question, job, spectra))
     except MissingError as error:
         missing = str(error)
     except InputError as error:
@@ -70,6 +67,6 @@ def answer(question: Question, job: Job, spectra: JobSpectra) -> Message:
         "type": "answer",
         "ask": question.number,
         "values": values,
-        "details": measured.details,
+        "details": dict(measured.details),
         "missing": missing,
     }

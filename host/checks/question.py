@@ -1,8 +1,8 @@
 """The scans that a question is about."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from host.job.history import Job
 from host.job.model import Question, Scan
@@ -18,10 +18,12 @@ class Measured:
     """`values` are keyed by gas or region, and judged. `details` are for the report."""
 
     values: dict[str, float]
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Mapping[str, object] = field(default_factory=dict)
 
 
-class Evidence:
+class QuestionContext:
+    """What a measurement has to go on."""
+
     def __init__(self, question: Question, job: Job, spectra: JobSpectra) -> None:
         self.terms = question.terms
         self.job = job
@@ -30,16 +32,16 @@ class Evidence:
         self.analyzer = spectra.analyzer
         self._question = question
 
-    def taken(self, kind: str, subject: str | None = None, here: bool = True) -> list[Scan]:
+    def taken(self, kind: str, subject: str | None = None, this_step: bool = True) -> list[Scan]:
         """The scans of a kind that the cart accepted: in this step, or else in any before it."""
         found = []
         for number in range(self._question.last_scan, 0, -1):
             scan = self.job.scans[number]
-            if here and scan.attempt is not self._question.attempt:
+            if this_step and scan.attempt is not self._question.attempt:
                 break
             wanted = scan.kind == kind and subject in (None, scan.subject)
-            ours = self.terms.get("analyzer", scan.analyzer) == scan.analyzer
-            if wanted and ours and not scan.event["rejected"]:
+            same_analyzer = self.terms.get("analyzer", scan.analyzer) == scan.analyzer
+            if wanted and same_analyzer and not scan.event["rejected"]:
                 found.append(scan)
         return found[::-1]
 
@@ -48,7 +50,7 @@ class Evidence:
 
     def last(self, kind: str, count: int = 1, subject: str | None = None) -> list[Scan]:
         """The latest scans of a kind, every one of which must have been analysed."""
-        scans = self.taken(kind, subject, here=False)[-count:]
+        scans = self.taken(kind, subject, this_step=False)[-count:]
         for scan in scans:
             if not scan.fit:
                 raise MissingError(f"the {kind} spectrum is missing ({scan.problem})")

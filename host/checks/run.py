@@ -1,40 +1,40 @@
-"""Questions about a run's samples."""
+"""A run's samples: their number, drift, range and residual."""
 
 from itertools import pairwise
 
-from host.checks.cts import detected_peaks
-from host.checks.question import Evidence, Measured
+from host.checks.background import detected_peaks
+from host.checks.question import Measured, QuestionContext
 from host.quant.results import Flag
 
 
-def independent_count(evidence: Evidence) -> Measured:
+def independent_count(context: QuestionContext) -> Measured:
     """Of the samples that the cart counted, those whose spectra are there and sound."""
-    return Measured({"": sum(scan.event["independent"] for scan in evidence.counted("sample"))})
+    return Measured({"": sum(scan.event["independent"] for scan in context.counted("sample"))})
 
 
-def baseline_drift(evidence: Evidence) -> Measured:
+def baseline_drift(context: QuestionContext) -> Measured:
     """Method 320 8.9, since the latest background."""
-    scans = evidence.taken("sample")
+    scans = context.taken("sample")
     fits = [scan.fit for scan in scans if scan.fit and scan.background is scans[-1].background]
     return Measured({"": max(fit.baseline_absorbance for fit in fits)} if fits else {})
 
 
-def above_range(evidence: Evidence) -> Measured:
-    fits = [scan.fit for scan in evidence.counted("sample") if scan.fit]
+def above_range(context: QuestionContext) -> Measured:
+    fits = [scan.fit for scan in context.counted("sample") if scan.fit]
     return Measured(
         {
             gas: 100 * sum(Flag.ABOVE_RANGE in fit.flags_of(gas) for fit in fits) / len(fits)
-            for gas in (evidence.test.gases if fits else ())
+            for gas in (context.test.gases if fits else ())
         }
     )
 
 
-def residual(evidence: Evidence) -> Measured:
+def residual(context: QuestionContext) -> Measured:
     """Protocol 6.1: the sample with the most that the library cannot explain.
 
     Samples set aside for drift are inspected too, since a broad unknown band can pass for drift.
     """
-    fits = [scan.fit for scan in evidence.taken("sample") if scan.fit]
+    fits = [scan.fit for scan in context.taken("sample") if scan.fit]
     if not fits:
         return Measured({})
     worst = max(fits, key=lambda fit: fit.unexplained)
@@ -42,13 +42,13 @@ def residual(evidence: Evidence) -> Measured:
     return Measured({f"{worst.unknown}? {where}" if worst.unknown else where: worst.unexplained})
 
 
-def residue(evidence: Evidence) -> Measured:
+def residue(context: QuestionContext) -> Measured:
     """Method 320 8.7.1: in the latest scan of the evacuated cell, or the last before each fill."""
-    if evidence.terms.get("latest"):
-        scans = evidence.last("evacuated")
+    if context.terms.get("latest"):
+        scans = context.last("evacuated")
     else:
-        both = evidence.taken("evacuated") + evidence.taken("sample")
+        both = context.taken("evacuated") + context.taken("sample")
         pairs = pairwise(sorted(both, key=lambda scan: scan.number))
         scans = [one for one, then in pairs if (one.kind, then.kind) == ("evacuated", "sample")]
-    peaks = [detected_peaks(evidence, scan, evidence.test.gases) for scan in scans if scan.fit]
+    peaks = [detected_peaks(context, scan, context.test.gases) for scan in scans if scan.fit]
     return Measured({gas: max(one[gas] for one in peaks) for gas in (peaks[0] if peaks else ())})

@@ -1,23 +1,24 @@
 """A job in the terminal: as it happens, and how it ended."""
 
-import json
+from collections.abc import Iterator
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from device.limits import FAIL, NOT_RUN, PASS, WARN
+from device.limits import FAIL, PASS
 from device.signals import Message
+from host.checks.judging import Check
 from host.cli.printing import STYLES, literal, say
 from host.cli.status import status_of
-from host.job.history import Job
+from host.findings.cautions import cautions
+from host.findings.findings import Findings
 from host.job.log import in_words
-from host.job.model import Check
 from host.quant.results import value_and_interval
 
 _MAX_ROWS = 12
 _VERDICTS = {PASS: "bold green", FAIL: "bold red"}
-_SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
+_PERMIT_WORDS = {PASS: ("is within", ""), FAIL: ("EXCEEDS", "bold red")}
 
 
 class EventPrinter:
@@ -51,16 +52,11 @@ def _table(*headings: str) -> Table:
     return table
 
 
-def _closeness(check: Check) -> tuple[int, float]:
-    margin = check.limit.margin(check.value) if check.limit and check.value is not None else 1e9
-    return _SEVERITY.index(check.verdict), -margin
-
-
-def _checks_table(job: Job) -> Table:
+def _checks_table(findings: Findings) -> Table:
     """One row for each kind of check: the one that came nearest to its limit."""
     worst: dict[str, Check] = {}
-    for check in (check for check in job.checks() if check.counts):
-        worst[check.id] = max(worst.get(check.id, check), check, key=_closeness)
+    for check in (check for check in findings.checks if check.counts):
+        worst[check.id] = max(worst.get(check.id, check), check, key=lambda one: one.gravity)
     table = _table("Check", "Worst value", "Limit", "Verdict")
     for check in worst.values():
         value = "" if check.value is None else f"{check.value:.3g}"
@@ -69,46 +65,37 @@ def _checks_table(job: Job) -> Table:
     return table
 
 
-def _runs_table(job: Job) -> Table | None:
-    runs = [run for run in job.runs() if run.is_result][-_MAX_ROWS:]
-    if not runs or not job.test:
-        return None
-    gases = job.test.gases
+def _runs_table(findings: Findings) -> Table:
+    gases = findings.analytes
     table = _table("Mean, ppm wet", "Samples", *gases)
-    for run in runs:
+    for run in findings.runs[-_MAX_ROWS:]:
         cells = (value_and_interval(run.mean_ppm[gas], run.u95_ppm[gas]) for gas in gases)
         table.add_row(literal(run.name), str(len(run.samples)), *cells)
     return table
 
 
-def _permits(summary: Message) -> list[tuple[str, str]]:
+def _permits(findings: Findings) -> Iterator[tuple[str, str]]:
     """A valid test can find a source over its limit, so this is no part of the verdict."""
-    words = {PASS: ("is within", ""), FAIL: ("EXCEEDS", "bold red")}
-    lines = []
-    for gas in (summary["emissions"] or {}).get("gases", ()):
-        if (permit := gas["permit"]) and permit["verdict"] in words:
-            finding, style = words[permit["verdict"]]
-            amount = f"{permit['value']:.4g} {permit['unit']}"
-            lines.append(
-                (f"{gas['gas']}, {amount}, {finding} its permit: {permit['limit']}.", style)
-            )
-    return lines
+    for gas in findings.emissions.gases if findings.emissions else ():
+        if (permit := gas.permit) and permit.verdict in _PERMIT_WORDS:
+            words, style = _PERMIT_WORDS[permit.verdict]
+            amount = f"{permit.value:.4g} {permit.unit}"
+            yield f"{gas.gas}, {amount}, {words} its permit: {permit.limit}.", style
 
 
-def show_job(job: Job) -> int:
+def show_job(findings: Findings) -> int:
     """Print how a job ended, once its report is written. The result is the exit status."""
-    summary = json.loads((job.folder / "summary.json").read_bytes())
+    job, verdict = findings.job, findings.verdict
     console = Console(highlight=False)
-    console.print(_checks_table(job))
-    if runs := _runs_table(job):
-        console.print(runs)
-    lines = [("Deviation: " + text, "yellow") for text in summary["deviations"]]
-    lines += [("Note: " + text, "") for text in summary["cautions"][:_MAX_ROWS]]
-    lines += [(text, "red") for text in job.shortfalls()[:_MAX_ROWS]]
-    lines += _permits(summary)
+    console.print(_checks_table(findings))
+    if findings.runs:
+        console.print(_runs_table(findings))
+    lines = [("Deviation: " + text, "yellow") for text in findings.deviations]
+    lines += [("Note: " + text, "") for text in cautions(findings)[:_MAX_ROWS]]
+    lines += [(text, "red") for text in findings.shortfalls[:_MAX_ROWS]]
+    lines += _permits(findings)
     label = "SIMULATED, " if job.simulated else ""
     label += "synthetic spectra, " if job.synthetic else ""
-    verdict = job.verdict
     lines.append(
         (f"{label}{job.program}: {verdict.upper()}", _VERDICTS.get(verdict, "bold yellow"))
     )

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.table import Table
@@ -12,10 +12,20 @@ from rich.table import Table
 from host.cli.printing import STYLES, literal
 from host.inputs.output import for_json
 from host.qa.figure import Figure, digits
+from host.qa.stats.audit import Comparison
+from host.qa.stats.rata import RelativeAccuracy
+from host.qa.stats.spike import Recovery
+from host.qa.stats.validation import Validation
+
+if TYPE_CHECKING:
+    from host.qa.protocol.plan import PlanResult
 
 
-def json_of(result: Any) -> str:
-    return json.dumps(for_json(asdict(result)), indent=2)
+Judged = Recovery | Validation | RelativeAccuracy | Comparison
+
+
+def json_of(result: "Judged | PlanResult", **about: str) -> str:
+    return json.dumps(for_json(about | asdict(result)), indent=2)
 
 
 def figure_table(title: str, figures: Iterable[Figure]) -> Table:

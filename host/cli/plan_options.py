@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from device.arithmetic import ZERO_CELSIUS_K
+from device.rules import DEFAULT_RULES, RULE_SETS
 from host.cli.options import parse_fraction, parse_unitless
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
@@ -52,7 +53,7 @@ class PlanOptions:
             stack_ppm[_gas(library, gas)] = _ppm(most, gas)
         cell = self._cell(library.levels(targets[0].gas)[0].conditions)
         return Proposal(
-            Situation(analyzer, cell, stack_ppm),
+            Situation(analyzer, cell, stack_ppm, RULE_SETS[DEFAULT_RULES].limits),
             targets,
             rms,
             scan_s,

@@ -59,8 +59,8 @@ class Terminal:
         if begun and not begun.outcome and self._field.status:
             self._say("The job is not finished, and the cart may still be running it.", "bold red")
             self._say("Run the same command again to continue.")
-        job = work.result()
-        return show_job(job) if job else FAILED
+        findings = work.result()
+        return show_job(findings) if findings else FAILED
 
     def _say(self, text: str, style: str = "") -> None:
         say(self._printer.console, text, style)

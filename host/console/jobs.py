@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from host.checks.judging import judge
 from host.errors import InputError
 from host.job.history import Job
 from host.record.journal import JOURNAL, is_closed
@@ -79,11 +80,11 @@ def _listing(folder: Path) -> Listing:
         is_over = bool(job.outcome) and is_closed(folder)
     except (InputError, OSError, ValueError) as error:
         return Listing(folder.name, reason=str(error))
-    test = job.test
+    test, judgement = job.test, judge(job)
     return Listing(
         name=folder.name,
-        verdict=job.verdict,
-        reason="Aborted." if job.outcome == "aborted" else next(iter(job.shortfalls()), ""),
+        verdict=judgement.verdict,
+        reason="Aborted." if job.outcome == "aborted" else next(iter(judgement.shortfalls), ""),
         program=job.program or (test.program if test else ""),
         site=", ".join(filter(None, (test.site.name, test.site.source))) if test else "",
         began=job.clock.origin,

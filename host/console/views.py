@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
-from device.limits import RULE_SETS
 from device.programs import PROGRAMS
+from device.rules import RULE_SETS
 from device.signals import CYLINDERS, PARTS, SENSORS, Message
 from hal.sim.faults import KINDS
+from host.checks.judging import judge
 from host.console import form, trends
 from host.console.jobs import MAX_LISTED, OFFERED
 from host.console.practice import SPEEDS
@@ -16,7 +17,7 @@ from host.console.rendering import duration, render
 from host.console.runner import JobRunner
 from host.console.spectrum import Refitter, latest_scan
 from host.errors import InputError
-from host.job import remarks
+from host.findings.deviations import deviations
 from host.job.history import Job
 from host.job.inputs import checked
 from host.job.model import Scan
@@ -79,7 +80,7 @@ class Views:
             "fields": form.fields_of(spelled_as_in(library, test), library.gases),
             "uses": form.cylinder_uses(test),
             "programs": list(PROGRAMS),
-            "rule_sets": list(RULE_SETS),
+            "rule_sets": {name: rules.title for name, rules in RULE_SETS.items()},
         }
 
     def _cart(self, query: Query) -> bytes:
@@ -108,8 +109,8 @@ class Views:
             if not job or not job.test:
                 return render("job", job=None)
             now_s, scans = self._now_s(job), trends.stack_scans(job)
-            checks, runs = job.checks(), job.runs()
-            failures = [one for one in checks if one.message and one.counts][-_MAX_ROWS:]
+            judgement = judge(job)
+            failures = [one for one in judgement.checks if one.message and one.counts][-_MAX_ROWS:]
             return render(
                 "job",
                 job=job,
@@ -118,9 +119,9 @@ class Views:
                 trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
                 age=self._age(job, scans[-1]) if scans else None,
                 failures=failures,
-                checks=checks,
-                runs=runs,
-                deviations=remarks.deviations(job),
+                judgement=judgement,
+                runs=job.runs(),
+                deviations=deviations(job),
                 max_rows=_MAX_ROWS,
             )
 

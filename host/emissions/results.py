@@ -11,8 +11,7 @@ from host.emissions.settings import AIR_O2_PERCENT, Basis, BelowDetection, Emiss
 from host.emissions.stack import StackGas
 from host.errors import InputError
 from host.inputs.tables import run_key
-from host.qa.criteria import at_most
-from host.qa.figure import Figure, judge, meets, not_run
+from host.qa.figure import Figure, at_most, judge, meets, not_run
 
 SCF_PER_LB_MOL = 385.1  # At 68 °F and 29.92 inHg.
 KG_PER_LB = 0.45359237
@@ -149,14 +148,14 @@ def _gas_result(
     if own.limit:
         name, basis = f"{gas} against its limit", own.limit.unit
         limit = at_most("Permit", own.limit.value, basis)
-        mean, least, most = (
+        mean, lowest, highest = (
             _mean(some)[basis] for some in (chosen, results("zero"), results("detection-limit"))
         )
-        if mean is None or least is None or most is None:
+        if mean is None or lowest is None or highest is None:
             lacking = dict.fromkeys(what for result in chosen for what in result.missing)
             permit = not_run(name, limit.clause, f"needs {', '.join(lacking)}")
         else:
-            undecided = meets(limit, least) != meets(limit, most)
+            undecided = meets(limit, lowest) != meets(limit, highest)
             note = "the verdict depends on how values below detection count" if undecided else ""
             permit = judge(limit, mean, name, note)
     return GasResult(

@@ -2,10 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from host.inputs.config import SettingsTable
-from host.qa.criteria import METHOD_320
 
 AIR_O2_PERCENT = 20.9
 
@@ -22,14 +21,6 @@ class GasSettings(SettingsTable):
     molar_mass_g_mol: float | None = Field(default=None, gt=0)
     correction_factor: float = 1.0  # From a validation, never from a QA spike.
     limit: PermitLimit | None = None
-
-    @field_validator("correction_factor")
-    @classmethod
-    def _is_valid(cls, factor: float) -> float:
-        limit = METHOD_320["validation"]
-        if not limit.allows(factor):
-            raise ValueError(f"a factor is valid from {limit.low} to {limit.high} ({limit.clause})")
-        return factor
 
 
 class EmissionSettings(SettingsTable):

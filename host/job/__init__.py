@@ -1,1 +1,1 @@
-"""A job as its journal tells it: the test, its scans, checks and runs, and the verdict."""
+"""A job as its journal tells it: the test, and its attempts, scans and runs."""

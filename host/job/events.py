@@ -64,7 +64,7 @@ class MissingEvent(TypedDict):
     why: str
 
 
-class Instrument(TypedDict):
+class Instrument(TypedDict, total=False):
     """What a scan's file says of itself."""
 
     digest: str

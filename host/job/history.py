@@ -4,21 +4,33 @@ from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, Final, Self
 
-from device.limits import Limit, limits_for
 from device.progress import Progress
-from device.settings import Setup
-from device.signals import Message
-from host.job import judging, runs
+from device.rules import DEFAULT_RULES, RULE_SETS
+from device.rules.rule_set import RuleSet
+from device.schema import CartEvent, Outcome, PlannedStep, ScanEvent, StartEvent
+from device.settings import Plan, Setup
+from hal.events import ClockEvent
+from host.errors import InputError
+from host.job import runs
 from host.job.clock import Clock
+from host.job.events import (
+    AnswerEvent,
+    Event,
+    FileEvent,
+    ReprocessedEvent,
+    ResultEvent,
+    TestEvent,
+    is_from_cart,
+    read_events,
+)
 from host.job.log import in_words
-from host.job.model import Attempt, Check, Entry, Question, Run, Scan
+from host.job.model import Attempt, LogEntry, Question, Run, Scan
 from host.job.testfile import TestFile
 from host.quant.results import Fit
-from host.record.journal import read_journal
 
-FLOW_TABLE = "flow-table"  # The role of a stored file that replaces the test's own.
+FLOW_TABLE: Final = "flow-table"  # The role of a stored file that replaces the test's own.
 _CLOCK_JUMP_S = 60
 _FIT_FIELDS = {field.name for field in fields(Fit)}
 
@@ -34,132 +46,164 @@ class Job:
         self.second_copy: Path | None = None  # Named as the job first was, wherever it is now.
         self.program = ""
         self.setup = Setup()
-        self.rules = "m320"
-        self.limits: dict[str, Limit] = limits_for("m320")
-        self.steps: list[Message] = []  # Each with the checks that it must show.
-        self.outcome = ""  # "complete", "stopped" or "aborted", once the cart has ended.
+        self.rules = DEFAULT_RULES
+        self.limits = self.rule_set.limits  # With the site's own bounds, once they are known.
+        self.steps: list[PlannedStep] = []
+        self.outcome: Outcome | None = None  # Until the cart has ended.
         self.clock = Clock()
         self.progress = Progress()
         self.last_seq: dict[str, int] = {}
         self.attempts: list[Attempt] = []
         self.scans: dict[int, Scan] = {}
         self.questions: dict[int, Question] = {}
-        self.answers: dict[int, Message] = {}
+        self.answers: dict[int, AnswerEvent] = {}
         self.voided: dict[str, str] = {}  # The reason, by run.
-        self.log: list[Entry] = []
-        self.reprocessed: list[Message] = []
+        self.log: list[LogEntry] = []
+        self.reprocessed: list[ReprocessedEvent] = []
         self._last_prompt = ""
         self._latest: dict[tuple[str, int], Scan] = {}
 
     @classmethod
     def read(cls, folder: Path) -> Self:
         job = cls(folder)
-        for event in read_journal(folder):
+        for event in read_events(folder):
             job.apply(event)
         return job
 
-    def apply(self, event: Message) -> None:
-        kind = event["type"]
+    def apply(self, event: Event) -> None:
         time_s = self.clock.latest_s
-        if "seq" in event:  # The cart's.
+        if is_from_cart(event):
             self.last_seq[event["boot"]] = event["seq"]
             self.progress.note(event)
-            if self.program or kind == "start":
+            if self.program or event["type"] == "start":
                 time_s = self.clock.seconds(event["boot"], event["t_ms"])
-        if handler := getattr(self, "_on_" + kind.replace("-", "_"), None):
-            handler(event, time_s)
+            self._apply_carts(event, time_s)
+        else:
+            self._apply_hosts(event)
         if text := in_words(event, self._last_prompt):
-            self.log.append(Entry(time_s, kind, text))
+            self.log.append(LogEntry(time_s, event["type"], text))
+
+    @property
+    def rule_set(self) -> RuleSet:
+        return RULE_SETS[self.rules]
+
+    def steps_with(self, check_id: str) -> int:
+        """How many of the planned steps must show that check."""
+        return sum(check_id in step["checks"] for step in self.steps)
 
     def last_attempts(self) -> dict[str, Attempt]:
         """By step. An earlier attempt has no part in the verdict."""
         return {attempt.step: attempt for attempt in self.attempts}
-
-    def checks(self) -> list[Check]:
-        """Every check of every attempt, in order, judged on the spectra that the job now has."""
-        allowances = self.test.allowances() if self.test else {}
-        return judging.judge_all(self.attempts, self.answers, self.limits, allowances)
 
     def runs(self) -> list[Run]:
         """Every run that was begun, those set aside too."""
         dilution = self.test.emissions.sample_dilution if self.test else 1.0
         return runs.gather(self.attempts, list(self.scans.values()), self.voided, dilution)
 
-    def shortfalls(self) -> list[str]:
-        """What keeps the job from passing: its failures, or else what is missing from it."""
-        return judging.conclude(self.checks(), self.steps, self.progress.done, self.outcome)[1]
-
-    @property
-    def verdict(self) -> str:
-        return judging.conclude(self.checks(), self.steps, self.progress.done, self.outcome)[0]
-
     def trend(self) -> Iterator[tuple[float, list[float | str | None]]]:
         """The time, then the readings in the order of `setup.sensors` and the route. Streamed."""
-        for event in read_journal(self.folder):
+        for event in read_events(self.folder):
             if event["type"] == "trend":
                 for t_ms, *row in event["rows"]:
+                    assert isinstance(t_ms, int)
                     yield self.clock.seconds(event["boot"], t_ms), row
 
-    def _on_test(self, event: Message, time_s: float) -> None:
+    def _apply_carts(self, event: CartEvent, time_s: float) -> None:
+        if event["type"] == "start":
+            self._on_start(event)
+        elif event["type"] == "end":
+            self.outcome = event["outcome"]
+        elif event["type"] == "step":
+            self.attempts.append(
+                Attempt(event["step"], event["title"], event["attempt"], event["run"], time_s)
+            )
+        elif event["type"] == "step-end":
+            self.attempts[-1].end_s, self.attempts[-1].outcome = time_s, event["outcome"]
+        elif event["type"] == "check":
+            self.attempts[-1].checks.append((time_s, event))
+        elif event["type"] == "run":
+            self.attempts[-1].minutes = event["minutes"]
+        elif event["type"] == "prompt":
+            self._last_prompt = event["text"]
+        elif event["type"] == "void":
+            self._on_void(event["run"], event["reason"])
+        elif event["type"] == "scan":
+            self._on_scan(event)
+        elif event["type"] == "ask":
+            self.questions[event["ask"]] = Question(
+                event["ask"],
+                event["question"],
+                event["terms"],
+                self.attempts[-1],
+                self.progress.scans,
+            )
+
+    def _apply_hosts(self, event: Event) -> None:
+        if event["type"] == "test":
+            self._on_test(event)
+        elif event["type"] == "named":
+            self.id = event["job"]
+        elif event["type"] == "simulated":
+            self.simulated = True
+        elif event["type"] == "clock":
+            self._on_clock(event)
+        elif event["type"] == "file":
+            self._on_file(event)
+        elif event["type"] == "missing":
+            self.scans[event["scan"]].problem = event["why"]
+        elif event["type"] == "result":
+            self._on_result(event)
+        elif event["type"] == "answer":
+            self.answers[event["ask"]] = event
+        elif event["type"] == "reprocessed":
+            self.reprocessed.append(event)
+
+    def _on_test(self, event: TestEvent) -> None:
+        self._use_rules(str(event["settings"]["rules"]))
         self.test = TestFile.model_validate(event["settings"]).beside(self.folder)
-        self.rules, self.limits = self.test.rules, self.test.site_limits()
+        self.limits = self.test.site_limits()
         self.simulated |= event["simulated"]
         self.synthetic |= event["synthetic_library"]
         self.software = event["software"]
-        self.second_copy = self.test.mirror and self.test.mirror / event["job_name"]
+        self.second_copy = self.test.mirror / event["job_name"] if self.test.mirror else None
 
-    def _on_named(self, event: Message, time_s: float) -> None:
-        self.id = event["job"]
+    def _use_rules(self, name: str) -> None:
+        if name not in RULE_SETS:
+            cause = f"it was run under the rule set {name!r}, which this ftircart does not have"
+            raise InputError(self.folder, cause, "Install the ftircart that recorded it")
+        self.rules = name
 
-    def _on_simulated(self, event: Message, time_s: float) -> None:
-        self.simulated = True
-
-    def _on_clock(self, event: Message, time_s: float) -> None:
+    def _on_clock(self, event: ClockEvent) -> None:
         wall = datetime.fromisoformat(event["wall"])
         parted_s = self.clock.anchor(event["boot"], event["t_ms"], wall)
         if abs(parted_s) > _CLOCK_JUMP_S and not self.simulated:
             text = f"The wall clock is now {parted_s:+.0f} s from the job's times"
-            self.log.append(Entry(time_s, "notice", text))
+            self.log.append(LogEntry(self.clock.latest_s, "notice", text))
 
-    def _on_start(self, event: Message, time_s: float) -> None:
+    def _on_start(self, event: StartEvent) -> None:
         self.id, self.program, self.steps = event["job"], event["program"], event["steps"]
         self.setup = Setup(event["setup"])
-        self.outcome = ""
+        self.outcome = None
         if not self.test:
-            self.rules = event["plan"].get("rules", self.rules)
-            self.limits = limits_for(self.rules, event["plan"].get("limits"))
+            plan = Plan(event["plan"])
+            self._use_rules(plan.rules)
+            self.limits = self.rule_set.site_limits(plan.limits)
 
-    def _on_end(self, event: Message, time_s: float) -> None:
-        self.outcome = event["outcome"]
-
-    def _on_step(self, event: Message, time_s: float) -> None:
-        step, title, number, run = (event[key] for key in ("step", "title", "attempt", "run"))
-        self.attempts.append(Attempt(step, title, number, run, time_s))
-
-    def _on_step_end(self, event: Message, time_s: float) -> None:
-        self.attempts[-1].end_s, self.attempts[-1].outcome = time_s, event["outcome"]
-
-    def _on_check(self, event: Message, time_s: float) -> None:
-        self.attempts[-1].checks.append((time_s, event))
-
-    def _on_run(self, event: Message, time_s: float) -> None:
-        self.attempts[-1].minutes = event["minutes"]
-
-    def _on_prompt(self, event: Message, time_s: float) -> None:
-        self._last_prompt = event["text"]
-
-    def _on_void(self, event: Message, time_s: float) -> None:
-        self.voided[event["run"]] = event["reason"]
+    def _on_void(self, run: str, reason: str) -> None:
+        self.voided[run] = reason
         for scan in self.scans.values():
-            scan.voided |= scan.run == event["run"]
+            scan.voided |= scan.run == run
 
-    def _on_scan(self, event: Message, time_s: float) -> None:
-        start_s, end_s = (
-            self.clock.seconds(event["boot"], event[key]) for key in ("start_ms", "end_ms")
-        )
+    def _on_scan(self, event: ScanEvent) -> None:
         analyzer = event["analyzer"]
-        background, cts = (self._latest.get((kind, analyzer)) for kind in ("background", "cts"))
-        scan = Scan(event, self.attempts[-1], start_s, end_s, background, cts)
+        scan = Scan(
+            event,
+            self.attempts[-1],
+            time_s=self.clock.seconds(event["boot"], event["start_ms"]),
+            end_s=self.clock.seconds(event["boot"], event["end_ms"]),
+            background=self._latest.get(("background", analyzer)),
+            cts=self._latest.get(("cts", analyzer)),
+        )
         if scan.kind == "background":
             scan.background = None
         if event["timing"] == "none":
@@ -168,7 +212,7 @@ class Job:
             self._latest[scan.kind, analyzer] = scan
         self.scans[scan.number] = scan
 
-    def _on_file(self, event: Message, time_s: float) -> None:
+    def _on_file(self, event: FileEvent) -> None:
         if "scan" in event:
             self.scans[event["scan"]].file = event["name"]
         elif "companion_of" in event:
@@ -176,24 +220,11 @@ class Job:
         elif event.get("role") == FLOW_TABLE and self.test:
             self.test = self.test.model_copy(update={"flow_table": self.folder / event["name"]})
 
-    def _on_missing(self, event: Message, time_s: float) -> None:
-        self.scans[event["scan"]].problem = event["why"]
-
-    def _on_result(self, event: Message, time_s: float) -> None:
+    def _on_result(self, event: ResultEvent) -> None:
         scan = self.scans[event["scan"]]
-        scan.fit = Fit(**{key: value for key, value in event["fit"].items() if key in _FIT_FIELDS})
+        stored: dict[str, Any] = event["fit"]
+        scan.fit = Fit(**{key: value for key, value in stored.items() if key in _FIT_FIELDS})
         scan.instrument = event["instrument"]
         drift = self.limits["background.drift"]
         scan.drifted = scan.kind == "sample" and not drift.allows(scan.fit.baseline_absorbance)
         self.synthetic |= scan.fit.synthetic
-
-    def _on_ask(self, event: Message, time_s: float) -> None:
-        self.questions[event["ask"]] = Question(
-            event["ask"], event["question"], event["terms"], self.attempts[-1], self.progress.scans
-        )
-
-    def _on_answer(self, event: Message, time_s: float) -> None:
-        self.answers[event["ask"]] = event
-
-    def _on_reprocessed(self, event: Message, time_s: float) -> None:
-        self.reprocessed.append(event)

@@ -1,6 +1,6 @@
 """Events in words, for the report's log and the terminal."""
 
-from device.signals import Message
+from host.job.events import Event
 
 _WORDS = {
     "abort": "ABORT",
@@ -20,11 +20,10 @@ _WORDS = {
 }
 
 
-def in_words(event: Message, last_prompt: str) -> str:
+def in_words(event: Event, last_prompt: str) -> str:
     """Empty for an event that the log does not show."""
-    kind = event["type"]
-    if kind == "reply":
+    if event["type"] == "reply":
         return f"{last_prompt} Answer: {'START (yes)' if event['yes'] else 'NEXT (no)'}"
-    if kind == "start" and event["resumed"]:
+    if event["type"] == "start" and event["resumed"]:
         return "Resumed after an interruption"
-    return _WORDS.get(kind, "").format_map(event).strip()
+    return _WORDS.get(event["type"], "").format_map(event).strip()

@@ -1,16 +1,15 @@
 """The things that a job is made of. Times are seconds on the job's own clock."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
-from device.limits import Limit
-from device.signals import Message
+from device.schema import CheckEvent, ScanEvent, StepOutcome, Terms
+from host.job.events import Instrument
 from host.quant.results import Fit
 
 
 @dataclass(eq=False)
 class Attempt:
-    """One try at a step. `outcome` is "done", "failed", "voided", "aborted", or "" if cut off."""
+    """One try at a step."""
 
     step: str
     title: str
@@ -18,16 +17,16 @@ class Attempt:
     run: str
     start_s: float
     end_s: float | None = None
-    outcome: str = ""
+    outcome: StepOutcome | None = None  # None if it was cut off, or is still in hand.
     minutes: float | None = None  # Of sampling, once a run has been sampled to its end.
-    checks: list[tuple[float, Message]] = field(default_factory=list)
+    checks: list[tuple[float, CheckEvent]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
 class Scan:
     """One spectrum that the cart asked for. `event` is the cart's own account of it."""
 
-    event: Message
+    event: ScanEvent
     attempt: Attempt
     time_s: float
     end_s: float
@@ -36,26 +35,26 @@ class Scan:
     file: str = ""  # In the job folder.
     interferogram: str = ""  # If the spectrometer saved one beside that file.
     fit: Fit | None = None
-    instrument: Message = field(default_factory=dict)  # What the file says of its settings.
+    instrument: Instrument = field(default_factory=Instrument)  # Empty until there is a fit.
     problem: str = ""  # Why there is no fit.
     drifted: bool = False
     voided: bool = False
 
     @property
     def number(self) -> int:
-        return int(self.event["scan"])
+        return self.event["scan"]
 
     @property
     def analyzer(self) -> int:
-        return int(self.event["analyzer"])
+        return self.event["analyzer"]
 
     @property
     def kind(self) -> str:
-        return str(self.event["kind"])
+        return self.event["kind"]
 
     @property
     def subject(self) -> str:
-        return str(self.event["subject"])
+        return self.event["subject"]
 
     @property
     def run(self) -> str:
@@ -70,7 +69,7 @@ class Scan:
     def excluded(self) -> str:
         """Why it does not count, or "" if it does."""
         if self.event["rejected"]:
-            return str(self.event["rejected"])
+            return self.event["rejected"]
         if not self.fit:
             return self.problem or "its spectrum has not been joined to the job"
         if self.drifted:
@@ -79,7 +78,7 @@ class Scan:
 
     @property
     def independent(self) -> bool:
-        return bool(self.event["independent"]) and not self.excluded
+        return self.event["independent"] and not self.excluded
 
     def ppm(self, gas: str) -> float:
         assert self.fit
@@ -92,27 +91,9 @@ class Question:
 
     number: int
     name: str
-    terms: Message
+    terms: Terms
     attempt: Attempt
     last_scan: int
-
-
-@dataclass(frozen=True)
-class Check:
-    """`counts` is false for an attempt that a later one replaced. `limit` is None for a trip."""
-
-    id: str
-    title: str
-    verdict: str
-    value: float | None
-    subject: str
-    limit: Limit | None
-    message: str
-    time_s: float
-    attempt: Attempt
-    counts: bool
-    values: dict[str, float]  # Every gas or region that was judged; `value` is the worst.
-    details: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -134,7 +115,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     """A line of the test's log: a note, a pause, a prompt's answer, a fault."""
 
     time_s: float

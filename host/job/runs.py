@@ -10,7 +10,7 @@ from host.job.clock import Clock
 from host.job.model import Attempt, Run, Scan
 
 _HOUR = timedelta(hours=1)
-_CUT_SHORT = {"failed": "stopped by a failed check", "aborted": "aborted", "": "not finished"}
+_CUT_SHORT = {"failed": "stopped by a failed check", "aborted": "aborted", None: "not finished"}
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,7 @@ class Hour:
     mean_ppm: dict[str, float]
 
 
-def _means(scans: list[Scan], field: str, dilution: float) -> dict[str, float]:
-    tables = [getattr(scan.fit, field) for scan in scans]
+def _means(tables: list[dict[str, float]], dilution: float) -> dict[str, float]:
     gases = tables[0] if tables else ()
     return {gas: dilution * fmean(table[gas] for table in tables) for gas in gases}
 
@@ -38,6 +37,7 @@ def gather(
     for attempt in (attempt for attempt in attempts if attempt.run):
         taken = by_run[attempt.run]
         samples = [scan for scan in taken if scan.independent]
+        fits = [scan.fit for scan in samples if scan.fit]
         reason = voided.get(attempt.run)
         runs.append(
             Run(
@@ -46,9 +46,9 @@ def gather(
                 end_s=taken[-1].end_s if taken else attempt.start_s,
                 minutes=attempt.minutes or 0.0,
                 samples=samples,
-                mean_ppm=_means(samples, "ppm", dilution),
+                mean_ppm=_means([fit.ppm for fit in fits], dilution),
                 # The error is mostly calibration and interference, which averaging does not lessen.
-                u95_ppm=_means(samples, "u95_ppm", dilution),
+                u95_ppm=_means([fit.u95_ppm for fit in fits], dilution),
                 set_aside=f"voided: {reason}" if reason else _CUT_SHORT.get(attempt.outcome, ""),
             )
         )
@@ -79,7 +79,13 @@ def hourly(scans: list[Scan], clock: Clock, interval_s: float, dilution: float) 
     hours = []
     for index, within in enumerate(taken):
         valid = [scan for scan in within if not scan.excluded]
-        counts = len(valid), len(within) - len(valid)
-        means = _means(valid, "ppm", dilution)
-        hours.append(Hour(first + index * _HOUR, covered_s[index] / 36, *counts, means))
+        hours.append(
+            Hour(
+                start=first + index * _HOUR,
+                valid_percent=covered_s[index] / 36,
+                valid=len(valid),
+                invalid=len(within) - len(valid),
+                mean_ppm=_means([scan.fit.ppm for scan in valid if scan.fit], dilution),
+            )
+        )
     return hours

@@ -4,12 +4,13 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
-from device.limits import Limit, limits_for
+from device.limits import Limit
 from device.programs import PROGRAMS
+from device.rules import DEFAULT_RULES, RULE_SETS
+from device.schema import Bounds, Settings
 from device.settings import Plan
-from device.signals import Message
 from hal.link.wire import DEFAULT_PORT
 from host.emissions.settings import EmissionSettings
 from host.inputs.config import SettingsTable, load_config, nearest, paths_from
@@ -79,7 +80,7 @@ class Cem(SettingsTable):
     interval_s: float = Field(default=Plan.cem_interval_s, ge=1, le=900)
 
 
-class Bounds(SettingsTable):
+class SiteLimit(SettingsTable):
     low: float | None = None
     high: float | None = None
 
@@ -103,7 +104,7 @@ class TestFile(SettingsTable):
 
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
     program: str = "emissions-test"
-    rules: Literal["m320", "ps15"] = "m320"
+    rules: str = DEFAULT_RULES
     library: Path
     method: Path | None = None
     screen: Path | None = None
@@ -116,7 +117,7 @@ class TestFile(SettingsTable):
     spike: Spike = Spike()
     runs: Runs = Runs()
     cem: Cem = Cem()
-    limits: dict[str, Bounds] = Field(default={})
+    limits: dict[str, SiteLimit] = Field(default={})
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
     spectrometer: Spectrometer = Spectrometer()
@@ -132,16 +133,25 @@ class TestFile(SettingsTable):
     def _is_known_program(cls, program: str) -> str:
         return _known(program, list(PROGRAMS), "program")
 
+    @field_validator("rules")
+    @classmethod
+    def _is_known_rule_set(cls, rules: str) -> str:
+        return _known(rules, list(RULE_SETS), "rule set")
+
     @field_validator("limits")
     @classmethod
-    def _are_known_limits(cls, given: dict[str, Bounds]) -> dict[str, Bounds]:
-        standard = limits_for("m320")
-        limits = {_known(id, list(standard), "limit"): bounds for id, bounds in given.items()}
+    def _are_known_limits(
+        cls, given: dict[str, SiteLimit], info: ValidationInfo
+    ) -> dict[str, SiteLimit]:
+        rules = RULE_SETS[info.data.get("rules", DEFAULT_RULES)]
+        limits = {_known(id, rules.check_ids, "limit"): bounds for id, bounds in given.items()}
         for id, bounds in limits.items():
-            for side, bound in bounds:
-                if bound is not None and getattr(standard[id], side) is None:
-                    raise ValueError(f"{id} has no {side} bound: it is {standard[id].describe()}")
-            limit = standard[id].moved(bounds.low, bounds.high)
+            standard = rules.limits[id]
+            if bounds.low is not None and standard.low is None:
+                raise ValueError(f"{id} has no low bound: it is {standard.describe()}")
+            if bounds.high is not None and standard.high is None:
+                raise ValueError(f"{id} has no high bound: it is {standard.describe()}")
+            limit = standard.changed(bounds.low, bounds.high)
             if limit.low is not None and limit.high is not None and limit.low > limit.high:
                 raise ValueError(f"no value could meet {id}: {limit.describe()}")
         return limits
@@ -155,9 +165,22 @@ class TestFile(SettingsTable):
         ):
             if repeated := [name for name in names if names.count(name) > 1]:
                 raise ValueError(f"{what} {repeated[0]} is listed twice")
-        most_percent = self.site_limits()["spike.ratio"].most
-        if self.spike.percent > 0.95 * most_percent:
-            raise ValueError(f"spike.percent leaves no room under its limit of {most_percent:g} %")
+        max_percent = self.site_limits()["spike.ratio"].maximum
+        if self.spike.percent > 0.95 * max_percent:
+            raise ValueError(f"spike.percent leaves no room under its limit of {max_percent:g} %")
+        return self
+
+    @model_validator(mode="after")
+    def _factors_could_pass_a_validation(self) -> Self:
+        standard = RULE_SETS[self.rules].limits["validation"]
+        site = self.site_limits()["validation"]
+        for gas, settings in self.emissions.gases.items():
+            factor = settings.correction_factor
+            if factor <= 0 or not (standard.allows(factor) or site.allows(factor)):
+                raise ValueError(
+                    f"the correction_factor of {gas} is {factor:g}, and a factor is valid from "
+                    f"{standard.low} to {standard.high} ({standard.clause})"
+                )
         return self
 
     @property
@@ -168,18 +191,18 @@ class TestFile(SettingsTable):
         return next((cylinder for cylinder in self.cylinders if cylinder.use == use), None)
 
     def site_limits(self) -> dict[str, Limit]:
-        return limits_for(self.rules, self._bounds())
+        return RULE_SETS[self.rules].site_limits(self._bounds())
 
-    def _bounds(self) -> dict[str, dict[str, float | None]]:
-        bounds = {id: one.model_dump() for id, one in self.limits.items()}
+    def _bounds(self) -> dict[str, Bounds]:
+        bounds = {id: Bounds(low=one.low, high=one.high) for id, one in self.limits.items()}
         # Short runs are allowed, as the loosened limit that they are.
-        if self.runs.length_min < limits_for(self.rules)["run.duration"].least:
+        if self.runs.length_min < RULE_SETS[self.rules].limits["run.duration"].minimum:
             bounds.setdefault("run.duration", {"low": self.runs.length_min, "high": None})
         return bounds
 
-    def plan(self) -> Message:
+    def plan(self) -> Settings:
         """The test as `device.settings.Plan` takes it."""
-        plan: Message = {
+        plan: Settings = {
             "rules": self.rules,
             "limits": self._bounds(),
             "runs": self.runs.count,
@@ -213,7 +236,8 @@ class TestFile(SettingsTable):
     def beside(self, folder: Path) -> Self:
         """With each relative path taken from `folder`."""
         sections = {
-            name: paths_from(folder, getattr(self, name)) for name in ("cart", "spectrometer")
+            "cart": paths_from(folder, self.cart),
+            "spectrometer": paths_from(folder, self.spectrometer),
         }
         return paths_from(folder, self).model_copy(update=sections)
 

@@ -1,1 +1,5 @@
-"""Quality assurance: the calculations of Method 320, its Protocol, PS-15 and NIOSH 3800."""
+"""QA arithmetic. Limits are passed in: nothing here knows a job, or a rule set's name.
+
+`figure`, `regions`, `noise` and `cts` are the basics. `stats` works on concentrations, and
+`protocol` on spectra.
+"""

@@ -1,14 +1,15 @@
 """A calculated value with its clause, limit and verdict."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar, cast
+from typing import Literal, TypeVar
 
 from device.limits import Limit
+from device.schema import Verdict
 from host.errors import InputError
 from host.inputs.numbers import rounded
 
-Verdict = Literal["pass", "warn", "fail", "not-run", ""]
+Limits = Mapping[str, Limit]  # By id, as a rule set has them.
 Given = TypeVar("Given")
 
 
@@ -19,8 +20,17 @@ class Figure:
     value: float | None  # None if it could not be computed, or is words alone: see the note.
     unit: str = ""
     limit: str = ""  # In words, in the value's unit.
-    verdict: Verdict = ""  # Empty where the regulation sets no limit.
+    verdict: Literal[Verdict, ""] = ""  # Empty where the regulation sets no limit.
     note: str = ""
+
+
+def at_most(clause: str, high: float, unit: str = "") -> Limit:
+    """For a limit that follows from the user's own requirements."""
+    return Limit("", "", None, high, unit, clause)
+
+
+def at_least(clause: str, low: float, unit: str = "") -> Limit:
+    return Limit("", "", low, None, unit, clause)
 
 
 def meets(limit: Limit, value: float) -> bool:
@@ -28,10 +38,12 @@ def meets(limit: Limit, value: float) -> bool:
     return limit.allows(rounded(value, 12))
 
 
-def judge(limit: Limit, value: float, name: str = "", note: str = "", miss: Verdict = "") -> Figure:
+def judge(
+    limit: Limit, value: float, name: str = "", note: str = "", miss: Verdict | None = None
+) -> Figure:
     """The name, and the verdict for a miss, are the limit's own unless they are given."""
-    verdict = "pass" if meets(limit, value) else miss or cast(Verdict, limit.breach)
-    bounds = _in_words(limit)
+    verdict: Verdict = "pass" if meets(limit, value) else miss or limit.breach
+    bounds = bounds_in_words(limit)
     return Figure(name or limit.title, limit.clause, value, limit.unit, bounds, verdict, note)
 
 
@@ -44,9 +56,9 @@ def digits(value: float) -> str:
     return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def _in_words(limit: Limit) -> str:
+def bounds_in_words(limit: Limit) -> str:
     if limit.low is None:
-        return f"at most {digits(limit.most)}"
+        return f"at most {digits(limit.maximum)}"
     if limit.high is None:
         return f"at least {digits(limit.low)}"
     return f"{digits(limit.low)} to {digits(limit.high)}"
@@ -63,13 +75,13 @@ class MissingError(Exception):
     """Something that a calculation needs is not there. The text says what."""
 
 
-def need(value: Given | None, reason: str) -> Given:
+def require(value: Given | None, reason: str) -> Given:
     if value is None:
         raise MissingError(reason)
     return value
 
 
-def attempt(name: str, clause: str, compute: Callable[[], Sequence[Figure]]) -> list[Figure]:
+def or_not_run(name: str, clause: str, compute: Callable[[], Sequence[Figure]]) -> list[Figure]:
     """The figures, or else one that says why they could not be computed."""
     try:
         return list(compute())

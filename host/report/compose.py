@@ -1,11 +1,12 @@
 """Puts the report's sections in order."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from host import __version__
-from host.report.cautions import cautions
+from host.findings.cautions import cautions
+from host.findings.findings import Findings
 from host.report.document import Block, Document, Section, Text, has_content
-from host.report.findings import Findings
 from host.report.sections import (
     checklists,
     checks,
@@ -19,11 +20,12 @@ from host.report.sections import (
     spikes,
     uncertainty,
 )
+from host.report.trend import Envelope
 
 Writer = Callable[[Findings], Iterable[Block]]
 
 
-def compose(findings: Findings) -> Document:
+def compose(findings: Findings, trend: Envelope) -> Document:
     brief = _section(findings, "What was found", procedures.brief)
     before_log = [
         _section(findings, "Results", monitoring.blocks, results.blocks),
@@ -32,7 +34,7 @@ def compose(findings: Findings) -> Document:
     after_log = [
         _section(findings, "Spike and CTS", spikes.blocks),
         _section(findings, "Uncertainty", uncertainty.blocks),
-        _section(findings, "Plots", plots.blocks),
+        _section(findings, "Plots", partial(plots.blocks, trend=trend)),
         _section(findings, "Data sheets", checklists.blocks, sheets.blocks),
         _section(findings, "Record and signatures", record.provenance, record.signing),
     ]
@@ -56,7 +58,7 @@ def _section(findings: Findings, title: str, *writers: Writer) -> Section:
     def write_all() -> list[Block]:
         return _filled(block for write in writers for block in write(findings))
 
-    blocks = findings.attempt(f"its section '{title}'", write_all)
+    blocks = findings.or_gap(f"its section '{title}'", write_all)
     return Section(title, [Text(findings.gaps[-1], "bad")] if blocks is None else blocks)
 
 

@@ -6,16 +6,17 @@ from functools import partial
 from pathlib import Path
 
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.inputs.output import replacing, write_csv
 from host.job.history import Job
 from host.record.manifest import write_manifest
 from host.report import new_library, tables
 from host.report.compose import compose
-from host.report.findings import Findings
 from host.report.render.page import write_html
 from host.report.render.pdf import write_pdf
 from host.report.render.workbook import write_workbook
 from host.report.summary import summarise
+from host.report.trend import Envelope
 
 REPORTS = {"report.html": write_html, "report.xlsx": write_workbook, "report.pdf": write_pdf}
 _TABLES = ("trend.csv", "results.csv", "hourly.csv", "summary.json")
@@ -25,12 +26,12 @@ def is_derived(name: str) -> bool:
     return name in REPORTS or name in _TABLES or name.startswith(new_library.FOLDER)
 
 
-def write_derived(folder: Path) -> Job:
+def write_derived(folder: Path) -> Findings:
     """A file that cannot be replaced, as when a viewer holds it, does not hold up the others."""
-    job = Job.read(folder)
+    findings = Findings(Job.read(folder))
     written, errors = [], []
     try:
-        for name, write in _files(Findings(job)):
+        for name, write in _files(findings):
             try:
                 with replacing(folder / name, force=True) as path:
                     write(path)
@@ -41,13 +42,14 @@ def write_derived(folder: Path) -> Job:
         write_manifest(folder, written)
     if errors:
         raise errors[0]
-    return job
+    return findings
 
 
 def _files(findings: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]:
     job = findings.job
+    trend = Envelope(job.setup.sensors, job.clock.latest_s)
     # The trend is read once: on its way to the file it fills the envelope for the plot.
-    yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, findings.trend))
+    yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, trend))
     yield "results.csv", partial(write_csv, rows=tables.result_rows(job))
     if job.program == "cem":
         yield "hourly.csv", partial(write_csv, rows=tables.hourly_rows(job))
@@ -55,7 +57,7 @@ def _files(findings: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]
         yield new_library.TABLE, partial(write_csv, rows=new_library.table_rows(job))
         for name, data in new_library.reference_files(job):
             yield name, partial(Path.write_bytes, data=data)
-    document = compose(findings)
+    document = compose(findings, trend)
     summary = json.dumps(summarise(findings), indent=1).encode("ascii") + b"\n"
     yield "summary.json", partial(Path.write_bytes, data=summary)
     for name, render in REPORTS.items():

@@ -5,6 +5,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.inputs.output import Rows, csv_bytes, printable, replacing
 from host.job.history import Job
 from host.job.model import Scan
@@ -14,7 +15,6 @@ from host.record.journal import JOURNAL
 from host.record.verify import Problem, verify
 from host.report import tables
 from host.report.derive import REPORTS, is_derived
-from host.report.findings import Findings
 from host.report.refresh import not_verified
 from host.report.sections import front
 
@@ -162,7 +162,7 @@ def _missing(findings: Findings, selected: list[Scan]) -> Iterator[str]:
         yield f"Fewer than {_SAMPLES_PER_RUN} independent samples in: {', '.join(short)}."
     if not any(scan.kind == "cts" for scan in selected):
         yield "There is no CTS spectrum."
-    required = {
+    required: dict[str, list[object]] = {
         "interferogram": [_interferogram(scan) for scan in selected],
         "background interferogram": [_interferogram(scan.background) for scan in selected],
         "stated resolution": [scan.instrument.get("resolution_cm1") for scan in selected],

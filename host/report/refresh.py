@@ -4,6 +4,7 @@ from pathlib import Path
 
 from host.emissions.stack import read_stack_table
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.inputs.files import read_bytes
 from host.inputs.tables import run_key
 from host.job.history import FLOW_TABLE, Job
@@ -17,9 +18,9 @@ from host.report.derive import is_derived, write_derived
 KEPT_FOLDER = "changed"
 
 
-def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str]]:
-    """The job, and warnings for the user."""
-    findings = _minor_findings(folder)
+def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Findings, list[str]]:
+    """What was found, and warnings for the user."""
+    flaws = _minor_flaws(folder)
     flow_data = _new_flow_data(Job.read(folder), flow_table) if flow_table else None
     was_closed = is_closed(folder)
     with JobWriter.reopen(folder) as writer:  # It refuses a job that is still running.
@@ -29,7 +30,7 @@ def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str
 
         if not was_closed:
             notice("The record had no closing line, as when a job is killed. It was closed later.")
-        for one in findings:
+        for one in flaws:
             if one.name == MANIFEST:
                 notice(f"{MANIFEST} was missing, so the derived files could not be checked.")
             elif is_derived(one.name) and (folder / one.name).is_file():
@@ -37,36 +38,36 @@ def refresh(folder: Path, flow_table: Path | None = None) -> tuple[Job, list[str
                 notice(f"{one.name} was not as this program last wrote it. It is kept as {kept}.")
         if flow_table and flow_data:
             writer.store(f"inputs/{flow_table.name}", flow_data, role=FLOW_TABLE)
-    job = write_derived(folder)
+    findings = write_derived(folder)
     extra_files = [
         f"{one.name} is no part of the record, and the job will not verify while it is there."
-        for one in findings
+        for one in flaws
         if one.problem in (Problem.ADDED, Problem.UNCHECKED) and not is_derived(one.name)
     ]
-    return job, [*extra_files, *_update_second_copy(job)]
+    return findings, extra_files + _update_second_copy(findings.job)
 
 
-def _minor_findings(folder: Path) -> list[Finding]:
+def _minor_flaws(folder: Path) -> list[Finding]:
     """What `verify` finds, provided that the journal and the stored files are intact."""
-    findings = verify(folder)
+    flaws = verify(folder)
     serious = [
         one
-        for one in findings
+        for one in flaws
         if (one.name == JOURNAL and one.problem != Problem.UNFINISHED)
         or (one.name == MANIFEST and one.problem == Problem.CHANGED)
     ]
-    if findings and not serious:
+    if flaws and not serious:
         stored = stored_names(folder)
-        serious = [one for one in findings if one.name in stored]
+        serious = [one for one in flaws if one.name in stored]
     if serious:
         raise not_verified(folder, serious)
-    return findings
+    return flaws
 
 
-def not_verified(folder: Path, findings: list[Finding]) -> InputError:
-    more = f", and {len(findings) - 1} more" if len(findings) > 1 else ""
+def not_verified(folder: Path, flaws: list[Finding]) -> InputError:
+    more = f", and {len(flaws) - 1} more" if len(flaws) > 1 else ""
     remedy = "Keep it as it is, run 'ftircart verify' on it, and work from its second copy"
-    return InputError(folder, f"the record does not verify ({findings[0]}{more})", remedy)
+    return InputError(folder, f"the record does not verify ({flaws[0]}{more})", remedy)
 
 
 def _new_flow_data(job: Job, table: Path) -> bytes | None:

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TypedDict
 
+from host.checks.judging import Check
+from host.findings.cautions import cautions
+from host.findings.findings import Findings
 from host.inputs.output import for_json
-from host.job import remarks
 from host.job.history import Job
-from host.job.model import Check, Run
-from host.report import emission_results
-from host.report.cautions import cautions
-from host.report.findings import Findings
+from host.job.model import Run
 
 FORMAT = 1
 
@@ -115,20 +114,31 @@ def _run(job: Job, run: Run) -> RunSummary:
     }
 
 
+def _emissions(findings: Findings) -> Mapping[str, object] | None:
+    if not findings.emissions or not findings.job.test:
+        return None
+    settings = findings.job.test.emissions
+    return {
+        "valid": findings.is_valid,
+        "below_detection": settings.below_detection,
+        "sample_dilution": settings.sample_dilution,
+    } | asdict(findings.emissions)
+
+
 def summarise(findings: Findings) -> Summary:
     job, runs = findings.job, findings.all_runs
-    emissions = emission_results.as_json(job, findings.emissions) if findings.emissions else None
+    emissions = _emissions(findings)
     protocol = asdict(findings.assessment) if findings.assessment else None
     return {
         "format": FORMAT,
-        "verdict": job.verdict,
+        "verdict": findings.verdict,
         "program": job.program,
         "rules": job.rules,
         "simulated": job.simulated,
         "synthetic_spectra": job.synthetic,
         "cell_volume_l": job.setup.cell_volume_l,
-        "shortfalls": job.shortfalls(),
-        "deviations": remarks.deviations(job),
+        "shortfalls": findings.shortfalls,
+        "deviations": findings.deviations,
         "cautions": cautions(findings),
         "measured": job.progress.facts,
         "checks": [_check(job, check) for check in findings.checks],

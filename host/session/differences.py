@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from device.limits import NOT_RUN, PASS
+from host.checks.judging import judge
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.quant.library import load_library
@@ -35,10 +36,11 @@ def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
 
 def changed_findings(old: Job, new: Job) -> list[str]:
     changes = []
-    if old.verdict != new.verdict:
-        changes.append(f"Verdict: {old.verdict} → {new.verdict}")
+    old_judgement, new_judgement = judge(old), judge(new)
+    if old_judgement.verdict != new_judgement.verdict:
+        changes.append(f"Verdict: {old_judgement.verdict} → {new_judgement.verdict}")
     judged_late = 0
-    for was, now in zip(old.checks(), new.checks(), strict=True):
+    for was, now in zip(old_judgement.checks, new_judgement.checks, strict=True):
         if was.verdict == NOT_RUN and now.verdict == PASS:
             judged_late += 1
         elif was.verdict != now.verdict:

@@ -12,6 +12,7 @@ from device.signals import Message
 from hal.link.client import Client
 from hal.link.pairing import default_secret_file
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.report.derive import write_derived
@@ -98,7 +99,7 @@ class FieldTest:
         self._may_start = False
         self._leaving = True
 
-    def run(self) -> Job | None:
+    def run(self) -> Findings | None:
         """Until the cart ends the job, or `leave`. None if that came before there was a job."""
         try:
             with self._client:
@@ -113,11 +114,11 @@ class FieldTest:
                     self._session.writer.close()
         if not self._session:
             return None
-        job = write_derived(self.folder)
+        findings = write_derived(self.folder)
         self._session.writer.sync_mirror()
         if problem := self._session.writer.mirror_problem:
             self._tell(f"{MIRROR[0]}: {problem}")
-        return job
+        return findings
 
     def _work(self) -> None:
         deadline_s = time.monotonic() + (self._timeouts or Timeouts()).cart_s

@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from device.signals import Message
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
@@ -33,7 +34,7 @@ def reprocess(
     spectra: Sequence[Path] = (),
     clock_offsets_s: Sequence[float] = (),
     on_scan: Callable[[int, int], None] = lambda done, of: None,
-) -> Job:
+) -> Findings:
     """`spectra` has a folder for each analyzer. The last of `reprocessed` lists what changed."""
     old = _sound_job(source, folder)
     test = _test_for(old, test, library, method)

@@ -15,7 +15,6 @@ from host.spectra.ratio import from_transmittance
 from host.spectra.resample import resample
 from host.spectra.spectrum import Array, Region, Sampling, Spectrum
 
-CTS_LIMIT = 0.05  # Protocol K.3.4.
 # Line shapes are compared by the greatest gap between their windows, each of which starts at 1.
 _ALIKE_IF_STATED = 0.05
 _ALIKE_IF_ESTIMATED = 0.2
@@ -46,10 +45,6 @@ class CtsCheck:
     def ratio(self) -> float:
         """RMSS · n · width / area, as the Protocol prints it."""
         return self.relative_rmsd * self.points_per_cm1
-
-    @property
-    def passed(self) -> bool:
-        return self.ratio <= CTS_LIMIT
 
 
 def match(reference: Spectrum, want: LineShape, have: LineShape | None = None) -> Match:

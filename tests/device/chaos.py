@@ -64,9 +64,9 @@ class Chaos:
             cart.send(self._start())
         if self._now_and_then(40 if cart.controller.engine else 2):
             cart.send(self._command())
-        if cart.controller.cart.run and self._now_and_then(60):
+        if cart.controller.cart.attempt.run and self._now_and_then(60):
             cart.send({"do": "pause"})
-        if cart.controller.cart.paused and self._now_and_then(5):
+        if cart.controller.cart.operator.paused and self._now_and_then(5):
             cart.send({"do": "continue"})
         if self._now_and_then(900):
             onset_s = cart.plant.time_s

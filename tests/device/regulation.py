@@ -46,7 +46,42 @@ METHOD_320 = {
     "residence-time": (None, 30),
     "system-calibration": (-5, 5),
 }
-BOUNDS = {"m320": METHOD_320, "ps15": METHOD_320 | {"run.independence": (10, None)}}  # PS-15 3.19
+# What the Protocol's figures and the report are held to, apart from a job's checks.
+METHOD_320_CRITERIA = {
+    "runs": (3, None),  # 40 CFR 60.8(f)
+    "cts.tolerance": (None, 2),  # 7.2
+    "cts.age": (None, 24),  # PS-15 10.1: daily
+    "analyte.peak": (0.01, 1),  # 8.1.3
+    "total-absorbance": (None, 2),  # Protocol B.2.5
+    "library.step": (None, 10),  # Protocol 4.6.3
+    "library.lowest": (None, 10),  # Protocol 4.6.3
+    "cts.distance": (None, 25),  # Protocol 4.5.1
+    "cts.signal": (10, None),  # Protocol 4.5.2
+    "cts.peak": (None, 1.5),  # Protocol 4.5.2
+    "cts.replacement": (-5, 5),  # Protocol 4.5.5
+    "cts.match": (None, 5),  # Protocol K.3.4
+    "shift": (None, 50),  # Protocol 5.6.2
+    "niosh.pressure": (725, 795),  # NIOSH 3800 B2
+    "cts.line": (None, 125),  # Ours.
+}
+PS_15 = {
+    "run.independence": (10, None),  # 3.19
+    "rata.runs": (9, None),  # 11.1.1.4
+    "rata.left-out": (None, 3),  # 11.1.1.4
+    "rata": (None, 20),  # PS-2 13.2
+    "rata.standard": (None, 10),  # PS-2 13.2
+    "rata.emissions": (50, None),  # PS-2 13.2
+    "audit.spectra": (-5, 5),  # 9.2.2
+    "independent": (-20, 20),  # 9.3
+    "independent.spectra": (3, None),  # 9.3
+}
+METHOD_301 = {  # Section 12, as revised in 2018.
+    "validation.precision": (None, 20),
+    "validation.bias": (None, 30),
+    "validation.small-bias": (None, 10),
+}
+_BASE = METHOD_320 | METHOD_320_CRITERIA
+BOUNDS = {"m320": _BASE, "ps15": _BASE | PS_15, "m301": _BASE | METHOD_301}
 ONLY_WARN = {
     "background.drift",
     "resolution",
@@ -55,4 +90,12 @@ ONLY_WARN = {
     "spike.added",
     "residual",
     "range",
+    "runs",
+    "cts.tolerance",
+    "analyte.peak",
+    "library.step",
+    "library.lowest",
+    "cts.line",
+    "cts.replacement",
+    "cts.match",
 }

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from device.limits import limits_for
 from device.programs import PROGRAMS
+from device.rules import RULE_SETS
 from hal.sim.faults import KINDS
 from tests.support import ROOT
 
@@ -34,8 +34,8 @@ def test_every_test_named_exists(page):
 def test_every_check_is_named_and_every_name_is_real():
     commands = {f"ftircart {path.stem}" for path in (ROOT / "host/cli/commands").glob("*.py")}
     named = {name for row in rows(CLAUSES) for name in quoted(row[2])}
-    assert named - set(PROGRAMS) - commands - set(limits_for("m320")) == set()
-    assert set(limits_for("m320")) - named == set()
+    assert named - set(PROGRAMS) - commands - set(RULE_SETS["m320"].check_ids) == set()
+    assert set(RULE_SETS["m320"].check_ids) - named == set()
 
 
 def test_every_clause_has_a_test_or_is_the_operators():
@@ -50,4 +50,4 @@ def test_the_faults_table_is_the_simulators():
     for name, kind in KINDS.items():
         size, unit, onset_min, check = table[name]
         assert (float(size), unit, 60 * float(onset_min)) == kind[:3]
-        assert quoted(check) and quoted(check) <= set(limits_for("m320"))
+        assert quoted(check) and quoted(check) <= set(RULE_SETS["m320"].check_ids)

@@ -2,10 +2,12 @@ import math
 
 import pytest
 
-from device.limits import RULE_SETS, Limit, limits_for
+from device.limits import Limit
+from device.rules import RULE_SETS
 from tests.device.regulation import BOUNDS, ONLY_WARN
 
 HAIR = 1e-6
+M320 = RULE_SETS["m320"]
 
 
 def limit(low, high):
@@ -13,16 +15,15 @@ def limit(low, high):
 
 
 def test_every_limit_has_a_case():
-    assert {rules: set(limits_for(rules)) for rules in RULE_SETS} == {
+    assert {rules: set(one.limits) for rules, one in RULE_SETS.items()} == {
         rules: set(bounds) for rules, bounds in BOUNDS.items()
     }
 
 
-@pytest.mark.parametrize("rules", BOUNDS)
-@pytest.mark.parametrize("check", BOUNDS["m320"])
+@pytest.mark.parametrize(("rules", "check"), [(one, id) for one in BOUNDS for id in BOUNDS[one]])
 def test_just_inside_and_just_outside(rules, check):
     def verdict(value):
-        return limits_for(rules)[check].judge({"": value})["verdict"]
+        return RULE_SETS[rules].limits[check].judge({"": value})["verdict"]
 
     breach = "warn" if check in ONLY_WARN else "fail"
     for bound, outwards in zip(BOUNDS[rules][check], (-1, 1), strict=True):
@@ -35,20 +36,20 @@ def test_just_inside_and_just_outside(rules, check):
 
 
 def test_each_rule_set_cites_itself():
-    assert limits_for("m320")["cts.post"].clause == "Method 320 8.11.3"
-    assert limits_for("ps15")["cts.post"].clause == "PS-15 10.1"
+    assert M320.limits["cts.post"].clause == "Method 320 8.11.3"
+    assert RULE_SETS["ps15"].limits["cts.post"].clause == "PS-15 10.1"
 
 
 def test_a_site_moves_only_the_bound_that_it_names():
-    limits = limits_for("m320", {"spike.added": {"low": 0}, "sensor": {"high": 150}})
+    limits = M320.site_limits({"spike.added": {"low": 0}, "sensor": {"high": 150}})
     added, sensor = limits["spike.added"], limits["sensor"]
-    assert (added.least, added.most, added.breach) == (0, 130, "warn")
-    assert (sensor.least, sensor.most, sensor.clause) == (
+    assert (added.minimum, added.maximum, added.breach) == (0, 130, "warn")
+    assert (sensor.minimum, sensor.maximum, sensor.clause) == (
         50,
         150,
-        limits_for("m320")["sensor"].clause,
+        M320.limits["sensor"].clause,
     )
-    assert limits_for("m320")["sensor"].most == 200
+    assert M320.limits["sensor"].maximum == 200
 
 
 @pytest.mark.parametrize(
@@ -80,6 +81,7 @@ def test_a_loosened_limit_is_known(low, high, looser):
 def test_the_worst_value_is_judged():
     values = {"NO": 100, "CO": 72, "HCl": 129}
     assert limit(70, 130).judge(values) == {
+        "type": "check",
         "id": "id",
         "subject": "HCl",
         "value": 129,

@@ -10,6 +10,7 @@ from device.signals import PARTS, SENSORS
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
+from host.checks.judging import judge
 from tests.support import ROOT, require
 from tools.micropython import replay
 from tools.micropython.recording import record, record_emissions_test
@@ -98,7 +99,7 @@ def test_a_whole_emissions_test_gives_the_same_outputs_and_verdicts(replayed, tm
     recording, job = record_emissions_test(tmp_path)
     events = replayed(recording)
     verdicts = {event["id"]: event["verdict"] for event in events if event["type"] == "check"}
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     assert [verdicts[check] for check in ("leak.cell", "spike.recovery", "cts.post")] == 3 * [
         "pass"
     ]

@@ -2,9 +2,10 @@ from itertools import pairwise
 
 import pytest
 
-from device.limits import limits_for
+from device.limits import check_event
 from device.messages import describe
 from device.panel import CHECK_CODES, Buttons, lights
+from device.rules import RULE_SETS
 from hal.sim.faults import Fault
 from tests.device.helper import HostedCart
 
@@ -55,9 +56,10 @@ def test_every_state_looks_different():
     assert len({look(state) for state in states}) == len(states)
 
 
-@pytest.mark.parametrize("limit", limits_for("m320").values(), ids=lambda limit: limit.id)
-def test_every_failure_can_be_put_in_words(limit):
-    text = describe(limit.id, limit, "fail", 1234, "")
+@pytest.mark.parametrize("id", RULE_SETS["m301"].check_ids)
+def test_every_failure_can_be_put_in_words(id):
+    limit = RULE_SETS["m301"].limits[id]
+    text = describe(check_event(id, "", 1234, "fail"), limit)
     assert f"1234 {limit.unit}, limit {limit.describe()} ({limit.clause}). " in text
 
 

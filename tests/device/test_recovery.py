@@ -185,7 +185,7 @@ def test_a_test_resumes_after_a_power_cut_in_any_step(whole_test, step):
     assert cart.of("scan")[0]["scan"] == saved["scans"] + 1
     assert cart.of("scan")[0]["kind"] == "background"
     assert cart.of("check", id="purge.closing")
-    assert not cart.controller.cart.lines_used
+    assert not cart.controller.cart.plumbing.lines_used
 
 
 def test_a_line_left_full_by_a_power_cut_is_purged(whole_test):

@@ -13,9 +13,11 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from device.limits import FAIL, PASS, WARN, limits_for
+from device.limits import FAIL, PASS, WARN
+from device.rules import RULE_SETS
 from device.signals import Message
 from hal.sim.faults import Fault
+from host.checks.judging import judge
 from host.job.testfile import Cem, Runs
 from host.simulation.demo import Demo, SimulatedSite, make_site
 from tools.campaign.trials import TARGETS, Trial, trials
@@ -34,7 +36,7 @@ class Outcome:
     @property
     def caught(self) -> bool:
         checks = TARGETS[self.trial.fault].checks
-        only_warns = limits_for("m320")[checks[0]].breach == WARN
+        only_warns = RULE_SETS["m320"].limits[checks[0]].breach == WARN
         return (only_warns or self.verdict == FAIL) and any(id in self.objections for id in checks)
 
 
@@ -62,8 +64,9 @@ def run(trial: Trial) -> Outcome:
                 plant.faults.append(Fault(trial.fault, trial.size, plant.time_s + trial.delay_s))
 
         job = demo.run(watch)
-        checks = [check for check in job.checks() if check.verdict in (FAIL, WARN)]
-        return Outcome(trial, job.verdict, {one.id: one.message for one in checks}, truth.past())
+        judgement = judge(job)
+        messages = {one.id: one.message for one in judgement.checks if one.verdict in (FAIL, WARN)}
+        return Outcome(trial, judgement.verdict, messages, truth.past())
 
 
 def summarise(outcomes: list[Outcome]) -> bool:

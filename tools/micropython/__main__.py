@@ -22,7 +22,7 @@ def report() -> None:
     print(f"  compiled files          {compiled / 1024:6.1f} KiB")
     print(f"  heap after import       {memory.loaded / 1024:6.1f} KiB")
     print(f"  most between ticks      {memory.between / 1024:6.1f} KiB")
-    print(f"  most during a tick      {memory.during / 1024:6.1f} KiB (aim 128)")
+    print(f"  most during a tick      {memory.during / 1024:6.1f} KiB (aim 192)")
 
 
 if __name__ == "__main__":

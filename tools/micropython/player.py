@@ -24,5 +24,5 @@ class Player:
         inputs = Inputs(**json.loads(line))
         outputs, events = self._controller.tick(inputs)
         self.most_bytes = max(self.most_bytes, self._allocated())
-        status = self._controller.status() if events else {}
+        status = self._controller.status() if events else None
         return json.dumps([sorted(outputs.on), outputs.cylinder_lpm, events, status])

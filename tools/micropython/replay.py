@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import device
+from device.schema import CartEvent, Status
 from tools.micropython.player import Player
 
 HERE = Path(__file__).resolve().parent
@@ -18,8 +19,8 @@ INSTALL = "npm ci --prefix tools/micropython"
 class Tick(NamedTuple):
     on: list[str]
     cylinder_lpm: float
-    events: list[dict[str, Any]]
-    status: dict[str, Any]
+    events: list[CartEvent]
+    status: Status | None  # Only of a tick that had events.
 
 
 class Memory(NamedTuple):

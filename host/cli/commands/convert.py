@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from device.rules import DEFAULT_RULES, RULE_SETS
 from host.cli.options import PATH, NumberRange
 from host.cli.status import FAILED
 from host.errors import InputError
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from host.spectra.deresolve import CtsCheck
 
 _ETHYLENE_BAND = (800.0, 1150.0)
+
+_CTS_MATCH = RULE_SETS[DEFAULT_RULES].limits["cts.match"]
 
 
 @click.command("convert")
@@ -107,7 +110,7 @@ def command(
     click.echo(printable(f"Wrote {out}: {spectrum.kind}, {len(spectrum.x)} points."))
     for check in checks:
         click.echo(_verdict(check))
-    if not all(check.passed for check in checks):
+    if not all(map(_passed, checks)):
         click.echo("Check the scale, the apodization, and that both CTS were equally hot.")
         raise SystemExit(FAILED)
 
@@ -122,13 +125,15 @@ def _with_main_trace(contents: "SpectrumFile", number: int) -> "SpectrumFile":
     return replace(contents, traces=[traces.pop(number - 1), *traces])
 
 
-def _verdict(check: "CtsCheck") -> str:
-    from host.spectra.deresolve import CTS_LIMIT
+def _passed(check: "CtsCheck") -> bool:
+    return _CTS_MATCH.allows(100 * check.ratio)
 
+
+def _verdict(check: "CtsCheck") -> str:
     low, high = check.region
     return (
-        f"CTS check {'passed' if check.passed else 'failed'} from {low:g} to {high:g} cm-1: "
-        f"{100 * check.ratio:.1f} %, limit {100 * CTS_LIMIT:g} % (Protocol K.3.4). "
+        f"CTS check {'passed' if _passed(check) else 'failed'} from {low:g} to {high:g} cm-1: "
+        f"{100 * check.ratio:.1f} %, limit {_CTS_MATCH.maximum:g} % ({_CTS_MATCH.clause}). "
         f"RMSD {check.rmsd:.2g}, band area {check.band_area:.3g}, "
         f"{check.points_per_cm1:.3g} points per cm-1."
     )

@@ -9,7 +9,7 @@ from host.cli.options import PATH
 from host.cli.status import status_of
 
 if TYPE_CHECKING:
-    from host.qa.protocol.plan import Plan, Proposal
+    from host.qa.protocol.plan import PlanResult, Proposal
 
 _VERDICTS = {
     PASS: "This set-up will do.",
@@ -78,7 +78,7 @@ def command(as_json: bool, **options: Any) -> None:
     raise SystemExit(status_of(result.verdict))
 
 
-def _show(proposal: "Proposal", result: "Plan") -> None:
+def _show(proposal: "Proposal", result: "PlanResult") -> None:
     from rich.console import Console
 
     from host.cli.figures import figure_table

@@ -70,7 +70,7 @@ def command(
             clock_offsets_s=offsets_s,
             on_scan=lambda done, of: progress.update(task, completed=done, total=of),
         )
-    console, changes = Console(highlight=False), new.reprocessed[-1]["changes"]
+    console, changes = Console(highlight=False), new.job.reprocessed[-1]["changes"]
     console.print("What changed:" if changes else "Nothing changed: inputs, verdicts or run means.")
     for change in changes:
         say(console, f"  {change}")

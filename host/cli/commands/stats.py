@@ -1,12 +1,18 @@
 """`ftircart stats`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
+from device.rules import DEFAULT_RULES, RULE_SETS
 from host.cli.options import PATH, parse_fraction, parse_unitless
 from host.cli.status import status_of
+
+if TYPE_CHECKING:
+    from host.cli.figures import Judged
+
+_PS_15 = RULE_SETS["ps15"].limits  # Relative accuracy and the audits are its alone.
 
 _table = click.argument("table", type=PATH)
 _json = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
@@ -48,10 +54,12 @@ def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
     Example:
       ftircart stats spike spike.csv --direct 100 --dilution 0.08
     """
-    from host.qa.stats.spike import recover
+    from host.qa.stats.spike import judge_recovery, recover
     from host.qa.stats.tables import read_spikes
 
-    _finish("QA spike", recover(*read_spikes(table), *_spike_gas(direct, dilution)), as_json)
+    spiked, unspiked = read_spikes(table)
+    recovery = recover(spiked, unspiked, *_spike_gas(direct, dilution))
+    _finish("QA spike", judge_recovery(recovery, spiked, RULE_SETS[DEFAULT_RULES].limits), as_json)
 
 
 @command.command()
@@ -60,10 +68,10 @@ def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
 @_dilution
 @click.option(
     "--rule",
-    type=click.Choice(["m320", "ps15", "m301"], case_sensitive=False),
-    default="m320",
+    type=click.Choice(list(RULE_SETS), case_sensitive=False),
+    default=DEFAULT_RULES,
     show_default=True,
-    help="Method 320 13.4, PS-15 12, or Method 301 of 2018.",
+    help=", ".join(rules.formulas["validation_clause"] for rules in RULE_SETS.values()) + ".",
 )
 @_json
 def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool) -> None:
@@ -76,10 +84,11 @@ def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool
       ftircart stats validation pairs.csv --direct 100 --dilution 10 --rule ps15
     """
     from host.qa.stats.tables import read_spikes
-    from host.qa.stats.validation import validate
+    from host.qa.stats.validation import judge_validation, validate
 
-    result = validate(*read_spikes(table), *_spike_gas(direct, dilution), rule)
-    _finish("Validation", result, as_json)
+    formulas, limits = RULE_SETS[rule].formulas, RULE_SETS[rule].limits
+    result = validate(*read_spikes(table), *_spike_gas(direct, dilution), formulas, limits)
+    _finish("Validation", judge_validation(result, formulas, limits), as_json, rule=rule)
 
 
 @command.command()
@@ -105,6 +114,7 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
 
     result = relative_accuracy(
         *read_runs(table),
+        _PS_15,
         standard=None if standard is None else parse_unitless(standard, "--standard"),
         limit_percent=None if limit is None else parse_unitless(limit.removesuffix("%"), "--limit"),
     )
@@ -137,7 +147,8 @@ def audit(
     from host.qa.stats.tables import read_pairs
 
     percent = parse_unitless(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
-    _finish("Audit spectra", audit_spectra(read_pairs(results, certified, gases), percent), as_json)
+    result = audit_spectra(read_pairs(results, certified, gases), percent, _PS_15)
+    _finish("Audit spectra", result, as_json)
 
 
 @command.command()
@@ -157,7 +168,7 @@ def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bo
     from host.qa.stats.audit import independent_analysis
     from host.qa.stats.tables import read_pairs
 
-    result = independent_analysis(read_pairs(results, theirs, gases))
+    result = independent_analysis(read_pairs(results, theirs, gases), _PS_15)
     _finish("Independent analysis", result, as_json)
 
 
@@ -169,13 +180,13 @@ def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
     return direct_ppm, parse(dilution, "--dilution")
 
 
-def _finish(title: str, result: Any, as_json: bool) -> None:
+def _finish(title: str, result: "Judged", as_json: bool, **about: str) -> None:
     from rich.console import Console
 
     from host.cli.figures import figure_table, json_of
 
     if as_json:
-        click.echo(json_of(result))
+        click.echo(json_of(result, **about))
     else:
         Console().print(figure_table(title, result.figures))
         click.echo(f"{title}: {result.verdict}")

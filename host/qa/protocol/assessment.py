@@ -1,16 +1,15 @@
-"""Every figure of the Protocol and of NIOSH 3800 for one job."""
+"""The figures of the Protocol and of NIOSH 3800 that a job's own checks do not give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from host.qa import criteria
-from host.qa.figure import Figure, MissingError, attempt, judge, need, not_run
+from host.qa.figure import Figure, Limits, MissingError, judge, not_run, or_not_run, require
 from host.qa.noise import rmsd
 from host.qa.protocol import suitability
-from host.qa.protocol.cts_figures import Transfer
-from host.qa.protocol.run_figures import run_figures
-from host.qa.protocol.spectra import Evidence
+from host.qa.protocol.cts_figures import CtsFigures
+from host.qa.protocol.run_figures import JobUncertainty, run_figures
+from host.qa.protocol.spectra import ProtocolSpectra
 from host.qa.protocol.suitability import Noise, Situation, Target
 from host.quant.analyzer import Analyzer
 from host.spectra.spectrum import Region
@@ -22,6 +21,7 @@ NO_SAMPLE = "there is no sample spectrum"
 class AnalyteAssessment:
     target: Target
     regions: tuple[Region, ...]
+    mau_ppm: float | None
     figures: tuple[Figure, ...]  # Those that hold for the whole job.
     runs: dict[str, tuple[Figure, ...]]  # Concentration, FMU, OFU, OCU, NIOSH's RSA and LOD.
 
@@ -32,76 +32,85 @@ class Assessment:
     analytes: tuple[AnalyteAssessment, ...]
 
 
-def assess(analyzer: Analyzer, targets: Sequence[Target], evidence: Evidence) -> Assessment:
+def assess(
+    analyzer: Analyzer, targets: Sequence[Target], spectra: ProtocolSpectra, limits: Limits
+) -> Assessment:
     """A figure that cannot be computed has the verdict not-run, and its note says why."""
-    assessor = _Assessor(analyzer, targets, evidence)
+    assessor = _Assessor(analyzer, targets, spectra, limits)
+    shift = limits["shift"]
     instrument = [
-        *assessor.transfer.instrument_figures(),
-        *attempt(criteria.FREQUENCY_SHIFT.title, criteria.FREQUENCY_SHIFT.clause, assessor.shift),
+        *assessor.cts.instrument_figures(),
+        *or_not_run(shift.title, shift.clause, assessor.shift),
     ]
     return Assessment(tuple(instrument), tuple(assessor.analyte(target) for target in targets))
 
 
 class _Assessor:
-    def __init__(self, analyzer: Analyzer, targets: Sequence[Target], evidence: Evidence) -> None:
-        self._analyzer, self._samples = analyzer, evidence.samples
-        self._curves = [analyzer.curves(one.spectrum, one.conditions) for one in evidence.samples]
+    def __init__(
+        self,
+        analyzer: Analyzer,
+        targets: Sequence[Target],
+        spectra: ProtocolSpectra,
+        limits: Limits,
+    ) -> None:
+        self._analyzer, self._samples = analyzer, spectra.samples
+        self._curves = [analyzer.curves(one.spectrum, one.conditions) for one in spectra.samples]
         stack_ppm: dict[str, float] = {}
         for fit in (curves.fit for curves in self._curves):
             for gas, ppm in fit.ppm.items():
                 if ppm >= max(fit.detection_limit_ppm[gas], stack_ppm.get(gas, 0)):
                     stack_ppm[gas] = ppm
-        cell = evidence.cell or analyzer.library.references[0].conditions
-        self._situation = Situation(analyzer, cell, stack_ppm)
+        cell = spectra.cell or analyzer.library.references[0].conditions
+        self._situation = Situation(analyzer, cell, stack_ppm, limits)
         self._readings = suitability.read_references(self._situation, targets)
         self._noise: Noise | None = None
-        if evidence.zero_line and evidence.cell:
-            self._noise = partial(rmsd, evidence.zero_line)
+        if spectra.zero_line and spectra.cell:
+            self._noise = partial(rmsd, spectra.zero_line)
         self._no_noise = (
-            "the cell's path is not known" if evidence.zero_line else "there is no zero line"
+            "the cell's path is not known" if spectra.zero_line else "there is no zero line"
         )
-        self.transfer = Transfer(self._situation, evidence, self._noise)
+        self.cts = CtsFigures(self._situation, spectra, self._noise)
 
     def shift(self) -> list[Figure]:
         self._need_samples()
         shift = max((curves.fit.shift_cm1 for curves in self._curves), key=abs)
-        percent = 100 * abs(shift) / self.transfer.line_width_cm1()
-        return [judge(criteria.FREQUENCY_SHIFT, percent, note=f"{shift:+.3f} cm-1 at mid-range")]
+        percent = 100 * abs(shift) / self.cts.line_width_cm1()
+        return [
+            judge(self._situation.limits["shift"], percent, note=f"{shift:+.3f} cm-1 at mid-range")
+        ]
 
     def analyte(self, target: Target) -> AnalyteAssessment:
-        situation, transfer = self._situation, self.transfer
+        situation, cts = self._situation, self.cts
         regions = tuple(self._analyzer.regions(target.gas))
-        noise = attempt("MAU", "Protocol D, G", lambda: self._noise_figures(target))
-        mau_ppm = noise[-1].value
+        [mau] = or_not_run("MAU", "Protocol D, G", lambda: self._mau(target))
+        fru = or_not_run("FRU", "Protocol E", lambda: cts.reproducibility(target))
+        fcu = suitability.calibration_figures(situation, target, self._readings, mau.value)
+        fau = or_not_run("FAU", "Protocol H.2.2", lambda: cts.analysis(target))
         figures = [
-            *noise,
-            *attempt("Known interferants", "Protocol B, D", lambda: self._interference(target)),
+            mau,
+            *or_not_run("Known interferants", "Protocol B, D", lambda: self._interference(target)),
             *suitability.range_figures(situation, target, miss="warn"),
-            *attempt("CTS criteria", "Protocol 4.5", lambda: transfer.criteria(target)),
-            *attempt("FRU", "Protocol E", lambda: transfer.reproducibility(target)),
-            *suitability.calibration_figures(situation, target, self._readings, mau_ppm),
-            *attempt("FAU", "Protocol H.2.2", lambda: transfer.analysis(target)),
+            *or_not_run("CTS criteria", "Protocol 4.5", lambda: cts.criteria(target)),
+            *fru,
+            *fcu,
+            *fau,
         ]
         if not self._samples:
             figures.append(
                 not_run("FMU, OFU, OCU and LOD", "Protocol I, J, NIOSH 3800 B2", NO_SAMPLE)
             )
-        values = {figure.name: figure.value for figure in figures}
-        known = {name: values.get(name) for name in ("FRU", "FCU", "FAU", "MAU")}
+        of_job = JobUncertainty(fru[0].value, fcu[0].value, fau[0].value, mau.value)
         runs = {
             sample.run: run_figures(
-                replace(situation, conditions=sample.conditions), target, curves, known
+                replace(situation, conditions=sample.conditions), target, curves, of_job
             )
             for sample, curves in zip(self._samples, self._curves, strict=True)
         }
-        return AnalyteAssessment(target, regions, tuple(figures), runs)
+        return AnalyteAssessment(target, regions, mau.value, tuple(figures), runs)
 
-    def _noise_figures(self, target: Target) -> list[Figure]:
-        noise = need(self._noise, self._no_noise)
-        return [
-            *suitability.judge_noise(self._situation, target, noise),
-            suitability.judge_mau(self._situation, target, noise),
-        ]
+    def _mau(self, target: Target) -> list[Figure]:
+        noise = require(self._noise, self._no_noise)
+        return [suitability.judge_mau(self._situation, target, noise)]
 
     def _interference(self, target: Target) -> list[Figure]:
         self._need_samples()

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from device.schema import Verdict
 from host.inputs.units import PURE_GAS_PPM
-from host.qa import criteria
-from host.qa.figure import Figure, Verdict, judge, worst
+from host.qa.figure import Figure, judge, worst
 from host.qa.protocol import cts_criteria, suitability
 from host.qa.protocol.suitability import Noise, Situation, Target
 
@@ -16,8 +16,6 @@ SCAN_HEADROOM = 2.0  # Noise in the field is seldom as low as on the bench.
 SPIKE_DILUTION = 0.08  # Leaves room under the limit for the flows to wander.
 MIN_SPIKE_DL = 2.0  # At DL itself, the uncertainty allowed would use up the recovery's band.
 TRACER_OVER_NOISE = 100.0
-_RUN = criteria.METHOD_320["run.duration"], criteria.METHOD_320["run.independence"]
-MAX_SCAN_S = 60 * _RUN[0].least / _RUN[1].least
 
 
 @dataclass(frozen=True)
@@ -42,17 +40,17 @@ class Advice:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlanResult:
     analytes: dict[str, tuple[Figure, ...]]
     advice: Advice
     verdict: Verdict
 
 
-def plan(proposal: Proposal) -> Plan:
+def plan(proposal: Proposal) -> PlanResult:
     readings = suitability.read_references(proposal.situation, proposal.targets)
     analytes = {target.gas: _figures(proposal, target, readings) for target in proposal.targets}
     verdict = worst(figure for figures in analytes.values() for figure in figures)
-    return Plan(analytes, advise(proposal), verdict)
+    return PlanResult(analytes, advise(proposal), verdict)
 
 
 def _figures(
@@ -64,7 +62,7 @@ def _figures(
         mau,
         *suitability.judge_noise(situation, target, noise),
         judge(
-            criteria.ANALYTE_PEAK,
+            situation.limits["analyte.peak"],
             situation.tallest_peak(target.gas, situation.stack_ppm[target.gas]),
         ),
         *suitability.interference_figures(situation, target, noise),
@@ -87,10 +85,12 @@ def advise(proposal: Proposal) -> Advice:
     else:
         middle_m = math.sqrt(max(shortest_m, PATH_RANGE_M[0]) * longest_m)
         path_m = _two_digits(min(middle_m, longest_m), math.floor)
-    least_s = proposal.scan_s * (shortest_m / path_m) ** 2
-    scan_s = max(1.0, _two_digits(min(SCAN_HEADROOM * least_s, MAX_SCAN_S), math.ceil))
+    limits = proposal.situation.limits
+    max_scan_s = 60 * limits["run.duration"].minimum / limits["run.independence"].minimum
+    min_scan_s = proposal.scan_s * (shortest_m / path_m) ** 2
+    scan_s = max(1.0, _two_digits(min(SCAN_HEADROOM * min_scan_s, max_scan_s), math.ceil))
     notes = []
-    if least_s > MAX_SCAN_S or not _is_on_scale(proposal, path_m):
+    if min_scan_s > max_scan_s or not _is_on_scale(proposal, path_m):
         notes.append(
             "No one path and scan time will do: ease a detection limit, add higher references, "
             "dilute the sample or use two cells."
@@ -115,7 +115,7 @@ def _noise_excess(proposal: Proposal) -> float:
         mau_ppm = situation.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
         ratios.append(mau_ppm / target.allowed_ppm)
         for figure in suitability.judge_noise(situation, target, noise):
-            ratios.append((figure.value or 0) / criteria.METHOD_320["noise"].most)
+            ratios.append((figure.value or 0) / situation.limits["noise"].maximum)
     return max(ratios)
 
 
@@ -135,7 +135,7 @@ def _is_on_scale(proposal: Proposal, path_m: float) -> bool:
     situation = _at_path(proposal.situation, path_m)
     return all(
         situation.tallest_peak(target.gas, situation.stack_ppm[target.gas])
-        <= criteria.ANALYTE_PEAK.most
+        <= situation.limits["analyte.peak"].maximum
         and suitability.judge_total_absorbance(situation, target).verdict == "pass"
         and all(
             situation.stack_ppm[gas] <= situation.library_ppm(gas)[-1]
@@ -154,7 +154,7 @@ def _spike_cylinder(proposal: Proposal, situation: Situation, scan_s: float) -> 
     if tracer := proposal.tracer:
         region, weak_ppm = situation.analyzer.regions(tracer)[0], situation.library_ppm(tracer)[0]
         noise = proposal.noise(region) * math.sqrt(proposal.scan_s / scan_s)
-        peak = max(TRACER_OVER_NOISE * noise, criteria.ANALYTE_PEAK.least)
+        peak = max(TRACER_OVER_NOISE * noise, situation.limits["analyte.peak"].minimum)
         added_ppm.setdefault(tracer, weak_ppm * peak / situation.peak(tracer, weak_ppm, region))
     return {
         gas: _two_digits(min(ppm / SPIKE_DILUTION, PURE_GAS_PPM), math.ceil)

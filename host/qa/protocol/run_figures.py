@@ -1,40 +1,50 @@
 """The uncertainty of one sample spectrum: Protocol 6.2, appendices I and J, and NIOSH's LOD."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from device.arithmetic import STANDARD_MMHG
-from host.qa import criteria
-from host.qa.figure import Figure, MissingError, attempt, judge, meets
+from host.qa.figure import Figure, MissingError, at_most, judge, meets, or_not_run
 from host.qa.protocol import niosh, uncertainty
 from host.qa.protocol.suitability import Situation, Target
 from host.qa.regions import MIN_POINTS, label, mean_by_width
 from host.quant.results import Curves
 from host.spectra.spectrum import Array, Region
 
-Known = Mapping[str, float | None]  # The job's FRU, FCU and FAU in per cent, and its MAU in ppm.
+
+@dataclass(frozen=True)
+class JobUncertainty:
+    """The terms that hold for a whole job. None is one that could not be calculated."""
+
+    fru_percent: float | None
+    fcu_percent: float | None
+    fau_percent: float | None
+    mau_ppm: float | None
 
 
 def run_figures(
-    situation: Situation, target: Target, curves: Curves, known: Known
+    situation: Situation, target: Target, curves: Curves, job: JobUncertainty
 ) -> tuple[Figure, ...]:
     """`situation` has the sample's own conditions."""
-    ppm, mau_ppm = curves.fit.ppm[target.gas], known["MAU"]
+    ppm, mau_ppm = curves.fit.ppm[target.gas], job.mau_ppm
     recorded = situation.analyzer.library.levels(target.gas)[0].conditions
     uncorrected = uncertainty.at_sample_conditions(ppm, situation.conditions, recorded)
     below = "below the MAU" if mau_ppm is not None and ppm < mau_ppm else ""
     return (
         Figure("Concentration", "Protocol 5.5", ppm, "ppm", note=below),
         Figure("At the reference's conditions", "Protocol 4.10.3", uncorrected, "ppm"),
-        *attempt("FMU by appendix I", "Protocol I", lambda: _appendix_i(situation, target, curves)),
-        *overall_figures(target, ppm, curves.fit.u95_ppm[target.gas], known),
-        *attempt("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(situation, target, curves)),
+        *or_not_run(
+            "FMU by appendix I", "Protocol I", lambda: _appendix_i(situation, target, curves)
+        ),
+        *overall_figures(target, ppm, curves.fit.u95_ppm[target.gas], job),
+        *or_not_run("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(situation, target, curves)),
     )
 
 
-def overall_figures(target: Target, ppm: float, u95_ppm: float, known: Known) -> list[Figure]:
+def overall_figures(
+    target: Target, ppm: float, u95_ppm: float, job: JobUncertainty
+) -> list[Figure]:
     """FMU, OFU and OCU.
 
     The Protocol offers two forms of FMU. That of 6.2.2 is used, because appendix I gives full
@@ -42,15 +52,16 @@ def overall_figures(target: Target, ppm: float, u95_ppm: float, known: Known) ->
     """
     size_ppm = max(abs(ppm), float(np.finfo(float).eps))
     fmu = u95_ppm / size_ppm
-    terms = {name: p / 100 for name in ("FRU", "FCU", "FAU") if (p := known[name]) is not None}
+    percents = {"FRU": job.fru_percent, "FCU": job.fcu_percent, "FAU": job.fau_percent}
+    terms = {name: percent / 100 for name, percent in percents.items() if percent is not None}
     terms["FMU"] = fmu
     ofu = uncertainty.overall_fraction(terms.values())
-    ocu = uncertainty.overall_concentration_ppm(size_ppm, ofu, known["MAU"] or 0)
-    lacking = [name for name, value in known.items() if value is None]
+    ocu = uncertainty.overall_concentration_ppm(size_ppm, ofu, job.mau_ppm or 0)
+    lacking = [name for name, value in (percents | {"MAU": job.mau_ppm}).items() if value is None]
     note = f"at least this: it lacks the {', '.join(lacking)}" if lacking else ""
     # AU is required from DL upwards, so below DL the OCU may be as large as AU·DL.
     required_ppm = target.uncertainty * max(ppm, target.detection_limit_ppm)
-    overall = judge(criteria.at_most("Protocol J, 6.3", required_ppm, "ppm"), ocu, "OCU", note)
+    overall = judge(at_most("Protocol J, 6.3", required_ppm, "ppm"), ocu, "OCU", note)
     return [
         Figure("FMU", "Protocol 6.2.2", 100 * fmu, "%", note="the fit's 95 % interval"),
         Figure(
@@ -86,8 +97,9 @@ def _niosh(situation: Situation, target: Target, curves: Curves) -> list[Figure]
     band_area = situation.area(target.gas, ppm, region)
     lod = niosh.detection_limit_ppm(residual_area, ppm * cell.path_m, band_area, cell.path_m)
     note, mmhg = label(region), cell.pressure_atm * STANDARD_MMHG
-    if not meets(criteria.NIOSH_PRESSURE, mmhg):
-        note += f"; at {mmhg:.0f} mmHg, where B2 asks for {criteria.NIOSH_PRESSURE.describe()}"
+    pressure = situation.limits["niosh.pressure"]
+    if not meets(pressure, mmhg):
+        note += f"; at {mmhg:.0f} mmHg, where B2 asks for {pressure.describe()}"
     return [
         Figure("Residual squared area", "NIOSH 3800 B2", residual_area, "cm-1", note=note),
         Figure("LOD", "NIOSH 3800 D9", lod, "ppm"),

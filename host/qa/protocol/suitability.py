@@ -7,10 +7,9 @@ import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from device.schema import Verdict
 from host.errors import InputError
-from host.qa import criteria
-from host.qa.criteria import at_least, at_most
-from host.qa.figure import Figure, Verdict, judge
+from host.qa.figure import Figure, Limits, at_least, at_most, judge
 from host.qa.protocol import uncertainty
 from host.qa.regions import area, label, mean_by_width, segment
 from host.qa.stats.spike import percent_of
@@ -48,11 +47,12 @@ class Target:
 
 @dataclass(frozen=True)
 class Situation:
-    """An analysis, a cell, and the most of each gas that the stack holds."""
+    """An analysis, a cell, the most of each gas that the stack holds, and the limits to meet."""
 
     analyzer: Analyzer
     conditions: Conditions
     stack_ppm: Mapping[str, float]
+    limits: Limits
     _spectra: dict[tuple[str, float], Spectrum] = field(default_factory=dict, init=False)
 
     def spectrum(self, gas: str, ppm: float) -> Spectrum:
@@ -101,7 +101,7 @@ class Situation:
 
 def judge_noise(situation: Situation, target: Target, noise: Noise) -> list[Figure]:
     """Method 320 10.1: in each region, the noise against the analyte's peak at DL."""
-    limit, figures = criteria.METHOD_320["noise"], []
+    limit, figures = situation.limits["noise"], []
     for region in situation.analyzer.regions(target.gas):
         peak = situation.peak(target.gas, target.detection_limit_ppm, region)
         note = f"RMS {noise(region):.2g} absorbance"
@@ -135,22 +135,23 @@ def interference_figures(situation: Situation, target: Target, noise: Noise | No
 def judge_total_absorbance(situation: Situation, target: Target) -> Figure:
     """AVT in the analyte's darkest region."""
     present = {**situation.stack_ppm, target.gas: target.allowed_ppm}
-    total, region = max(
-        (uncertainty.average_total_absorbance(
-            (situation.area(gas, ppm, region) for gas, ppm in present.items()), region), region)
-        for region in situation.analyzer.regions(target.gas)
-    )  # fmt: skip
-    return judge(criteria.TOTAL_ABSORBANCE, total, note=label(region))
+
+    def total_in(region: Region) -> float:
+        areas = (situation.area(gas, ppm, region) for gas, ppm in present.items())
+        return uncertainty.average_total_absorbance(areas, region)
+
+    total, region = max((total_in(one), one) for one in situation.analyzer.regions(target.gas))
+    return judge(situation.limits["total-absorbance"], total, note=label(region))
 
 
 def range_figures(situation: Situation, target: Target, miss: Verdict) -> list[Figure]:
     """Protocol 4.6.3: the references span what the stack holds. `miss` is for one too weak."""
-    levels, clause = situation.library_ppm(target.gas), criteria.LIBRARY_STEP.clause
-    figures = [judge(criteria.LIBRARY_LOWEST, levels[0] / target.detection_limit_ppm)]
+    levels, clause = situation.library_ppm(target.gas), situation.limits["library.step"].clause
+    figures = [judge(situation.limits["library.lowest"], levels[0] / target.detection_limit_ppm)]
     if len(levels) > 1:
         step = max(higher / lower for lower, higher in itertools.pairwise(levels))
         note = "between neighbouring levels, since the fit is not linear"
-        figures.append(judge(criteria.LIBRARY_STEP, step, note=note))
+        figures.append(judge(situation.limits["library.step"], step, note=note))
     for gas in [target.gas, *situation.known_interferants(target)]:
         if gas in situation.stack_ppm:
             highest = at_least(clause, situation.stack_ppm[gas], "ppm")

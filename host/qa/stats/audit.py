@@ -4,8 +4,8 @@ import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from host.qa import criteria
-from host.qa.figure import Figure, Verdict, judge, not_run, worst
+from device.schema import Verdict
+from host.qa.figure import Figure, Limits, judge, not_run, worst
 from host.qa.stats.spike import percent_of
 
 
@@ -28,9 +28,11 @@ class Comparison:
     verdict: Verdict
 
 
-def audit_spectra(pairs: Mapping[str, Sequence[Pair]], uncertainty_percent: float) -> Comparison:
+def audit_spectra(
+    pairs: Mapping[str, Sequence[Pair]], uncertainty_percent: float, limits: Limits
+) -> Comparison:
     """Each result within 5 % of its certified value, plus the uncertainty of that value."""
-    limit = criteria.AUDIT_SPECTRA.widened(uncertainty_percent)
+    limit = limits["audit.spectra"].widened(uncertainty_percent)
     figures = []
     for gas, results in pairs.items():
         for pair in results:
@@ -43,9 +45,9 @@ def audit_spectra(pairs: Mapping[str, Sequence[Pair]], uncertainty_percent: floa
     return _comparison(figures, limit.clause)
 
 
-def independent_analysis(pairs: Mapping[str, Sequence[Pair]]) -> Comparison:
+def independent_analysis(pairs: Mapping[str, Sequence[Pair]], limits: Limits) -> Comparison:
     """For each gas, the means of the two analyses agree. One spectrum astray is a warning."""
-    limit = criteria.INDEPENDENT_ANALYSIS
+    limit = limits["independent"]
     figures = []
     for gas, results in pairs.items():
         ours = statistics.fmean(pair.measured_ppm for pair in results)
@@ -58,7 +60,7 @@ def independent_analysis(pairs: Mapping[str, Sequence[Pair]]) -> Comparison:
         farthest = max(present, key=lambda pair: abs(pair.difference_percent))
         note = f"{ours:.6g} ppm for {theirs:.6g}"
         figures += [
-            judge(criteria.INDEPENDENT_SPECTRA, len(results), f"{gas}, spectra"),
+            judge(limits["independent.spectra"], len(results), f"{gas}, spectra"),
             judge(limit, percent_of(ours - theirs, theirs), f"{gas}, mean", note),
             judge(limit, farthest.difference_percent, f"{gas}, farthest", farthest.file, "warn"),
         ]

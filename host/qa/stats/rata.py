@@ -5,9 +5,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from device.schema import Verdict
 from host.errors import InputError
-from host.qa import criteria
-from host.qa.figure import Figure, Verdict, judge, worst
+from host.qa.figure import Figure, Limits, judge, worst
 from host.qa.stats.spike import percent_of
 from host.qa.stats.student import critical_t
 
@@ -32,7 +32,8 @@ class RelativeAccuracy:
 def relative_accuracy(
     reference: Sequence[float],
     cem: Sequence[float],
-    left_out: int = 0,
+    left_out: int,
+    limits: Limits,
     standard: float | None = None,
     limit_percent: float | None = None,
 ) -> RelativeAccuracy:
@@ -42,22 +43,22 @@ def relative_accuracy(
     `limit_percent` replaces the limit of PS-2 with that of a permit or subpart.
     """
     if len(reference) < 2:
-        remedy = f"A relative accuracy test uses {criteria.RATA_RUNS.least:g} or more"
+        remedy = f"A relative accuracy test uses {limits['rata.runs'].minimum:g} or more"
         raise InputError("relative accuracy", "fewer than two runs are used", remedy)
     differences = [one - other for one, other in zip(reference, cem, strict=True)]
     runs, mean_reference = len(differences), statistics.fmean(reference)
     difference, deviation = statistics.fmean(differences), statistics.stdev(differences)
     t = critical_t(runs)
     coefficient = t * deviation / math.sqrt(runs)
-    whole, limit = mean_reference, criteria.RATA
-    if standard is not None and mean_reference < criteria.RATA_LOW_EMISSIONS * standard:
-        whole, limit = standard, criteria.RATA_OF_STANDARD
+    whole, limit = mean_reference, limits["rata"]
+    if standard is not None and mean_reference < limits["rata.emissions"].minimum / 100 * standard:
+        whole, limit = standard, limits["rata.standard"]
     if limit_percent is not None:
-        limit = limit.moved(None, limit_percent, "as given")
+        limit = limit.changed(high=limit_percent, clause="as given")
     accuracy = percent_of(abs(difference) + coefficient, whole)
     figures = (
-        judge(criteria.RATA_RUNS, runs),
-        judge(criteria.RATA_LEFT_OUT, left_out),
+        judge(limits["rata.runs"], runs),
+        judge(limits["rata.left-out"], left_out),
         Figure("Mean of the reference", CLAUSE, mean_reference),
         Figure("Mean difference, reference less CEM", CLAUSE, difference),
         Figure("Standard deviation", CLAUSE, deviation),

@@ -3,12 +3,12 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from device.schema import Verdict
 from host.errors import InputError
-from host.qa.criteria import METHOD_320
 from host.qa.cts import deviation_percent
-from host.qa.figure import Figure, Verdict, judge, worst
+from host.qa.figure import Figure, Limits, judge, worst
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class Recovery:
     expected_ppm: float
     recovery_percent: float
     spiked_part_percent: float
-    figures: tuple[Figure, ...]
-    verdict: Verdict
+    figures: tuple[Figure, ...] = ()  # `judge_recovery` gives these two.
+    verdict: Verdict = "not-run"
 
 
 def dilution_factor(tracer_spiked: float, tracer_direct: float) -> float:
@@ -68,7 +68,7 @@ def percent_of(value: float, whole: float) -> float:
 def recover(
     spiked: Sequence[float], unspiked: Sequence[float], direct_ppm: float, dilution: float
 ) -> Recovery:
-    """Judge a QA spike from independent samples in the order measured, in ppm."""
+    """A QA spike's recovery, from independent samples in the order measured, in ppm."""
     if not len(spiked) or not len(unspiked):
         raise InputError("spike", "a spiked and an unspiked value are needed", "Measure both")
     fraction = as_fraction(dilution)
@@ -78,14 +78,16 @@ def recover(
     part = percent_of(
         spiked_mean - native_ppm(unspiked_mean, fraction), added_ppm(direct_ppm, fraction)
     )
+    return Recovery(fraction, spiked_mean, unspiked_mean, expected, total, part)
+
+
+def judge_recovery(recovery: Recovery, spiked: Sequence[float], limits: Limits) -> Recovery:
     figures = (
-        judge(METHOD_320["spike.samples"], len(spiked)),
-        judge(METHOD_320["spike.ratio"], 100 * fraction),
-        judge(METHOD_320["spike.duplicates"], deviation_percent(spiked[:2]), note="the first two"),
-        Figure("Expected concentration, CS", "Method 320 9.2.3", expected, "ppm"),
-        judge(METHOD_320["spike.recovery"], total),
-        judge(METHOD_320["spike.added"], part),
+        judge(limits["spike.samples"], len(spiked)),
+        judge(limits["spike.ratio"], 100 * recovery.dilution),
+        judge(limits["spike.duplicates"], deviation_percent(spiked[:2]), note="the first two"),
+        Figure("Expected concentration, CS", "Method 320 9.2.3", recovery.expected_ppm, "ppm"),
+        judge(limits["spike.recovery"], recovery.recovery_percent),
+        judge(limits["spike.added"], recovery.spiked_part_percent),
     )
-    return Recovery(
-        fraction, spiked_mean, unspiked_mean, expected, total, part, figures, worst(figures)
-    )
+    return replace(recovery, figures=figures, verdict=worst(figures))

@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN
-from host.job.history import Job
-from host.job.model import Attempt, Check
+from host.checks.judging import Check, CheckFigure
+from host.findings.findings import Findings
+from host.job.model import Attempt
 from host.qa.figure import Figure
-from host.report.document import Cell, Mark, Row, Table, Tone
-from host.report.findings import Findings
+from host.report.document import Cell, Mark, Row, Table
 
-_VERDICTS: dict[str, tuple[str, Tone]] = {
-    PASS: ("pass", "good"),
-    WARN: ("warning", "caution"),
-    FAIL: ("FAIL", "bad"),
-    NOT_RUN: ("not run", "caution"),
+_CHECK_VERDICTS = {
+    PASS: Mark("pass", "good"),
+    WARN: Mark("warning", "caution"),
+    FAIL: Mark("FAIL", "bad"),
+    NOT_RUN: Mark("not run", "caution"),
 }
 _FIGURE_VERDICTS = {
     PASS: Mark("met", "good"),
@@ -23,33 +23,26 @@ _FIGURE_VERDICTS = {
 }
 
 
-def is_superseded(job: Job, attempt: Attempt, counts: bool) -> bool:
-    """Monitoring repeats its steps routinely, and each counts for its own hours."""
-    return not counts and (job.program != "cem" or attempt.outcome != "done")
-
-
-def verdict(job: Job, check: Check, gas: str | None = None) -> Mark:
+def verdict(check: Check, gas: str = "") -> Mark:
     """Of the whole check, or of one gas in it."""
-    word = check.verdict
-    if gas in check.values and check.limit:
-        word = check.limit.judge({gas: check.values[gas]})["verdict"]
-    text, tone = _VERDICTS[word]
-    if is_superseded(job, check.attempt, check.counts):
-        return Mark(f"{text}, superseded", "muted" if word == PASS else "caution")
-    return Mark(text, tone)
+    word = check.verdicts[gas] if gas else check.verdict
+    mark = _CHECK_VERDICTS[word]
+    if check.is_superseded:
+        return Mark(f"{mark.text}, superseded", "muted" if word == PASS else "caution")
+    return mark
 
 
 def limit(check: Check) -> str:
     return check.limit.describe() if check.limit else ""
 
 
+def cited_limit(check: Check) -> str:
+    return f"{check.limit.describe()} ({check.limit.clause})" if check.limit else ""
+
+
 def step(attempt: Attempt) -> str:
     again = f", attempt {attempt.number}" if attempt.number > 1 else ""
     return attempt.run or attempt.title + again
-
-
-def checks_of(findings: Findings, *ids: str) -> list[Check]:
-    return [check for check in findings.checks if check.id in ids]
 
 
 def labelled(findings: Findings, title: str) -> str:
@@ -63,7 +56,8 @@ def labelled(findings: Findings, title: str) -> str:
 
 
 def figure_verdict(figure: Figure) -> Cell:
-    return _FIGURE_VERDICTS.get(figure.verdict)
+    marks = _CHECK_VERDICTS if isinstance(figure, CheckFigure) else _FIGURE_VERDICTS
+    return marks.get(figure.verdict)
 
 
 def figure_table(title: str, figures: Iterable[Figure], note: str = "") -> Table:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from device.limits import FAIL, NOT_RUN, WARN
+from host.checks.judging import Check
+from host.findings.findings import Findings
 from host.job.history import Job
-from host.job.model import Attempt, Check
+from host.job.model import Attempt
 from host.report.document import Block, Mark, Number, Row, Table, shown
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
 
@@ -45,13 +46,13 @@ def blocks(findings: Findings) -> Iterator[Block]:
 
 
 def _row(findings: Findings, item: _Item, attempt: Attempt | None) -> Row:
-    checks = [one for one in cells.checks_of(findings, item.check_id) if one.attempt is attempt]
+    checks = [one for one in findings.checks_of(item.check_id) if one.attempt is attempt]
     time, entry, done = None, "", Mark("not done", "caution")
     if checks:
         check = next((one for one in checks if one.verdict in (FAIL, WARN, NOT_RUN)), checks[-1])
         is_purge = check.id in ("purge", "purge.closing")
         time = findings.time(check.attempt.start_s if is_purge else check.time_s)
-        entry, done = _entry(findings.job, item, check), cells.verdict(findings.job, check)
+        entry, done = _entry(findings.job, item, check), cells.verdict(check)
     return [("Item", item.text), ("Time", time), ("Entry", entry), ("Done", done)]
 
 

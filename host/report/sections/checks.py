@@ -4,19 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from device.limits import PASS
-from host.job.model import Attempt, Check
+from device.schema import StepOutcome
+from host.checks.judging import Check, is_superseded
+from host.findings.findings import Findings
+from host.job.model import Attempt
 from host.report.document import Block, Cell, Mark, Number, Row, Table
-from host.report.findings import Findings
 from host.report.sections import cells
 
 # Held all through most steps, and recorded as each ends.
 _ROUTINE_CHECKS = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
 _MAIN_CHECKS = ("leak.sampling", "leak.cell", "path-length", "spike.recovery", "cts.post")
 _STEP = "Step"
-_OUTCOMES = {
+_OUTCOMES: dict[StepOutcome | None, Mark] = {
     "done": Mark("done", "good"),
     "failed": Mark("FAILED", "bad"),
-    "": Mark("cut off", "caution"),
+    "voided": Mark("voided", "caution"),
+    "aborted": Mark("aborted", "caution"),
+    None: Mark("cut off", "caution"),
 }
 
 
@@ -33,7 +37,7 @@ def _table(findings: Findings, title: str, checks: Iterable[Check], note: str = 
             ("Value", check.value),
             ("Limit", cells.limit(check)),
             ("Clause", check.limit.clause if check.limit else ""),
-            ("Verdict", cells.verdict(findings.job, check)),
+            ("Verdict", cells.verdict(check)),
         ]
         for check in checks
     ]
@@ -48,19 +52,10 @@ def brief(findings: Findings) -> Table:
 
 def main_checks(findings: Findings) -> Table:
     """For the first page: the checks that a reviewer looks for first, each at its worst."""
-    current = [
-        check
-        for check in cells.checks_of(findings, *_MAIN_CHECKS)
-        if not cells.is_superseded(findings.job, check.attempt, check.counts)
-    ]
-    worst = {check.id: check for check in sorted(current, key=_gravity)}
+    current = [check for check in findings.checks_of(*_MAIN_CHECKS) if not check.is_superseded]
+    worst = {check.id: check for check in sorted(current, key=lambda check: check.gravity)}
     chosen = [worst[id] for id in _MAIN_CHECKS if id in worst]
     return _table(findings, "The chief checks, each at its worst", chosen).without([_STEP])
-
-
-def _gravity(check: Check) -> tuple[bool, float]:
-    margin = check.limit.margin(check.value) if check.limit and check.value is not None else 0
-    return check.verdict != PASS, -margin
 
 
 def blocks(findings: Findings) -> Iterator[Block]:
@@ -75,29 +70,29 @@ def blocks(findings: Findings) -> Iterator[Block]:
 
 def _steps(findings: Findings) -> Table:
     job = findings.job
-    routine: dict[Attempt, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    routine: dict[Attempt, dict[str, list[Check]]] = defaultdict(lambda: defaultdict(list))
     for check in findings.checks:
         if _is_routine(check) and check.value is not None:
-            routine[check.attempt][check.id].append(check.value)
+            routine[check.attempt][check.id].append(check)
     limits = [
         job.limits[id] for id in _ROUTINE_CHECKS if any(id in one for one in routine.values())
     ]
     last = job.last_attempts()
 
     def row(
-        step: str, began: Cell, minutes: Cell, values: dict[str, list[float]], outcome: Mark
+        step: str, began: Cell, minutes: Cell, checks: dict[str, list[Check]], outcome: Mark
     ) -> Row:
         pairs: Row = [(_STEP, step), ("Began", began), ("Minutes", minutes)]
         for limit in limits:
-            worst = min(values.get(limit.id, []), key=limit.margin, default=None)
-            pairs.append((f"{limit.title}, {limit.unit}", worst))
+            worst = max(checks.get(limit.id, []), key=lambda check: check.gravity, default=None)
+            pairs.append((f"{limit.title}, {limit.unit}", worst.value if worst else None))
         pairs.append(("Outcome", outcome))
         return pairs
 
     rows = []
     for attempt in job.attempts:
-        outcome = _OUTCOMES.get(attempt.outcome, Mark(attempt.outcome, "caution"))
-        if cells.is_superseded(job, attempt, last[attempt.step] is attempt):
+        outcome = _OUTCOMES[attempt.outcome]
+        if is_superseded(job, attempt, last[attempt.step] is attempt):
             outcome = Mark(f"{outcome.text}, superseded", "caution")
         began, minutes = findings.time(attempt.start_s), None
         if attempt.end_s is not None:

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from device.limits import FAIL
-from host.job import remarks
+from host.findings.findings import Findings, Standing
 from host.job.history import Job
 from host.job.testfile import Site
 from host.report.document import Banner, Block, Facts, Mark, Points, Row, Text, Tone
-from host.report.findings import Findings
 
-RULES = {"m320": "EPA Method 320", "ps15": "EPA Performance Specification 15"}
 _PROGRAMS = {
     "emissions-test": "Emissions test",
     "batch": "Emissions test, batch sampling",
@@ -27,7 +25,27 @@ _PROGRAMS = {
     "cem": "Continuous monitoring",
     "": "Job that never started",
 }
-_FULL_TESTS = ("emissions-test", "batch", "static")
+_NONE_FAILED = "Every check that this program requires was made, and none stands failed."
+_STANDINGS = {
+    Standing.FAILED: Banner(
+        "FAILED: NOT A VALID TEST",
+        "A required check failed. No figure in this report may be used as a result.",
+        "bad",
+    ),
+    Standing.INCOMPLETE: Banner(
+        "INCOMPLETE: NOT A VALID TEST",
+        "Required steps or checks are missing. No figure here may be used as a result.",
+        "bad",
+    ),
+    Standing.PASSED_WITH_DEVIATIONS: Banner(
+        "PASSED WITH DEVIATIONS",
+        "Every required check met the limit set for it, with the deviations listed below.",
+        "caution",
+    ),
+    Standing.PASSED_SIMULATED: Banner("CHECKS PASSED", _NONE_FAILED, "caution"),
+    Standing.PASSED: Banner("PASSED", _NONE_FAILED, "good"),
+    Standing.VALID_TEST: Banner("PASSED: VALID TEST", _NONE_FAILED, "good"),
+}
 _MAX_REASONS = 5
 _MAX_CAUTIONS = 12
 _MAX_FACT_CHARS = 160
@@ -38,34 +56,18 @@ def title(job: Job) -> str:
     return f"{_PROGRAMS.get(job.program, job.program.capitalize())}: FTIR report"
 
 
-def _standing(findings: Findings) -> tuple[str, Tone]:
-    if findings.verdict == FAIL:
-        return "FAILED: NOT A VALID TEST", "bad"
-    if not findings.is_valid:
-        return "INCOMPLETE: NOT A VALID TEST", "bad"
-    if remarks.deviations(findings.job):
-        return "PASSED WITH DEVIATIONS", "caution"
-    if findings.job.simulated or findings.job.synthetic:
-        return "CHECKS PASSED", "caution"
-    return "PASSED: VALID TEST" if findings.job.program in _FULL_TESTS else "PASSED", "good"
-
-
 def stamp(findings: Findings) -> Mark:
-    words, tone = _standing(findings)
-    labels = [words]
+    banner = _STANDINGS[findings.standing]
+    labels = [banner.headline]
     if findings.job.simulated:
         labels.append("SIMULATED, NOT A REAL TEST")
     if findings.job.synthetic:
         labels.append("SYNTHETIC SPECTRA")
-    return Mark("  |  ".join(labels), tone)
+    return Mark("  |  ".join(labels), banner.tone)
 
 
 def watermark(findings: Findings) -> str:
-    words = []
-    if findings.verdict == FAIL:
-        words.append("FAILED")
-    elif not findings.is_valid:
-        words.append("INCOMPLETE")
+    words = [] if findings.is_valid else ["FAILED" if findings.verdict == FAIL else "INCOMPLETE"]
     if findings.job.simulated:
         words.append("SIMULATED")
     elif findings.job.synthetic:
@@ -74,12 +76,11 @@ def watermark(findings: Findings) -> str:
 
 
 def blocks(findings: Findings, results: Sequence[Block], cautions: list[str]) -> Iterator[Block]:
-    job = findings.job
     yield from _banners(findings)
-    yield _short_list("Why the test is not valid", job.shortfalls(), _MAX_REASONS, "bad")
+    yield _short_list("Why the test is not valid", findings.shortfalls, _MAX_REASONS, "bad")
     yield Facts("", _job_facts(findings))
     yield from results
-    yield _short_list("Deviations", remarks.deviations(job) or ["None."], _MAX_REASONS)
+    yield _short_list("Deviations", findings.deviations or ["None."], _MAX_REASONS)
     yield _short_list(
         "Cautions, which do not change the verdict", cautions or ["None."], _MAX_CAUTIONS
     )
@@ -88,16 +89,7 @@ def blocks(findings: Findings, results: Sequence[Block], cautions: list[str]) ->
 
 def _banners(findings: Findings) -> Iterator[Banner]:
     job = findings.job
-    words, tone = _standing(findings)
-    if findings.verdict == FAIL:
-        text = "A required check failed. No figure in this report may be used as a result."
-    elif not findings.is_valid:
-        text = "Required steps or checks are missing. No figure here may be used as a result."
-    elif remarks.deviations(job):
-        text = "Every required check met the limit set for it, with the deviations listed below."
-    else:
-        text = "Every check that this program requires was made, and none stands failed."
-    yield Banner(words, text, tone)
+    yield _STANDINGS[findings.standing]
     if job.simulated:
         spectra = " Its spectra were computed, not measured." if job.synthetic else ""
         text = f"The cart and the source were simulated.{spectra} Nothing real was tested."
@@ -121,7 +113,7 @@ def _job_facts(findings: Findings) -> Row:
         start, end = findings.time(0), findings.time(job.clock.latest_s)
         when = f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
         pairs.append(("Time", f"{when} (all times are UTC{start.isoformat()[-6:]})"))
-    pairs.append(("Rules", RULES[job.rules]))
+    pairs.append(("Rules", job.rule_set.title))
     if job.reprocessed:
         source = _clipped(job.reprocessed[-1]["source"], _MAX_FACT_CHARS)
         pairs.append(

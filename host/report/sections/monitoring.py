@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from host.findings.findings import Findings
 from host.job.runs import Hour
 from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import hours
 

@@ -11,15 +11,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from host.checks.protocol import latest, representatives, unexplained
+from host.findings.findings import Findings
 from host.job.model import Scan
 from host.qa.regions import label
 from host.quant.diagnostics.plot import plot_fit
 from host.quant.results import Curves
-from host.report.assessment import latest, representatives, unexplained
 from host.report.document import Block, Picture, shown
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
+from host.report.trend import Envelope
 
 _WIDTH_IN = 10.0
 _DPI = 130
@@ -37,16 +38,16 @@ class _Series:
     scans: list[Scan]
 
 
-def blocks(findings: Findings) -> Iterator[Block]:
+def blocks(findings: Findings, trend: Envelope) -> Iterator[Block]:
     scan = max(representatives(findings.job, findings.runs).values(), key=unexplained, default=None)
     scan = scan or latest(findings.job, "direct") or latest(findings.job, "cts")
     plots = {
         "the plot of concentrations": lambda: list(_concentrations(findings)),
-        "the plot of the sensors": lambda: list(_sensors(findings)),
+        "the plot of the sensors": lambda: list(_sensors(findings, trend)),
         "the plots of a fit": lambda: list(_fit(findings, scan)) if scan else [],
     }
     for what, make in plots.items():
-        yield from findings.attempt(what, make) or ()
+        yield from findings.or_gap(what, make) or ()
 
 
 def _picture(title: str, figure: Figure, note: str) -> Picture:
@@ -124,8 +125,7 @@ def _concentrations(findings: Findings) -> Iterator[Picture]:
         yield _picture(title, figure, "Each point is one spectrum.")
 
 
-def _sensors(findings: Findings) -> Iterator[Picture]:
-    trend = findings.trend
+def _sensors(findings: Findings, trend: Envelope) -> Iterator[Picture]:
     if not trend.rows:
         return
     figure, panels = _against_time(findings, list(_SENSOR_UNITS.values()))

@@ -4,18 +4,18 @@ import json
 from collections.abc import Iterator
 
 from device.limits import PASS
-from host.job.model import Check
+from host.checks.judging import Check
+from host.findings.findings import Findings
+from host.qa.stats.validation import Validation
 from host.report import new_library
 from host.report.document import Block, Points, Row, Table, Text
-from host.report.findings import Findings
-from host.report.sections import cells, checks, monitoring, results, spikes
+from host.report.sections import cells, checks, monitoring, results
 
 
 def brief(findings: Findings) -> Iterator[Block]:
     job = findings.job
     last = {check.id: check for check in findings.checks if check.counts}
-    has_runs = any("residual" in step["checks"] for step in job.steps)  # Only a run has that check.
-    if has_runs:
+    if job.steps_with("residual"):  # Every kind of run has that check, and no other step.
         yield from monitoring.brief(findings)
         yield from results.brief(findings)
         if not findings.runs:
@@ -24,8 +24,8 @@ def brief(findings: Findings) -> Iterator[Block]:
         return
     if "audit" in last:
         yield _audit(findings, last["audit"])
-    if statistics := last.get("validation") or last.get("audit.spiked"):
-        yield from _validation(findings, statistics)
+    if current := [(check, by_gas) for check, by_gas in findings.validations if check.counts]:
+        yield from _validation(findings, *current[-1])
     elif job.program == "references" and findings.is_valid:
         yield from _references(findings, last["references.fcu"])
     else:
@@ -42,15 +42,16 @@ def _audit(findings: Findings, check: Check) -> Table:
             ("Measured, ppm", cylinder.ppm[gas] * (1 + percent / 100)),
             ("Difference, %", percent),
             ("Limit", cells.limit(check)),
-            ("Verdict", cells.verdict(findings.job, check, gas)),
+            ("Verdict", cells.verdict(check, gas)),
         ]
         for gas, percent in check.values.items()
         if cylinder and gas in cylinder.ppm
     ]
-    return Table(cells.labelled(findings, "Audit gas, direct"), rows, "PS-15 9.1.2.")
+    note = f"{check.limit.clause}." if check.limit else ""
+    return Table(cells.labelled(findings, check.title), rows, note)
 
 
-def _validation(findings: Findings, check: Check) -> Iterator[Block]:
+def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation]) -> Iterator[Block]:
     rows: list[Row] = [
         [
             ("Gas", gas),
@@ -62,12 +63,11 @@ def _validation(findings: Findings, check: Check) -> Iterator[Block]:
             ("Critical t", validation.critical_t),
             ("Significant", "yes" if validation.significant else "no"),
             ("Correction factor", validation.correction_factor),
-            ("Verdict", cells.verdict(findings.job, check, gas)),
+            ("Verdict", cells.verdict(check, gas)),
         ]
-        for gas, validation in spikes.validations(findings, check).items()
+        for gas, validation in by_gas.items()
     ]
-    clause = check.limit.clause if check.limit else ""
-    note = f"Limit: {cells.limit(check)} ({clause})."
+    note = f"Limit: {cells.cited_limit(check)}."
     if check.id == "validation":
         note += " A factor is applied only where the bias is significant."
     yield Table(cells.labelled(findings, check.title), rows, note)
@@ -86,7 +86,7 @@ def _references(findings: Findings, fcu: Check) -> Iterator[Block]:
             ("Levels, ppm", ", ".join(dict.fromkeys(ppm))),
             ("Spectra", len(ppm)),
             ("FCU, %", fcu.values.get(gas)),
-            ("Verdict", cells.verdict(job, fcu, gas) if gas in fcu.values else "the CTS"),
+            ("Verdict", cells.verdict(fcu, gas) if gas in fcu.values else "the CTS"),
         ]
         for gas, ppm in levels.items()
     ]

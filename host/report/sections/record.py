@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from host import __version__
-from host.job import remarks
+from host.findings.findings import Findings
 from host.report.document import (
     Block,
     Cell,
@@ -15,7 +15,6 @@ from host.report.document import (
     Table,
     Text,
 )
-from host.report.findings import Findings
 from host.report.sections import front
 
 _KINDS: dict[str, Cell] = {
@@ -30,8 +29,8 @@ _MAX_POINTS = 50
 
 def log(findings: Findings, cautions: list[str]) -> Iterator[Block]:
     job = findings.job
-    yield _listed("Why the test is not valid", job.shortfalls())
-    yield _listed("Deviations", remarks.deviations(job) or ["None."])
+    yield _listed("Why the test is not valid", findings.shortfalls)
+    yield _listed("Deviations", findings.deviations or ["None."])
     yield _listed("Cautions", cautions or ["None."])
     set_aside: list[Row] = [
         [

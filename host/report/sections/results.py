@@ -7,10 +7,10 @@ from device.limits import FAIL, PASS
 from host.emissions.results import BASES, Emissions, GasResult, RunResult, Values
 from host.emissions.settings import Basis
 from host.emissions.stack import StackGas
+from host.findings.findings import Findings
 from host.job.model import Scan
 from host.quant.results import decimals
 from host.report.document import Banner, Block, Cell, Mark, Number, Row, Table, Text, as_number
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name, fitted_gases
 
@@ -191,7 +191,6 @@ def _fitted_gases(findings: Findings) -> Table:
     for gas in fitted_gases(findings.job):
         u95_ppm = fmean(run.u95_ppm[gas] for run in findings.runs)
         mean_ppm = fmean(run.mean_ppm[gas] for run in findings.runs)
-        detected = sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in fits)
         limit_ppm = fmean(fit.detection_limit_ppm[gas] for fit in fits)
         rows.append(
             [
@@ -200,7 +199,7 @@ def _fitted_gases(findings: Findings) -> Table:
                 ("Mean, ppm wet", Number(mean_ppm, decimals(u95_ppm))),
                 ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
                 ("Detection limit in the cell", limit_ppm),
-                ("Detected in", f"{detected} of {len(fits)}"),
+                ("Detected in", f"{findings.detections(gas)} of {len(fits)}"),
             ]
         )
     note = "As measured: with no correction factor, and nothing put in place of low values."

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from host.findings.findings import Findings
 from host.job.model import Scan
-from host.job.readiness import cylinders_used, expired
+from host.job.readiness import cylinders_used
 from host.job.testfile import Site, TestFile
 from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
-from host.report.findings import Findings
 from host.report.tables import file_name, interferogram_of
 
 _UNKNOWN = "not recorded"
@@ -33,7 +33,6 @@ def blocks(findings: Findings) -> Iterator[Block]:
 
 
 def _cylinders(findings: Findings, test: TestFile) -> Table:
-    day = findings.time(findings.job.clock.latest_s).date()
     rows: list[Row] = [
         [
             ("Cylinder", cylinder.id),
@@ -41,7 +40,7 @@ def _cylinders(findings: Findings, test: TestFile) -> Table:
             ("Certified, ppm", ", ".join(f"{gas} {ppm:g}" for gas, ppm in cylinder.ppm.items())),
             ("Tolerance, %", cylinder.tolerance_percent if cylinder.ppm else None),
             ("Expires", str(cylinder.expires or _UNKNOWN)),
-            ("Note", Mark("EXPIRED", "bad") if cylinder in expired(test, day) else ""),
+            ("Note", Mark("EXPIRED", "bad") if cylinder in findings.expired_cylinders else ""),
         ]
         for cylinder in cylinders_used(test)
     ]
@@ -81,7 +80,7 @@ def _row(findings: Findings, scan: Scan) -> Row:
         ("Resolution, cm-1", scan.instrument.get("resolution_cm1") or _UNKNOWN),
         ("Scans", scan.instrument.get("scans") or _UNKNOWN),
         ("Apodization", scan.instrument.get("apodization") or _UNKNOWN),
-        ("Gain", scan.instrument.get("gain") or _UNKNOWN),
+        ("Gain", _UNKNOWN),
         ("Path, m", test.path_m if test else _UNKNOWN),
         ("°C", Number(scan.event["cell_c"], 1)),
         ("mmHg", Number(scan.event["cell_mmhg"], 1)),
@@ -100,7 +99,7 @@ def _note(scan: Scan) -> Cell:
 
 
 def _references(findings: Findings) -> Table:
-    library = findings.attempt("the list of references", lambda: findings.spectra.analyzer.library)
+    library = findings.or_gap("the list of references", lambda: findings.spectra.analyzer.library)
     references = library.references if library else ()
     rows: list[Row] = [
         [

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from host.job.model import Check, Scan
-from host.qa.stats.validation import Validation, validate
+from host.checks.cts import spectra_of
+from host.checks.judging import Check
+from host.checks.spike import inputs_of
+from host.findings.findings import Findings
+from host.job.model import Scan
 from host.report.document import Block, Number, Row, Table
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
 
@@ -14,18 +16,15 @@ _SPIKE_KINDS = ("direct", "unspiked", "spiked", "system")
 _MAX_GAS_COLUMNS = 5
 
 
-def validations(findings: Findings, check: Check) -> dict[str, Validation]:
-    return {gas: validate(**given, rule=findings.job.rules) for gas, given in check.details.items()}
-
-
 def blocks(findings: Findings) -> Iterator[Block]:
-    for check in cells.checks_of(findings, "spike.recovery"):
-        yield _recovery(findings, check)
-    for check in cells.checks_of(findings, "validation", "audit.spiked"):
+    for check in findings.checks_of("spike.recovery"):
+        yield _recovery(check)
+    for check, by_gas in findings.validations:
         suffix = "" if check.counts else " (superseded)"
-        for gas, one in validations(findings, check).items():
+        for gas, one in by_gas.items():
+            direct_ppm = inputs_of(check)[gas]["direct_ppm"]
             note = (
-                f"Direct {check.details[gas]['direct_ppm']:.5g} ppm; dilution {one.dilution:.4f}; "
+                f"Direct {direct_ppm:.5g} ppm; dilution {one.dilution:.4f}; "
                 f"spiked mean {one.spiked_mean:.5g} ppm; unspiked mean {one.unspiked_mean:.5g} ppm."
             )
             title = f"{cells.step(check.attempt)}: statistics for {gas}{suffix}"
@@ -34,7 +33,7 @@ def blocks(findings: Findings) -> Iterator[Block]:
     yield _cts_comparisons(findings)
 
 
-def _recovery(findings: Findings, check: Check) -> Table:
+def _recovery(check: Check) -> Table:
     rows: list[Row] = [
         [
             ("Gas", gas),
@@ -44,13 +43,13 @@ def _recovery(findings: Findings, check: Check) -> Table:
             ("Expected, ppm", spike["expected_ppm"]),
             ("Spiked mean, ppm", fmean(spike["spiked"])),
             ("Recovery, %", Number(check.values[gas], 1)),
-            ("Verdict", cells.verdict(findings.job, check, gas)),
+            ("Verdict", cells.verdict(check, gas)),
         ]
-        for gas, spike in check.details.items()
+        for gas, spike in inputs_of(check).items()
     ]
     note = (
         "DF = tracer spiked / tracer direct. Expected = DF × direct + (1 − DF) × unspiked. "
-        f"Limit: {cells.limit(check)} (Method 320 8.6.2). No correction is made from a QA spike."
+        f"Limit: {cells.cited_limit(check)}. No correction is made from a QA spike."
     )
     return Table(f"{cells.step(check.attempt)}: recovery", rows, note)
 
@@ -90,8 +89,8 @@ def _why_not_counted(scan: Scan) -> str:
 def _cts_comparisons(findings: Findings) -> Table:
     job = findings.job
     rows: list[Row] = []
-    for check in cells.checks_of(findings, "cts.pre", "cts.post", "linearity"):
-        spectra = check.details.get("spectra", [])
+    for check in findings.checks_of("cts.pre", "cts.post", "linearity"):
+        spectra = spectra_of(check)
         for spectrum in spectra:
             scan = job.scans[spectrum["scan"]]
             is_first, is_last = spectrum is spectra[0], spectrum is spectra[-1]
@@ -106,7 +105,7 @@ def _cts_comparisons(findings: Findings) -> Table:
                     ("ppm", spectrum["ppm"]),
                     ("Result", check.value if is_last else None),
                     ("Limit", cells.limit(check) if is_last else None),
-                    ("Verdict", cells.verdict(job, check) if is_last else None),
+                    ("Verdict", cells.verdict(check) if is_last else None),
                 ]
             )
     cylinder = job.test.cylinder("cts") if job.test else None

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 
-from host.qa.criteria import MIN_PEAK
+from host.checks.protocol import representatives
+from host.findings.findings import Findings
 from host.qa.figure import Figure
 from host.qa.protocol.assessment import AnalyteAssessment
 from host.qa.regions import label
-from host.report.assessment import representatives
 from host.report.document import Block, Cell, Row, Table, Text
-from host.report.findings import Findings
 from host.report.sections import cells
 from host.report.tables import file_name
 
 _TERMS = (
     "These are the calculations of the FTIR Protocol (the addendum to Method 320) and of NIOSH "
-    "3800. A missed criterion is a caution, and does not change the verdict. DL is the detection "
+    "3800. A missed criterion is a caution, and does not change the verdict. A figure marked "
+    "pass, warning or FAIL is one of the job's checks. DL is the detection "
     "limit that the test requires, and AU the uncertainty that it allows. MAU and MIU are the "
     "least uncertainty that noise leaves in an analyte and an interferant. FRU, FCU, FAU and FMU "
     "are the fractional reproducibility, calibration, analysis and model uncertainties; OFU is the "
@@ -52,7 +52,8 @@ def blocks(findings: Findings) -> Iterator[Block]:
         target = analyte.target
         note = f"DL is {target.detection_limit_ppm:.3g} ppm"
         if required.detection_limit_ppm is None:
-            note += f" (none was required: this gives a peak of {MIN_PEAK} absorbance)"
+            min_peak = findings.job.limits["analyte.peak"].minimum
+            note += f" (none was required: this gives a peak of {min_peak:g} absorbance)"
         note += f" and AU is {100 * target.uncertainty:.3g} %. "
         note += f"Analytical regions: {', '.join(map(label, analyte.regions))}."
         yield cells.figure_table(f"{target.gas}: the method", analyte.figures, note)

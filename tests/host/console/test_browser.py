@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hal.link.pairing import plain_secret
+from host.checks.judging import judge
 from host.console.practice import practice_cart
 from host.console.server import open_console
 from host.job.history import Job
@@ -126,8 +127,8 @@ def test_a_whole_test_from_the_form_to_the_report(site, page):
     expect(opened.value.locator("body")).to_contain_text(MARKUP)
 
     job = Job.read(site.runner.field.folder)
-    assert (job.verdict, job.simulated, len(job.runs())) == ("pass", True, 1)
-    leak_checks = [check.verdict for check in job.checks() if check.id == "leak.cell"]
+    assert (judge(job).verdict, job.simulated, len(job.runs())) == ("pass", True, 1)
+    leak_checks = [check.verdict for check in judge(job).checks if check.id == "leak.cell"]
     assert (leak_checks[0], leak_checks[-1]) == ("fail", "pass")
     assert not verify(job.folder)
 

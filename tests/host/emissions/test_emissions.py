@@ -119,7 +119,7 @@ def test_a_stack_row_for_no_run_is_named():
 @pytest.mark.parametrize(
     "settings",
     [{"gases": {"C0": {}}}, {"water_gas": "steam"}, {"gases": limited(1, "ppm-at-o2")},
-     {"gases": {"CO": {"correction_factor": 1.31}}}, {"gases": {"CO": {}, "co": {}}},
+     {"gases": {"CO": {}, "co": {}}},
      {"sample_dilution": 0.1}, {"reference_o2_percent": 20.9}, {"below_detektion": "zero"}],
 )  # fmt: skip
 def test_settings_that_would_mislead_are_refused(settings):

@@ -94,3 +94,14 @@ def test_a_test_that_could_not_be_run_is_refused_with_the_cause(load, change, ca
     with pytest.raises(InputError, match=cause) as refusal:
         load(**change)
     assert "test.toml" in str(refusal.value)
+
+
+@pytest.mark.parametrize("factor", [0, 0.69, 1.31])
+def test_a_factor_that_no_validation_could_give_is_refused(load, factor):
+    with pytest.raises(InputError, match=r"valid from 0\.7 to 1\.3"):
+        load(tail=f"[emissions.gases.CO]\ncorrection_factor = {factor}")
+
+
+def test_a_factor_from_a_validation_under_the_sites_limit_is_taken(load):
+    tail = "[emissions.gases.CO]\ncorrection_factor = 1.4\n[limits.validation]\nhigh = 1.5"
+    assert load(tail=tail).emissions.of("CO").correction_factor == 1.4

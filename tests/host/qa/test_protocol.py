@@ -3,12 +3,14 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from device.rules import RULE_SETS
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
-from host.qa.cts import Standard
+from host.qa.cts import Standard, find_bands, line_widths
 from host.qa.protocol.assessment import assess
-from host.qa.protocol.run_figures import overall_figures
-from host.qa.protocol.spectra import Evidence, Sample
+from host.qa.protocol.cts_figures import reference_for
+from host.qa.protocol.run_figures import JobUncertainty, overall_figures
+from host.qa.protocol.spectra import ProtocolSpectra, RunSpectrum
 from host.qa.protocol.suitability import Situation, Target, calibration_figures
 from host.qa.regions import cropped
 from host.quant.analyzer import Analyzer
@@ -19,18 +21,19 @@ from host.spectra.spectrum import Acquisition, Conditions
 from tests.host.qa.bench import CELL, X, area_per_ppm, mixture, ripple, write_library
 from tests.host.qa.spectra import line, spectrum
 
+LIMITS = RULE_SETS["m320"].limits
 TARGET = Target("target", 5, 0.2)
 NOISE = 1e-4
 SAMPLE = mixture(NOISE, target=40, neighbour=200, distant=50)
-STRONG = Sample("1", mixture(NOISE, target=170), CELL)
+STRONG = RunSpectrum("1", mixture(NOISE, target=170), CELL)
 
 
 def standard(ppm=100, seed=1):
     return Standard(mixture(1e-6, seed, standard=ppm), CELL, 100)
 
 
-GOOD = Evidence(
-    ripple(NOISE), "standard", standard(102), standard(101, 2), [Sample("1", SAMPLE, CELL)]
+GOOD = ProtocolSpectra(
+    ripple(NOISE), "standard", standard(102), standard(101, 2), [RunSpectrum("1", SAMPLE, CELL)]
 )
 
 
@@ -48,7 +51,7 @@ def by_name(assessment):
 
 @pytest.fixture
 def figures(analyzer):
-    return lambda **changes: by_name(assess(analyzer, [TARGET], replace(GOOD, **changes)))
+    return lambda **changes: by_name(assess(analyzer, [TARGET], replace(GOOD, **changes), LIMITS))
 
 
 def test_a_good_job_in_closed_form(figures):
@@ -57,10 +60,6 @@ def test_a_good_job_in_closed_form(figures):
     expected = {
         "Path length by least squares": 5.1,
         "Path length by band area": 5.1,
-        "Path length": 2,
-        "CTS line width": 100,
-        "Post-test CTS": 100 * 0.5 / 101.5,
-        "Noise, 1050 to 1150 cm-1": 100 * NOISE / (5 * 0.005),
         "MAU": noise_ppm,
         "MIU, neighbour": NOISE * 40 / area_per_ppm("neighbour"),
         "Average total absorbance": (area_per_ppm("target") + 200 * area_per_ppm("neighbour"))
@@ -87,14 +86,10 @@ def test_a_good_job_in_closed_form(figures):
     ("changes", "name", "verdict"),
     [
         ({"zero_line": ripple(3e-4)}, "MAU", "fail"),
-        ({"zero_line": ripple(3e-3)}, "Noise, 1050 to 1150 cm-1", "fail"),
         ({"zero_line": ripple(0.04)}, "CTS peak over the noise", "fail"),
-        ({"pre_cts": standard(94)}, "Path length", "fail"),
-        ({"post_cts": standard(90)}, "Post-test CTS", "fail"),
         ({"post_cts": standard(30)}, "FAU", "fail"),
         ({"post_cts": standard(90)}, "FRU", "warn"),
         ({"library_cts": (mixture(standard=100), mixture(standard=90))}, "FRU", "fail"),
-        ({"pre_cts": Standard(line(0.2, 3, x=X), CELL, 100)}, "CTS line width", "warn"),
         ({"pre_cts": Standard(line(0.2, 3, x=X), CELL, 100)}, "CTS against the reference", "warn"),
         ({"pre_cts": replace(standard(90), ppm=90)}, "CTS cylinder", "warn"),
         ({"samples": [STRONG]}, "Highest reference, target", "warn"),
@@ -106,12 +101,11 @@ def test_each_fault_shows_in_its_figure(figures, changes, name, verdict):
 
 def test_a_change_of_pressure_is_not_a_change_in_the_cts(figures):
     low = Standard(mixture(standard=102 * 0.85), replace(CELL, pressure_atm=0.85), 100)
-    found = figures(post_cts=low)
-    assert (found["Post-test CTS"].value, found["FRU"].value) == approx((0, 0), abs=0.05)
+    assert figures(post_cts=low)["FRU"].value == approx(0, abs=0.05)
 
 
 def test_both_forms_of_the_concentration(figures):
-    found = figures(samples=[Sample("1", SAMPLE, replace(CELL, path_m=10))])
+    found = figures(samples=[RunSpectrum("1", SAMPLE, replace(CELL, path_m=10))])
     assert found["Concentration"].value == approx(20, rel=0.01)
     assert found["At the reference's conditions"].value == approx(40, rel=0.01)
 
@@ -122,11 +116,11 @@ def test_both_forms_of_the_concentration(figures):
         ({"zero_line": None}, "MAU", "no zero line"),
         ({"zero_line": None}, "OCU", "lacks the MAU"),
         ({"zero_line": cropped(ripple(NOISE), (800, 1100))}, "MAU", "does not cover"),
-        ({"pre_cts": None}, "Path length", "no pre-test"),
+        ({"pre_cts": None}, "Path length by least squares", "no pre-test"),
         ({"post_cts": None}, "FAU", "no post-test"),
         ({"post_cts": None}, "OCU", "lacks the FRU, FAU"),
-        ({"cts_gas": "freon"}, "Path length", "no reference for the CTS"),
-        ({"pre_cts": Standard(spectrum(0 * X, X), CELL, 100)}, "CTS line width", "no absorption"),
+        ({"cts_gas": "freon"}, "Path length by least squares", "no reference for the CTS"),
+        ({"pre_cts": Standard(spectrum(0 * X, X), CELL, 100)}, "Frequency shift", "no absorption"),
         ({"samples": []}, "Known interferants", "no sample"),
     ],
 )
@@ -136,8 +130,12 @@ def test_what_is_missing_is_said(figures, changes, name, reason):
     assert reason in figure.note
 
 
-def test_with_no_evidence_only_the_library_is_judged(analyzer):
-    judged = [f for f in by_name(assess(analyzer, [TARGET], Evidence())).values() if f.value]
+def test_with_no_spectra_only_the_library_is_judged(analyzer):
+    judged = [
+        f
+        for f in by_name(assess(analyzer, [TARGET], ProtocolSpectra(), LIMITS)).values()
+        if f.value
+    ]
     assert {figure.clause for figure in judged} == {
         "Protocol 4.6.3", "Protocol F, 4.11", "Protocol F.2.3"
     }  # fmt: skip
@@ -147,7 +145,9 @@ def test_calibration_is_judged_unsigned_and_strays_against_the_mau(analyzer):
     low, middle, _ = analyzer.library.levels("target")
     (other,) = analyzer.library.levels("distant")
     readings = [(low, {"target": 13}), (middle, {"target": 35}), (other, {"target": -0.6})]
-    fcu, signed, stray = calibration_figures(Situation(analyzer, CELL, {}), TARGET, readings, 0.5)
+    fcu, signed, stray = calibration_figures(
+        Situation(analyzer, CELL, {}, LIMITS), TARGET, readings, 0.5
+    )
     assert (fcu.value, fcu.verdict, signed.value) == (approx(30), "fail", approx(0))
     assert (stray.value, stray.verdict) == (approx(0.6), "warn")
 
@@ -157,7 +157,7 @@ def test_calibration_is_judged_unsigned_and_strays_against_the_mau(analyzer):
     [(50, 1, 4, "pass"), (50, 11, 11, "fail"), (0, 0.1, 0.5, "pass"), (-0.2, 1.5, 1.5, "fail")],
 )
 def test_overall_uncertainty(ppm, u95, ocu, verdict):
-    _, ofu, figure = overall_figures(TARGET, ppm, u95, {"FRU": 8, "FCU": 2, "FAU": 1, "MAU": 0.5})
+    _, ofu, figure = overall_figures(TARGET, ppm, u95, JobUncertainty(8, 2, 1, 0.5))
     assert ofu.note == ("the FRU" if ocu == 4 else "the FMU")
     assert (figure.value, figure.verdict) == (approx(ocu), verdict)
 
@@ -172,18 +172,19 @@ def test_a_real_cts_that_is_not_in_the_library(shared_data):
     real = Analyzer(load_library(shared_data / "library" / "library.csv"))
     held_out = load_library(shared_data / "standards" / "library.csv").levels("C2H4")[-1]
 
-    def found(measured):
+    def width_percent(measured):
         cts = Standard(measured, held_out.conditions, held_out.ppm)
-        exhaust = read_absorbance(shared_data / "exhaust" / "diesel_1580.spc")
-        samples = [Sample("1", exhaust, Conditions(5.11, 191, 1))]
-        return by_name(
-            assess(real, [Target("CO", 5, 0.2)], Evidence(None, "C2H4", cts, cts, samples))
-        )
+        reference = reference_for(real, "C2H4", cts).spectrum
+        return line_widths(measured, reference, find_bands(reference)[0]).percent_of_reference
 
-    good = found(held_out.spectrum)
+    cts = Standard(held_out.spectrum, held_out.conditions, held_out.ppm)
+    exhaust = read_absorbance(shared_data / "exhaust" / "diesel_1580.spc")
+    samples = [RunSpectrum("1", exhaust, Conditions(5.11, 191, 1))]
+    spectra = ProtocolSpectra(None, "C2H4", cts, cts, samples)
+    good = by_name(assess(real, [Target("CO", 5, 0.2)], spectra, LIMITS))
     assert good["Path length by least squares"].value == approx(5.11, rel=0.02)
     assert good["Path length by band area"].value == approx(5.11, rel=0.02)
-    assert good["CTS line width"].value == approx(100, abs=5)
     assert "H2O" in good["Known interferants"].note
+    assert width_percent(held_out.spectrum) == approx(100, abs=5)
     coarse = deresolve(held_out.spectrum, 1.0, "norton-beer-medium")
-    assert found(replace(coarse, acquisition=Acquisition()))["CTS line width"].verdict == "warn"
+    assert width_percent(replace(coarse, acquisition=Acquisition())) > 125

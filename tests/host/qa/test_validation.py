@@ -5,11 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from device.rules import RULE_SETS
 from host.errors import InputError
+from host.qa.stats import validation
 from host.qa.stats.student import critical_t
-from host.qa.stats.validation import paired_deviation, validate
+from host.qa.stats.validation import paired_deviation
 
 RULES = ["m320", "ps15", "m301"]
+
+
+def validate(spiked, unspiked, direct_ppm, dilution, rule="m320"):
+    rules = RULE_SETS[rule].formulas, RULE_SETS[rule].limits
+    found = validation.validate(spiked, unspiked, direct_ppm, dilution, *rules)
+    return validation.judge_validation(found, *rules)
 
 
 def around(mean, step):

@@ -7,4 +7,4 @@ from tests.host.report import jobs
 @pytest.fixture(scope="session")
 def eventful(tmp_path_factory):
     """Shared: a test that changes it must work on a copy."""
-    return write_derived(jobs.eventful(tmp_path_factory.mktemp("eventful"))).folder
+    return write_derived(jobs.eventful(tmp_path_factory.mktemp("eventful"))).job.folder

@@ -29,7 +29,7 @@ def small(tmp_path_factory):
 
 @pytest.fixture
 def job(small, tmp_path):
-    return write_derived(shutil.copytree(small, tmp_path / "job")).folder
+    return write_derived(shutil.copytree(small, tmp_path / "job")).job.folder
 
 
 def contents(folder):

@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import pytest
 
-from device.limits import limits_for
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
+from host.checks import protocol
+from host.checks.judging import judge
+from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.testfile import Analyte, Cem
 from host.record.writer import JobWriter
-from host.report import assessment
 from host.report.compose import compose
 from host.report.derive import write_derived
 from host.report.document import Mark, Points, Table
-from host.report.findings import Findings
 from host.report.sections import front, plots, procedures, results, sheets
+from host.report.trend import Envelope
 from host.simulation.demo import Demo, make_site
 from tests.host.report import jobs
 from tests.host.report.jobs import flat
@@ -74,7 +75,7 @@ def test_a_screening_meets_no_permit(eventful):
 
 def test_only_a_real_passed_test_is_called_valid(eventful):
     job = Job.read(eventful)
-    job.limits = limits_for("m320")
+    job.limits = job.rule_set.limits
     job.attempts, job.steps, stamps = [], [], []
     for job.simulated, job.synthetic in ((False, False), (False, True)):
         stamps.append((front.stamp(Findings(job)).text, front.watermark(Findings(job))))
@@ -112,10 +113,10 @@ def test_a_report_says_what_it_lacks(eventful, monkeypatch):
     def fail(*_):
         raise ZeroDivisionError("no such luck")
 
-    for module, name in ((assessment, "assess"), (plots, "Figure"), (plots, "plot_fit")):
+    for module, name in ((protocol, "assess"), (plots, "Figure"), (plots, "plot_fit")):
         monkeypatch.setattr(module, name, fail)
     monkeypatch.setattr(sheets, "blocks", fail)
-    first = compose(Findings(Job.read(eventful))).sections[0].blocks
+    first = compose(Findings(Job.read(eventful)), Envelope((), 0)).sections[0].blocks
     points = " ".join(item for block in first if isinstance(block, Points) for item in block.items)
     for what in ("the Protocol's figures", "the plots of a fit", "its section 'Data sheets'"):
         assert f"This report lacks {what}" in points
@@ -146,7 +147,7 @@ def test_a_wrong_cell_volume_fails_and_gives_the_right_one(tmp_path):
     site.rig = replace(site.rig, cell_volume_l=2.6)
     job = Demo(site, tmp_path / "job").run()
     [setting] = first_page(job)["To put in the configuration"].items
-    assert job.verdict == "fail"
+    assert judge(job).verdict == "fail"
     assert float(re.search(r"volume_l = ([\d.]+)", setting)[1]) == pytest.approx(2.6, rel=0.03)
 
 
@@ -163,7 +164,7 @@ def test_references_list_the_new_library(tmp_path):
 
 def test_monitoring_gives_hourly_averages_and_the_share_of_valid_data(tmp_path):
     demo = jobs.bench(tmp_path, "cem", cem=Cem(hours=3, interval_s=900))
-    folder = write_derived(demo.run().folder).folder
+    folder = write_derived(demo.run().folder).job.folder
     assert jobs.summary(folder)["report_lacks"] == []
     hours = jobs.table(folder, "Results", "Hourly averages")
     assert hours[1]["Valid time, %"] > 90

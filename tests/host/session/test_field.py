@@ -12,7 +12,9 @@ import pytest
 from hal.config import CartConfig
 from hal.service import local_time
 from hal.sim.faults import Fault
+from host.checks.judging import judge
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.testfile import Runs
 from host.record.journal import read_journal
@@ -31,7 +33,7 @@ QUICK = Timeouts(settle_s=0.05, missing_s=5, cart_s=5)
 @pytest.fixture(autouse=True)
 def no_reports(monkeypatch):
     """They take longer than these tests do, and others look at them."""
-    monkeypatch.setattr(field_module, "write_derived", Job.read)
+    monkeypatch.setattr(field_module, "write_derived", lambda at: Findings(Job.read(at)))
 
 
 def live_cart(tmp_path, program="start-up", **config):
@@ -68,7 +70,8 @@ class Crew:
 
     def finish(self):
         self.answer_until(self._work.done)
-        return self._work.result()
+        findings = self._work.result()
+        return findings and findings.job
 
 
 @contextmanager
@@ -108,7 +111,7 @@ def test_old_stray_and_companion_files_are_told_from_the_scans_own(tmp_path):
             crew.answer_until(lambda: crew.field.job and crew.field.job.answers)
             shutil.copy(reference, folder / "stray.spc")
             job = crew.finish()
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     assert [one.name for one in (job.folder / "spectra/unmatched").iterdir()] == ["stray.spc"]
     assert len(job.scans) == 4
     for scan in job.scans.values():
@@ -122,14 +125,14 @@ def test_a_spectrometer_that_saves_elsewhere_fails_its_check(tmp_path):
         test = changed(cart.test, spectrometer={"folder": tmp_path / "cart/records"})
         with hosting(test, tmp_path / "job", replace(QUICK, missing_s=0.2)) as crew:
             job = crew.finish()
-    assert [check.id for check in job.checks() if check.verdict == "fail"] == ["spectrometer"]
+    assert [check.id for check in judge(job).checks if check.verdict == "fail"] == ["spectrometer"]
 
 
 def test_a_free_running_spectrometer_is_followed_live(tmp_path):
     cart = live_cart(tmp_path, pins={"trigger": "none", "scan": "none"})
     with cart.in_background(), hosting(cart.test, tmp_path / "job") as crew:
         job = crew.finish()
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     kept = [one.name for one in job.folder.rglob("synthetic-2*.spc")]
     assert len(kept) == len(set(kept)) > 5 * len(job.scans)
 
@@ -160,7 +163,7 @@ def test_after_the_carts_power_cut_the_test_waits_to_be_resumed(tmp_path):
                 job = crew.finish()
         finally:
             host.__exit__(None, None, None)
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     assert [attempt.step for attempt in job.attempts].count("leak-cell") == 1
     [record] = (tmp_path / "cart/records").glob("0001-*")
     ours, theirs = (
@@ -219,7 +222,7 @@ def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, mo
             monkeypatch.setattr(clock_sync, "local_time", lambda: local_time() + timedelta(hours=1))
             (tmp_path / "stick" / "copies").mkdir(parents=True)
             job = crew.finish()
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     assert notices(job)[0].startswith("The second copy is behind")
     assert "The second copy has caught up" in notices(job)
     assert sum(event["type"] == "clock" for event in read_journal(job.folder)) == 2
@@ -236,4 +239,4 @@ def test_a_simulated_carts_speed_and_faults_change_while_it_runs(tmp_path):
         cart.faults, cart.speed = [Fault("cell-leak", 50)], 3000
         job = crew.finish()
     assert job.simulated
-    assert [check.id for check in job.checks() if check.verdict == "fail"] == ["leak.cell"]
+    assert [check.id for check in judge(job).checks if check.verdict == "fail"] == ["leak.cell"]

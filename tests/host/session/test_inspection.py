@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from hal.sim.faults import Fault
+from host.checks.judging import judge
 from host.job.testfile import Runs
 from host.simulation.demo import Demo, make_site
 
@@ -25,7 +26,7 @@ def screening(folder, fault, **settings):
 
 
 def check(job, id):
-    return [one for one in job.checks() if one.id == id][-1]
+    return [one for one in judge(job).checks if one.id == id][-1]
 
 
 def test_an_unknown_gas_is_reported_from_samples_set_aside_for_drift(tmp_path):

@@ -10,6 +10,7 @@ import tomli_w
 from hal.bench.bench import Bench
 from hal.config import CartConfig
 from hal.sim.operator import act_on
+from host.checks.judging import judge
 from host.job.history import Job
 from host.job.testfile import Runs
 from host.record.disk import file_sha256, list_files
@@ -84,7 +85,7 @@ def free_running(tmp_path_factory):
 def test_buttons_alone_then_reprocess_give_a_passing_job_that_can_be_moved(pressed, tmp_path):
     site, record, spectra = pressed
     before = contents(record)
-    assert Job.read(record).verdict == "incomplete"
+    assert judge(Job.read(record)).verdict == "incomplete"
     result = cli("reprocess", record, "--spectra", spectra, "--out", tmp_path / "job")
     assert result.exit_code == 0, result.output
     assert "Verdict: incomplete → pass" in result.output

@@ -8,8 +8,11 @@ from dataclasses import replace
 import pytest
 
 from hal.sim.faults import Fault
+from host.checks.judging import judge
 from host.emissions.settings import EmissionSettings
-from host.job import remarks
+from host.findings.cautions import conduct_cautions
+from host.findings.deviations import deviations
+from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.testfile import Cem, Runs
 from host.record.journal import closing_hash
@@ -37,7 +40,7 @@ def tick_until(demo, condition):
 
 
 def last(job, check):
-    return [one for one in job.checks() if one.id == check][-1]
+    return [one for one in judge(job).checks if one.id == check][-1]
 
 
 def test_a_voided_run_is_replaced_and_never_counted(bench):
@@ -46,21 +49,21 @@ def test_a_voided_run_is_replaced_and_never_counted(bench):
     tick_until(demo, lambda: sum(scan.kind == "sample" for scan in scans.values()) == 5)
     demo.cart.send({"do": "void", "reason": "boiler trip"})
     job = demo.run()
-    assert job.verdict == "pass"
+    assert judge(job).verdict == "pass"
     assert [(run.name, run.set_aside) for run in job.runs()] == [
         ("Run 1", "voided: boiler trip"),
         ("Run 1 (2)", ""),
     ]
     assert not any(scan.independent for scan in scans.values() if scan.run == "Run 1")
-    assert "at least 30 min, is looser than at least 60 min" in remarks.deviations(job)[0]
-    assert "The test was planned with 1 of the usual 3 runs." in remarks.cautions(job)
+    assert "at least 30 min, is looser than at least 60 min" in deviations(job)[0]
+    assert "The test was planned with 1 of the usual 3 runs." in conduct_cautions(Findings(job))
 
 
 def test_the_journal_alone_gives_the_same_job(bench):
     live = bench("screening").run()
     read = Job.read(live.folder)
-    assert [(one.id, one.value) for one in read.checks()] == [
-        (one.id, one.value) for one in live.checks()
+    assert [(one.id, one.value) for one in judge(read).checks] == [
+        (one.id, one.value) for one in judge(live).checks
     ]
     assert read.runs()[0].mean_ppm == live.runs()[0].mean_ppm
 
@@ -102,7 +105,7 @@ def test_a_spike_gas_far_from_its_certificate_warns(tmp_path):
     check = last(job, "spike.direct")
     assert (check.verdict, check.subject) == ("warn", "CO")
     assert check.value == pytest.approx(-50, abs=2)
-    assert check.message in remarks.cautions(job)
+    assert check.message in conduct_cautions(Findings(job))
 
 
 def test_a_loose_cts_certificate_is_a_deviation(tmp_path):
@@ -111,7 +114,7 @@ def test_a_loose_cts_certificate_is_a_deviation(tmp_path):
     site.test = site.test.model_copy(update={"cylinders": cylinders})
     job = Demo(site, tmp_path / "job").run()
     assert last(job, "cts.pre").limit.high == 10
-    assert "certified to 10 %" in remarks.deviations(job)[0]
+    assert "certified to 10 %" in deviations(job)[0]
 
 
 def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
@@ -119,7 +122,7 @@ def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
     demo.site.file_of = lambda exposure, time: ("torn.spc", b"\x00\x4b torn")
     job = demo.run()
     assert "background spectrum is missing" in last(job, "spectrometer").message
-    assert job.verdict == "fail"
+    assert judge(job).verdict == "fail"
     assert (job.folder / "spectra" / "torn.spc").read_bytes() == b"\x00\x4b torn"
 
 
@@ -167,7 +170,7 @@ def test_cem_data_are_invalid_while_the_daily_cts_stands_failed(bench):
     hour = 3600
     drift = Fault("cts-drift", onset_s=21 * hour, end_s=26 * hour)
     job = bench("cem", [drift], cem=Cem(hours=29, interval_s=900)).run()
-    checks = [one for one in job.checks() if one.id == "cts.post"]
+    checks = [one for one in judge(job).checks if one.id == "cts.post"]
     failed_s = checks[0].time_s
     mended_s = next(one.time_s for one in checks if one.verdict == "pass")
     assert checks[0].verdict == "fail"
@@ -175,7 +178,7 @@ def test_cem_data_are_invalid_while_the_daily_cts_stands_failed(bench):
     assert {bool(scan.excluded) for scan in samples if failed_s < scan.time_s < mended_s} == {True}
     assert {bool(scan.excluded) for scan in samples if scan.time_s > mended_s} == {False}
     assert any(one.valid_percent == 0 and one.invalid and not one.mean_ppm for one in hours(job))
-    assert any("between" in text and "CTS" in text for text in remarks.cautions(job))
+    assert any("between" in text and "CTS" in text for text in conduct_cautions(Findings(job)))
 
 
 @pytest.mark.parametrize(("free_bytes", "warnings"), [(100e6, 1), (100e9, 0)])
@@ -183,7 +186,7 @@ def test_cem_warns_before_the_disk_lacks_two_weeks(bench, monkeypatch, free_byte
     usage = namedtuple("usage", "free")(free_bytes)
     monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
     job = bench("cem", cem=Cem(hours=2)).run()
-    assert sum("disk has room" in text for text in remarks.cautions(job)) == warnings
+    assert sum("disk has room" in text for text in conduct_cautions(Findings(job))) == warnings
 
 
 def test_a_dry_run_gives_the_time_and_the_gas(tmp_path):

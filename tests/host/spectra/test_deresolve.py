@@ -78,4 +78,4 @@ def test_the_cts_check_is_the_protocols_equation():
     rmsd = 0.05 * np.sqrt(10 * np.sqrt(np.pi / 2) / 200)
     check = check_cts(standard, test, (1100, 1300))
     assert check.ratio == pytest.approx(rmsd * 2 * 200 / (5.5 * np.sqrt(np.pi)), rel=1e-3)
-    assert not check.passed and check_cts(standard, test, (1100, 1300), scale=1.1).passed
+    assert check.ratio > 0.05 > check_cts(standard, test, (1100, 1300), scale=1.1).ratio

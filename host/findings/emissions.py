@@ -1,9 +1,7 @@
 """A job's runs as emission results."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
-from device.limits import PASS
 from host.emissions import results as emissions
 from host.emissions.results import Emissions, GasResult
 from host.emissions.stack import read_stack_table
@@ -11,15 +9,15 @@ from host.job.history import Job
 from host.job.model import Run
 
 
-def compute(job: Job, runs: list[Run]) -> Emissions:
+def emissions_of(job: Job, runs: list[Run], is_valid: bool) -> Emissions:
     assert job.test
     stack = read_stack_table(job.test.flow_table) if job.test.flow_table else None
     found = emissions.emissions(
         [_in_the_cell(run) for run in runs], job.test.gases, job.test.emissions, stack
     )
-    if job.verdict == PASS and job.program != "screening":
+    if is_valid and job.program != "screening":
         return found
-    why = "a screening has no QA spike" if job.verdict == PASS else "the test is not valid"
+    why = "a screening has no QA spike" if is_valid else "the test is not valid"
     return replace(found, gases=tuple(_unjudged(gas, why) for gas in found.gases))
 
 
@@ -39,13 +37,3 @@ def _unjudged(result: GasResult, why: str) -> GasResult:
         return result
     permit = replace(result.permit, verdict="not-run", note=why)
     return replace(result, permit=permit)
-
-
-def as_json(job: Job, found: Emissions) -> dict[str, Any]:
-    assert job.test
-    return {
-        "valid": job.verdict == PASS,
-        "below_detection": job.test.emissions.below_detection,
-        "sample_dilution": job.test.emissions.sample_dilution,
-        **asdict(found),
-    }

@@ -1,19 +1,23 @@
-"""Chooses the spectra from which a job's Protocol figures are calculated."""
+"""A job's Protocol figures: the spectra that they rest on, and the checks that count among them."""
 
 import math
+from dataclasses import replace
 
+from host.checks.background import noise_figures
+from host.checks.judging import Check
 from host.job.history import Job
 from host.job.model import Run, Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import Analyte
-from host.qa.criteria import MIN_PEAK
 from host.qa.cts import Standard
+from host.qa.figure import Figure, not_run
 from host.qa.protocol.assessment import Assessment, assess
-from host.qa.protocol.spectra import Evidence, Sample
+from host.qa.protocol.spectra import ProtocolSpectra, RunSpectrum
 from host.qa.protocol.suitability import Situation, Target
 
 MAX_RUNS = 6
-_LOOSEST_UNCERTAINTY = 0.999
+_MAX_UNCERTAINTY = 0.999
+_INSTRUMENT_CHECKS = ("path-length", "resolution", "cts.post")
 
 
 def latest(job: Job, kind: str, subject: str | None = None) -> Scan | None:
@@ -41,7 +45,7 @@ def representatives(job: Job, runs: list[Run]) -> dict[str, Scan]:
     return worst or ({"Stack gas": stack_gas} if stack_gas else {})
 
 
-def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
+def assess_job(job: Job, checks: list[Check], runs: list[Run], spectra: JobSpectra) -> Assessment:
     cylinder = spectra.test.cylinder("cts")
     [(cts_gas, cts_ppm)] = cylinder.ppm.items() if cylinder else [("", 0.0)]
 
@@ -54,27 +58,43 @@ def compute(job: Job, runs: list[Run], spectra: JobSpectra) -> Assessment:
     zero, samples = latest(job, "zero"), representatives(job, runs)
     in_cell = next(iter(samples.values()), zero) or next(s for s in job.scans.values() if s.fit)
     cell = spectra.conditions(in_cell)
-    evidence = Evidence(
+    chosen = ProtocolSpectra(
         zero_line=spectra.absorbance(zero) if zero else None,
         cts_gas=cts_gas,
         pre_cts=standard("pre"),
         post_cts=standard("post"),
         samples=[
-            Sample(name, spectra.absorbance(scan), spectra.conditions(scan))
+            RunSpectrum(name, spectra.absorbance(scan), spectra.conditions(scan))
             for name, scan in samples.items()
         ],
         conditions=cell,
     )
-    situation = Situation(spectra.analyzer, cell, {})
+    situation = Situation(spectra.analyzer, cell, {}, job.limits)
     targets = [_target(analyte, situation) for analyte in spectra.test.analytes]
-    return assess(spectra.analyzer, targets, evidence)
+    return _with_checks(job, checks, assess(spectra.analyzer, targets, chosen, job.limits))
+
+
+def _with_checks(job: Job, checks: list[Check], assessment: Assessment) -> Assessment:
+    """Where the Protocol asks for what a check has judged, the check is the figure."""
+    last = {check.id: check for check in checks if check.analyzer == 1}
+    of_instrument: list[Figure] = []
+    for limit in (job.limits[id] for id in _INSTRUMENT_CHECKS):
+        if check := last.get(limit.id):
+            of_instrument.append(check.figure(note=check.subject or check.message))
+        else:
+            of_instrument.append(not_run(limit.title, limit.clause, "the job has no such check"))
+    analytes = []
+    for one in assessment.analytes:
+        noise = noise_figures(last["noise"], one.target.gas) if "noise" in last else []
+        analytes.append(replace(one, figures=(*noise, *one.figures)))
+    return Assessment((*of_instrument, *assessment.instrument), tuple(analytes))
 
 
 def _target(analyte: Analyte, situation: Situation) -> Target:
-    """With no detection limit required, the level that gives MIN_PEAK in every region."""
+    """With no detection limit required, the level with the least usable peak in every region."""
     gas, limit_ppm = analyte.gas, analyte.detection_limit_ppm
     if limit_ppm is None:
         ppm = situation.library_ppm(gas)[0]
         peak = min(situation.peak(gas, ppm, region) for region in situation.analyzer.regions(gas))
-        limit_ppm = ppm * MIN_PEAK / peak
-    return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _LOOSEST_UNCERTAINTY))
+        limit_ppm = ppm * situation.limits["analyte.peak"].minimum / peak
+    return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _MAX_UNCERTAINTY))

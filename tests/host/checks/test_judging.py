@@ -1,12 +1,10 @@
-from datetime import UTC, datetime, timedelta
-
 import pytest
 
-from host.job import remarks
-from host.job.clock import Clock
+from host.checks.judging import judge
+from host.findings.cautions import conduct_cautions
+from host.findings.deviations import deviations
+from host.findings.findings import Findings
 from host.job.history import Job
-
-NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
 
 
 class Story:
@@ -37,45 +35,39 @@ class Story:
 
 def test_only_the_last_attempt_counts_and_both_are_listed(tmp_path):
     job = Story(tmp_path).step("fail", 9).step("pass", 1).ended()
-    assert job.verdict == "pass"
-    assert [(one.verdict, one.counts) for one in job.checks()] == [("fail", False), ("pass", True)]
-    assert Story(tmp_path).step("pass", 1).step("fail", 9).ended().verdict == "fail"
+    assert judge(job).verdict == "pass"
+    assert [(one.verdict, one.counts) for one in judge(job).checks] == [
+        ("fail", False),
+        ("pass", True),
+    ]
+    assert judge(Story(tmp_path).step("pass", 1).step("fail", 9).ended()).verdict == "fail"
 
 
 def test_a_job_is_incomplete_if_anything_is_missing(tmp_path):
-    assert Story(tmp_path).ended().shortfalls() == ["Not done: CTS."]
-    assert Story(tmp_path).step(None).ended().verdict == "incomplete"
-    assert Story(tmp_path).step("not-run", ask=1).ended().verdict == "incomplete"
-    assert Story(tmp_path).step("pass", 1, ask=1).ended().verdict == "incomplete"  # No spectra.
-    assert Story(tmp_path).step("pass", 1).job.verdict == "incomplete"
+    assert judge(Story(tmp_path).ended()).shortfalls == ["Not done: CTS."]
+    assert judge(Story(tmp_path).step(None).ended()).verdict == "incomplete"
+    assert judge(Story(tmp_path).step("not-run", ask=1).ended()).verdict == "incomplete"
+    assert (
+        judge(Story(tmp_path).step("pass", 1, ask=1).ended()).verdict == "incomplete"
+    )  # No spectra.
+    assert judge(Story(tmp_path).step("pass", 1).job).verdict == "incomplete"
 
 
 @pytest.mark.parametrize(("percent", "verdict"), [(4.9, "pass"), (-5.1, "fail")])
 def test_a_late_answer_judges_what_the_cart_left(tmp_path, percent, verdict):
     job = Story(tmp_path).step("not-run", ask=1).ended()
     job.apply({"type": "answer", "ask": 1, "values": {"": percent}, "details": {}, "missing": ""})
-    assert job.verdict == verdict
+    assert judge(job).verdict == verdict
 
 
 def test_a_failed_closing_purge_is_a_caution_and_spoils_no_result(tmp_path):
     job = Story(tmp_path).step("pass", 1).step("fail", 3, "closing", "purge.closing").ended()
-    assert job.verdict == "pass"
-    assert "Closing nitrogen purge failed" in remarks.cautions(job)[0]
+    assert judge(job).verdict == "pass"
+    assert "Closing nitrogen purge failed" in conduct_cautions(Findings(job))[0]
 
 
 def test_only_a_loosened_limit_is_a_deviation(tmp_path):
     job = Story(tmp_path, {"leak.cell": {"high": 2}, "path-length": {"high": 8}}).ended()
-    [deviation] = remarks.deviations(job)
+    [deviation] = deviations(job)
     assert "-5 to 8" in deviation
     assert "-5 to 5" in deviation
-
-
-@pytest.mark.parametrize(
-    ("later", "expected_s"), [(timedelta(hours=1), 3605), (-timedelta(days=900), 61)]
-)
-def test_the_clock_runs_on_across_a_reboot_and_never_backwards(later, expected_s):
-    clock = Clock()
-    clock.anchor("first", 1000, NOON)
-    assert [clock.seconds("first", t_ms) for t_ms in (1000, 61_000)] == [0, 60]
-    clock.anchor("second", 0, NOON + later)
-    assert clock.seconds("second", 5000) == expected_s

@@ -1,0 +1,71 @@
+"""The cart's changing state, in groups by who may write it. Anyone may read it."""
+
+from device.routes import SHUT
+from device.schema import AnswerCommand
+
+
+class Sensed:
+    """This tick's inputs. `Cart.sense` writes them."""
+
+    def __init__(self) -> None:
+        self.now_ms = 0
+        self.elapsed_ms = 0
+        self.readings: dict[str, float] = {}  # The valid ones only.
+        self.edges: list[tuple[int, str, int]] = []  # A scan takes out those that are its own.
+        self.linked = False
+        self.sample_lpm = 0.0  # Smoothed, as last seen.
+
+
+class Plumbing:
+    """How the steps have set the cart, and what they have left in it."""
+
+    def __init__(self) -> None:
+        self.route = SHUT
+        self.triggers: set[str] = set()
+        self.lines_used: set[str] = set()  # By pump: the lines that hold stack gas.
+        self.capped = False  # Whether a probe may have its cap on.
+        self.needle_lpm = 0.0  # What the needle valve was set to; zero if that is not known.
+
+
+class CurrentAttempt:
+    """The try at a step that is in hand. The engine makes a new one for each."""
+
+    def __init__(self, step: str = "", run: str = "") -> None:
+        self.step = step
+        self.run = run
+        self.worst: dict[str, float] = {}  # By check, from `Cart.observe`.
+
+
+class OperatorRequests:
+    """The operator's commands set these. The engine and a run clear what they have dealt with."""
+
+    def __init__(self) -> None:
+        self.paused = False
+        self.unpurged_pause_ms: int | None = None  # When a pause began whose gas is still there.
+        self.stopping = False
+
+
+class HostAdvice:
+    """The host's commands set these. The step that acts on one clears it."""
+
+    def __init__(self, present: bool) -> None:
+        self.present = present  # Whether an answer is worth waiting for.
+        self.answer: AnswerCommand | None = None
+        self.files_missing = 0  # In a row.
+        self.baseline_absorbance = 0.0  # Of the latest sample since the background.
+
+
+class Validity:
+    """What a sample rests on. The background step and the schedule of `cem` write it."""
+
+    def __init__(self) -> None:
+        self.background_scan = 0
+        self.cts_expires_ms: int | None = None
+        self.failed_step = ""  # The title of one that stands failed, in unattended work.
+
+    def why_invalid(self, now_ms: int) -> str:
+        """Empty while samples count."""
+        if self.failed_step:
+            return self.failed_step + " stands failed"
+        is_overdue = self.cts_expires_ms is not None and now_ms > self.cts_expires_ms
+        return "the daily CTS is overdue" if is_overdue else ""

@@ -1,0 +1,73 @@
+"""What the controller holds from one tick to the next. Commands act on it."""
+
+from device.cart import Cart
+from device.engine import Engine
+from device.gate import Gate
+from device.program import Program
+from device.programs import PROGRAMS
+from device.requests import Prompt
+from device.routes import SHUT
+from device.schema import StartCommand, State, Status
+from device.settings import Setup
+
+
+class ControllerState:
+    def __init__(self, setup: Setup, programs: dict[str, Program]) -> None:
+        self.cart = Cart(setup)
+        self.gate = Gate(setup)
+        self.engine: Engine | None = None
+        self.programs = dict(PROGRAMS)
+        self.programs.update(programs)
+        self.program = ""  # The one running, or the last that ran.
+        self.offer: StartCommand | None = None  # It would resume an interrupted test.
+        self.route = SHUT  # What the gate allowed.
+        self.fault_recorded = False
+
+    @property
+    def prompt(self) -> Prompt | None:
+        request = self.engine.request if self.engine else None
+        return request if isinstance(request, Prompt) else None
+
+    @property
+    def state(self) -> State:
+        if self.gate.fault:
+            return "fault"
+        if not self.engine:
+            if self.route.on:
+                return "manual"
+            return "interrupted" if self.offer else "idle"
+        if self.prompt:
+            return "failed" if self.engine.failure else "prompt"
+        return "paused" if self.cart.operator.paused else "running"
+
+    @property
+    def step_number(self) -> int:
+        """From 1. The closing purge comes after the last step."""
+        steps = self.engine.steps if self.engine else []
+        for index, step in enumerate(steps):
+            if step.name == self.cart.attempt.step:
+                return index + 1
+        return len(steps) + 1
+
+    def status(self) -> Status:
+        """The present moment, for a display. Nothing in it is part of the record."""
+        cart, engine, fault = self.cart, self.engine, self.gate.fault
+        status: Status = {
+            "t_ms": cart.now_ms,
+            "state": self.state,
+            "program": self.program,
+            "readings": cart.sensed.readings,
+            "on": sorted(self.route.on),
+            "route": self.route.name,
+            "cylinder_lpm": self.route.cylinder_lpm,
+            "fault": {"check": fault.check, "cause": fault.cause} if fault else None,
+        }
+        if engine and engine.request:
+            status["step"] = cart.attempt.step
+            status["title"] = engine.step.title if engine.step else ""
+            status["run"] = cart.attempt.run
+            status["step_number"] = self.step_number
+            status["steps"] = len(engine.steps) + 1
+            status["activity"] = engine.request.activity
+            status.update(engine.request.status(cart))  # type: ignore[typeddict-item]
+        return status

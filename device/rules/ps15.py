@@ -1,0 +1,50 @@
+"""EPA Performance Specification 15: Method 320, except where it speaks for itself."""
+
+from device.limits import Limit
+from device.rules import m320
+from device.rules.rule_set import RuleSet
+
+_M320 = m320.RULES.limits
+
+# fmt: off
+_CHECKS = (
+    _M320["background.drift"].changed(clause="PS-15 10.6"),
+    _M320["noise"].changed(clause="PS-15 6.2, 10.5"),
+    _M320["path-length"].changed(clause="PS-15 10.1, Protocol 5.3"),
+    _M320["resolution"].changed(clause="PS-15 10.1"),
+    _M320["cts.post"].changed(clause="PS-15 10.1"),
+    _M320["spike.ratio"].changed(clause="PS-15 10.4, 11.1.1"),
+    _M320["sample.spacing"].changed(clause="PS-15 3.17"),
+    _M320["run.duration"].changed(clause="PS-15 3.19"),
+    _M320["run.independence"].changed(low=10, clause="PS-15 3.19"),
+    _M320["range"].changed(clause="PS-15 6.2"),
+    _M320["validation.samples"].changed(clause="PS-15 11.1.1"),
+    _M320["validation.precision"].changed(clause="PS-15 12.2"),
+    _M320["validation"].changed(clause="PS-15 12.1"),
+    _M320["linearity"].changed(clause="PS-15 10.7"),
+)
+
+_CRITERIA = (
+    Limit("rata.runs", "Runs used", 9, None, "", "PS-15 11.1.1.4"),
+    Limit("rata.left-out", "Runs left out", None, 3, "", "PS-15 11.1.1.4"),
+    Limit("rata", "Relative accuracy", None, 20, "% of the reference", "PS-2 13.2"),
+    Limit("rata.standard", "Relative accuracy", None, 10, "% of the standard", "PS-2 13.2"),
+    Limit("rata.emissions", "Emissions that serve as the denominator", 50, None,
+          "% of the standard", "PS-2 13.2"),
+    Limit("audit.spectra", "Audit spectrum", -5, 5, "%", "PS-15 9.2.2"),
+    Limit("independent", "Independent analysis", -20, 20, "%", "PS-15 9.3"),
+    Limit("independent.spectra", "Spectra compared", 3, None, "", "PS-15 9.3"),
+)
+# fmt: on
+
+RULES = RuleSet(
+    "EPA Performance Specification 15",
+    base=m320.RULES,
+    checks=_CHECKS,
+    criteria=_CRITERIA,
+    formulas={
+        "post_test_cts": "from-first",
+        "expected_spike": "added-only",
+        "validation_clause": "PS-15 12",
+    },
+)

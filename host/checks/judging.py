@@ -1,0 +1,161 @@
+"""From the cart's checks and the host's measurements to verdicts, on each and on the job."""
+
+import math
+from dataclasses import dataclass
+from typing import Final, Literal
+
+from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
+from device.messages import describe, title_of
+from device.schema import CheckEvent, Verdict
+from device.steps.closing import CLOSING_PURGE
+from host.job.events import AnswerEvent
+from host.job.history import Job
+from host.job.model import Attempt
+from host.qa.figure import Figure, bounds_in_words
+
+INCOMPLETE: Final = "incomplete"
+JobVerdict = Literal["pass", "fail", "incomplete"]
+_BY_GRAVITY = (PASS, WARN, NOT_RUN, FAIL)
+
+
+@dataclass(frozen=True)
+class CheckFigure(Figure):
+    """One of the job's checks in a table of figures. It has that check's limit and verdict."""
+
+    check: str = ""
+
+
+@dataclass(frozen=True)
+class Check:
+    id: str
+    title: str
+    verdict: Verdict
+    value: float | None  # The worst of `values`,
+    subject: str  # and what that was measured on.
+    values: dict[str, float]  # Every gas or region that was judged.
+    verdicts: dict[str, Verdict]  # On each of `values`.
+    details: dict[str, object]  # The module that measured it has a function to read these.
+    limit: Limit | None  # None for a trip of the gate, or an operator's refusal.
+    message: str
+    time_s: float
+    analyzer: int
+    attempt: Attempt
+    counts: bool  # False for an attempt that a later one replaced.
+    is_superseded: bool
+
+    @property
+    def gravity(self) -> tuple[int, float]:
+        """Greatest for the check with the worst verdict, and then for that nearest its limit."""
+        limit, value = self.limit, self.value
+        margin = limit.margin(value) if limit and value is not None else math.inf
+        return _BY_GRAVITY.index(self.verdict), -margin
+
+    def figure(self, subject: str | None = None, name: str = "", note: str = "") -> CheckFigure:
+        """Of one subject, or of the worst."""
+        assert self.limit
+        return CheckFigure(
+            name=name or self.title,
+            clause=self.limit.clause,
+            value=self.value if subject is None else self.values[subject],
+            unit=self.limit.unit,
+            limit=bounds_in_words(self.limit),
+            verdict=self.verdict if subject is None else self.verdicts[subject],
+            note=note,
+            check=self.id,
+        )
+
+
+@dataclass(frozen=True)
+class Judgement:
+    checks: list[Check]  # Of every attempt, in order.
+    verdict: JobVerdict
+    shortfalls: list[str]  # The job's failures, or else what is missing from it.
+
+
+def is_superseded(job: Job, attempt: Attempt, counts: bool) -> bool:
+    """Monitoring repeats its steps routinely, and each counts for its own hours."""
+    return not counts and (job.program != "cem" or attempt.outcome != "done")
+
+
+def judge(job: Job) -> Judgement:
+    """On the spectra that the job has now, by its own limits."""
+    last = job.last_attempts()
+    allowances = job.test.allowances() if job.test else {}
+    checks = []
+    for attempt in job.attempts:
+        for time_s, event in attempt.checks:
+            limit = job.limits.get(event["id"])
+            if limit:  # The test file's cylinder tolerances outrank those that the cart assumed.
+                limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
+            checks.append(_check(job, event, limit, time_s, attempt, last[attempt.step] is attempt))
+    verdict, shortfalls = _conclude(job, checks)
+    return Judgement(checks, verdict, shortfalls)
+
+
+def _check(
+    job: Job, event: CheckEvent, limit: Limit | None, time_s: float, attempt: Attempt, counts: bool
+) -> Check:
+    answer = job.answers.get(event.get("ask", 0))
+    question = job.questions.get(event.get("ask", 0))
+    if answer and limit:
+        values, result = answer["values"], limit.judge(answer["values"])
+        verdicts = {subject: limit.verdict(value) for subject, value in values.items()}
+    else:
+        values = {} if event["value"] is None else {event["subject"]: event["value"]}
+        result = _on_the_carts_word(event, values, limit)
+        verdicts = dict.fromkeys(values, result["verdict"])
+    return Check(
+        id=event["id"],
+        title=title_of(event["id"], limit),
+        verdict=result["verdict"],
+        value=result["value"],
+        subject=result["subject"],
+        values=values,
+        verdicts=verdicts,
+        details=answer["details"] if answer else {},
+        limit=limit,
+        message=_message(result, limit, answer),
+        time_s=time_s,
+        analyzer=question.terms.get("analyzer", 1) if question else 1,
+        attempt=attempt,
+        counts=counts,
+        is_superseded=is_superseded(job, attempt, counts),
+    )
+
+
+def _on_the_carts_word(
+    event: CheckEvent, values: dict[str, float], limit: Limit | None
+) -> CheckEvent:
+    """A failure stands, whatever the limit is now. A check of spectra cannot pass without them."""
+    result = limit.judge(values) if limit and values and event["verdict"] == PASS else event.copy()
+    if "ask" in event and result["verdict"] != FAIL:
+        result["verdict"] = NOT_RUN
+    return result
+
+
+def _message(result: CheckEvent, limit: Limit | None, answer: AnswerEvent | None) -> str:
+    if result["verdict"] in (FAIL, WARN):
+        return describe(result, limit)
+    if result["verdict"] == PASS:
+        return ""
+    why = answer["missing"] if answer else ""
+    why = why or "its spectra are not in this job; see reprocess --spectra"
+    return f"{title_of(result['id'], limit)} was not judged: {why}."
+
+
+def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
+    """The closing purge comes after the last measurement, so it cannot spoil one."""
+    counted = [one for one in checks if one.counts and one.attempt.step != CLOSING_PURGE.name]
+    if failures := [check.message for check in counted if check.verdict == FAIL]:
+        return FAIL, failures
+    shown = {(check.attempt.step, check.id) for check in counted}
+    gaps = [check.message for check in counted if check.verdict == NOT_RUN]
+    for step in job.steps:
+        if step["step"] not in job.progress.done:
+            gaps.append(f"Not done: {step['title']}.")
+        else:
+            absent = [id for id in step["checks"] if (step["step"], id) not in shown]
+            gaps += [f"{step['title']} lacks its {id} check." for id in absent]
+    if not job.outcome:
+        gaps.append("The program did not reach its end.")
+    return (INCOMPLETE, gaps) if gaps else (PASS, [])

@@ -1,0 +1,120 @@
+"""A validation, or an audit gas that is spiked like one."""
+
+from dataclasses import replace
+
+from device.limits import FAIL
+from host.checks import spike
+from host.checks.judging import Check, Judgement
+from host.checks.question import Measured, QuestionContext
+from host.job.history import Job
+from host.qa.figure import Figure
+from host.qa.stats import validation
+from host.qa.stats.validation import Validation
+
+DECIDING_CHECKS = ("validation", "audit.spiked")
+
+
+def _statistics(job: Job, given: spike.SpikeInputs) -> Validation:
+    return validation.validate(
+        given["spiked"],
+        given["unspiked"],
+        given["direct_ppm"],
+        given["dilution"],
+        job.rule_set.formulas,
+        job.limits,
+    )
+
+
+def _inputs(context: QuestionContext) -> dict[str, spike.SpikeInputs]:
+    return {gas: spike.inputs(context, gas, validation.MIN_VALUES) for gas in context.spiked_gases}
+
+
+def _results(context: QuestionContext) -> dict[str, Validation]:
+    return {gas: _statistics(context.job, given) for gas, given in _inputs(context).items()}
+
+
+def sample_count(context: QuestionContext) -> Measured:
+    kinds = ("spiked", "unspiked")
+    return Measured({kind: len(spike.independent_samples(context, kind, 0)) for kind in kinds})
+
+
+def precision(context: QuestionContext) -> Measured:
+    values = {}
+    for gas, result in _results(context).items():
+        values[_precision_subject(gas, "spiked")] = result.rsd_spiked_percent
+        if result.unspiked_rsd_counts:
+            values[_precision_subject(gas, "unspiked")] = result.rsd_unspiked_percent
+    return Measured(values)
+
+
+def _precision_subject(gas: str, kind: str) -> str:
+    return f"{gas}, {kind}"
+
+
+def relative_bias(context: QuestionContext) -> Measured:
+    """A bias that is not significant counts as none."""
+    results = _results(context).items()
+    return Measured(
+        {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
+    )
+
+
+def correction_factor(context: QuestionContext) -> Measured:
+    """Method 320 13.4.2: a bias that is not significant calls for no correction."""
+    results = _results(context).items()
+    factors = {gas: one.correction_factor if one.correction_required else 1 for gas, one in results}
+    return Measured(factors, _inputs(context))
+
+
+def audit_correction(context: QuestionContext) -> Measured:
+    """PS-15 9.1.2."""
+    percents = {gas: 100 * (one.correction_factor - 1) for gas, one in _results(context).items()}
+    return Measured(percents, _inputs(context))
+
+
+def statistics_of(job: Job, judgement: Judgement, deciding: Check) -> dict[str, Validation]:
+    """By gas, for one of DECIDING_CHECKS. Each verdict in them is that of a check of the job."""
+    checks = {one.id: one for one in judgement.checks if one.attempt is deciding.attempt}
+    is_in_force = deciding.counts and judgement.verdict == "pass"
+    results = {}
+    for gas, given in spike.inputs_of(deciding).items():
+        result = _statistics(job, given)
+        figures = _sample_figures(job, checks, gas, result)
+        figures += validation.bias_figures(result, job.rule_set.formulas)
+        if (bias := checks.get("validation.bias")) and result.significant and gas in bias.values:
+            figures.append(bias.figure(gas))
+        figures += _factor_figures(job, deciding, gas, result, is_in_force)
+        results[gas] = replace(result, figures=tuple(figures), verdict=deciding.verdicts[gas])
+    return results
+
+
+def _sample_figures(
+    job: Job, checks: dict[str, Check], gas: str, result: Validation
+) -> list[Figure]:
+    figures: list[Figure] = [checks["validation.samples"].figure(), checks["spike.ratio"].figure()]
+    if result.unpaired:
+        figures.append(validation.UNPAIRED)
+    for kind in ("spiked", "unspiked"):
+        check, subject = checks["validation.precision"], _precision_subject(gas, kind)
+        if subject in check.values:
+            figures.append(check.figure(subject, f"Precision, {kind}"))
+        elif kind == "unspiked":
+            figures.append(validation.unjudged_precision(result, job.rule_set.formulas, job.limits))
+    return figures
+
+
+def _factor_figures(
+    job: Job, deciding: Check, gas: str, result: Validation, is_in_force: bool
+) -> list[Figure]:
+    unused = validation.unused_factor(result, job.rule_set.formulas)
+    if deciding.id == "audit.spiked":  # An audit tests the system, and corrects nothing.
+        return [unused, deciding.figure(gas)]
+    if not result.correction_required:
+        return [unused]
+    if deciding.verdicts[gas] == FAIL:
+        note = validation.TOO_BIASED
+    elif is_in_force:
+        note = validation.APPLY_FACTOR
+    else:
+        note = "not to be applied: this validation does not stand"
+    return [replace(deciding.figure(gas, validation.FACTOR, note), unit="")]

@@ -1,0 +1,151 @@
+"""What a reader must know beside the verdict. None of it changes the verdict."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from statistics import fmean
+
+from device.limits import FAIL, NOT_RUN, PASS, WARN
+from device.steps.closing import CLOSING_PURGE
+from host.checks.judging import CheckFigure
+from host.findings.findings import Findings
+from host.job.history import Job
+from host.qa.figure import Figure, digits
+from host.quant.results import Flag
+from host.spectra.spectrum import RAW_KINDS
+
+_MAX_BEFORE_RESULTS = 4
+
+
+def cautions(findings: Findings) -> list[str]:
+    """Ordered so that a long list about the conduct cannot crowd the rest off the first page."""
+    conduct = conduct_cautions(findings)
+    of_results = [
+        text
+        for write in (_unspiked, _protocol, _below_mau, _flagged, _repeats)
+        for text in write(findings)
+    ]
+    first = list(findings.gaps)
+    if not findings.head.closed:
+        first.append("The record has no closing line: the job was still running, or was killed.")
+    return first + conduct[:_MAX_BEFORE_RESULTS] + of_results + conduct[_MAX_BEFORE_RESULTS:]
+
+
+def conduct_cautions(findings: Findings) -> list[str]:
+    """Checks that warned, and what the record cannot show."""
+    job = findings.job
+    texts = [
+        check.message
+        for check in findings.checks
+        if (check.verdict == WARN and (check.counts or check.attempt.run))
+        or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
+    ]
+    if job.program == "cem":
+        texts += _without_cts(findings)
+    runs, usual = job.steps_with("run.duration"), job.limits["runs"]
+    if runs and not usual.allows(runs):
+        texts.append(f"The test was planned with {runs} of the usual {usual.minimum:g} runs.")
+    texts += [entry.text for entry in job.log if entry.kind == "notice"]
+    texts += _not_kept(job)
+    return list(dict.fromkeys(texts))
+
+
+def _without_cts(findings: Findings) -> Iterator[str]:
+    """A CTS that fails says nothing of when the drift began, so the hours before are in doubt."""
+    passed_s: float | None = None
+    for check in findings.checks_of("path-length", "cts.post"):
+        if check.verdict == PASS:
+            passed_s = check.time_s
+        elif check.id == "cts.post" and check.verdict == FAIL and passed_s is not None:
+            good, bad = (f"{findings.time(s):%Y-%m-%d %H:%M}" for s in (passed_s, check.time_s))
+            yield f"No CTS vouches for the data between {good} and {bad}, when it failed."
+            passed_s = None
+
+
+def _not_kept(job: Job) -> Iterator[str]:
+    analysed = [scan.instrument for scan in job.scans.values() if scan.fit]
+    if any(one["saved_as"] not in RAW_KINDS for one in analysed):
+        yield (
+            "The spectrometer saved ratioed spectra. The job's nitrogen scan was checked for "
+            "absorbers and subtracted; the instrument's own background could not be checked."
+        )
+    beside = any(scan.interferogram for scan in job.scans.values())
+    if analysed and not beside and not any(one["interferogram"] for one in analysed):
+        yield "No interferograms were saved (Method 320 8.4, PS-15 6.3)."
+    if job.test and not job.test.mirror and not job.simulated:
+        yield "No second copy was kept on another disk (Method 320 8.4)."
+
+
+def _unspiked(findings: Findings) -> Iterator[str]:
+    spiked = {gas for check in findings.checks_of("spike.recovery") for gas in check.values}
+    if spiked and (others := [gas for gas in findings.analytes if gas not in spiked]):
+        yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
+    if findings.job.program == "screening":
+        yield "A screening has no QA spike, and is not a test of compliance."
+
+
+def _protocol(findings: Findings) -> Iterator[str]:
+    if not findings.assessment:
+        return
+    groups = {"the instrument": list(findings.assessment.instrument)}
+    for analyte in findings.assessment.analytes:
+        of_runs = [figure for figures in analyte.runs.values() for figure in figures]
+        groups[analyte.target.gas] = [*analyte.figures, *of_runs]
+    for whose, figures in groups.items():
+        if missed := _misses(figures):
+            yield f"Protocol criteria missed for {whose}: {missed}."
+    missing = [one for figures in groups.values() for one in figures if one.verdict == NOT_RUN]
+    if missing and findings.is_valid and findings.runs:  # Other programs take no such spectra.
+        names = ", ".join(dict.fromkeys(figure.name for figure in missing))
+        yield f"Protocol figures that could not be calculated or judged: {names}."
+
+
+def _misses(figures: Iterable[Figure]) -> str:
+    """Of a figure that several runs missed, the largest. A check has its own message."""
+    missed = [
+        figure
+        for figure in figures
+        if figure.verdict in (FAIL, WARN) and not isinstance(figure, CheckFigure)
+    ]
+    worst = {figure.name: figure for figure in sorted(missed, key=lambda one: one.value or 0)}
+    return "; ".join(map(_in_words, worst.values()))
+
+
+def _in_words(figure: Figure) -> str:
+    if figure.value is None:
+        return f"{figure.name}, {figure.note} ({figure.clause})"
+    value = f"{digits(figure.value)} {figure.unit}".strip()
+    return f"{figure.name} is {value}, limit {figure.limit} ({figure.clause})"
+
+
+def _below_mau(findings: Findings) -> Iterator[str]:
+    for analyte in findings.assessment.analytes if findings.assessment else ():
+        gas, mau_ppm = analyte.target.gas, analyte.mau_ppm
+        levels = (fmean(scan.ppm(gas) for scan in run.samples) for run in findings.runs)
+        if mau_ppm and (count := sum(ppm < mau_ppm for ppm in levels)):
+            yield (
+                f"{gas} is below its minimum analyte uncertainty, {digits(mau_ppm)} ppm in the "
+                f"cell, in {count} of {len(findings.runs)} runs (Protocol D)."
+            )
+
+
+def _flagged(findings: Findings) -> Iterator[str]:
+    fits = findings.fits
+    for gas in findings.analytes:
+        counts = Counter(flag for fit in fits for flag in fit.flags_of(gas))
+        counted = [
+            f"{flag} in {count}"
+            for flag, count in counts.items()
+            if flag is not Flag.BELOW_DETECTION
+        ]
+        if counted:
+            yield f"{gas} is flagged: {', '.join(counted)} of the {len(fits)} samples counted."
+
+
+def _repeats(findings: Findings) -> Iterator[str]:
+    failed = [check for check in findings.checks if check.verdict == FAIL and not check.counts]
+    if failed:
+        counts = Counter(check.title for check in failed)
+        names = ", ".join(f"{title} ({count}×)" for title, count in counts.items())
+        yield f"Failed on an earlier attempt, and done again: {names}."
+    if aside := [run.name for run in findings.all_runs if run.set_aside]:
+        yield f"Set aside, and in no run mean: {', '.join(aside)}."

@@ -1,0 +1,28 @@
+"""Where a job was held to less than its method asks."""
+
+from host.job.history import Job
+from host.job.readiness import cylinders_used, expired
+from host.job.testfile import Cylinder
+
+
+def expired_cylinders(job: Job) -> list[Cylinder]:
+    return expired(job.test, job.clock.wall(job.clock.latest_s).date()) if job.test else []
+
+
+def deviations(job: Job) -> list[str]:
+    found = [
+        f"{limit.title}: the site's limit, {limit.describe()}, is looser than "
+        f"{standard.describe()} ({standard.clause})."
+        for id, standard in job.rule_set.limits.items()
+        if (limit := job.limits[id]).is_looser_than(standard)
+    ]
+    found += [f"Cylinder {one.id} expired on {one.expires}." for one in expired_cylinders(job)]
+    tolerance = job.limits["cts.tolerance"]
+    found += [
+        f"CTS cylinder {one.id} is certified to {one.tolerance_percent:g} %, and "
+        f"{tolerance.clause} asks for {tolerance.maximum:g} %. "
+        "The CTS's limits are that much looser."
+        for one in (cylinders_used(job.test) if job.test else ())
+        if one.use == "cts" and not tolerance.allows(one.tolerance_percent)
+    ]
+    return found

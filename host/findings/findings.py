@@ -1,0 +1,120 @@
+"""Everything that the report and the summary say of a job, worked out once."""
+
+from collections.abc import Callable
+from datetime import datetime
+from enum import Enum, auto
+from functools import cached_property
+from typing import TypeVar
+
+from device.limits import FAIL, PASS
+from host.checks.judging import Check, judge
+from host.checks.protocol import assess_job
+from host.checks.validation import DECIDING_CHECKS, statistics_of
+from host.emissions.results import Emissions
+from host.errors import InputError
+from host.findings.deviations import deviations, expired_cylinders
+from host.findings.emissions import emissions_of
+from host.job.history import Job
+from host.job.spectra import JobSpectra
+from host.qa.protocol.assessment import Assessment
+from host.qa.stats.validation import Validation
+from host.record.journal import Head, read_head
+
+Part = TypeVar("Part")
+_FULL_TESTS = ("emissions-test", "batch", "static")
+
+
+class Standing(Enum):
+    """The verdict, with what qualifies a pass."""
+
+    FAILED = auto()
+    INCOMPLETE = auto()
+    PASSED_WITH_DEVIATIONS = auto()
+    PASSED_SIMULATED = auto()  # Or on synthetic spectra.
+    PASSED = auto()  # A procedure that is not itself a test.
+    VALID_TEST = auto()
+
+
+class Findings:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._judgement = judge(job)
+        self.verdict = self._judgement.verdict
+        self.checks = self._judgement.checks
+        self.shortfalls = self._judgement.shortfalls
+        self.deviations = deviations(job)
+        self.expired_cylinders = expired_cylinders(job)
+        self.all_runs = job.runs()
+        self.runs = [run for run in self.all_runs if run.is_result]
+        self.fits = [scan.fit for run in self.runs for scan in run.samples if scan.fit]
+        self.gaps: list[str] = []  # What could not be made, and why.
+
+    @property
+    def is_valid(self) -> bool:
+        return self.verdict == PASS
+
+    @property
+    def standing(self) -> Standing:
+        if not self.is_valid:
+            return Standing.FAILED if self.verdict == FAIL else Standing.INCOMPLETE
+        if self.deviations:
+            return Standing.PASSED_WITH_DEVIATIONS
+        if self.job.simulated or self.job.synthetic:
+            return Standing.PASSED_SIMULATED
+        return Standing.VALID_TEST if self.job.program in _FULL_TESTS else Standing.PASSED
+
+    @property
+    def analytes(self) -> list[str]:
+        return self.job.test.gases if self.job.test else []
+
+    @cached_property
+    def head(self) -> Head:
+        return read_head(self.job.folder)
+
+    @cached_property
+    def spectra(self) -> JobSpectra:
+        return JobSpectra(self.job)
+
+    @cached_property
+    def emissions(self) -> Emissions | None:
+        if not self.runs:
+            return None
+        return self.or_gap(
+            "the emission results", lambda: emissions_of(self.job, self.runs, self.is_valid)
+        )
+
+    @cached_property
+    def assessment(self) -> Assessment | None:
+        if not any(scan.fit for scan in self.job.scans.values()):
+            return None
+        return self.or_gap(
+            "the Protocol's figures",
+            lambda: assess_job(self.job, self.checks, self.runs, self.spectra),
+        )
+
+    @cached_property
+    def validations(self) -> list[tuple[Check, dict[str, Validation]]]:
+        """The check that decided each validation or spiked audit, with its statistics by gas."""
+        return [
+            (check, statistics_of(self.job, self._judgement, check))
+            for check in self.checks_of(*DECIDING_CHECKS)
+        ]
+
+    def checks_of(self, *ids: str) -> list[Check]:
+        return [check for check in self.checks if check.id in ids]
+
+    def detections(self, gas: str) -> int:
+        """In how many of the samples that count."""
+        return sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in self.fits)
+
+    def time(self, time_s: float) -> datetime:
+        return self.job.clock.wall(time_s).replace(microsecond=0)
+
+    def or_gap(self, what: str, make: Callable[[], Part]) -> Part | None:
+        """Whatever goes wrong with one part, the crew must still get the rest of the report."""
+        try:
+            return make()
+        except Exception as error:
+            why = error.cause if isinstance(error, InputError) else repr(error)
+            self.gaps.append(f"This report lacks {what}: {why}.")
+            return None
