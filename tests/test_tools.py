@@ -9,11 +9,10 @@ import pytest
 import tools
 from tests.support import ROOT
 
-UNDER_MICROPYTHON_ONLY = {"tools.micropython.player"}
-MODULES = {module.name for module in pkgutil.walk_packages(tools.__path__, "tools.")}
+MODULES = [module.name for module in pkgutil.walk_packages(tools.__path__, "tools.")]
 
 
-@pytest.mark.parametrize("name", sorted(MODULES - UNDER_MICROPYTHON_ONLY))
+@pytest.mark.parametrize("name", MODULES)
 def test_a_tool_imports_and_says_what_it_is_for(name):
     assert importlib.import_module(name).__doc__
 

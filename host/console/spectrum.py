@@ -9,7 +9,7 @@ from host.console.charts import Axis, Chart, Columns
 from host.job.history import Job
 from host.job.model import Scan
 from host.job.spectra import JobSpectra
-from host.quant.diagnostics.plot import HIGHEST_ABSORBANCE
+from host.quant.diagnostics.plot import MAX_SHOWN_ABSORBANCE
 from host.quant.results import Curves
 from host.spectra.spectrum import Region
 
@@ -59,7 +59,7 @@ def _picture(curves: Curves, region: Region | None) -> FitView:
     measured, fitted = curves.measured[shown], curves.fitted[shown]
     x_axis = Axis(x[-1], x[0])
     columns, x_ticks = Columns.of(x_axis.place(x), _COLUMNS), x_axis.ticks(6)
-    top = min(measured[used].max(initial=1e-3), HIGHEST_ABSORBANCE)
+    top = min(measured[used].max(initial=1e-3), MAX_SHOWN_ABSORBANCE)
     y_axis = Axis(1.1 * top, measured[used].min(initial=0) - 0.05 * top)
     both = {
         "measured": columns.line(y_axis.place(measured)),

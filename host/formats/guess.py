@@ -5,17 +5,17 @@ import numpy as np
 from host.spectra.spectrum import Array, Kind
 from host.spectra.transform import split_sweeps
 
-MKS_FAINTEST_BEAM = 0.5  # MKS labels neither absorbance nor single beams, which are far larger.
-_HIGHEST_ABSORBANCE = 12  # Instruments clip an opaque point at 5 to 10.
+MKS_MIN_BEAM = 0.5  # MKS labels neither absorbance nor single beams, which are far larger.
+_MAX_ABSORBANCE = 12  # Instruments clip an opaque point at 5 to 10.
 _FLAT_ABSORBANCE = 0.02
 _DIPPING = -0.12  # Noise alone stays above this.
 _QUANTILES = np.array([0.1, 0.5, 0.8, 0.9, 0.99])
 
 
-def guess_kind(x: Array, y: Array, faintest_beam: float = 0.0) -> Kind:
+def guess_kind(x: Array, y: Array, min_beam: float = 0.0) -> Kind:
     """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip.
 
-    A trace that mostly stays under `faintest_beam` is absorbance, whatever its shape.
+    A trace that mostly stays under `min_beam` is absorbance, whatever its shape.
     """
     if min(x[0], x[-1]) <= 1 and len(y) > 8 and _has_centre_burst(split_sweeps(y)[0]):
         return Kind.INTERFEROGRAM
@@ -24,11 +24,11 @@ def guess_kind(x: Array, y: Array, faintest_beam: float = 0.0) -> Kind:
     if not coarse.size:
         return Kind.OTHER
     low, middle, upper, high, top = coarse[(len(coarse) * _QUANTILES).astype(int)]
-    if high < _HIGHEST_ABSORBANCE:
+    if high < _MAX_ABSORBANCE:
         is_sparse = upper < top / 4 or low < -high / 10
         is_blank = high - low < _FLAT_ABSORBANCE and low > high / 4 and middle < 0.5
         is_level = 0.7 < middle < 1.1 and high < 1.1 * middle
-        if high < faintest_beam or is_sparse or is_blank:
+        if high < min_beam or is_sparse or is_blank:
             return Kind.ABSORBANCE
         if not is_level and _band_direction(y) > _DIPPING:
             return Kind.ABSORBANCE

@@ -8,7 +8,7 @@ import numpy as np
 
 from device.arithmetic import ZERO_CELSIUS_K
 from host.formats.contents import Caveats, DamagedError, array_at, text_of
-from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind
+from host.formats.guess import MKS_MIN_BEAM, guess_kind
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
 _EPOCH = datetime(1904, 1, 1, tzinfo=UTC)
@@ -102,7 +102,7 @@ def _trace(cursor: _Cursor, about: Acquisition) -> Spectrum:
         about, time=_EPOCH + timedelta(seconds=seconds) if seconds else None, laser_cm1=laser_cm1
     )
     x = first_x + step * np.arange(points)
-    kind = _KINDS.get(name) or guess_kind(x, y, MKS_FAINTEST_BEAM)
+    kind = _KINDS.get(name) or guess_kind(x, y, MKS_MIN_BEAM)
     if kind is not Kind.INTERFEROGRAM:
         return Spectrum(name, kind, x, y, "cm-1", str(kind), about)
     sampling = Sampling(

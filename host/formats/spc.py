@@ -16,7 +16,7 @@ from host.formats.contents import (
     check_points,
     text_of,
 )
-from host.formats.guess import MKS_FAINTEST_BEAM, guess_kind
+from host.formats.guess import MKS_MIN_BEAM, guess_kind
 from host.formats.notes import Notes, read_notes
 from host.formats.spc_layout import (
     FLOAT_EXPONENT,
@@ -89,7 +89,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = notes.kind or (Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
-        kind = guess_kind(*curves[0], MKS_FAINTEST_BEAM if header.order == "old" else 0)
+        kind = guess_kind(*curves[0], MKS_MIN_BEAM if header.order == "old" else 0)
         caveats.note_guessed(kind)
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     ends = sorted((header.first_x, header.last_x))

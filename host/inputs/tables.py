@@ -95,7 +95,7 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
     body = [
         (line, cells)
         for line, cells in _records(path, text, separator)
-        if line > header_line and cells != headings and not _is_aside(cells)
+        if line > header_line and cells != headings and not _is_comment_or_summary(cells)
     ]
     for line, cells in body:
         if len(cells) > len(headings):
@@ -139,7 +139,7 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
         raise InputError(f"{path}, line {line}", str(error), "Look for an unclosed quote") from None
 
 
-def _is_aside(cells: list[str]) -> bool:
+def _is_comment_or_summary(cells: list[str]) -> bool:
     """A comment, or a spreadsheet's summary, which must not be counted as one more row."""
     first = next(cell for cell in cells if cell)
     is_comment = first.startswith("# ") or (first.startswith(("#", "```")) and len(cells) == 1)

@@ -22,7 +22,7 @@ _NEGLIGIBLE_POWER = 1e-3
 _NOISE_FLOORS = (0, 0.05)  # What is left beyond the window's end, by rounding.
 _COARSENINGS = 2 ** (np.arange(25) / 6)
 _ROUNDING = 0.06  # "0.5 cm-1" is 0.482 on an instrument with a helium-neon laser.
-GREATEST_GAIN = 7.0  # Enough to take off Norton-Beer medium; more would amplify only noise.
+MAX_GAIN = 7.0  # Enough to take off Norton-Beer medium; more would amplify only noise.
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def retardations_of(points: int, x: Array) -> Array:
 def transfer(have: LineShape, want: LineShape, retardation_cm: Array) -> Array:
     """What to multiply an interferogram by to turn one line shape into the other."""
     old, new = have.weights(retardation_cm), want.weights(retardation_cm)
-    return np.where(old > 0, new / np.maximum(old, np.maximum(new / GREATEST_GAIN, 1e-12)), 0.0)
+    return np.where(old > 0, new / np.maximum(old, np.maximum(new / MAX_GAIN, 1e-12)), 0.0)
 
 
 def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) -> LineShape:

@@ -13,7 +13,7 @@ from host.spectra.spectrum import RAW_KINDS, Array, Kind, Spectrum
 OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
 _NO_VALUE_ABOVE = 1e6  # Some programs mark a gap with a huge number, others with NaN.
 _DARK_SHARE = 0.01  # Of the background's peak: beyond this the detector sees nothing.
-_LOWEST_CM1 = 200  # Below this a transform holds only drift.
+_MIN_CM1 = 200  # Below this a transform holds only drift.
 _PERCENT_ABOVE = 2.0
 
 
@@ -60,7 +60,7 @@ def ratio(sample: Spectrum, background: Spectrum) -> Spectrum:
         from scipy.interpolate import CubicSpline
 
         zero = CubicSpline(background.x, np.nan_to_num(background.y))(x)
-    lit = (zero > _DARK_SHARE * np.nanmax(zero[x > _LOWEST_CM1], initial=0)) & (x > _LOWEST_CM1)
+    lit = (zero > _DARK_SHARE * np.nanmax(zero[x > _MIN_CM1], initial=0)) & (x > _MIN_CM1)
     if lit.sum() < 2:
         raise InputError(background.name, "the background holds no light", "Record it again")
     with np.errstate(all="ignore"):

@@ -10,9 +10,8 @@ from host.quant.calibration.references import Calibration
 from host.spectra.resample import Floats
 from host.spectra.spectrum import Array
 
-BASELINE_CURVATURE = (
-    1e-3  # The prior deviation of the baseline's second difference, block to block.
-)
+# The prior deviation of the baseline's second difference, block to block.
+BASELINE_CURVATURE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)

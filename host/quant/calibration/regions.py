@@ -85,17 +85,11 @@ def _bands(peak: Floats, information: Floats, allowed: Mask) -> list[tuple[int, 
     about = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
     strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[about].max())
     widened = allowed & (np.convolve(strong, window, "same") > 0)
-    band_information = {}
+    totals = {}
     for first, last in runs(widened):
         total = np.cumsum(information[first : last + 1])
         core = first + np.searchsorted(total, total[-1] * np.array([WING_SHARE, 1 - WING_SHARE]))
         if last - first >= 2:
-            band_information[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = (
-                total[-1]
-            )
-    ranked = sorted(band_information, key=band_information.__getitem__, reverse=True)[:MAX_REGIONS]
-    return [
-        band
-        for band in ranked
-        if band_information[band] >= MIN_INFORMATION_SHARE * band_information[ranked[0]]
-    ]
+            totals[max(first, core[0] - GAP_CELLS), min(last, core[1] + GAP_CELLS)] = total[-1]
+    ranked = sorted(totals, key=totals.__getitem__, reverse=True)[:MAX_REGIONS]
+    return [band for band in ranked if totals[band] >= MIN_INFORMATION_SHARE * totals[ranked[0]]]

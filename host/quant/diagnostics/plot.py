@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from host.quant.results import Curves, value_and_interval
 from host.spectra.spectrum import Region
 
-HIGHEST_ABSORBANCE = 1.5
+MAX_SHOWN_ABSORBANCE = 1.5
 MAX_GASES = 12
 _LINE_WIDTH = 0.6
 _DARK_THEN_LIGHT = [*range(0, 20, 2), *range(1, 20, 2)]  # Of the tab20 colours.
@@ -34,7 +34,7 @@ def plot_fit(curves: Curves, title: str, span: Region | None = None) -> Figure:
     spectrum_axes.plot(x, measured, color="black", linewidth=_LINE_WIDTH)
     spectrum_axes.plot(x, curves.fitted[shown], color="tab:orange", linewidth=_LINE_WIDTH)
     spectrum_axes.set_ylabel("Absorbance")
-    top = min(1.1 * measured.max(initial=1e-3), HIGHEST_ABSORBANCE)
+    top = min(1.1 * measured.max(initial=1e-3), MAX_SHOWN_ABSORBANCE)
     spectrum_axes.set_ylim(min(measured[used].min(initial=0), 0) - 0.03 * top, top)
 
     labels = _labels(curves)

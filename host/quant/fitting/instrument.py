@@ -42,10 +42,8 @@ class SampleSpectrum:
         absorptance = self._interpolator.absorptance(at)
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
         known[0, :_KERNEL_HALF_WIDTH] = known[-1, -_KERNEL_HALF_WIDTH:] = False
-        if len(x) < calibration.grid.blocks:
-            known[:, :_KERNEL_HALF_WIDTH] = known[:, -_KERNEL_HALF_WIDTH:] = (
-                False  # Their neighbours may be far away.
-            )
+        if len(x) < calibration.grid.blocks:  # Then a block's neighbours may be far away.
+            known[:, :_KERNEL_HALF_WIDTH] = known[:, -_KERNEL_HALF_WIDTH:] = False
         if constant or growing:
             # The first terms of the series that undoes a Gaussian blur.
             excess = constant + growing * (calibration.starts_cm1 / MIDDLE_CM1) ** 2
