@@ -32,6 +32,12 @@ def blocks(page, *languages):
     return [(language, code) for language, code in found if language in languages]
 
 
+def anchors(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
+    return [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.name
 )
@@ -84,10 +90,11 @@ def test_links_lead_somewhere_and_toml_parses(page):
         linked = page.parent / name if name else page
         assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings
-            ]
+            assert anchor in anchors(linked), target
+
+
+def test_the_manual_has_at_most_20_pages():
+    assert len(list((ROOT / "docs").rglob("*.md"))) <= 20
 
 
 def test_the_readme_lists_every_page():
@@ -104,11 +111,9 @@ def test_every_key_program_and_offered_name_is_in_the_manual():
         and one.__module__ == testfile.__name__
     ]
     wanted = {
-        "configuration.md": [key for section in sections for key in section.model_fields],
+        "setup.md": [key for section in sections for key in section.model_fields],
         "test-day.md": list(PROGRAMS),
-        "api.md": host.api.__all__,
-        "bench.md": hal.api.__all__,
-        "sequences.md": device.api.__all__,
+        "api.md": [*host.api.__all__, *hal.api.__all__, *device.api.__all__],
     }
     for page, names in wanted.items():
         assert [name for name in names if not re.search(rf"\b{name}\b", text(page))] == [], page

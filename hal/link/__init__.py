@@ -1,1 +1,1 @@
-"""The link between a cart and its host. docs/link.md describes the protocol."""
+"""The link between a cart and its host. docs/architecture.md describes the protocol."""

@@ -1,16 +1,14 @@
-"""docs/clauses.md and docs/assurance.md name only what exists, and leave nothing out."""
+"""The clause map and the table of faults name only what exists, and leave nothing out."""
 
 import re
-
-import pytest
 
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
 from hal.sim.faults import KINDS
 from tests.support import ROOT
 
-CLAUSES, ASSURANCE = (
-    (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("clauses.md", "assurance.md")
+CLAUSES, SIMULATOR = (
+    (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("clauses.md", "simulator.md")
 )
 
 
@@ -23,11 +21,10 @@ def rows(page):
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
 
 
-@pytest.mark.parametrize("page", [CLAUSES, ASSURANCE], ids=["clauses", "assurance"])
-def test_every_test_named_exists(page):
+def test_every_test_named_exists():
     sources = (path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     tests = {name for source in sources for name in re.findall(r"^def (test_\w+)", source, re.M)}
-    named = {name for name in quoted(page) if name.startswith("test_")}
+    named = {name for name in quoted(CLAUSES) if name.startswith("test_")}
     assert named and named - tests == set()
 
 
@@ -46,7 +43,7 @@ def test_every_clause_has_a_test_or_is_the_operators():
 
 
 def test_the_faults_table_is_the_simulators():
-    table = {row[0].strip("`"): row[1:] for row in rows(ASSURANCE) if row[0].startswith("`")}
+    table = {row[0].strip("`"): row[1:] for row in rows(SIMULATOR) if row[0].startswith("`")}
     for name, kind in KINDS.items():
         size, unit, onset_min, check = table[name]
         assert (float(size), unit, 60 * float(onset_min)) == kind[:3]

@@ -62,7 +62,7 @@ def test_the_card_has_every_code(column, codes):
 
 
 def test_the_wiring_table_is_the_default_cart():
-    *rows, _i2c = tables(page("building.md"))[1]
+    rows = [row for row in tables(section("pins"))[0] if row[2]]
     assert {row[0]: int(row[1]) for row in rows} == CartConfig().pins.fitted()
     data = pytest.importorskip("gpiozero.pins.pi")
     header = data.PiBoardInfo.from_revision(0xC03111).headers["J8"].pins

@@ -34,5 +34,5 @@ def test_a_real_cts_stands_noise_on_another_axis(standards, seed):
 
 
 def test_the_docs_hold_the_current_figures(shared_data):
-    page = (ROOT / "docs" / "qa.md").read_text("utf-8")
+    page = (ROOT / "docs" / "figures.md").read_text("utf-8")
     assert [row for row in epa_cts.tables(shared_data / "epa") if row not in page] == []
