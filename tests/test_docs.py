@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -91,6 +92,15 @@ def test_links_lead_somewhere_and_toml_parses(page):
         assert linked.exists(), target
         if anchor:
             assert anchor in anchors(linked), target
+
+
+@each_page
+def test_the_paths_and_tools_named_exist(page):
+    words = page.read_text(encoding="utf-8")
+    paths = re.findall(r"(?<![\w/])((?:device|hal|host|tests|tools)/[\w/.-]*\w)", words)
+    assert [path for path in paths if "COMMIT" not in path and not (ROOT / path).exists()] == []
+    tools = re.findall(r"python -m (tools\.[\w.]*\w)", words)
+    assert [tool for tool in tools if not tool.endswith("NAME") and not find_spec(tool)] == []
 
 
 def test_the_manual_has_at_most_20_pages():

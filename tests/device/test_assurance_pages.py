@@ -10,6 +10,7 @@ from tests.support import ROOT
 CLAUSES, SIMULATOR = (
     (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("clauses.md", "simulator.md")
 )
+CHECKS = {id for rules in RULE_SETS.values() for id in rules.check_ids}
 
 
 def quoted(text):
@@ -31,8 +32,8 @@ def test_every_test_named_exists():
 def test_every_check_is_named_and_every_name_is_real():
     commands = {f"ftircart {path.stem}" for path in (ROOT / "host/cli/commands").glob("*.py")}
     named = {name for row in rows(CLAUSES) for name in quoted(row[2])}
-    assert named - set(PROGRAMS) - commands - set(RULE_SETS["m320"].check_ids) == set()
-    assert set(RULE_SETS["m320"].check_ids) - named == set()
+    assert named - set(PROGRAMS) - commands - CHECKS == set()
+    assert CHECKS - named == set()
 
 
 def test_every_clause_has_a_test_or_is_the_operators():
@@ -47,4 +48,4 @@ def test_the_faults_table_is_the_simulators():
     for name, kind in KINDS.items():
         size, unit, onset_min, check = table[name]
         assert (float(size), unit, 60 * float(onset_min)) == kind[:3]
-        assert quoted(check) and quoted(check) <= set(RULE_SETS["m320"].check_ids)
+        assert quoted(check) and quoted(check) <= CHECKS
