@@ -5,20 +5,20 @@ from typing import Literal, TypedDict
 from device.schema import CartEvent
 
 
-class ClockEvent(TypedDict):
+class ClockReading(TypedDict):
     """Ties a boot's monotonic time to the wall clock."""
 
-    type: Literal["clock"]
     boot: str
     t_ms: int
     wall: str  # ISO 8601, with its zone.
 
 
-class ClockJumpEvent(TypedDict):
+class ClockEvent(ClockReading):
+    type: Literal["clock"]
+
+
+class ClockJumpEvent(ClockReading):
     type: Literal["clock-jump"]
-    boot: str
-    t_ms: int
-    wall: str
     by_s: float
 
 
@@ -30,3 +30,10 @@ class ServiceStoppedEvent(TypedDict):
 
 
 ServiceEvent = CartEvent | ClockEvent | ClockJumpEvent | ServiceStoppedEvent
+
+
+def with_boot(event: CartEvent, boot: str) -> CartEvent:
+    """A copy, since the controller may keep its own."""
+    event = event.copy()
+    event["boot"] = boot
+    return event

@@ -3,19 +3,28 @@
 import secrets
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Protocol
 
 from device.controller import Controller
-from device.signals import Message, Outputs
+from device.schema import CartEvent, Command, Status
+from device.signals import Outputs
 from hal import systemd
 from hal.backend import Backend
+from hal.events import ClockReading, ServiceEvent, with_boot
 
 TICK_S = 0.05
 JUMP_S = 2.0  # The wall clock has jumped if it moves this much more, or less, than time has.
 _MAX_COMMANDS = 64  # Waiting for one tick.
 _PET_EVERY_S = 0.5
+
+
+class ServiceStatus(Status):
+    boot: str
+    job: str  # The host's name for the program in hand, or for the last one.
+    wall: str
+    fitted: list[str]  # Parts and sensors.
 
 
 class Recorder(Protocol):
@@ -27,7 +36,7 @@ class Recorder(Protocol):
     def job(self) -> str:
         """The host's name for the program in hand, or for the last one."""
 
-    def take(self, events: list[Message]) -> None:
+    def take(self, events: Sequence[ServiceEvent]) -> None:
         """It must return at once."""
 
 
@@ -48,17 +57,17 @@ class Service:
         self.boot = secrets.token_hex(6)
         self.controller = controller
         self.linked = False
-        self.status: Message = {}
+        self.status: ServiceStatus | None = None  # Until the first tick.
         self.stopped_by = ""
         self._backend = backend
         self._recorder = recorder
         self._wall_clock = wall_clock
-        self._commands: deque[Message] = deque()
+        self._commands: deque[Command] = deque()
         self._fitted = [*controller.cart.setup.parts, *controller.cart.setup.sensors]
         self._wall_lead_s: float | None = None
         self._due_s = self._petted_s = 0.0
 
-    def send(self, command: Message) -> bool:
+    def send(self, command: Command) -> bool:
         """The controller gets `command` on the next tick. False if too many wait already."""
         if len(self._commands) >= _MAX_COMMANDS:
             return False
@@ -68,7 +77,7 @@ class Service:
     def stop(self, cause: str = "a request") -> None:
         self.stopped_by = self.stopped_by or cause
 
-    def run(self, pace: Callable[[list[Message]], None] | None = None) -> None:
+    def run(self, pace: Callable[[list[ServiceEvent]], None] | None = None) -> None:
         """Tick until stopped. However it ends, everything is switched off first.
 
         `pace` is given each tick's events, and returns when the next is due.
@@ -86,41 +95,50 @@ class Service:
                 self._backend.close()
             finally:
                 systemd.notify("STOPPING=1")
-                now = {"boot": self.boot, "t_ms": self.controller.cart.now_ms}
-                self._recorder.take([{"type": "service-stopped", **now, "cause": self.stopped_by}])
+                boot, t_ms, cause = self.boot, self.controller.cart.now_ms, self.stopped_by
+                self._recorder.take(
+                    [{"type": "service-stopped", "boot": boot, "t_ms": t_ms, "cause": cause}]
+                )
 
-    def tick(self) -> list[Message]:
+    def tick(self) -> list[ServiceEvent]:
         inputs = self._backend.read()
         wall = self._wall_clock()
         inputs.commands += [self._commands.popleft() for _ in range(len(self._commands))]
         inputs.linked = self.linked
         inputs.trouble = inputs.trouble or self._recorder.trouble
-        outputs, events = self.controller.tick(inputs)
+        outputs, recorded = self.controller.tick(inputs)
         self._backend.write(outputs)
-        events = self._clock_events(inputs.now_ms, wall, events) + events
-        events = [event | {"boot": self.boot} for event in events]
+        events = self._clock_events(inputs.now_ms, wall, recorded)
+        events += [with_boot(event, self.boot) for event in recorded]
         if events:
             self._recorder.take(events)
-        about = {"boot": self.boot, "job": self._recorder.job, "wall": wall.isoformat()}
-        self.status = self.controller.status() | about | {"fitted": self._fitted}
+        self.status = {
+            **self.controller.status(),
+            "boot": self.boot,
+            "job": self._recorder.job,
+            "wall": wall.isoformat(),
+            "fitted": self._fitted,
+        }
         if time.monotonic() - self._petted_s >= _PET_EVERY_S:
             self._petted_s = time.monotonic()
             systemd.notify("WATCHDOG=1")
         return events
 
-    def keep_time(self, events: list[Message]) -> None:
+    def keep_time(self, events: list[ServiceEvent]) -> None:
         """Sleep until the next tick. One that was missed is not made up."""
         now_s = time.monotonic()
         self._due_s = max(self._due_s + TICK_S, now_s)
         time.sleep(self._due_s - now_s)
 
-    def _clock_events(self, now_ms: int, wall: datetime, events: list[Message]) -> list[Message]:
+    def _clock_events(
+        self, now_ms: int, wall: datetime, events: list[CartEvent]
+    ) -> list[ServiceEvent]:
         """The wall clock labels a program as it starts. Nothing else depends on it."""
         lead_s = wall.timestamp() - now_ms / 1000
         jump_s = 0 if self._wall_lead_s is None else lead_s - self._wall_lead_s
         self._wall_lead_s = lead_s
-        reading = {"t_ms": now_ms, "wall": wall.isoformat()}
-        found = []
+        reading: ClockReading = {"t_ms": now_ms, "wall": wall.isoformat(), "boot": self.boot}
+        found: list[ServiceEvent] = []
         if abs(jump_s) >= JUMP_S:
             found.append({"type": "clock-jump", **reading, "by_s": round(jump_s, 3)})
         if any(event["type"] == "start" for event in events):

@@ -5,10 +5,11 @@ import errno
 import fcntl
 import os
 import time
-from typing import Any, Literal
+from typing import Literal
 
 import smbus2.smbus2
 from smbus2 import SMBus
+from smbus2.smbus2 import i2c_msg, i2c_rdwr_ioctl_data
 
 from hal.bench.chips import Ads1115, Mcp4725
 from hal.bench.clock import RealClock, VirtualClock
@@ -33,7 +34,7 @@ class Bus:
         smbus.fd = handle
         return smbus
 
-    def transfer(self, messages: list[Any]) -> None:
+    def transfer(self, messages: list[i2c_msg]) -> None:
         while self.fault == "hung":
             time.sleep(0.01)
         # A sound transfer takes no virtual time. A faulty one must, or no deadline would come.
@@ -58,7 +59,8 @@ class _Handle(int):
     bus: Bus
 
 
-def _ioctl(handle: int, request: int, argument: Any) -> Any:
+def _ioctl(handle: int, request: int, argument: i2c_rdwr_ioctl_data) -> None:
     if isinstance(handle, _Handle) and request == smbus2.smbus2.I2C_RDWR:
-        return handle.bus.transfer(argument.msgs[: argument.nmsgs])
-    return fcntl.ioctl(handle, request, argument)
+        handle.bus.transfer(argument.msgs[: argument.nmsgs])
+    else:
+        fcntl.ioctl(handle, request, argument)

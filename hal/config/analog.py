@@ -1,7 +1,8 @@
 """The sensors and the flow set point: where they are wired, and how volts become units."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -78,7 +79,7 @@ class Sensor(CartSection):
 _GAUGE = {"high": 1000.0, "accuracy": 2.5}
 _THERMOMETER = {"high": 300.0, "accuracy": 2.0}
 _FLOW_METER = {"high": 10.0, "accuracy": Setup.cell_flow_accuracy_lpm}
-_REFERENCE: dict[str, dict[str, Any]] = {
+_REFERENCE: dict[str, Mapping[str, float]] = {
     "cell_mmhg": {"address": 0x48, "channel": 0, **_GAUGE},
     "cell_c": {"address": 0x48, "channel": 1, **_THERMOMETER},
     "cell_flow_lpm": {"address": 0x48, "channel": 2, **_FLOW_METER},
@@ -95,11 +96,11 @@ _REFERENCE: dict[str, dict[str, Any]] = {
 class Sensors(CartSection):
     """The last five are fitted if their table is there, even empty."""
 
-    cell_mmhg: Sensor = Sensor(**_REFERENCE["cell_mmhg"])
-    cell_c: Sensor = Sensor(**_REFERENCE["cell_c"])
-    cell_flow_lpm: Sensor = Sensor(**_REFERENCE["cell_flow_lpm"])
-    spike_flow_lpm: Sensor = Sensor(**_REFERENCE["spike_flow_lpm"])
-    line_c: Sensor = Sensor(**_REFERENCE["line_c"])
+    cell_mmhg: Sensor = Sensor.model_validate(_REFERENCE["cell_mmhg"])
+    cell_c: Sensor = Sensor.model_validate(_REFERENCE["cell_c"])
+    cell_flow_lpm: Sensor = Sensor.model_validate(_REFERENCE["cell_flow_lpm"])
+    spike_flow_lpm: Sensor = Sensor.model_validate(_REFERENCE["spike_flow_lpm"])
+    line_c: Sensor = Sensor.model_validate(_REFERENCE["line_c"])
     line_2_c: Sensor | None = None
     line_flow_lpm: Sensor | None = None
     cell_2_mmhg: Sensor | None = None
@@ -111,11 +112,11 @@ class Sensors(CartSection):
 
     @model_validator(mode="before")
     @classmethod
-    def _over_the_reference_cart(cls, given: Any) -> Any:
+    def _over_the_reference_cart(cls, given: object) -> object:
         if not isinstance(given, dict):
             return given
         return {
-            name: _REFERENCE.get(name, {}) | keys if isinstance(keys, dict) else keys
+            name: {**_REFERENCE.get(name, {}), **keys} if isinstance(keys, dict) else keys
             for name, keys in given.items()
         }
 

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from device.programs import PROGRAMS
 from device.rules import DEFAULT_RULES, RULE_SETS
+from device.schema import Settings
 from device.settings import Plan, Setup
-from device.signals import PARTS, SECOND_CELL_SENSORS, Message
+from device.signals import PARTS, SECOND_CELL_SENSORS
 from hal.config.analog import Sensors, SetPoint
 from hal.config.pins import Pins
 from hal.config.section import CartSection
@@ -46,8 +47,8 @@ class FlowConfig(CartSection):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        for name in ("standby_lpm", "purge_lpm"):
-            if not self.min_lpm < getattr(self, name) <= self.max_cylinder_lpm:
+        for name, lpm in (("standby_lpm", self.standby_lpm), ("purge_lpm", self.purge_lpm)):
+            if not self.min_lpm < lpm <= self.max_cylinder_lpm:
                 raise ValueError(f"{name} must be above min_lpm, and at most max_cylinder_lpm")
         return self
 
@@ -108,7 +109,7 @@ class CartConfig(CartSection):
     link: LinkConfig = LinkConfig()
     record: RecordConfig = RecordConfig()
 
-    def setup(self) -> Message:
+    def setup(self) -> Settings:
         """The settings for `device.settings.Setup`."""
         pins = self.pins.fitted()
         return {
@@ -135,7 +136,7 @@ class CartConfig(CartSection):
             "panel_programs": list(self.panel.programs),
         }
 
-    def plan(self) -> Message:
+    def plan(self) -> Settings:
         """The settings for the `device.settings.Plan` that the START button runs with."""
         return self.panel.model_dump(exclude={"programs"})
 

@@ -6,9 +6,10 @@ import socket
 import threading
 import time
 from contextlib import suppress
-from typing import Self
+from typing import Self, cast
 
-from device.signals import Message
+from device.schema import Command
+from hal.link.messages import FromCart
 from hal.link.pairing import PairingError
 from hal.link.wire import FROM_HOST_BYTES, SILENCE_S, LinkError, Wire
 
@@ -22,7 +23,7 @@ _MAX_COMMAND_BYTES = FROM_HOST_BYTES - 256
 class Client:
     """Follows one job while its `with` block lasts. `after` is the last `seq` held, by boot.
 
-    `take` gives the cart's messages in order, each with `received_s`, our monotonic time.
+    `take` gives the cart's messages in order.
     """
 
     def __init__(
@@ -35,7 +36,7 @@ class Client:
         self._job = job
         self._after = dict(after)
         self._wire: Wire | None = None
-        self._inbox: queue.Queue[Message] = queue.Queue(_MAX_WAITING)
+        self._inbox: queue.Queue[FromCart] = queue.Queue(_MAX_WAITING)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_linked, name="link", daemon=True)
 
@@ -47,7 +48,7 @@ class Client:
         self._closing.set()
         self._thread.join(_CONNECT_S)
 
-    def send(self, command: Message) -> bool:
+    def send(self, command: Command) -> bool:
         """False if the link is down. Nothing is held for later: by then it may be unsafe."""
         if len(json.dumps(command)) > _MAX_COMMAND_BYTES:
             raise ValueError(f"a command may have {_MAX_COMMAND_BYTES} bytes at most")
@@ -61,7 +62,7 @@ class Client:
             return False
         return True
 
-    def take(self, within_s: float) -> list[Message]:
+    def take(self, within_s: float) -> list[FromCart]:
         messages = []
         with suppress(queue.Empty):
             messages.append(self._inbox.get(timeout=within_s))
@@ -90,21 +91,24 @@ class Client:
             wire.close()
 
     def _listen(self, wire: Wire) -> None:
-        held: Message | None = None
+        held: FromCart | None = None
         heard_s = pinged_s = time.monotonic()
         while not self._closing.is_set():
             if time.monotonic() - pinged_s >= _PING_EVERY_S:
                 wire.send({"type": "ping"})
                 pinged_s = time.monotonic()
-            if held := held or wire.receive(0.1):
+            # The cart has proved the secret and the protocol, so its messages are trusted.
+            if held := held or cast(FromCart | None, wire.receive(0.1)):
                 held = None if self._deliver(held) else held
                 heard_s = time.monotonic()
             elif time.monotonic() - heard_s > SILENCE_S:
                 raise LinkError("the cart has fallen silent")
 
-    def _deliver(self, message: Message) -> bool:
+    def _deliver(self, message: FromCart) -> bool:
+        if message["type"] == "welcome" or message["type"] == "status":
+            message["received_s"] = time.monotonic()
         try:
-            self._inbox.put(message | {"received_s": time.monotonic()}, timeout=0.1)
+            self._inbox.put(message, timeout=0.1)
         except queue.Full:
             return False
         if message["type"] == "events":

@@ -6,25 +6,26 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Self
+from typing import Self, cast
 
-from device.signals import Message
-from hal.link.wire import SILENCE_S, LinkError, Wire
+from device.schema import Command
+from hal.link.messages import CartStatus, FromRecord
+from hal.link.wire import SILENCE_S, LinkError, Unchecked, Wire
 from hal.service import Service
 
-MAX_STRANGERS = 32  # Connections that have not yet proved the secret.
+MAX_UNPAIRED = 32  # Connections that have not yet proved the secret.
 MAX_HOSTS = 4
-_NEWS_EVERY_S = 0.025
+_SEND_EVERY_S = 0.025
 _TURNS_A_STATUS = 4
 
 # Given a job and the last `seq` held of each boot, messages without end; None when there is none.
-Feed = Callable[[str, dict[str, int]], Iterator[Message | None]]
+Feed = Callable[[str, dict[str, int]], Iterator[FromRecord | None]]
 
 
 class Server:
     """It listens as soon as it is made, and answers while its `with` block lasts.
 
-    When there are too many peers the oldest makes room, and a stranger never displaces a host.
+    When there are too many peers the oldest makes room, and an unpaired one never displaces a host.
     """
 
     def __init__(
@@ -38,9 +39,9 @@ class Server:
         self._service = service
         self._feed = feed
         self._simulated = simulated
-        self._strangers: list[Wire] = []
+        self._unpaired: list[Wire] = []
         self._hosts: list[Wire] = []
-        self._analysts: set[Wire] = set()  # The hosts that follow a job. The rest only look on.
+        self._followers: set[Wire] = set()  # The hosts that follow a job. The rest only look on.
         self._lock = threading.Lock()
         self._closing = False
         self._accepting = threading.Thread(target=self._accept, name="link", daemon=True)
@@ -54,7 +55,7 @@ class Server:
         self._accepting.join()
         self._listener.close()
         with self._lock:
-            for wire in self._strangers + self._hosts:
+            for wire in self._unpaired + self._hosts:
                 wire.close()
 
     def _accept(self) -> None:
@@ -64,23 +65,23 @@ class Server:
             except OSError:
                 time.sleep(0.01)  # A time-out, or a want of descriptors that may pass.
                 continue
-            self._admit(wire, self._strangers, MAX_STRANGERS)
+            self._admit(wire, self._unpaired, MAX_UNPAIRED)
             threading.Thread(target=self._serve, args=(wire,), name="link", daemon=True).start()
 
-    def _admit(self, wire: Wire, among: list[Wire], most: int) -> None:
+    def _admit(self, wire: Wire, among: list[Wire], limit: int) -> None:
         self._forget(wire)
         with self._lock:
             among.append(wire)
-            if len(among) > most:
+            if len(among) > limit:
                 among.pop(0).close()
 
     def _forget(self, wire: Wire) -> None:
         with self._lock:
-            for among in (self._strangers, self._hosts):
+            for among in (self._unpaired, self._hosts):
                 with suppress(ValueError):
                     among.remove(wire)
-            self._analysts.discard(wire)
-            self._service.linked = bool(self._analysts)
+            self._followers.discard(wire)
+            self._service.linked = bool(self._followers)
 
     def _serve(self, wire: Wire) -> None:
         try:
@@ -89,47 +90,51 @@ class Server:
             job, after = _wanted(wire.expect("follow"))
             if job:
                 with self._lock:
-                    self._analysts.add(wire)
+                    self._followers.add(wire)
                     self._service.linked = True
-            news = self._feed(job, after)
-            threading.Thread(target=self._tell, args=(wire, news), name="link", daemon=True).start()
+            feed = self._feed(job, after)
+            threading.Thread(
+                target=self._send_feed, args=(wire, feed), name="link", daemon=True
+            ).start()
             while message := wire.receive(SILENCE_S):
                 command = message.get("command")
                 if isinstance(command, dict):
-                    self._pass_on(command, wire)
+                    self._pass_on(cast(Command, command), wire)  # The controller checks it.
         except OSError:
             pass  # The host connects again, and says what it has.
         finally:
             wire.close()
             self._forget(wire)
 
-    def _pass_on(self, command: Message, wire: Wire) -> None:
+    def _pass_on(self, command: Command, wire: Wire) -> None:
         while not self._service.send(command) and not wire.closed:
             time.sleep(0.01)  # A host that outruns the loop is slowed to its pace.
 
-    def _tell(self, wire: Wire, news: Iterator[Message | None]) -> None:
+    def _send_feed(self, wire: Wire, feed: Iterator[FromRecord | None]) -> None:
         """A status comes after the events recorded before it; a welcome comes before them all."""
         try:
             while not self._service.status and not wire.closed:
-                time.sleep(_NEWS_EVERY_S)
+                time.sleep(_SEND_EVERY_S)
             wire.send({"type": "welcome", "status": self._status()})
             for turn in itertools.count():
                 status = self._status()
-                for message in iter(lambda: next(news), None):
+                for message in iter(lambda: next(feed), None):
                     wire.send(message)
                 if turn % _TURNS_A_STATUS == 0:
                     wire.send({"type": "status", "status": status})
-                time.sleep(_NEWS_EVERY_S)
+                time.sleep(_SEND_EVERY_S)
         except OSError:
             pass
         finally:
             wire.close()
 
-    def _status(self) -> Message:
-        return self._service.status | {"simulated": self._simulated}
+    def _status(self) -> CartStatus:
+        if not (status := self._service.status):
+            raise LinkError("the connection was closed")
+        return {**status, "simulated": self._simulated}
 
 
-def _wanted(follow: Message) -> tuple[str, dict[str, int]]:
+def _wanted(follow: Unchecked) -> tuple[str, dict[str, int]]:
     job, after = follow.get("job"), follow.get("after")
     if not isinstance(job, str) or not isinstance(after, dict):
         raise LinkError("follow needs a job and what is held of it")

@@ -10,7 +10,7 @@ import threading
 import time
 from contextlib import suppress
 
-from device.signals import Message
+from hal.link.messages import FromCart, FromHost, Handshake
 from hal.link.pairing import PairingError
 
 PROTOCOL = 1
@@ -22,6 +22,8 @@ HANDSHAKE_S = 5.0
 SILENCE_S = 10.0  # Each end speaks every second or oftener.
 
 _BODY_AT = len('{"mac":"","body":') + 64
+
+Unchecked = dict[str, object]  # A message as it came, of which nothing is yet known.
 
 
 class LinkError(OSError):
@@ -77,7 +79,7 @@ class Wire:
         self._receive_key, self._send_key = _keys(secret, nonces)
         self._limit_bytes = FROM_CART_BYTES
 
-    def send(self, message: Message) -> None:
+    def send(self, message: Handshake | FromHost | FromCart) -> None:
         line = json.dumps(message, separators=(",", ":")).encode("ascii")
         with self._sending:
             if self._send_key:
@@ -85,7 +87,7 @@ class Wire:
                 self._sent += 1
             self._socket.sendall(line + b"\n")
 
-    def receive(self, within_s: float) -> Message | None:
+    def receive(self, within_s: float) -> Unchecked | None:
         """None if no whole line came in time."""
         line = self._line(time.monotonic() + within_s)
         if line is None:
@@ -104,7 +106,7 @@ class Wire:
             raise LinkError("a line is not a JSON object")
         return message
 
-    def expect(self, kind: str) -> Message:
+    def expect(self, kind: str) -> Unchecked:
         message = self.receive(HANDSHAKE_S)
         if message is None or message.get("type") != kind:
             raise LinkError("the other end does not answer as ftircart does")
@@ -135,7 +137,7 @@ class Wire:
         return line
 
 
-def _hex(message: Message, key: str) -> str:
+def _hex(message: Unchecked, key: str) -> str:
     value = message.get(key)
     if not isinstance(value, str) or not re.fullmatch("[0-9a-f]*", value):
         raise LinkError(f"the {key} is not hexadecimal")

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from gpiozero import Factory
 
-from device.signals import Inputs, Message, Outputs
+from device.schema import Command
+from device.signals import Inputs, Outputs
 from hal.config import CartConfig
 from hal.pi import board
 from hal.pi.analog import Analog
@@ -32,7 +33,7 @@ class PiBackend:
         self._inputs = InputPins(config, factory, clock)
         self._analog = analog
         self._triggers: list[Edge] = []
-        self._doubts: list[Message] = []
+        self._trigger_notes: list[Command] = []
         self._noted_ms: dict[str, int] = {}
         self._closed = False
 
@@ -43,7 +44,7 @@ class PiBackend:
         remarks = {name: f"{name} is invalid: {why}" for name, why in out_of_range.items()}
         if self._inputs.foreign_clock:
             remarks["edges"] = "Scans are timed by software: the kernel's stamps are not monotonic"
-        notes, self._doubts = self._doubts + self._notes(remarks, now_ms), []
+        notes, self._trigger_notes = self._trigger_notes + self._notes(remarks, now_ms), []
         return Inputs(
             now_ms,
             readings,
@@ -60,7 +61,7 @@ class PiBackend:
         self._triggers += self._outputs.write(outputs.on)
         if self._outputs.doubt_ns > _TRIGGER_WITHIN_NS:  # We lost the processor during the write.
             text = f"This trigger's time is good only to ±{self._outputs.doubt_ns / 1e6:.1f} ms"
-            self._doubts.append({"do": "note", "text": text})
+            self._trigger_notes.append({"do": "note", "text": text})
 
     def close(self) -> None:
         was_closed, self._closed = self._closed, True
@@ -71,9 +72,9 @@ class PiBackend:
                 self._analog.stop()
                 self._inputs.close()
 
-    def _notes(self, remarks: dict[str, str], now_ms: int) -> list[Message]:
+    def _notes(self, remarks: dict[str, str], now_ms: int) -> list[Command]:
         """A loose wire must not fill the record, so each subject is noted only now and then."""
-        notes = []
+        notes: list[Command] = []
         for subject, text in remarks.items():
             if now_ms >= self._noted_ms.get(subject, -_NOTE_AGAIN_MS) + _NOTE_AGAIN_MS:
                 self._noted_ms[subject] = now_ms

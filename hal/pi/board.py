@@ -1,7 +1,7 @@
 """Opening the Pi's GPIO chip and I2C bus."""
 
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from gpiozero import Factory, GPIOZeroError
 from smbus2 import SMBus
@@ -47,7 +47,7 @@ def open_gpio(chip: int | None) -> Factory:
     return factory
 
 
-def _header_chip(lgpio: Any) -> int:
+def _header_chip(lgpio: ModuleType) -> int:
     """The chip's number differs between models and kernels. Its label does not."""
     for chip in sorted(int(path.name[8:]) for path in _DEVICES.glob("gpiochip[0-9]*")):
         try:

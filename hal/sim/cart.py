@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 
 from device.controller import Controller
 from device.program import Program
+from device.schema import CartEvent, CheckEvent, Command, Settings, Status
 from device.settings import Setup
-from device.signals import PARTS, Inputs, Message
+from device.signals import PARTS, Inputs
 from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import Fault
 from hal.sim.operator import act_on
@@ -23,7 +24,7 @@ class SimulatedCart:
 
     def __init__(
         self,
-        setup: Message | None = None,
+        setup: Settings | None = None,
         rig: Rig | None = None,
         faults: Iterable[Fault] = (),
         seed: int = 0,
@@ -37,9 +38,9 @@ class SimulatedCart:
         self.attended = attended
         self.step_ms = step_ms
         self.linked = False
-        self.events: list[Message] = []
+        self.events: list[CartEvent] = []
         self.on_inputs: Callable[[Inputs], None] | None = None  # May alter them, or record them.
-        self._commands: list[Message] = []
+        self._commands: list[Command] = []
 
     @property
     def on(self) -> set[str]:
@@ -47,17 +48,17 @@ class SimulatedCart:
         return self.backend.outputs.on.intersection(PARTS)
 
     @property
-    def checks(self) -> list[Message]:
+    def checks(self) -> list[CheckEvent]:
         return [event for event in self.events if event["type"] == "check"]
 
-    def status(self) -> Message:
+    def status(self) -> Status:
         return self.controller.status()
 
-    def send(self, command: Message) -> None:
+    def send(self, command: Command) -> None:
         """The controller gets `command` on the next tick."""
         self._commands.append(command)
 
-    def tick(self) -> list[Message]:
+    def tick(self) -> list[CartEvent]:
         self.backend.advance(self.step_ms)
         if self.attended:
             self._attend()
@@ -100,7 +101,7 @@ class SimulatedCart:
         """Run to the program's end. The result is "complete", "stopped" or "aborted"."""
         self.run_until(lambda: not self.controller.engine)
         ends = [event for event in self.events if event["type"] == "end"]
-        return str(ends[-1]["outcome"])
+        return ends[-1]["outcome"]
 
     def run(self, program: str = "emissions-test", **plan: object) -> str:
         self.start(program, **plan)
@@ -111,5 +112,5 @@ class SimulatedCart:
         if self.controller.gate.fault:
             self.send({"do": "clear"})
         elif prompt:
-            yes = act_on({"topic": prompt.topic, "subject": prompt.subject}, self.plant)
+            yes = act_on(prompt.topic, prompt.subject, self.plant)
             self.send({"do": "reply", "yes": yes})

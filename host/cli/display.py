@@ -7,12 +7,13 @@ from rich.console import Console
 from rich.table import Table
 
 from device.limits import FAIL, PASS
-from device.signals import Message
+from device.schema import CartEvent
 from host.checks.judging import Check
 from host.cli.printing import STYLES, literal, say
 from host.cli.status import status_of
 from host.findings.cautions import cautions
 from host.findings.findings import Findings
+from host.job.events import NoticeEvent
 from host.job.log import in_words
 from host.quant.results import value_and_interval
 
@@ -29,17 +30,16 @@ class EventPrinter:
         self._began_ms: int | None = None
         self._boot = ""
 
-    def __call__(self, event: Message) -> None:
-        boot = event.get("boot", self._boot)
+    def __call__(self, event: CartEvent | NoticeEvent) -> None:
+        boot = self._boot if event["type"] == "notice" else event.get("boot", "")
         if self._began_ms is None or boot != self._boot:  # A cart's clock restarts with it.
             self._began_ms, self._boot = event["t_ms"], boot
-        kind = event["type"]
-        if kind == "step":
+        if event["type"] == "step":
             text, style = event["run"] or event["title"], ""
-        elif kind == "check":
+        elif event["type"] == "check":
             text, style = event.get("message", ""), STYLES[event["verdict"]]
         else:
-            text, style = "" if kind == "reply" else in_words(event, ""), "yellow"
+            text, style = "" if event["type"] == "reply" else in_words(event, ""), "yellow"
         if text:
             hours, minutes = divmod(max(0, event["t_ms"] - self._began_ms) // 60_000, 60)
             say(self.console, f"{hours:3}:{minutes:02}  {text}", style)

@@ -4,7 +4,6 @@ import importlib
 import io
 import pkgutil
 import sys
-from typing import Any
 
 import click
 
@@ -25,7 +24,7 @@ class Commands(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

@@ -2,7 +2,7 @@
 
 import re
 
-from device.signals import Message
+from device.schema import Command, Status
 
 HELP = """\
 y, n               answer the prompt, as START and NEXT do
@@ -27,10 +27,15 @@ _ANSWERS = {
     "no": False,
     "next": False,
 }
+_BARE: dict[str, Command] = {
+    "continue": {"do": "continue"},
+    "clear": {"do": "clear"},
+    "stop": {"do": "stop"},
+}
 _RUN = re.compile(r"(run|period)\s*(\d+)(\s*\(\d+\))?[\s:,]*(.*)", re.I)
 
 
-def command_for(line: str, status: Message) -> Message:
+def command_for(line: str, status: Status) -> Command:
     """The cart's command for a typed line. Raises ValueError, in words for the operator."""
     word, rest = (*line.split(maxsplit=1), "")[:2]
     word = word.casefold()
@@ -39,8 +44,8 @@ def command_for(line: str, status: Message) -> Message:
         if not prompt or (word == "repeat" and prompt["topic"] != "repeat"):
             raise ValueError("No step has failed." if word == "repeat" else "Nothing was asked.")
         return {"do": "reply", "prompt": prompt["id"], "yes": _ANSWERS[word]}
-    if word in ("continue", "clear", "stop") and not rest:
-        return {"do": word}
+    if word in _BARE and not rest:
+        return _BARE[word]
     if word == "pause":
         return {"do": "pause", "reason": rest}
     if word == "note":

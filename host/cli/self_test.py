@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from device.limits import FAIL
-from device.signals import Message
+from device.schema import CartEvent, CheckEvent, Status
 from host.cli.printing import STYLES, literal, say
 from host.cli.status import FAILED, PASSED
 from host.station.station import Station
@@ -20,12 +20,12 @@ class SelfTest:
     def __init__(self, station: Station, tell: Callable[[str], None]) -> None:
         self._station, self._tell = station, tell
         self._job = secrets.token_hex(8)
-        self._news = station.record.follow(self._job, {})
-        self._events: list[Message] = []
+        self._feed = station.record.follow(self._job, {})
+        self._events: list[CartEvent] = []
         self._prompt_id = 0
         self._has_started = False
 
-    def attend(self, status: Message) -> None:
+    def attend(self, status: Status) -> None:
         service = self._station.service
         self._catch_up()
         if status["fault"] or any(event["type"] == "end" for event in self._events):
@@ -47,10 +47,11 @@ class SelfTest:
         self._catch_up()
         console = Console(highlight=False)
         status = self._station.service.status
-        console.print(self._sensors())
-        console.print(self._checks())
-        problems = [event["message"] for event in self._events if event.get("verdict") == FAIL]
-        if status.get("fault"):
+        checks = [event for event in self._events if event["type"] == "check"]
+        console.print(self._sensors(status["readings"] if status else {}))
+        console.print(self._checks(checks))
+        problems = [check["message"] for check in checks if check["verdict"] == FAIL]
+        if status and status["fault"]:
             problems.append(f"Fault: {status['fault']['cause']}")
         for problem in problems:
             say(console, problem, "red")
@@ -62,24 +63,25 @@ class SelfTest:
         return PASSED if verdict == "PASS" else FAILED
 
     def _catch_up(self) -> None:
-        for message in iter(lambda: next(self._news), None):
-            self._events += message.get("events", [])
+        for message in iter(lambda: next(self._feed), None):
+            if message["type"] == "events":
+                self._events += message["events"]
 
-    def _sensors(self) -> Table:
+    def _sensors(self, readings: dict[str, float]) -> Table:
         table = Table("Sensor", "Last reading", box=box.SIMPLE_HEAD, pad_edge=False)
         for sensor in self._station.service.controller.cart.setup.sensors:
-            reading = self._station.service.status.get("readings", {}).get(sensor)
+            reading = readings.get(sensor)
             table.add_row(
                 sensor, literal("invalid", "red") if reading is None else f"{reading:.2f}"
             )
         return table
 
-    def _checks(self) -> Table:
+    def _checks(self, checks: list[CheckEvent]) -> Table:
         limits = self._station.service.controller.cart.limits
         table = Table(
             "Check", "Of", "Value", "Limit", "Verdict", box=box.SIMPLE_HEAD, pad_edge=False
         )
-        for check in (event for event in self._events if event["type"] == "check"):
+        for check in checks:
             limit = limits.get(check["id"])
             table.add_row(
                 limit.title if limit else check["id"],

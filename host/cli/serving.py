@@ -85,9 +85,9 @@ def _introduce(station: Station, host: str) -> None:
 
 
 def _serve(station: Station, run: Callable[[], None], self_test: bool) -> int:
-    proof = SelfTest(station, _say) if self_test else None
+    tester = SelfTest(station, _say) if self_test else None
     done = threading.Event()
-    watcher = threading.Thread(target=_watch, args=(station, proof, done), daemon=True)
+    watcher = threading.Thread(target=_watch, args=(station, tester, done), daemon=True)
     with stopping_on_signals(station.service.stop):
         watcher.start()
         try:
@@ -96,26 +96,24 @@ def _serve(station: Station, run: Callable[[], None], self_test: bool) -> int:
             done.set()
     watcher.join(1)
     _say(f"Stopped by {station.service.stopped_by}. Every output is off.")
-    return proof.show() if proof else PASSED
+    return tester.show() if tester else PASSED
 
 
-def _watch(station: Station, proof: SelfTest | None, done: threading.Event) -> None:
+def _watch(station: Station, tester: SelfTest | None, done: threading.Event) -> None:
     """Say each change of step and each fault, for the terminal or the system's log."""
     said = ["", "", ""]
     while not done.wait(_LOOK_EVERY_S):
-        status, mirror = station.service.status, station.record.folders.mirror_problem
+        status, mirror = station.service.status, station.record.folders.mirror_failure
         if not status:
             continue
         now = [
             f"{status['program']}: {status['title']}" if status.get("title") else "",
             f"FAULT, everything is off: {status['fault']['cause']}" if status["fault"] else "",
-            f"The second copy is behind: {mirror}"
-            if "catching up" not in mirror and mirror
-            else "",
+            f"The second copy is behind: {mirror}" if mirror else "",
         ]
         for before, text in zip(said, now, strict=True):
             if text and text != before:
                 _say(text)
         said = now
-        if proof:
-            proof.attend(status)
+        if tester:
+            tester.attend(status)

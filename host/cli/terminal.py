@@ -10,11 +10,13 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
-from device.signals import Message
+from device.schema import CartEvent
+from hal.link.messages import CartStatus
 from host.cli.display import EventPrinter, show_job
 from host.cli.operator_commands import HELP, command_for
 from host.cli.printing import literal, say
 from host.cli.status import FAILED
+from host.job.events import NoticeEvent
 from host.job.testfile import TestFile
 from host.session.field import FieldTest
 
@@ -29,11 +31,11 @@ class Terminal:
 
     def __init__(self, test: TestFile, folder: Path, yes: bool) -> None:
         self._printer = EventPrinter()
-        self._field = FieldTest(test, folder, self._hear)
+        self._field = FieldTest(test, folder, self._on_event)
         self._yes = yes
         self._typed: queue.Queue[str] = queue.Queue(100)
         self._interrupts = self._interrupts_seen = self._clears = 0
-        self._abort_is_due = self._has_owned_up = False
+        self._abort_is_due = self._has_noted_yes = False
         self._asked: object = None  # What the operator was last asked, and when.
         self._answered_s = self._aborted_s = -_SAY_AGAIN_S
 
@@ -65,7 +67,7 @@ class Terminal:
     def _say(self, text: str, style: str = "") -> None:
         say(self._printer.console, text, style)
 
-    def _hear(self, event: Message) -> None:
+    def _on_event(self, event: CartEvent | NoticeEvent) -> None:
         if event["type"] == "abort":
             self._abort_is_due = False
         self._printer(event)
@@ -89,11 +91,11 @@ class Terminal:
             self._abort()
         if self._abort_is_due and time.monotonic() - self._aborted_s > _SAY_AGAIN_S:
             self._aborted_s = time.monotonic() if field.send({"do": "abort"}) else self._aborted_s
-        if not field.status:
+        if not (status := field.status):
             return
-        self._ask()
+        self._ask(status)
         if not self._typed.empty():
-            self._obey(self._typed.get().strip())
+            self._obey(self._typed.get().strip(), status)
 
     def _abort(self) -> None:
         field = self._field
@@ -105,8 +107,8 @@ class Terminal:
         if field.link_problem:
             self._say("The link is down: press ABORT on the cart. Ctrl-C again quits.", "bold red")
 
-    def _ask(self) -> None:
-        field, status = self._field, self._field.status
+    def _ask(self, status: CartStatus) -> None:
+        field = self._field
         asked: object
         if field.needs_resume:
             asked, text = "resume", "The cart has restarted. Type resume, or press its START."
@@ -126,7 +128,7 @@ class Terminal:
             self._answered_s = time.monotonic()
             self._answer_unattended(status)
 
-    def _answer_unattended(self, status: Message) -> None:
+    def _answer_unattended(self, status: CartStatus) -> None:
         field = self._field
         if field.needs_resume:
             field.resume()
@@ -138,13 +140,13 @@ class Terminal:
                 else:
                     self._abort()
         else:
-            if not self._has_owned_up and not status["simulated"]:
+            if not self._has_noted_yes and not status["simulated"]:
                 text = "Prompts were confirmed by --yes, and not by an operator"
-                self._has_owned_up = field.send({"do": "note", "text": text})
+                self._has_noted_yes = field.send({"do": "note", "text": text})
             prompt = status["prompt"]
             field.send({"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"})
 
-    def _obey(self, line: str) -> None:
+    def _obey(self, line: str, status: CartStatus) -> None:
         field, word = self._field, line.casefold()
         if word == "resume" and field.needs_resume:
             field.resume()
@@ -156,7 +158,7 @@ class Terminal:
             self._say(HELP)
         elif line:
             try:
-                if not field.send(command_for(line, field.status)):
+                if not field.send(command_for(line, status)):
                     self._say("Not sent: the link is down, or another job has the cart.", "red")
             except ValueError as error:
                 self._say(str(error), "yellow")
@@ -165,9 +167,9 @@ class Terminal:
         field, status = self._field, self._field.status
         if field.link_problem:
             return f"Connecting to the cart: {field.link_problem}"
-        if not field.is_running:
+        if not status or not field.is_running:
             return "Finishing" if field.job and field.job.outcome else "Waiting for the cart"
-        text: str = status["activity"]
+        text = status["activity"]
         if status["step"]:
             text = f"Step {status['step_number']} of {status['steps']}: {text}"
         if "left_s" in status:

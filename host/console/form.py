@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import get_args
 
 from host.errors import InputError
 from host.inputs.config import parse_config
@@ -38,8 +38,8 @@ def fields_of(test: TestFile, gases: list[str]) -> dict[str, str]:
     settings = test.model_dump()
     fields = {f"site.{key}": text for key, text in settings["site"].items()}
     for name in _SETTINGS:
-        section, key = _place(settings, name)
-        fields[name] = section[key]
+        section, _, key = name.rpartition(".")
+        fields[name] = (settings[section] if section else settings)[key]
     for analyte in settings["analytes"]:
         if analyte["gas"] in gases:
             row = gases.index(analyte["gas"])
@@ -59,8 +59,10 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
     settings = template.model_dump()
     settings["site"] = {key: fields.get(f"site.{key}", "").strip() for key in Site.model_fields}
     for name in _SETTINGS:
-        section, key = _place(settings, name)
-        section[key] = _value(name, fields.get(name, "").strip())
+        section, _, key = name.rpartition(".")
+        (settings[section] if section else settings)[key] = _value(
+            name, fields.get(name, "").strip()
+        )
     rows = {
         "analytes": _rows(fields, "analytes", _ANALYTE_KEYS, ("gas",)),
         "cylinders": _rows(fields, "cylinders", _CYLINDER_KEYS, ("id", "ppm", "expires")),
@@ -86,24 +88,19 @@ def in_form_words(error: InputError) -> str:
     return _TOML_TABLE.sub(lambda table: table[1].capitalize(), text)
 
 
-def _place(settings: dict[str, Any], name: str) -> tuple[dict[str, Any], str]:
-    section, _, key = name.rpartition(".")
-    return settings[section] if section else settings, key
-
-
 def _text(value: object) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _rows(
-    fields: Mapping[str, str], table: str, keys: tuple[str, ...], telling: tuple[str, ...]
+    fields: Mapping[str, str], table: str, keys: tuple[str, ...], required_any: tuple[str, ...]
 ) -> dict[str, dict[str, object]]:
-    """The rows in which one of the `telling` fields is filled in, by their names' prefix."""
+    """The rows in which one of `required_any` is filled in, by their names' prefix."""
     prefixes = (name.rpartition(".")[0] for name in fields if name.startswith(table + "."))
     rows = {}
     for row in dict.fromkeys(prefixes):
         typed = {key: text for key in keys if (text := fields.get(f"{row}.{key}", "").strip())}
-        if typed.keys() & telling:
+        if typed.keys() & required_any:
             rows[row] = {key: _value(f"{row}.{key}", text) for key, text in typed.items()}
     return rows
 

@@ -5,10 +5,12 @@ import threading
 import time
 from typing import Self
 
-from device.signals import Message
+from device.schema import CartEvent, Command, RefusedEvent
 from hal.link.client import Client
+from hal.link.messages import CartStatus
 from hal.link.pairing import PairingError, default_secret_file, read_secret
 from host.errors import InputError
+from host.job.events import NoticeEvent
 from host.job.testfile import CartAddress
 
 STALE_S = 2.0
@@ -22,8 +24,8 @@ class CartLink:
 
     def __init__(self, address: CartAddress) -> None:
         self.address = address
-        self.status: Message = {}  # The latest. It is stale while there is a `problem`.
-        self.refusal: Message = {}
+        self.status: CartStatus | None = None  # The latest. It is stale while there is a `problem`.
+        self.refusal: RefusedEvent | None = None
         self.refused_s = self.aborted_s = self._ticked_s = -math.inf
         self._client: Client | None = None
         self._secret_problem = "not connected yet"
@@ -46,12 +48,18 @@ class CartLink:
         is_stale = time.monotonic() - self._ticked_s > STALE_S
         return self._client.problem or ("it has fallen silent" if is_stale else "")
 
-    def fresh_status(self) -> Message:
+    @property
+    def job(self) -> str | None:
+        """The job that the cart last named."""
+        return self.status["job"] if self.status else None
+
+    def fresh_status(self) -> CartStatus:
         if problem := self.problem:
             raise _unreachable(problem)
+        assert self.status  # Until one has come, the cart counts as silent.
         return self.status
 
-    def send(self, command: Message, unless_aborted_since_s: float = math.inf) -> None:
+    def send(self, command: Command, unless_aborted_since_s: float = math.inf) -> None:
         with self._sending:
             if self.aborted_s > unless_aborted_since_s:
                 raise InputError("Not sent", "ABORT has just been pressed", "Begin again")
@@ -65,14 +73,14 @@ class CartLink:
             self._transmit({"do": "abort"})
             self.fresh_status()
 
-    def hear(self, event: Message) -> None:
+    def hear(self, event: CartEvent | NoticeEvent) -> None:
         """Take note of a cart's event, whichever link it came by."""
         if event["type"] == "refused":
             self.refusal, self.refused_s = event, time.monotonic()
         elif event["type"] == "abort":
             self.aborted_s = time.monotonic()
 
-    def _transmit(self, command: Message) -> None:
+    def _transmit(self, command: Command) -> None:
         if not (self._client and self._client.send(command)):
             raise _unreachable(self.problem or "the link is down")
 
@@ -84,7 +92,7 @@ class CartLink:
                 for message in self._client.take(_TURN_S):
                     if message["type"] == "aside":
                         self.hear(message["event"])
-                    elif "status" in message:
+                    elif message["type"] == "welcome" or message["type"] == "status":
                         self._take_status(message["status"], message["received_s"])
 
     def _await_secret(self) -> bytes | None:
@@ -97,8 +105,9 @@ class CartLink:
             self._closing.wait(_RETRY_S)
         return None
 
-    def _take_status(self, status: Message, received_s: float) -> None:
-        has_ticked = status["t_ms"] != self.status.get("t_ms")  # A hung loop still has a link.
+    def _take_status(self, status: CartStatus, received_s: float) -> None:
+        # A hung loop still has a link.
+        has_ticked = not self.status or status["t_ms"] != self.status["t_ms"]
         self.status = status
         if has_ticked:
             self._ticked_s = received_s

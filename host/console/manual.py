@@ -6,14 +6,15 @@ import threading
 import time
 from contextlib import suppress
 
-from device.signals import CYLINDERS, Message
+from device.schema import ManualCommand
+from device.signals import CYLINDERS
 from host.console.link import CartLink
 from host.errors import InputError
 
 _ANSWER_S = 2.0
 _LOOK_EVERY_S = 0.02
 _IN_FLIGHT_S = 1.5  # A tap that arrives this soon after ABORT may have been made before it.
-_ALL_OFF: Message = {"do": "manual", "on": [], "cylinder_lpm": 0.0}
+_ALL_OFF: ManualCommand = {"do": "manual", "on": [], "cylinder_lpm": 0.0}
 
 
 class ManualControl:
@@ -32,7 +33,7 @@ class ManualControl:
             held = set(self._command["on"] if self._is_held else ())
             parts = held | {part} if on else held - {part}
             has_cylinder = not parts.isdisjoint(CYLINDERS)
-            command = {
+            command: ManualCommand = {
                 "do": "manual",
                 "on": sorted(parts),
                 "cylinder_lpm": cylinder_lpm if has_cylinder else 0.0,
@@ -65,19 +66,20 @@ class ManualControl:
     def _is_held(self) -> bool:
         return self._link.aborted_s < self._began_s and self._is_obeyed(self._command)
 
-    def _is_obeyed(self, command: Message) -> bool:
+    def _is_obeyed(self, command: ManualCommand) -> bool:
         status = self._link.status
-        is_same = all(status.get(key) == command[key] for key in ("on", "cylinder_lpm"))
-        return is_same and "step" not in status
+        if not status or "step" in status:
+            return False
+        return (status["on"], status["cylinder_lpm"]) == (command["on"], command["cylinder_lpm"])
 
     def _let_go(self) -> None:
         self._hold, self._command = "", _ALL_OFF
         if self._link.fresh_status()["state"] == "manual":
             self._link.send(_ALL_OFF)
 
-    def _await(self, command: Message, sent_s: float) -> None:
+    def _await(self, command: ManualCommand, sent_s: float) -> None:
         while not self._is_obeyed(command):
-            if self._link.refused_s >= sent_s:
+            if self._link.refusal and self._link.refused_s >= sent_s:
                 raise InputError("Refused", self._link.refusal["reason"], "Nothing was changed")
             if time.monotonic() - sent_s > _ANSWER_S:
                 raise InputError("The cart", "it did not confirm the change", "Look at the diagram")

@@ -1,11 +1,11 @@
 """What a page may ask for. Nothing else reaches the cart."""
 
 from collections.abc import Callable
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, TypedDict, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, field_validator
 
-from device.signals import Message
+from device.schema import Command
 from hal.sim.faults import KINDS
 from host.console.form import read_form
 from host.console.practice import SPEEDS, set_fault
@@ -20,6 +20,12 @@ Model = TypeVar("Model", bound=BaseModel)
 Text = Annotated[str, Field(max_length=2000)]
 
 
+class OrderResult(TypedDict, total=False):
+    html: str  # Of a dry run.
+    hold: str  # The name under which valves are held,
+    is_held: bool  # and whether they still are.
+
+
 class _Order(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 
@@ -27,19 +33,31 @@ class _Order(BaseModel):
 class _Plain(_Order):
     do: Literal["clear", "pause", "continue", "stop"]
 
+    def command(self) -> Command:
+        return {"do": "pause"} if self.do == "pause" else {"do": self.do}
+
 
 class _Reply(_Order):
     prompt: int  # So that a late tap cannot answer the next question.
     yes: bool
 
+    def command(self) -> Command:
+        return {"do": "reply", "prompt": self.prompt, "yes": self.yes}
+
 
 class _Note(_Order):
     text: Text = Field(min_length=1)
+
+    def command(self) -> Command:
+        return {"do": "note", "text": self.text}
 
 
 class _Void(_Order):
     run: Text = Field(min_length=1)
     reason: Text = Field(min_length=1)
+
+    def command(self) -> Command:
+        return {"do": "void", "run": self.run, "reason": self.reason}
 
 
 class _Switch(_Order):
@@ -76,15 +94,15 @@ class Orders:
     def __init__(self, runner: JobRunner, views: Views, practice: LiveCart | None) -> None:
         self._runner = runner
         self._practice = practice
-        self.by_name: dict[str, Callable[[bytes], Message | None]] = {
+        self.by_name: dict[str, Callable[[bytes], OrderResult | None]] = {
             "start": lambda body: runner.start(self._test(body)),
             "dry-run": lambda body: {"html": views.dry_run(self._test(body)).decode()},
             "take-up": lambda body: runner.take_up(_parse(_Job, body).job),
             "resume": lambda body: runner.resume(),
-            "command": lambda body: runner.link.send(_parse(_Plain, body).model_dump()),
-            "reply": lambda body: self._during_test("reply", _parse(_Reply, body)),
-            "note": lambda body: self._during_test("note", _parse(_Note, body)),
-            "void": lambda body: self._during_test("void", _parse(_Void, body)),
+            "command": lambda body: runner.link.send(_parse(_Plain, body).command()),
+            "reply": lambda body: self._during_test(_parse(_Reply, body).command()),
+            "note": lambda body: self._during_test(_parse(_Note, body).command()),
+            "void": lambda body: self._during_test(_parse(_Void, body).command()),
             "switch": self._switch,
             "renew": lambda body: {"is_held": runner.manual.renew(_parse(_Hold, body).hold)},
             "release": lambda body: runner.manual.release(),
@@ -96,12 +114,12 @@ class Orders:
         fields = _parse(RootModel[dict[str, Text]], body).root
         return read_form(fields, self._runner.need_template())
 
-    def _during_test(self, command: str, order: _Order) -> None:
+    def _during_test(self, command: Command) -> None:
         if "step" not in self._runner.link.fresh_status():
             raise InputError("Not recorded", "no test is running", "Start one first")
-        self._runner.link.send({"do": command} | order.model_dump())
+        self._runner.link.send(command)
 
-    def _switch(self, body: bytes) -> Message:
+    def _switch(self, body: bytes) -> OrderResult:
         order, manual = _parse(_Switch, body), self._runner.manual
         flow_lpm = parse_quantity(order.cylinder_lpm, "lpm", "Cylinder flow")
         part = order.open or order.shut

@@ -49,7 +49,7 @@ class JobRunner:
 
     def start(self, test: TestFile) -> None:
         self._need_idle_cart()
-        label = "practice-" if self.link.status["simulated"] else ""
+        label = "practice-" if self.link.fresh_status()["simulated"] else ""
         name = f"{label}{test.program}-{datetime.now():%Y%m%d-%H%M%S}"
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
@@ -73,7 +73,7 @@ class JobRunner:
         self.field.resume()
 
     def abort(self) -> None:
-        if self.field and self.link.status.get("job") != self.field.id:
+        if self.field and self.link.job != self.field.id:
             self.field.leave()  # Or it would start after the abort.
         self.link.abort()
 

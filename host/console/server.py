@@ -16,9 +16,9 @@ from host.console.jobs import Jobs
 from host.console.link import CartLink
 from host.console.runner import JobRunner
 from host.errors import InputError
+from host.inputs.network import cannot_listen
 from host.job.testfile import CartAddress, TestFile
 from host.simulation.live import LiveCart
-from host.station.station import cannot_listen
 
 
 @dataclass(frozen=True)

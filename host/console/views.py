@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
-from device.signals import CYLINDERS, PARTS, SENSORS, Message
+from device.schema import Settings
+from device.signals import CYLINDERS, PARTS, SENSORS
 from hal.sim.faults import KINDS
 from host.checks.judging import judge
 from host.console import form, trends
@@ -56,8 +57,9 @@ class Views:
 
     def dry_run(self, test: TestFile) -> bytes:
         """On the reference cart, with the parts that the connected one has."""
-        test, fitted = checked(test), self._runner.link.status.get("fitted", PARTS + SENSORS)
-        setup = {
+        test, status = checked(test), self._runner.link.status
+        fitted = status["fitted"] if status else PARTS + SENSORS
+        setup: Settings = {
             "parts": [part for part in PARTS if part in fitted],
             "sensors": [sensor for sensor in SENSORS if sensor in fitted],
         }
@@ -70,7 +72,7 @@ class Views:
             expired=expired(test, date.today()),
         )
 
-    def _form(self) -> Message:
+    def _form(self) -> dict[str, object]:
         if not (test := self._runner.template):
             return {"test": None, "gases": []}
         library = load_library(test.library)
@@ -87,18 +89,19 @@ class Views:
         runner, link, field = self._runner, self._runner.link, self._runner.field
         is_recent = time.monotonic() - link.refused_s < _REFUSAL_SHOWN_S
         status = link.status
+        program = PROGRAMS.get(status["program"]) if status else None
         return render(
             "cart",
-            status=status,
+            status=status or {},
             link_problem=link.problem,
             address=link.address,
             refusal=link.refusal if is_recent else None,
             problem=runner.problem,
             outages=list(field.outages.ongoing.values()) if field and runner.is_busy else [],
             is_busy=runner.is_busy,
-            is_ours=bool(field and runner.is_busy and status.get("job") == field.id),
+            is_ours=bool(field and runner.is_busy and link.job == field.id),
             needs_resume=bool(field and runner.is_busy and field.needs_resume),
-            is_unattended=getattr(PROGRAMS.get(status.get("program", "")), "unattended", False),
+            is_unattended=bool(program and program.unattended),
             practice=self._practice,
             speeds=SPEEDS,
             fault_kinds=KINDS,
@@ -155,7 +158,7 @@ class Views:
     def _age(self, job: Job, scan: Scan) -> Age:
         """A spectrum is old once two more should have come."""
         assert job.test
-        if job.outcome or not self._runner.is_busy or self._runner.link.status.get("job") != job.id:
+        if job.outcome or not self._runner.is_busy or self._runner.link.job != job.id:
             return Age("the test is not running", is_old=True)
         age_s = self._now_s(job) - scan.end_s
         interval_s = (job.test.cem if job.program == "cem" else job.test.runs).interval_s
@@ -164,6 +167,6 @@ class Views:
     def _now_s(self, job: Job) -> float:
         """On the job's clock, which stops when the job ends."""
         status = self._runner.link.status
-        is_live = status and not job.outcome
-        now_s = job.clock.peek_s(status["boot"], status["t_ms"]) if is_live else None
-        return max(now_s or 0, job.clock.latest_s)
+        if not status or job.outcome:
+            return job.clock.latest_s
+        return max(job.clock.peek_s(status["boot"], status["t_ms"]) or 0, job.clock.latest_s)

@@ -6,7 +6,7 @@ from typing import Literal, NotRequired, TypedDict, TypeGuard, cast
 
 from device.schema import CartEvent
 from hal.events import ServiceEvent
-from host.record.journal import event_in, read_journal
+from host.record.journal import RecordEvent, event_in, read_journal
 
 
 class TestEvent(TypedDict):
@@ -30,6 +30,7 @@ class SimulatedEvent(TypedDict):
 class NoticeEvent(TypedDict):
     type: Literal["notice"]
     text: str
+    t_ms: NotRequired[int]  # The cart's time, on one that is shown as it happens.
 
 
 class FileOrigin(TypedDict):
@@ -55,7 +56,7 @@ class FileRole(TypedDict, total=False):
 class FileEvent(FileRole):
     type: Literal["file"]
     name: str
-    sha256: NotRequired[str]  # The record adds it.
+    sha256: str
 
 
 class MissingEvent(TypedDict):
@@ -97,12 +98,6 @@ class ReprocessedEvent(TypedDict):
     changes: list[str]
 
 
-class RecordEvent(TypedDict):
-    """A line that the record writes about itself."""
-
-    type: Literal["record-opened", "record-resumed", "record-closed", "set-aside"]
-
-
 Event = (
     ServiceEvent
     | TestEvent
@@ -120,6 +115,11 @@ Event = (
 
 def is_from_cart(event: Event) -> TypeGuard[CartEvent]:
     return "seq" in event
+
+
+def role_of(event: FileEvent) -> FileRole:
+    keys = event.keys() - {"type", "name", "sha256"}
+    return cast(FileRole, {key: value for key, value in sorted(event.items()) if key in keys})
 
 
 def read_events(folder: Path) -> Iterator[Event]:

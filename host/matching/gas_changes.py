@@ -4,25 +4,39 @@ The trend says what entered the cell and how fast, so its contents can be follow
 offset those contents explain the spectra best.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.settings import Setup
+from host.job.events import read_events
 from host.job.history import Job
 from host.matching.alignment import likely_offsets
-from host.record.journal import read_journal
 from host.spectra.spectrum import Array
 
 _MAX_FILES = 1000  # Compared at one offset. A program's changes of gas come early.
 _MIN_FILES = 12
 _MIN_EXPLAINED = 1.6  # In `GasFit.explained`: four fifths of the variance.
-_TELLING_SHARE = 0.1  # Of the spectrum. A CTS alone absorbs in little more.
+_BEST_BANDS_SHARE = 0.1  # Of the spectrum. A CTS alone absorbs in little more.
 _MIN_COVERED = 0.8  # Of the test, by files. A part of it could be fitted to a part of another.
 _AROUND_SCANS_S = 600.0  # The spectrometer need not have run while the cart warmed up.
 _RIVAL_SHARE = 0.8
 _STEPS_A_PERIOD = 12
+_CELL_SENSORS = {
+    1: ("cell_mmhg", "cell_c", "cell_flow_lpm"),
+    2: ("cell_2_mmhg", "cell_2_c", "cell_2_flow_lpm"),
+}
+
+
+class _CellState(NamedTuple):
+    route: str
+    t_ms: float
+    mmhg: float
+    celsius: float
+    flow_lpm: float
 
 
 @dataclass(frozen=True)
@@ -44,20 +58,12 @@ class Contents:
 @dataclass(frozen=True)
 class GasFit:
     offset_s: float  # A file's stamp less the middle of its scan.
-    explained: float  # The log of the variance over what is left of it, in the telling bands.
+    explained: float  # The log of the variance over what is left of it, in the best-fitted bands.
 
 
 def follow_contents(job: Job, boot: str, analyzer: int) -> Contents:
-    setup, cell = job.setup, "cell" if analyzer == 1 else "cell_2"
-    columns = [1 + list(setup.sensors).index(cell + name) for name in ("_mmhg", "_c", "_flow_lpm")]
-    rows = [
-        (row[0], row[-1], *(row[column] for column in columns))
-        for event in read_journal(job.folder)
-        if event["type"] == "trend" and event["boot"] == boot
-        for row in event["rows"]
-        if all(row[column] is not None for column in columns)
-    ]
-    times_ms = np.array([row[0] for row in rows], dtype=float)
+    setup, rows = job.setup, list(_cell_trend(job, boot, analyzer))
+    times_ms = np.array([row.t_ms for row in rows], dtype=float)
     zero_s = job.clock.wall(job.clock.peek_s(boot, 0) or 0).timestamp()
     volume_l = setup.cell_volume_l if analyzer == 1 else setup.cell_2_volume_l
     amounts = _mix(rows, volume_l, setup)
@@ -71,14 +77,26 @@ def follow_contents(job: Job, boot: str, analyzer: int) -> Contents:
     return Contents(zero_s + times_ms[near] / 1000, integrals[near])
 
 
-def _mix(rows: list[tuple[int, str, float, float, float]], volume_l: float, setup: Setup) -> Array:
+def _cell_trend(job: Job, boot: str, analyzer: int) -> Iterator[_CellState]:
+    """Rows with an invalid reading are left out."""
+    columns = [list(job.setup.sensors).index(name) for name in _CELL_SENSORS[analyzer]]
+    for event in read_events(job.folder):
+        if event["type"] == "trend" and event["boot"] == boot:
+            for t_ms, *readings, route in event["rows"]:
+                values = (t_ms, *(readings[column] for column in columns))
+                numbers = [value for value in values if isinstance(value, int | float)]
+                if len(numbers) == len(values):
+                    yield _CellState(str(route), *numbers)
+
+
+def _mix(rows: list[_CellState], volume_l: float, setup: Setup) -> Array:
     """A stirred cell. The first column is whatever it held to begin with."""
-    routes = sorted({route for _, route, *_ in rows if not route.startswith("zero")})
+    routes = sorted({row.route for row in rows if not row.route.startswith("zero")})
     feeds = dict(zip(routes, np.eye(1 + len(routes))[1:], strict=True))
     nitrogen, shares = np.zeros(1 + len(routes)), np.eye(1 + len(routes))[0]
     amounts = np.zeros((len(rows), len(shares)))
-    last_ms, _, last_mmhg, *_ = rows[0] if rows else (0, "", 0.0)
-    for index, (t_ms, route, mmhg, celsius, flow_lpm) in enumerate(rows):
+    last_ms, last_mmhg = (rows[0].t_ms, rows[0].mmhg) if rows else (0.0, 0.0)
+    for index, (route, t_ms, mmhg, celsius, flow_lpm) in enumerate(rows):
         mmhg, replaced = max(mmhg, 1), 0.0
         if flow_lpm >= setup.min_flow_lpm:
             litres = flow_lpm * (t_ms - last_ms) / 60_000
@@ -146,5 +164,5 @@ def _fit(
     left = ((seen - held @ weights) ** 2).sum(axis=0) / max(len(seen) - rank - 1, 1)
     variance = (seen**2).sum(axis=0) / (len(seen) - 1)
     ratios = np.sort(np.log((variance + 1e-12) / (left + 1e-12)))
-    explained = float(ratios[-round(_TELLING_SHARE * len(ratios)) :].mean())
+    explained = float(ratios[-round(_BEST_BANDS_SHARE * len(ratios)) :].mean())
     return GasFit(offset_s, explained)

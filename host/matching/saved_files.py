@@ -12,12 +12,13 @@ from typing import Self
 
 import numpy as np
 
-from device.signals import Message
 from host.errors import InputError
 from host.formats.reader import parse_file
 from host.inputs.files import may_be_spectrum, read_bytes
+from host.job.events import FileEvent, FileOrigin, FileRole
 from host.spectra.spectrum import Array, Kind, Spectrum
 
+_INTERFEROGRAM = " interferogram"  # It follows the format in a `form`, which the journal keeps.
 _OUTLINE_BINS = 128
 _ZONE_STEP_S = 900  # Every time zone is a multiple of this.
 
@@ -42,7 +43,7 @@ class SavedFile:
         except InputError:
             return saved
         trace = file.traces[0]
-        saved.form = file.format + (" interferogram" if trace.kind is Kind.INTERFEROGRAM else "")
+        saved.form = file.format + (_INTERFEROGRAM if trace.kind is Kind.INTERFEROGRAM else "")
         saved.outline = _outline(trace)
         try:
             saved.own_s = trace.acquisition.time.timestamp() if trace.acquisition.time else None
@@ -51,19 +52,21 @@ class SavedFile:
         return saved
 
     @classmethod
-    def from_journal(cls, event: Message) -> Self:
+    def from_journal(cls, event: FileEvent) -> Self:
         about = event["saved"]
         return cls(
             Path(about["name"]), about["mtime_ns"], event["sha256"], about["form"], about["own_s"]
         )
 
-    def for_journal(self, analyzer: int) -> Message:
-        about = {"mtime_ns": self.mtime_ns, "form": self.form, "own_s": self.own_s}
-        return {"analyzer": analyzer, "saved": {"name": self.path.name, **about}}
+    def for_journal(self, analyzer: int) -> FileRole:
+        origin = FileOrigin(
+            name=self.path.name, mtime_ns=self.mtime_ns, form=self.form, own_s=self.own_s
+        )
+        return {"analyzer": analyzer, "saved": origin}
 
-    def tie_to(self, scan: int) -> Message:
+    def tie_to(self, scan: int) -> FileRole:
         """How the journal marks this as another form of a scan's file."""
-        return {"companion_of" if self.is_interferogram else "same_scan_as": scan}
+        return {"companion_of": scan} if self.is_interferogram else {"same_scan_as": scan}
 
     @property
     def mtime_s(self) -> float:
@@ -71,7 +74,7 @@ class SavedFile:
 
     @property
     def is_interferogram(self) -> bool:
-        return self.form.endswith("interferogram")
+        return self.form.endswith(_INTERFEROGRAM)
 
     def read(self) -> bytes:
         data = read_bytes(self.path) if self.data is None else self.data
@@ -111,7 +114,7 @@ def main_form(files: Iterable[SavedFile]) -> str:
     common = [form for form, count in counts.items() if 2 * count > max(counts.values())]
     return min(
         common,
-        key=lambda form: (form.endswith("interferogram"), form not in dated, form),
+        key=lambda form: (form.endswith(_INTERFEROGRAM), form not in dated, form),
         default="",
     )
 

@@ -19,11 +19,11 @@ class Slot:
 
     @property
     def is_window(self) -> bool:
-        return bool(self.scan.event["timing"] == "window")
+        return self.scan.event["timing"] == "window"
 
     @property
     def boot(self) -> str:
-        return str(self.scan.event["boot"])
+        return self.scan.event["boot"]
 
 
 def slot_of(scan: Scan, job: Job) -> Slot | None:

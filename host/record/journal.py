@@ -7,31 +7,49 @@ A line is one JSON object: its number `n`, the event's own keys, the hash of the
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, Final, Literal, NotRequired, TypedDict
 
 from host.errors import InputError
-
-Event = dict[str, Any]
 
 JOURNAL = "journal.jsonl"
 FORMAT = 1
 
 # The types of line that the record writes itself.
-OPENED = "record-opened"
-RESUMED = "record-resumed"
-CLOSED = "record-closed"
-FILE = "file"
-SET_ASIDE = "set-aside"
+OPENED: Final = "record-opened"
+RESUMED: Final = "record-resumed"
+CLOSED: Final = "record-closed"
+FILE: Final = "file"
+SET_ASIDE: Final = "set-aside"
 OWN_TYPES = (OPENED, RESUMED, CLOSED, FILE, SET_ASIDE)
 FILE_TYPES = (FILE, SET_ASIDE)
 OWN_KEYS = frozenset({"n", "prev", "hash"})
 
 _SEAL_BYTES = len(',"hash":""}\n') + 64
 _BLOCK_BYTES = 4096
+
+
+class RecordEvent(TypedDict):
+    """What the record writes about itself. `host.job.events` has the types of the other events."""
+
+    type: Literal["record-opened", "record-resumed", "record-closed", "set-aside"]
+    format: NotRequired[int]  # As it is opened.
+    name: NotRequired[str]  # Of a file that is set aside.
+    sha256: NotRequired[str]
+
+
+class JournalLine(TypedDict):
+    """The keys of a line that the record itself reads."""
+
+    n: int
+    type: str
+    name: NotRequired[str]  # With `sha256`, in the `FILE_TYPES`.
+    sha256: NotRequired[str]
+    prev: str
+    hash: str
 
 
 @dataclass(frozen=True)
@@ -44,7 +62,7 @@ class Head:
     closed: bool = False
 
 
-def encode_line(event: Event, head: Head) -> tuple[bytes, Head]:
+def encode_line(event: Mapping[str, object], head: Head) -> tuple[bytes, Head]:
     """The line that follows `head`, and the head after it."""
     entry = {"n": head.lines + 1, "type": event["type"], **event, "prev": head.hash}
     body = json.dumps(entry, separators=(",", ":")).encode("ascii")[:-1]
@@ -53,12 +71,12 @@ def encode_line(event: Event, head: Head) -> tuple[bytes, Head]:
     return line, Head(head.lines + 1, head.size_bytes + len(line), digest, event["type"] == CLOSED)
 
 
-def decode_line(line: bytes) -> Event | None:
+def decode_line(line: bytes) -> JournalLine | None:
     """A line's entry, or None if the line does not match its own hash."""
     if line[-_SEAL_BYTES:] != _seal(hashlib.sha256(line[:-_SEAL_BYTES]).hexdigest()):
         return None
     try:
-        entry: Event = json.loads(line.decode("ascii"))
+        entry: JournalLine = json.loads(line.decode("ascii"))
     except ValueError:
         return None
     return entry if entry.keys() >= OWN_KEYS and "type" in entry else None
@@ -99,7 +117,7 @@ def whole_lines(folder: Path) -> Iterator[bytes]:
             yield line
 
 
-def read_journal(folder: Path) -> Iterator[Event]:
+def read_journal(folder: Path) -> Iterator[JournalLine]:
     """Every entry in order, the record's own too. Refuses to read past a break in the chain."""
     previous = Head().hash
     for number, line in enumerate(whole_lines(folder), 1):
@@ -110,7 +128,7 @@ def read_journal(folder: Path) -> Iterator[Event]:
         yield entry
 
 
-def event_in(entry: Event) -> Event:
+def event_in(entry: JournalLine) -> dict[str, object]:
     """An entry without its place in the chain."""
     return {key: value for key, value in entry.items() if key not in OWN_KEYS}
 

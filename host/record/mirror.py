@@ -29,14 +29,14 @@ class Mirror:
         self._state = threading.Condition()
         self._next_task: Callable[[], None] | None = None
         self._busy = False
-        self._failure = ""
+        self.failure = ""
 
     @property
     def problem(self) -> str:
         """Why the copy is behind; empty when it is level with the job."""
         with self._state:
             catching_up = f"{self._copier.target}: still catching up." if self._busy else ""
-            return self._failure or catching_up
+            return self.failure or catching_up
 
     def follow(self, journal_bytes: int) -> None:
         """Copy the journal up to this size, with its files, waiting only briefly for that."""
@@ -70,9 +70,9 @@ class Mirror:
             try:
                 with explaining_failure(self._copier.target):
                     task()
-                self._failure = ""
+                self.failure = ""
             except InputError as error:
-                self._failure = str(error)
+                self.failure = str(error)
 
 
 def update_mirror(folder: Path, target: Path) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Container
 from pathlib import Path
 
 from host.record.disk import file_sha256, list_files, make_folder, sync_folder, write_file
-from host.record.journal import JOURNAL, SET_ASIDE, Event, Head
+from host.record.journal import JOURNAL, SET_ASIDE, Head, RecordEvent
 from host.record.names import SET_ASIDE_FOLDER, STORING_SUFFIX, is_marker
 
 
-def set_aside_leftovers(folder: Path, head: Head, journalled: Container[str]) -> list[Event]:
+def set_aside_leftovers(folder: Path, head: Head, journalled: Container[str]) -> list[RecordEvent]:
     """Returns the events that record them. Safe to kill and run again.
 
     A torn last line is copied; cutting it off is left to the writer, who holds the journal.

@@ -3,11 +3,11 @@
 import hashlib
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from host.errors import InputError
 from host.record import disk
@@ -20,7 +20,6 @@ from host.record.journal import (
     OWN_KEYS,
     OWN_TYPES,
     RESUMED,
-    Event,
     Head,
     encode_line,
     journal_path,
@@ -45,7 +44,7 @@ class JobWriter:
         self._mirror = mirror
         self._head = Head()
         self._names = Names(folder)
-        self._turn = threading.RLock()
+        self._lock = threading.RLock()
         try:
             with disk.explaining_failure(folder):
                 self._take_over()
@@ -86,23 +85,28 @@ class JobWriter:
         """Why the second copy is behind, for the operator; empty if it is not."""
         return self._mirror.problem if self._mirror else ""
 
-    def append(self, event: Event) -> None:
+    @property
+    def mirror_failure(self) -> str:
+        """As `mirror_problem`, but empty while the copy is only catching up."""
+        return self._mirror.failure if self._mirror else ""
+
+    def append(self, event: Mapping[str, object]) -> None:
         self.append_all([event])
 
-    def append_all(self, events: Iterable[Event]) -> None:
+    def append_all(self, events: Iterable[Mapping[str, object]]) -> None:
         """Journal several events with one sync."""
         events = list(events)
         for event in events:
             if "type" not in event or event["type"] in OWN_TYPES or OWN_KEYS & event.keys():
                 raise ValueError(f"an event needs a type, and none of the record's own: {event}")
-        with self._turn, disk.explaining_failure(self.folder):
+        with self._lock, disk.explaining_failure(self.folder):
             self._write(events)
 
-    def store(self, name: str, data: bytes, /, **fields: Any) -> str:
+    def store(self, name: str, data: bytes, /, **fields: object) -> str:
         """Keep a file byte for byte. Returns its name, which differs if unsafe or in use."""
         if clash := fields.keys() & {"type", "name", "sha256", *OWN_KEYS}:
             raise ValueError(f"the record sets {sorted(clash)} itself")
-        with self._turn, disk.explaining_failure(self.folder):
+        with self._lock, disk.explaining_failure(self.folder):
             before = self._head
             name = self._names.choose(name, before.lines + 1)
             event = {"type": FILE, "name": name, "sha256": hashlib.sha256(data).hexdigest()}
@@ -125,7 +129,7 @@ class JobWriter:
 
     def close(self) -> None:
         """End the journal with a closing line, unless it has just that, and release the job."""
-        with self._turn:
+        with self._lock:
             if self._journal.closed:
                 return
             with self._journal, disk.explaining_failure(self.folder):
@@ -169,7 +173,7 @@ class JobWriter:
             events.insert(0, {"type": RESUMED})
         self._write(events)
 
-    def _write(self, events: list[Event]) -> None:
+    def _write(self, events: Iterable[Mapping[str, object]]) -> None:
         head, lines = self._head, []
         for event in events:
             line, head = encode_line(event, head)

@@ -8,20 +8,29 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from device.signals import Message
+from device.schema import CartEvent, Command
 from hal.link.client import Client
+from hal.link.messages import CartStatus, FromCart
 from hal.link.pairing import default_secret_file
 from host.errors import InputError
 from host.findings.findings import Findings
+from host.inputs.network import load_secret
+from host.job.events import NoticeEvent
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.report.derive import write_derived
 from host.session.clock_sync import ClockSync, cart_time_s
 from host.session.intake import Intake, Timeouts
 from host.session.outages import FOLDER, LINK, MIRROR, Outages
-from host.session.preconditions import address_of, admit, need_free, need_same_kind, spectra_folders
-from host.session.session import Session
-from host.station.station import load_secret
+from host.session.preconditions import (
+    address_of,
+    admit,
+    need_answer,
+    need_free,
+    need_same_kind,
+    spectra_folders,
+)
+from host.session.session import Advice, Session
 
 _TURN_S = 0.05
 _START_AGAIN_S = 5.0
@@ -33,21 +42,21 @@ class FieldTest:
     """Making one checks the test and the folder, and writes nothing. `run` then does the work.
 
     While it runs, other threads may use everything else; hold `lock` to read `job`. `on_event`
-    is called from the running thread with the cart's events, and with our own of type "notice".
+    is called from the running thread with the cart's events, and with our own notices.
     """
 
     def __init__(
         self,
         test: TestFile,
         folder: Path,
-        on_event: Callable[[Message], None] = lambda event: None,
+        on_event: Callable[[CartEvent | NoticeEvent], None] = lambda event: None,
         timeouts: Timeouts | None = None,
     ) -> None:
         self.test, earlier = admit(test, folder)
         self.folder = folder
         self.lock = threading.RLock()
         self.id = (earlier and earlier.id) or secrets.token_hex(8)
-        self.status: Message = {}  # The cart's latest. It is stale while there is a `link_problem`.
+        self.status: CartStatus | None = None  # The latest; stale while there is a `link_problem`.
         self._on_event = on_event
         self._timeouts = timeouts
         self._earlier = earlier
@@ -62,8 +71,8 @@ class FieldTest:
         self._intakes: list[Intake] = []
         self._may_start = True
         self._leaving = False
-        self._last_answer: list[Message] = []
-        self._owed: list[Message] = []
+        self._last_answer: list[Advice] = []
+        self._to_resend: list[Advice] = []
         self.outages = Outages()
         self._status_s = self._started_s = -math.inf
 
@@ -79,16 +88,16 @@ class FieldTest:
     @property
     def is_running(self) -> bool:
         """Whether the cart's last word was that it is running this job."""
-        return self.status.get("job") == self.id and "step" in self.status
+        return bool(self.status and self.status["job"] == self.id and "step" in self.status)
 
     @property
     def needs_resume(self) -> bool:
         """The cart has restarted under us, and nothing happens until the operator says so."""
-        return not self._may_start and self._is_stranded
+        return not self._may_start and self._is_unknown_to_cart
 
-    def send(self, command: Message) -> bool:
+    def send(self, command: Command) -> bool:
         """False if it was not sent, because the link is down or another job has the cart."""
-        is_anothers = "step" in self.status and not self.is_running
+        is_anothers = self.status and "step" in self.status and not self.is_running
         return not is_anothers and self._client.send(command)
 
     def resume(self) -> None:
@@ -117,7 +126,7 @@ class FieldTest:
         findings = write_derived(self.folder)
         self._session.writer.sync_mirror()
         if problem := self._session.writer.mirror_problem:
-            self._tell(f"{MIRROR[0]}: {problem}")
+            self._notify(f"{MIRROR.began}: {problem}")
         return findings
 
     def _work(self) -> None:
@@ -128,9 +137,9 @@ class FieldTest:
                 for message in messages:
                     self._take(message)
                 if not self.status and not (self.job and self.job.outcome):
-                    self._insist_on_cart(deadline_s)
+                    need_answer(self.test, self._client, deadline_s)
                 if self._session:
-                    self._look_after(self._session)
+                    self._poll(self._session)
 
     @property
     def _is_over(self) -> bool:
@@ -140,18 +149,11 @@ class FieldTest:
         return all(scan.event["rejected"] for scan in session.awaiting)
 
     @property
-    def _is_stranded(self) -> bool:
+    def _is_unknown_to_cart(self) -> bool:
         job, status = self.job, self.status
         if not job or not status or job.outcome:
             return False
         return status["job"] != self.id and status["boot"] not in job.last_seq
-
-    def _insist_on_cart(self, deadline_s: float) -> None:
-        if refusal := self._client.refusal:
-            raise InputError(address_of(self.test), refusal.cause, refusal.remedy)
-        if time.monotonic() > deadline_s and self._client.problem:
-            remedy = "Start 'ftircart cart' there, and check host and port under [cart]"
-            raise InputError(address_of(self.test), f"no answer ({self._client.problem})", remedy)
 
     def _open(self, simulated: bool) -> None:
         if self._earlier:
@@ -167,28 +169,31 @@ class FieldTest:
             for analyzer, folder in spectra_folders(self.test).items()
         ]
 
-    def _take(self, message: Message) -> None:
-        kind = message["type"]
-        if kind == "welcome":
+    def _take(self, message: FromCart) -> None:
+        if message["type"] == "welcome":
             self._greet(message["status"], message["received_s"])
         assert self._session
-        if kind == "status":
+        if message["type"] == "status":
             self.status, self._status_s = message["status"], message["received_s"]
-        elif kind == "clock":
+        elif message["type"] == "clock":
             self._clock_sync.take_carts_clock(message)
-        elif kind == "events":
+        elif message["type"] == "events":
             self._session.take_events(message["events"])
             for event in message["events"]:
                 self._on_event(event)
-        elif kind == "aside":
+        elif message["type"] == "aside":
             event = message["event"]
-            if event["type"] == "refused" and event["command"] == "start" and self._is_stranded:
+            if (
+                event["type"] == "refused"
+                and event["command"] == "start"
+                and self._is_unknown_to_cart
+            ):
                 raise InputError(
                     address_of(self.test), event["reason"], "Then run the same command again"
                 )
             self._on_event(event)
 
-    def _greet(self, status: Message, received_s: float) -> None:
+    def _greet(self, status: CartStatus, received_s: float) -> None:
         if not self._session:
             need_free(self.test, status)
             self._open(status["simulated"])
@@ -196,24 +201,24 @@ class FieldTest:
         need_same_kind(self.test, self._session.job, status)
         self._clock_sync.anchor(status, received_s)
         self._status_s = -math.inf  # The next status says that we have caught up.
-        self._owed = self._last_answer  # It may have been lost with the link.
+        self._to_resend = self._last_answer  # It may have been lost with the link.
 
-    def _look_after(self, session: Session) -> None:
-        age_s = time.monotonic() - self._status_s
-        is_level = age_s < 1 and not self.link_problem
-        now_s = cart_time_s(session.job, self.status, age_s)
+    def _poll(self, session: Session) -> None:
+        status, age_s = self.status, time.monotonic() - self._status_s
+        is_current = age_s < 1 and not self.link_problem
+        now_s = cart_time_s(session.job, status, age_s) if status else None
         for intake in self._intakes:
-            intake.poll(now_s, is_level)
-        if is_level:
+            intake.poll(now_s, is_current)
+        if status and is_current:
             self._advise(session)
-            self._start_if_due(session)
-            self._clock_sync.anchor_if_jumped(self.status, self._status_s)
+            self._start_if_due(session, status)
+            self._clock_sync.anchor_if_jumped(status, self._status_s)
         self._report_outages(session)
 
     def _advise(self, session: Session) -> None:
         if not self.is_running:  # Our answers would mislead any other job.
             return
-        advice, self._owed = self._owed + session.advice(), []
+        advice, self._to_resend = self._to_resend + session.advice(), []
         for command in advice:
             if command["do"] == "answer":
                 self._last_answer = [command]
@@ -221,12 +226,12 @@ class FieldTest:
                 continue
             self._client.send(command)
 
-    def _start_if_due(self, session: Session) -> None:
-        if not self._is_stranded:
+    def _start_if_due(self, session: Session, status: CartStatus) -> None:
+        if not self._is_unknown_to_cart:
             self._may_start = False
         elif self._may_start and time.monotonic() - self._started_s > _START_AGAIN_S:
-            need_free(self.test, self.status)
-            if self.status["state"] in ("idle", "interrupted"):
+            need_free(self.test, status)
+            if status["state"] in ("idle", "interrupted"):
                 self._started_s = time.monotonic()
                 self._client.send(session.start_command())
 
@@ -237,12 +242,13 @@ class FieldTest:
             FOLDER: " ".join(intake.problem for intake in self._intakes).strip(),
         }
         for outage, why in now.items():
-            if text := self.outages.news(outage, why):
+            if text := self.outages.change(outage, why):
                 session.record({"type": "notice", "text": text})
-                self._tell(text)
+                self._notify(text)
 
-    def _tell(self, text: str) -> None:
-        self._on_event({"type": "notice", "text": text, "t_ms": self.status.get("t_ms", 0)})
+    def _notify(self, text: str) -> None:
+        t_ms = self.status["t_ms"] if self.status else 0
+        self._on_event({"type": "notice", "text": text, "t_ms": t_ms})
 
     def _finish(self) -> None:
         if self._session and self._is_over:

@@ -12,11 +12,11 @@ from host.errors import InputError
 from host.formats.reader import is_whole
 from host.inputs.files import read_bytes
 from host.inputs.watch import FolderWatcher
+from host.job.events import FileRole, read_events
 from host.job.testfile import Spectrometer
 from host.matching.live import LiveMatcher
 from host.matching.saved_files import SavedFile, companions, files_in
 from host.matching.slots import Slot, slot_of
-from host.record.journal import read_journal
 from host.session.session import Session
 
 _STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
@@ -66,10 +66,10 @@ class Intake:
         problems = self._watcher.problems
         return next((f"{self._watcher.folder / name}: {problems[name]}" for name in problems), "")
 
-    def poll(self, now_s: float | None, is_level: bool) -> None:
+    def poll(self, now_s: float | None, is_current: bool) -> None:
         """`now_s` is the present on the job's wall clock, if the cart has only just told it.
 
-        `is_level` says that the job has all the cart's events so far.
+        `is_current` says that the job has all the cart's events so far.
         """
         began_s, settle_s = self._clock(), self._timeouts.settle_s
         is_prompt = began_s - self._polled_s < 2 * settle_s and not self._watcher.problems
@@ -83,7 +83,7 @@ class Intake:
         recent = {slot.scan.number: file for slot, file in self._matcher.pairs}
         self._keep_companions(recent | self._match(slots))
         self._give_up([slot for slot in slots if not slot.scan.file], began_s)
-        if is_level and not self._session.awaiting:
+        if is_current and not self._session.awaiting:
             self._keep_strays(began_s - _STRAYS_WAIT_S, _MAX_STRAYS)
 
     def finish(self) -> None:
@@ -93,7 +93,7 @@ class Intake:
     def _catch_up(self, folder: Path, pattern: str) -> None:
         """Note what the folder holds as the job begins; later, take what has come since."""
         job, known, has_begun = self._session.job, set(), False
-        for event in read_journal(job.folder):
+        for event in read_events(job.folder):
             if event["type"] != "file" or event.get("analyzer") != self._analyzer:
                 continue
             if "saved" in event:
@@ -157,7 +157,7 @@ class Intake:
             for slot, file in list(self._matcher.match(of_boot, session.job.setup, may_begin)):
                 about = file.for_journal(self._analyzer)
                 if (data := self._bytes_of(file)) is not None:
-                    session.take_spectrum(slot.scan.number, file.path.name, data, **about)
+                    session.take_spectrum(slot.scan.number, file.path.name, data, about)
                     matched[slot.scan.number] = file
         return matched
 
@@ -176,7 +176,7 @@ class Intake:
         matcher = self._matcher
         tied = companions(matcher.unmatched, mains, self._session.job.setup.scan_s)
         for file, scan in tied.items():
-            self._store(file, "spectra", **file.tie_to(scan))
+            self._store(file, "spectra", file.tie_to(scan))
         matcher.unmatched = [file for file in matcher.unmatched if file not in tied]
 
     def _keep_strays(self, before_s: float, leaving: int) -> None:
@@ -185,12 +185,12 @@ class Intake:
         while matcher.unmatched and (
             len(matcher.unmatched) > leaving or matcher.unmatched[0].arrived_s < before_s
         ):
-            self._store(matcher.unmatched.pop(0), "spectra/unmatched")
+            self._store(matcher.unmatched.pop(0), "spectra/unmatched", {})
 
-    def _store(self, file: SavedFile, folder: str, **fields: object) -> None:
+    def _store(self, file: SavedFile, folder: str, role: FileRole) -> None:
         if (data := self._bytes_of(file)) is not None:
             about = file.for_journal(self._analyzer)
-            self._session.keep(f"{folder}/{file.path.name}", data, **about, **fields)
+            self._session.keep(f"{folder}/{file.path.name}", data, about | role)
 
     def _bytes_of(self, file: SavedFile) -> bytes | None:
         try:

@@ -1,15 +1,17 @@
 """What is checked of a test, its folder and its cart before any gas flows."""
 
+import time
 from datetime import date
 from pathlib import Path
 
 from device.programs import PROGRAMS
-from device.signals import Message
+from hal.link.client import Client
+from hal.link.messages import CartStatus
 from host.errors import InputError
 from host.job.history import Job
 from host.job.inputs import checked
 from host.job.readiness import refuse_expired
-from host.job.testfile import TestFile, load_test
+from host.job.testfile import TestFile
 from host.record.journal import JOURNAL, is_closed
 from host.session.differences import changed_inputs
 
@@ -46,7 +48,16 @@ def address_of(test: TestFile) -> str:
     return f"the cart at {test.cart.host} port {test.cart.port}"
 
 
-def need_free(test: TestFile, status: Message) -> None:
+def need_answer(test: TestFile, client: Client, deadline_s: float) -> None:
+    """For a cart that has not answered yet. `deadline_s` is on `time.monotonic`."""
+    if refusal := client.refusal:
+        raise InputError(address_of(test), refusal.cause, refusal.remedy)
+    if time.monotonic() > deadline_s and client.problem:
+        remedy = "Start 'ftircart cart' there, and check host and port under [cart]"
+        raise InputError(address_of(test), f"no answer ({client.problem})", remedy)
+
+
+def need_free(test: TestFile, status: CartStatus) -> None:
     """The cart whose `status` this is can start the test."""
     if "step" in status:
         remedy = "Let it end, or abort it. To rejoin a test, give the --out that it began with"
@@ -57,17 +68,12 @@ def need_free(test: TestFile, status: Message) -> None:
             raise InputError(address_of(test), cause, "Choose another program")
 
 
-def need_same_kind(test: TestFile, job: Job, status: Message) -> None:
+def need_same_kind(test: TestFile, job: Job, status: CartStatus) -> None:
     if status["simulated"] != job.simulated:
         cause = (
             f"it is {'simulated' if status['simulated'] else 'real'}, and the job's cart was not"
         )
         raise InputError(address_of(test), cause, _NEW_FOLDER)
-
-
-def load_panel_test(path: Path) -> TestFile:
-    """Cylinders' dates are left to `reprocess`: a Pi may not know the day."""
-    return checked(load_test(path))
 
 
 def spectra_folders(test: TestFile) -> dict[int, Path]:

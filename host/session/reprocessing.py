@@ -4,15 +4,16 @@ import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
-from device.signals import Message
+from device.schema import CartEvent
 from host.errors import InputError
 from host.findings.findings import Findings
+from host.job.events import Event, FileRole, is_from_cart, read_events, role_of
 from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.testfile import TestFile
 from host.matching.joining import Joined, join
 from host.matching.saved_files import SavedFile, read_folder
-from host.record.journal import OWN_TYPES, closing_hash, event_in, read_journal
+from host.record.journal import OWN_TYPES, closing_hash
 from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
 from host.report.derive import write_derived
@@ -49,8 +50,10 @@ def reprocess(
             _Replay(old, session, joined, on_scan).run()
             changes += [text for one in joined for text in one.findings]
             changes += changed_findings(old, session.job)
-            origin = {"source": source.resolve().name, "closing_hash": closing_hash(source)}
-            session.record({"type": "reprocessed", **origin, "changes": changes})
+            name, signed = source.resolve().name, closing_hash(source)
+            session.record(
+                {"type": "reprocessed", "source": name, "closing_hash": signed, "changes": changes}
+            )
     except BaseException:  # Half a replay would verify, and pass for a test that was cut short.
         shutil.rmtree(folder, ignore_errors=True)
         if was_there:
@@ -117,13 +120,12 @@ class _Replay:
         self, old: Job, session: Session, joined: list[Joined], on_scan: Callable[[int, int], None]
     ) -> None:
         self._old, self._session, self._joined, self._on_scan = old, session, joined, on_scan
-        self._batch: list[Message] = []
+        self._batch: list[CartEvent] = []
         self._held: set[str] = set()  # The hashes of the spectrometer's files.
 
     def run(self) -> None:
-        for entry in read_journal(self._old.folder):
-            event = event_in(entry)
-            if "seq" not in event:
+        for event in read_events(self._old.folder):
+            if not is_from_cart(event):
                 self._flush()
                 self._take_other(event)
                 continue
@@ -136,31 +138,28 @@ class _Replay:
         self._flush()
         for joined in self._joined:
             for file in joined.strays:
-                self._keep(file, "spectra/unmatched")
+                self._keep(file, "spectra/unmatched", {})
 
     def _flush(self) -> None:
         if self._batch:
             self._session.take_events(self._batch)
             self._batch = []
 
-    def _take_other(self, event: Message) -> None:
-        kind, session = event["type"], self._session
-        if kind == "file" and not event["name"].startswith("inputs/"):
+    def _take_other(self, event: Event) -> None:
+        session = self._session
+        if event["type"] == "file" and not event["name"].startswith("inputs/"):
             self._held.add(event["sha256"])
             data = (self._old.folder / event["name"]).read_bytes()
-            about = {key: event[key] for key in event.keys() - {"type", "name", "sha256", "scan"}}
-            about = dict(sorted(about.items()))
+            about = role_of(event)
             if "scan" in event:
-                session.take_spectrum(
-                    event["scan"], PurePosixPath(event["name"]).name, data, **about
-                )
+                session.take_spectrum(event["scan"], PurePosixPath(event["name"]).name, data, about)
             else:
-                session.keep(event["name"], data, **about)
-        elif kind == "missing":
+                session.keep(event["name"], data, about)
+        elif event["type"] == "missing":
             scan = session.job.scans[event["scan"]]
             if not scan.file and not scan.is_settled:  # A file that failed is tried again.
                 session.take_missing(scan.number, event["why"])
-        elif kind not in (*OWN_TYPES, *_MADE_ANEW):
+        elif event["type"] not in (*OWN_TYPES, *_MADE_ANEW):
             session.record(event)
 
     def _take_joined(self, number: int, analyzer: int) -> None:
@@ -170,14 +169,14 @@ class _Replay:
         joined = self._joined[min(analyzer, len(self._joined)) - 1]
         if file := joined.files.get(number):
             about = file.for_journal(analyzer)
-            self._session.take_spectrum(number, file.path.name, file.read(), **about)
+            self._session.take_spectrum(number, file.path.name, file.read(), about)
             for other in joined.companions.get(number, ()):
-                self._keep(other, "spectra", **other.tie_to(number))
+                self._keep(other, "spectra", other.tie_to(number))
         else:
             self._session.take_missing(
                 number, joined.missing.get(number, "no file was found for it")
             )
 
-    def _keep(self, file: SavedFile, folder: str, **fields: object) -> None:
+    def _keep(self, file: SavedFile, folder: str, role: FileRole) -> None:
         if file.sha256 not in self._held:
-            self._session.keep(f"{folder}/{file.path.name}", file.read(), **fields)
+            self._session.keep(f"{folder}/{file.path.name}", file.read(), role)

@@ -12,10 +12,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
-from device.signals import Message
+from device.schema import AnswerCommand, CartEvent, SpectrumCommand, StartCommand
 from host.checks.answers import answer
 from host.errors import InputError
 from host.formats.absorbance import find_trace
+from host.job.events import AnswerEvent, Event, FileRole, Instrument, ResultEvent
 from host.job.history import Job
 from host.job.inputs import checked, store_test
 from host.job.model import Scan
@@ -25,6 +26,8 @@ from host.record.writer import JobWriter
 from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
 
+Advice = AnswerCommand | SpectrumCommand
+
 
 class Session:
     def __init__(self, writer: JobWriter) -> None:
@@ -33,10 +36,10 @@ class Session:
         self.spectra = JobSpectra(job)
         self._storage = StorageWatch(job.folder)
         self._unsettled = [scan for scan in job.scans.values() if not scan.is_settled]
-        self._seen = {one.instrument["digest"]: one for one in job.scans.values() if one.fit}
+        self._seen = {one.instrument["digest"]: one for one in job.scans.values() if one.instrument}
         self._unanswered = [number for number in job.questions if number not in job.answers]
         # The last answer may not have reached the cart before the host went down.
-        self._advice = [_advice(job.answers[max(job.answers)])] if job.answers else []
+        self._advice: list[Advice] = [_advice(job.answers[max(job.answers)])] if job.answers else []
         self._work()
 
     @classmethod
@@ -59,11 +62,17 @@ class Session:
         JobSpectra(job)  # Refuses a job that has no test, before anything is added to it.
         return cls(JobWriter.reopen(folder, job.second_copy))
 
-    def start_command(self) -> Message:
+    def start_command(self) -> StartCommand:
         test, job = self.spectra.test, self.job
         job.id = job.id or secrets.token_hex(8)
-        command = {"do": "start", "program": test.program, "plan": test.plan(), "job": job.id}
-        return command | {"hosted": True, "progress": job.progress.saved() if job.program else None}
+        return {
+            "do": "start",
+            "program": test.program,
+            "plan": test.plan(),
+            "job": job.id,
+            "hosted": True,
+            "progress": job.progress.saved() if job.program else None,
+        }
 
     @property
     def awaiting(self) -> list[Scan]:
@@ -73,7 +82,7 @@ class Session:
     def take_clock(self, boot: str, t_ms: int, wall: datetime) -> None:
         self.record({"type": "clock", "boot": boot, "t_ms": t_ms, "wall": wall.isoformat()})
 
-    def take_events(self, events: Iterable[Message]) -> None:
+    def take_events(self, events: Iterable[CartEvent]) -> None:
         """The cart's events, each with its `boot`. Those already held are dropped."""
         last_seq, fresh = dict(self.job.last_seq), []
         for event in events:
@@ -90,24 +99,26 @@ class Session:
                 self.record({"type": "notice", "text": warning})
         self._work()
 
-    def take_spectrum(self, scan: int, name: str, data: bytes, **fields: object) -> None:
-        self.keep(f"spectra/{name}", data, scan=scan, **fields)
+    def take_spectrum(
+        self, scan: int, name: str, data: bytes, role: FileRole | None = None
+    ) -> None:
+        self.keep(f"spectra/{name}", data, FileRole(scan=scan) | (role or {}))
         self._work()
 
-    def keep(self, name: str, data: bytes, /, **fields: object) -> None:
-        stored = self.writer.store(name, data, **fields)
-        self.job.apply({"type": "file", "name": stored, **fields})
+    def keep(self, name: str, data: bytes, role: FileRole) -> None:
+        stored, sha256 = self.writer.store(name, data, **role), hashlib.sha256(data).hexdigest()
+        self.job.apply({"type": "file", "name": stored, "sha256": sha256, **role})
 
     def take_missing(self, scan: int, why: str) -> None:
         self._give_up_on(self.job.scans[scan], why)
         self._work()
 
-    def advice(self) -> list[Message]:
+    def advice(self) -> list[Advice]:
         """The commands for the cart that have come up since the last call."""
         advice, self._advice = self._advice, []
         return advice
 
-    def record(self, *events: Message) -> None:
+    def record(self, *events: Event) -> None:
         if events:
             self.writer.append_all(events)
         for event in events:
@@ -152,7 +163,7 @@ class Session:
         if (first := self._seen.setdefault(digest, scan)) is not scan:
             self._give_up_on(scan, f"it is the very spectrum of {Path(first.file).name}")
             return
-        instrument = {
+        instrument: Instrument = {
             "digest": digest,
             "saved_as": file.traces[0].kind,
             "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
@@ -160,10 +171,13 @@ class Session:
             "apodization": about.apodization,
             "scans": about.scans,
         }
-        result = {"scan": scan.number, "fit": asdict(fit), "instrument": instrument}
-        self.record({"type": "result", **result})
-        drift = {"baseline": fit.baseline_absorbance} if scan.kind == "sample" else {}
-        self._advice.append({"do": "spectrum", "scan": scan.number, **drift})
+        self.record(
+            ResultEvent(type="result", scan=scan.number, fit=asdict(fit), instrument=instrument)
+        )
+        command: SpectrumCommand = {"do": "spectrum", "scan": scan.number}
+        if scan.kind == "sample":
+            command["baseline"] = fit.baseline_absorbance
+        self._advice.append(command)
 
     def _give_up_on(self, scan: Scan, why: str) -> None:
         self.record({"type": "missing", "scan": scan.number, "why": why})
@@ -171,5 +185,6 @@ class Session:
             self._advice.append({"do": "spectrum", "scan": scan.number, "missing": True})
 
 
-def _advice(answer: Message) -> Message:
-    return {"do": "answer"} | {key: answer[key] for key in ("ask", "values", "missing")}
+def _advice(answer: AnswerEvent) -> AnswerCommand:
+    ask, values, missing = answer["ask"], answer["values"], answer["missing"]
+    return {"do": "answer", "ask": ask, "values": values, "missing": missing}

@@ -8,7 +8,8 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from device.signals import Message
+from device.schema import CartEvent, Settings
+from hal.events import with_boot
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
@@ -35,7 +36,7 @@ class SimulatedSite:
     """A simulated site: the crew's test file, their cart, and the truth behind both."""
 
     test: TestFile
-    setup: Message
+    setup: Settings
     rig: Rig
     scenario: Scenario
     spectrometer: SimulatedSpectrometer
@@ -58,7 +59,7 @@ class SimulatedSite:
         return f"synthetic-{self.files_made:05}.spc", data
 
 
-def _cylinders(scenario: Scenario) -> list[Message]:
+def _cylinders(scenario: Scenario) -> list[dict[str, object]]:
     audit_ppm = {gas: rounded(0.9 * ppm, 3) for gas, ppm in scenario.spike_ppm.items()}
     levels = [
         {gas: rounded(share * scenario.stack_ppm[gas], 3)}
@@ -79,7 +80,7 @@ def _cylinders(scenario: Scenario) -> list[Message]:
     ]
 
 
-def _emissions(scenario: Scenario, workdir: Path) -> Message:
+def _emissions(scenario: Scenario, workdir: Path) -> dict[str, object]:
     """Made-up flow and O2 data and a made-up permit, so that the report shows mass rates."""
     table, gas = workdir / "simulated-flow.csv", scenario.analytes[0]
     workdir.mkdir(parents=True, exist_ok=True)
@@ -157,18 +158,18 @@ class Demo:
         self.session.take_clock(BOOT, 0, self._began)
         self.cart.send(self.session.start_command())
 
-    def tick(self) -> list[Message]:
+    def tick(self) -> list[CartEvent]:
         events = self.cart.tick()
         self._exposures += self.cart.backend.take_exposures()
         if events:
             self.cart.events.clear()  # The record has them.
-            self.session.take_events({**event, "boot": BOOT} for event in events)
+            self.session.take_events(with_boot(event, BOOT) for event in events)
             self._save_spectra()
             for command in self.session.advice():
                 self.cart.send(command)
         return events
 
-    def run(self, on_event: Callable[[Message], None] = lambda event: None) -> Job:
+    def run(self, on_event: Callable[[CartEvent], None] = lambda event: None) -> Job:
         """Run to the end and close the record, which an interruption does too."""
         try:
             while True:
@@ -184,7 +185,7 @@ class Demo:
     def _save_spectra(self) -> None:
         """On the bench a file is ready as its scan ends, so it is matched by the time it began."""
         for scan in self.session.awaiting:
-            first_s, last_s = (scan.event[key] / 1000 for key in ("start_ms", "end_ms"))
+            first_s, last_s = scan.event["start_ms"] / 1000, scan.event["end_ms"] / 1000
             within = (
                 exposure
                 for exposure in self._exposures

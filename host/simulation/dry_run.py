@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from device.limits import FAIL
 from device.programs import PROGRAMS
+from device.schema import Settings
 from device.settings import Setup
-from device.signals import CYLINDERS, PARTS, SENSORS, Message
+from device.signals import CYLINDERS, PARTS, SENSORS
 from hal.sim.cart import SimulatedCart
 from hal.sim.rig import Rig
 from host.errors import InputError
@@ -21,7 +22,7 @@ class StepEstimate:
     litres: dict[str, float]  # Standard litres, by cylinder inlet.
 
 
-def fitted_for(program: str, setup: Message) -> Message:
+def fitted_for(program: str, setup: Settings) -> Settings:
     """`setup`, with every optional part if it lacks one that `program` needs."""
     cart = Setup(setup)
     if set(PROGRAMS[program].needs) <= {*cart.parts, *cart.sensors}:
@@ -33,7 +34,7 @@ def exceeds_dry_run(test: TestFile) -> bool:
     return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _MAX_HOURS
 
 
-def estimate_steps(test: TestFile, setup: Message) -> list[StepEstimate]:
+def estimate_steps(test: TestFile, setup: Settings) -> list[StepEstimate]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
     rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})
     cart = SimulatedCart(setup, rig)

@@ -12,8 +12,8 @@ import tomli_w
 
 from device.requests import Ask
 from device.settings import Setup
-from device.signals import Message
 from hal.config import CartConfig
+from hal.events import ServiceEvent
 from hal.service import TICK_S, local_time
 from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import Fault
@@ -69,7 +69,7 @@ class LiveCart:
         }
         self._clock_file = clock_file or folder / "clock.txt"
         self._began = self._first_moment()
-        self._prompt: Message = {}
+        self._prompt_subject: object = None
         self._due_s = 0.0
         self._noted_ms = -_NOTE_CLOCK_EVERY_MS
         self._station: Station | None = None
@@ -147,12 +147,12 @@ class LiveCart:
             return max(now, noted + timedelta(milliseconds=1.5 * _NOTE_CLOCK_EVERY_MS))
         return now
 
-    def _pace(self, events: list[Message]) -> None:
+    def _pace(self, events: list[ServiceEvent]) -> None:
         for event in events:
             if event["type"] == "prompt":
-                self._prompt = event
+                self._prompt_subject = event["subject"]
             elif event["type"] == "reply" and (event["yes"] or event["topic"] == "repeat"):
-                act_on(self._prompt, self.backend.plant)
+                act_on(event["topic"], self._prompt_subject, self.backend.plant)
         speed = min(self.speed, 1) if self._is_waiting() else self.speed
         step_ms = min(max(1, round(1000 * TICK_S * speed)), _MAX_STEP_MS)
         now_s = time.monotonic()

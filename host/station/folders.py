@@ -6,12 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from device.progress import Progress
-from device.signals import Message
+from device.schema import StartCommand, StartEvent
 from host.errors import InputError
+from host.job.events import Event, SimulatedEvent, is_from_cart, read_events
 from host.job.inputs import store_test
 from host.job.testfile import TestFile
 from host.record.disk import explaining_failure, make_folder, write_file
-from host.record.journal import JOURNAL, is_closed, read_journal
+from host.record.journal import JOURNAL, is_closed
 from host.record.verify import verify
 from host.record.writer import JobWriter
 
@@ -39,7 +40,7 @@ class CartFolders:
         self._unclosed: list[Path] = []
         self._lacks_inputs = False
 
-    def recover(self) -> Message | None:
+    def recover(self) -> StartCommand | None:
         """Close what a power cut left open. The result is the command that would resume it."""
         self._unclosed = self._programs()[-1:]
         self._close_unclosed()
@@ -52,7 +53,7 @@ class CartFolders:
         named = [one for one in self._programs() if one.name.endswith("-" + _plain(job))]
         return named[-1] if job and named else None
 
-    def write(self, start: Message | None, events: list[Message]) -> None:
+    def write(self, start: StartEvent | None, events: list[Event]) -> None:
         """All of `events` or none. `start` began their program, or is None between programs."""
         with explaining_failure(self.folder):
             if start is None:
@@ -64,7 +65,7 @@ class CartFolders:
                 if self._test and not start["hosted"]:
                     store_test(writer, self._test, self._simulated)
                 elif self._simulated:
-                    writer.append({"type": "simulated"})
+                    writer.append(SimulatedEvent(type="simulated"))
                 self._lacks_inputs = False
             writer.append_all(events)
 
@@ -83,9 +84,9 @@ class CartFolders:
                 self._between.close()
 
     @property
-    def mirror_problem(self) -> str:
+    def mirror_failure(self) -> str:
         writer = self._writer
-        return writer.mirror_problem if writer else ""
+        return writer.mirror_failure if writer else ""
 
     def hold_reserve(self) -> None:
         """Raises InputError while the disk has no room for it."""
@@ -113,7 +114,7 @@ class CartFolders:
         found = [one for one in self.folder.iterdir() if _NUMBERED.match(one.name)]
         return sorted((one for one in found if (one / JOURNAL).is_file()), key=_number)
 
-    def _open(self, start: Message) -> JobWriter:
+    def _open(self, start: StartEvent) -> JobWriter:
         last = next(iter(self._programs()[-1:]), None)
         earlier = self.of_job(start["job"]) if start["job"] else last
         if start["resumed"] and earlier and not verify(earlier):  # Else it is left as it is.
@@ -150,16 +151,23 @@ def _plain(job: object) -> str:
     return re.sub(r"[^0-9a-zA-Z]", "_", str(job))[:32]
 
 
-def _resuming_command(folder: Path, simulated: bool) -> Message | None:
+def _resuming_command(folder: Path, simulated: bool) -> StartCommand | None:
     """A real cart never resumes a simulated test, nor the other way about."""
     progress, start, was_simulated = Progress(), None, False
-    for event in read_journal(folder):
-        was_simulated |= event["type"] == "simulated" or event.get("simulated", False)
-        if "seq" in event:
+    for event in read_events(folder):
+        if event["type"] == "simulated" or (event["type"] == "test" and event["simulated"]):
+            was_simulated = True
+        elif is_from_cart(event):
             progress.note(event)
             if event["type"] in ("start", "end"):
                 start = event if event["type"] == "start" else None
     if start is None or was_simulated != simulated:
         return None
-    same = {key: start[key] for key in ("program", "plan", "job", "hosted")}
-    return {"do": "start", **same, "progress": progress.saved()}
+    return {
+        "do": "start",
+        "program": start["program"],
+        "plan": start["plan"],
+        "job": start["job"],
+        "hosted": start["hosted"],
+        "progress": progress.saved(),
+    }

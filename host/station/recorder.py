@@ -6,14 +6,16 @@ The record on disk is the link's buffer too, so a host may be away for any lengt
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, takewhile
 from typing import NamedTuple, Self
 
-from device.signals import Message
+from device.schema import CartEvent, StartEvent
+from hal.events import ServiceEvent
+from hal.link.messages import FromRecord
 from host.errors import InputError
-from host.record.journal import event_in, read_journal
+from host.job.events import Event, is_from_cart, read_events
 from host.station.folders import CartFolders
 
 STALL_S = 20.0  # A write that takes longer is a disk that has hung.
@@ -24,8 +26,8 @@ _EVENTS_A_MESSAGE = 50
 
 
 class _Entry(NamedTuple):
-    start: Message | None  # The `start` event of its program; None between programs.
-    event: Message
+    start: StartEvent | None  # The `start` event of its program; None between programs.
+    event: Event
 
 
 class CartRecord:
@@ -34,7 +36,7 @@ class CartRecord:
     def __init__(self, folders: CartFolders) -> None:
         self.folders = folders
         self.job = ""
-        self._start: Message | None = None
+        self._start: StartEvent | None = None
         self._entries: deque[_Entry] = deque()
         self._first = 0  # How many entries have left memory,
         self._written = 0  # and how many are on disk.
@@ -66,7 +68,7 @@ class CartRecord:
     def unwritten(self) -> int:
         return self._first + len(self._entries) - self._written
 
-    def take(self, events: list[Message]) -> None:
+    def take(self, events: Sequence[ServiceEvent]) -> None:
         with self._changed:
             for index, event in enumerate(events):
                 if event["type"] == "clock":  # It belongs with the program that it comes before.
@@ -78,7 +80,7 @@ class CartRecord:
                     self._start = None
             self._changed.notify()
 
-    def follow(self, job: str, after: dict[str, int]) -> Iterator[Message | None]:
+    def follow(self, job: str, after: dict[str, int]) -> Iterator[FromRecord | None]:
         """What a host lacks of `job`, then more as it comes. None says that it is up to date."""
         after, position, is_new = dict(after), -1, True
         while True:
@@ -94,18 +96,17 @@ class CartRecord:
             ours = [event for start, event in fresh if start and start["job"] == job]
             yield from _messages(ours, after)
             for start, event in fresh:
-                if not is_new and not start and "seq" in event:
+                if not is_new and not start and is_from_cart(event):
                     yield {"type": "aside", "event": event}
             is_new = False
             yield None
 
-    def _on_disk(self, job: str) -> Iterator[Message]:
+    def _on_disk(self, job: str) -> Iterator[Event]:
         with suppress(InputError):  # A damaged record gives what it can.
-            folder = self.folders.of_job(job)
-            for entry in read_journal(folder) if folder else ():
-                yield event_in(entry)
+            if folder := self.folders.of_job(job):
+                yield from read_events(folder)
 
-    def _queue(self, event: Message) -> None:
+    def _queue(self, event: Event) -> None:
         if self.unwritten >= MAX_UNWRITTEN // (2 if event["type"] == "trend" else 1):
             self._dropped += 1
             if event["type"] not in ("start", "end"):
@@ -156,24 +157,24 @@ class CartRecord:
                 self.folders.end_program()
 
 
-def _start_among(events: list[Message]) -> Message | None:
+def _start_among(events: Sequence[ServiceEvent]) -> StartEvent | None:
     return next((event for event in events if event["type"] == "start"), None)
 
 
-def _of_one_program(entries: list[_Entry]) -> list[Message]:
+def _of_one_program(entries: list[_Entry]) -> list[Event]:
     return [one.event for one in takewhile(lambda one: one.start is entries[0].start, entries)]
 
 
-def _messages(events: Iterable[Message], after: dict[str, int]) -> Iterator[Message]:
+def _messages(events: Iterable[Event], after: dict[str, int]) -> Iterator[FromRecord]:
     """Leaves out the events that `after` says are held, and moves it on."""
-    batch: list[Message] = []
+    batch: list[CartEvent] = []
     for event in events:
         if batch and (event["type"] == "clock" or len(batch) >= _EVENTS_A_MESSAGE):
             yield {"type": "events", "events": batch}
             batch = []
         if event["type"] == "clock" and event["boot"] not in after:
             yield event
-        elif "seq" in event and event["seq"] > after.get(event["boot"], 0):
+        elif is_from_cart(event) and event["seq"] > after.get(event["boot"], 0):
             after[event["boot"]] = event["seq"]
             batch.append(event)
     if batch:

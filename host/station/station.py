@@ -7,15 +7,15 @@ from datetime import datetime
 from pathlib import Path
 
 from device.controller import Controller
+from device.schema import Settings, StartCommand
 from device.settings import Plan, Setup
-from device.signals import Message
 from hal.backend import Backend
 from hal.config import CartConfig
-from hal.link.pairing import PairingError, default_secret_file, ensure_secret, read_secret
+from hal.link.pairing import default_secret_file, ensure_secret
 from hal.link.server import Server
 from hal.service import Service, local_time
-from host.errors import InputError
 from host.inputs.config import load_config, paths_from
+from host.inputs.network import cannot_listen, load_secret
 from host.job.testfile import TestFile
 from host.station.folders import CartFolders
 from host.station.recorder import CartRecord
@@ -28,14 +28,14 @@ class Station:
     simulated: bool
     port: int
     secret_file: Path
-    offer: Message | None  # The command that would resume a test that was cut off.
+    offer: StartCommand | None  # The command that would resume a test that was cut off.
 
 
 def load_cart_config(path: Path) -> CartConfig:
     """With each relative path taken from the file's own folder."""
     config, folder = load_config(path, CartConfig), path.resolve().parent
-    sections = {name: paths_from(folder, getattr(config, name)) for name in ("link", "record")}
-    return config.model_copy(update=sections)
+    link, record = paths_from(folder, config.link), paths_from(folder, config.record)
+    return config.model_copy(update={"link": link, "record": record})
 
 
 @contextmanager
@@ -44,7 +44,7 @@ def open_station(
     config: CartConfig,
     test: TestFile | None = None,
     *,
-    simulated_setup: Message | None = None,
+    simulated_setup: Settings | None = None,
     wall_clock: Callable[[], datetime] = local_time,
 ) -> Iterator[Station]:
     """Ready for `service.run`. `test` gives the panel its plan. The back end is closed after."""
@@ -72,13 +72,6 @@ def open_station(
         backend.close()
 
 
-def load_secret(path: Path) -> bytes:
-    try:
-        return read_secret(path)
-    except PairingError as error:
-        raise InputError(path, error.cause, error.remedy) from None
-
-
 def _listen(
     config: CartConfig, secret: bytes, service: Service, record: CartRecord, simulated: bool
 ) -> Server:
@@ -88,10 +81,3 @@ def _listen(
     except (OSError, TypeError) as error:  # The second is a host name that cannot be.
         remedy = "Stop the cart that is running already, or change host or port under [link]"
         raise cannot_listen(host, port, error, remedy) from None
-
-
-def cannot_listen(host: str, port: int, error: Exception, remedy: str) -> InputError:
-    why = getattr(error, "strerror", None) or str(error)
-    return InputError(
-        f"{host} port {port}", "cannot listen here: " + why.partition(" (")[0], remedy
-    )

@@ -13,8 +13,9 @@ import numpy as np
 
 from device.controller import Controller
 from device.settings import Setup
-from device.signals import PARTS, Message, Outputs
+from device.signals import PARTS, Outputs
 from hal.bench.bench import Bench
+from hal.events import ServiceEvent
 from hal.service import TICK_S, Service
 from hal.sim.faults import Fault
 from tools.micropython.__main__ import report as report_memory
@@ -28,7 +29,7 @@ class _NoRecord:
 
     trouble = job = ""
 
-    def take(self, events: list[Message]) -> None:
+    def take(self, events: Sequence[ServiceEvent]) -> None:
         pass
 
 
@@ -38,7 +39,7 @@ class _TimedService(Service):
         self.cpu_ms: list[float] = []
         self.wall_ms: list[float] = []
 
-    def tick(self) -> list[Message]:
+    def tick(self) -> list[ServiceEvent]:
         cpu_s, wall_s = time.thread_time(), time.perf_counter()
         events = super().tick()
         self.cpu_ms.append(1000 * (time.thread_time() - cpu_s))
@@ -92,7 +93,7 @@ def abort_ms(bench: Bench, service: Service, hung: bool) -> float:
     if hung:
         bench.bus.fault = ""
         time.sleep(0.2)  # For fresh readings. One hang after another would latch a fault.
-    wait_for(lambda: service.status["state"] == "idle")
+    wait_for(lambda: service.controller.state == "idle")
     return (off_ns - pressed_ns) / 1e6
 
 

@@ -78,7 +78,7 @@ def measure_page(
 
     figures = {"First list of jobs, ms": milliseconds(list_jobs)}
     figures["Continue the job, ms"] = milliseconds(take_up)
-    while runner.link.status.get("activity") != "Sampling":
+    while runner.link.fresh_status().get("activity") != "Sampling":
         if page.is_visible("[data-prompt]"):
             page.click("button[value=true]")
         page.wait_for_timeout(500)

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from device.limits import FAIL, PASS, WARN
 from device.rules import RULE_SETS
-from device.signals import Message
+from device.schema import CartEvent
 from hal.sim.faults import Fault
 from host.checks.judging import judge
 from host.job.testfile import Cem, Runs
@@ -57,7 +57,7 @@ def run(trial: Trial) -> Outcome:
         demo = Demo(_stage(trial, Path(folder)), Path(folder) / "job", seed=trial.seed)
         truth, plant = Truth(trial, demo), demo.cart.plant
 
-        def watch(event: Message) -> None:
+        def watch(event: CartEvent) -> None:
             truth.watch_event(event)
             is_due = event["type"] == "step" and (event["run"] or not trial.in_run)
             if trial.fault and is_due and not plant.faults:

@@ -2,7 +2,8 @@
 
 import math
 
-from device.signals import Inputs, Message
+from device.schema import CartEvent
+from device.signals import Inputs
 from host.simulation.demo import Demo
 from tools.campaign.trials import Trial
 
@@ -23,7 +24,7 @@ class Truth:
             self._lost = self._lost + 1 if signal == "trigger" else 0
         self._most_lost = max(self._most_lost, self._lost)
 
-    def watch_event(self, event: Message) -> None:
+    def watch_event(self, event: CartEvent) -> None:
         if event["type"] == "scan" and event["kind"] == "cts":
             self._path_lost.append(self._plant.active.get("cts-drift", 0) / 100)
         elif event["type"] == "scan" and event["kind"] == "sample":

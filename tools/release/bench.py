@@ -65,7 +65,7 @@ def _steered() -> Iterator[SimulatedCart]:
         {"do": "answer", "ask": 1, "values": {"CO": 1.0}, "missing": ""},
     )
     cart.finish()
-    cart.send({"do": "nothing"})
+    cart.send({"do": "nothing"})  # type: ignore[arg-type, misc]  # It is to be refused.
     cart.tick()
     cart.start("standby")
     _obeyed(cart, {"do": "stop"})

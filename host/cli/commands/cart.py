@@ -83,13 +83,15 @@ def command(
         serving.switch_off(load_cart_config(config))
         return
 
-    from host.session.preconditions import load_panel_test
+    from host.job.inputs import checked
+    from host.job.testfile import load_test
 
     settings = load_cart_config(config) if config else CartConfig()
     if port is not None:
         link = settings.link.model_copy(update={"port": port})
         settings = settings.model_copy(update={"link": link})
-    panel_test = load_panel_test(test) if test else None
+    # Cylinders' dates are left to `reprocess`: a Pi may not know the day.
+    panel_test = checked(load_test(test)) if test else None
     if not simulate:
         raise SystemExit(serving.serve_real(settings, panel_test, self_test))
 

@@ -67,8 +67,8 @@ def command(
     from host.console.access import is_loopback
     from host.console.practice import practice_cart
     from host.console.server import open_console
+    from host.inputs.network import load_secret
     from host.job.testfile import load_test
-    from host.station.station import load_secret
 
     if not secret_file and not is_loopback(host):
         secret_file = default_secret_file().with_name("console-secret")

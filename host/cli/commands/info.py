@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -46,8 +46,12 @@ def command(file: Path, as_json: bool) -> None:
         _show(contents)
 
 
-def _summary(trace: "Spectrum") -> dict[str, Any]:
-    values = [value for value in trace.y.tolist() if math.isfinite(value)]
+def _finite(trace: "Spectrum") -> list[float]:
+    return [value for value in trace.y.tolist() if math.isfinite(value)]
+
+
+def _summary(trace: "Spectrum") -> dict[str, object]:
+    values = _finite(trace)
     return {
         "name": trace.name,
         "kind": trace.kind,
@@ -72,14 +76,14 @@ def _show(contents: "SpectrumFile") -> None:
     headings = ("trace", "name", "kind", "points", "x", "y")
     table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None)
     for number, trace in enumerate(contents.traces[:_MAX_ROWS], 1):
-        about = _summary(trace)
+        values = _finite(trace)
         table.add_row(
             str(number),
             printable(trace.name),
             f"{trace.kind} (background)" if trace.is_background else trace.kind,
             str(len(trace.x)),
             f"{trace.x[0]:g} to {trace.x[-1]:g} {trace.x_unit}",
-            f"{about['y_min']:.4g} to {about['y_max']:.4g}" if about["y_min"] is not None else "",
+            f"{min(values):.4g} to {max(values):.4g}" if values else "",
         )
     click.echo(printable(f"{contents.path}: {contents.format}"))
     console.print(table)

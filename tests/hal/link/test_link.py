@@ -6,7 +6,7 @@ import pytest
 
 from hal.link import client, server, wire
 from hal.link.client import Client
-from hal.link.server import MAX_STRANGERS, Server
+from hal.link.server import MAX_UNPAIRED, Server
 from hal.link.wire import Wire
 from tests.hal.link.support import Cable, until
 
@@ -135,7 +135,7 @@ def test_a_garbled_peer_is_dropped(loop, garble):
 
 def test_silent_peers_do_not_lock_out_the_host(loop):
     with ExitStack() as silent:
-        for _ in range(MAX_STRANGERS + 8):
+        for _ in range(MAX_UNPAIRED + 8):
             silent.enter_context(socket.create_connection(loop.address))
         assert_real_host_gets_through(loop)
 

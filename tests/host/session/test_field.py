@@ -50,9 +50,13 @@ class Crew:
     def __init__(self, field, work):
         self.field, self._work, self._answered = field, work, None
 
+    @property
+    def status(self):
+        return self.field.status or {}
+
     def answer_until(self, condition):
         def attend():
-            status = self.field.status
+            status = self.status
             if self._work.done():
                 self._work.result()
             if condition():
@@ -147,7 +151,7 @@ def test_after_the_carts_power_cut_the_test_waits_to_be_resumed(tmp_path):
             host = hosting(test, tmp_path / "job")
             crew = host.__enter__()
             try:
-                crew.answer_until(lambda: crew.field.status.get("step") == "leak-cell")
+                crew.answer_until(lambda: crew.status.get("step") == "leak-cell")
                 cable.cut()
                 until(lambda: station.service.status["step"] != "leak-cell")
             finally:
@@ -158,7 +162,7 @@ def test_after_the_carts_power_cut_the_test_waits_to_be_resumed(tmp_path):
                 cable.cart_port, cable.plugged = station.port, True
                 until(lambda: crew.field.needs_resume)
                 assert "leak-cell" in crew.field.job.progress.done
-                assert crew.field.status["state"] == "interrupted"
+                assert crew.status["state"] == "interrupted"
                 crew.field.resume()
                 job = crew.finish()
         finally:
@@ -200,7 +204,7 @@ def test_what_cannot_be_run_is_refused_before_a_job_is_made(tmp_path):
         )
         assert "not an empty folder" in refusal(test, tmp_path / "cart")
         with hosting(test, tmp_path / "job") as crew:
-            until(lambda: crew.field.status.get("prompt"))
+            until(lambda: crew.status.get("prompt"))
             assert "it is running start-up" in refusal(test)
             assert "another program is writing" in refusal(test, tmp_path / "job")
         shorter = test.model_copy(update={"runs": Runs(count=1)})
@@ -218,7 +222,7 @@ def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, mo
     with cart.in_background():
         test = cart.test.model_copy(update={"mirror": tmp_path / "stick" / "copies"})
         with hosting(test, tmp_path / "job") as crew:
-            until(lambda: crew.field.status.get("prompt") and notices(crew.field.job))
+            until(lambda: crew.status.get("prompt") and notices(crew.field.job))
             monkeypatch.setattr(clock_sync, "local_time", lambda: local_time() + timedelta(hours=1))
             (tmp_path / "stick" / "copies").mkdir(parents=True)
             job = crew.finish()
@@ -232,9 +236,9 @@ def test_a_lagging_second_copy_and_a_jump_of_our_clock_are_recorded(tmp_path, mo
 def test_a_simulated_carts_speed_and_faults_change_while_it_runs(tmp_path):
     cart = live_cart(tmp_path)
     with cart.in_background(), hosting(cart.test, tmp_path / "job") as crew:
-        until(lambda: crew.field.status.get("prompt"))
+        until(lambda: crew.status.get("prompt"))
         cart.speed = 1
-        crew.answer_until(lambda: crew.field.status["step"] == "sensors")
+        crew.answer_until(lambda: crew.status["step"] == "sensors")
         assert cart.now_s < 120
         cart.faults, cart.speed = [Fault("cell-leak", 50)], 3000
         job = crew.finish()

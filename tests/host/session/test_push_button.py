@@ -52,7 +52,7 @@ def press_through(folder, program, config, with_test):
         press_start()
         while station.service.status["state"] != "idle":
             if prompt := station.service.status.get("prompt"):
-                assert act_on(prompt, bench.plant), prompt["text"]
+                assert act_on(prompt["topic"], prompt["subject"], bench.plant), prompt["text"]
                 press_start()
             assert not station.service.status["fault"]
             tick(1000)
