@@ -166,7 +166,7 @@ def is_independent(cart: Cart, cell: Cell) -> bool:
     return rested and cart.limits["sample.spacing"].allows(cell.volumes_since_sample)
 
 
-class Scan(Request):
+class TakeScan(Request):
     """Scan with one analyzer, or two in step. `kinds` has the kind of spectrum for each.
 
     The result is None if the spectra are good, and otherwise the failure that spoiled them.

@@ -2,14 +2,6 @@
 
 from device.schema import Command
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    Message = Any
-else:
-    Message = dict
-
 # Valves and pumps. With all of them off the cylinders are shut and the cell is vented.
 CYLINDERS = ("zero", "cts", "spike")
 BASE_PARTS = CYLINDERS + ("to_probe", "sample", "pump", "seal")  # `seal` shuts the vent.

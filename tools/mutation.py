@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 TESTS = {
     "device/gate.py": "tests/device/test_gate.py tests/device/test_gate_sweep.py",
     "device/limits.py": "tests/device/test_limits.py",
+    "device/rules": "tests/device/test_limits.py",
 }
 _ANNOTATIONS = "core/ReplaceBinaryOperator_BitOr_.*"  # These files use `|` in annotations alone.
 

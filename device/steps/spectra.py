@@ -4,7 +4,7 @@ from device.cart import Cart, failure
 from device.cell import Cell
 from device.flow import Flow
 from device.requests import Ask, Hold, Steps
-from device.scan import Scan, is_independent
+from device.scan import TakeScan, is_independent
 from device.schema import Terms
 from device.steps.gas import purge
 
@@ -27,7 +27,7 @@ def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps
         raise failure("spectrometer", "no file was saved", lost)
     lost = 0
     while True:
-        spoiled = yield Scan(kinds, subject)
+        spoiled = yield TakeScan(kinds, subject)
         if not spoiled:
             cart.observe("spectrometer", lost)
             return

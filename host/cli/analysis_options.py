@@ -85,7 +85,7 @@ class AnalysisRequest:
 def assumption(conditions: "Conditions", assumed: tuple[str, ...]) -> str:
     from host.quant.files import OPTIONS
 
-    values = ", ".join(f"{name} {getattr(conditions, name):.4g}" for name in assumed)
+    values = ", ".join(f"{name} {vars(conditions)[name]:.4g}" for name in assumed)
     options = ", ".join(OPTIONS[name] for name in assumed)
     return (
         f"ASSUMED from the library, as neither you nor the file gave them: {values}. "

@@ -34,8 +34,8 @@ def store_test(writer: JobWriter, test: TestFile, simulated: bool) -> None:
     stored = {"library": _store_library(writer, library, "inputs/library")}
     if test.screen:
         stored["screen"] = _store_library(writer, load_library(test.screen), "inputs/screen")
-    for key in ("method", "flow_table"):
-        if path := getattr(test, key):
+    for key, path in {"method": test.method, "flow_table": test.flow_table}.items():
+        if path:
             stored[key] = _store(writer, "inputs", path)
     settings = spelled_as_in(library, test).model_dump(mode="json") | stored
     writer.append(

@@ -11,13 +11,11 @@ from host.job.testfile import TestFile
 from host.quant.library import load_library
 
 _WHERE_THINGS_ARE = {"mirror", "cart", "spectrometer"}  # No result depends on these.
-_LIBRARIES = ("library", "screen")
-_FILES = ("method", "flow_table")
 
 
 def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
     """Files are compared by what they hold, wherever they lie."""
-    left_out = {*_WHERE_THINGS_ARE, *_LIBRARIES, *_FILES}
+    left_out = _WHERE_THINGS_ARE | {"library", "screen", "method", "flow_table"}
     before, after = (
         dict(_flat(one.model_dump(mode="json", exclude=left_out))) for one in (old, new)
     )
@@ -26,11 +24,14 @@ def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
         for key in {**before, **after}
         if before.get(key) != after.get(key)
     ]
-    for key in (*_LIBRARIES, *_FILES):
-        was, now = getattr(old, key), getattr(new, key)
-        content = _references if key in _LIBRARIES else _digest
-        if (was and content(was)) != (now and content(now)):
-            changes.append(f"{key}: now {now.name if now else 'none'}{_gas_changes(key, was, now)}")
+    libraries = {"library": (old.library, new.library), "screen": (old.screen, new.screen)}
+    for key, (was, now) in libraries.items():
+        if _references(was) != _references(now):
+            changes.append(f"{key}: now {now.name if now else 'none'}{_gas_changes(was, now)}")
+    files = {"method": (old.method, new.method), "flow_table": (old.flow_table, new.flow_table)}
+    for key, (was, now) in files.items():
+        if (was and _digest(was)) != (now and _digest(now)):
+            changes.append(f"{key}: now {now.name if now else 'none'}")
     return changes
 
 
@@ -77,13 +78,13 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def _references(path: Path) -> list[object]:
-    references = load_library(path).references
+def _references(path: Path | None) -> list[object]:
+    references = load_library(path).references if path else ()
     return [(one.compound, one.ppm, one.conditions, _digest(one.file)) for one in references]
 
 
-def _gas_changes(key: str, was: Path | None, now: Path | None) -> str:
-    if key not in _LIBRARIES or not was or not now:
+def _gas_changes(was: Path | None, now: Path | None) -> str:
+    if not was or not now:
         return ""
     before, after = (set(load_library(path).gases) for path in (was, now))
     changes = {"with": after - before, "without": before - after}

@@ -1,0 +1,97 @@
+"""Wherever the report shows a figure, it shows the verdict of the job's own check."""
+
+import ast
+
+import pytest
+
+from hal.sim.faults import Fault
+from host.findings.findings import Findings
+from host.job.testfile import Analyte, SiteLimit
+from host.report.document import Table, shown
+from host.report.sections import procedures, spikes, uncertainty
+from tests.host.report import jobs
+from tests.support import ROOT
+
+# The only ways from a value to a verdict.
+JUDGING = {"allows", "judge", "margin", "meets", "validate", "verdict", "is_looser_than", "worst"}
+
+
+def findings_of(tmp_path, program, faults=(), **settings):
+    return Findings(jobs.bench(tmp_path, program, faults, **settings).run())
+
+
+def rows(findings, section, title):
+    """Those of the first table with these words in its title, as text, by their first cell."""
+    table = next(
+        block for block in section(findings) if isinstance(block, Table) and title in block.title
+    )
+    return {shown(row[0][1]): {head: shown(cell) for head, cell in row} for row in table.rows}
+
+
+def statistics(findings):
+    return rows(findings, spikes.blocks, "statistics for NH3")
+
+
+def test_a_failed_audit_offers_no_correction(tmp_path):
+    findings = findings_of(tmp_path, "audit", [Fault("line-loss", 30)])
+    figures = statistics(findings)
+    audit, factor = figures["Audit gas, spiked"], figures["Correction factor, CF"]
+    assert (findings.verdict, audit["Criterion"], audit["Verdict"]) == ("fail", "-7 to 7", "FAIL")
+    assert 1.07 < float(factor["Value"]) < 1.3  # Good enough for a validation.
+    assert (factor["Verdict"], factor["Note"]) == ("", "not to be applied")
+
+
+@pytest.mark.parametrize(
+    ("loss", "limits", "criterion", "verdict", "note"),
+    [
+        (15, {}, "0.7 to 1.3", "pass", "multiply results by it"),
+        (15, {"validation": SiteLimit(high=1.02)}, "0.7 to 1.02", "FAIL", "too large a bias"),
+        (45, {"validation": SiteLimit(high=1.9)}, "0.7 to 1.9", "pass", "multiply results by it"),
+    ],
+)
+def test_a_factor_is_held_to_the_sites_limit(tmp_path, loss, limits, criterion, verdict, note):
+    findings = findings_of(tmp_path, "validation", [Fault("line-loss", loss)], limits=limits)
+    factor = statistics(findings)["Correction factor, CF"]
+    assert (float(factor["Value"]) > 1.3) == (loss == 45)
+    assert (factor["Criterion"], factor["Verdict"], factor["Note"]) == (criterion, verdict, note)
+    assert rows(findings, procedures.brief, "Validation")["NH3"]["Verdict"] == verdict
+    assert findings.verdict == verdict.lower()
+
+
+def test_a_validation_that_is_too_scattered_offers_no_factor(tmp_path):
+    limits = {"validation.precision": SiteLimit(high=0.01)}
+    findings = findings_of(tmp_path, "validation", [Fault("line-loss", 15)], limits=limits)
+    assert findings.verdict == "fail"
+    blocks = [*procedures.brief(findings), *spikes.blocks(findings)]
+    assert "multiply" not in str(blocks) and "correction_factor =" not in str(blocks)
+
+
+def test_method_301_holds_a_job_to_its_own_bias(tmp_path):
+    """It takes the bias against the added part alone, and allows 30 % of that."""
+    findings = findings_of(tmp_path, "validation", [Fault("line-loss", 45)], rules="m301")
+    [bias] = findings.checks_of("validation.bias")
+    assert (bias.verdict, findings.verdict) == ("fail", "fail")
+    assert bias.values["NH3"] > 45
+
+
+def test_the_protocols_tables_show_the_checks_as_the_site_set_them(tmp_path):
+    limits = {"path-length": SiteLimit(low=-12), "noise": SiteLimit(high=500)}
+    analytes = [Analyte(gas="CO", detection_limit_ppm=0.1)]
+    drift = Fault("cts-drift", 8, -1200)
+    findings = findings_of(tmp_path, "screening", [drift], limits=limits, analytes=analytes)
+    path = rows(findings, uncertainty.blocks, "The instrument")["Path length"]
+    assert float(path["Value"]) == pytest.approx(-8, abs=0.5)
+    assert (path["Criterion"], path["Verdict"]) == ("-12 to 5", "pass")
+    of_method = rows(findings, uncertainty.blocks, "CO: the method")
+    [noise] = (row for name, row in of_method.items() if name.startswith("Noise"))
+    assert (float(noise["Value"]) > 10, noise["Verdict"]) == (True, "pass")
+    assert findings.verdict == "pass"
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("host/report/**/*.py")), ids=lambda one: one.stem)
+def test_the_report_holds_no_value_against_a_limit(file):
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and not node.module.startswith("host.report"):
+            assert not JUDGING & {alias.name for alias in node.names}
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            assert node.func.attr not in JUDGING or ast.unparse(node.func) == "cells.verdict"
