@@ -7,7 +7,8 @@ from typing import get_args
 from host.errors import InputError
 from host.inputs.config import parse_config
 from host.inputs.numbers import parse_number
-from host.job.testfile import Site, TestFile, Use
+from host.job.testfile import NO_FILE, Site, TestFile, Use
+from host.session.preconditions import TEST_FILE
 
 _SOURCE = "form"
 _SINGLE_USES = [use for use in get_args(Use) if use != "reference"]
@@ -82,7 +83,7 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
 
 def in_form_words(error: InputError) -> str:
     """The message without its mentions of a test file."""
-    if not isinstance(error, FieldError) and error.source not in ("the test", "the test file"):
+    if not isinstance(error, FieldError) and error.source not in (NO_FILE, TEST_FILE):
         return str(error)
     text = str(error).removeprefix(f"{error.source}: ")
     return _TOML_TABLE.sub(lambda table: table[1].capitalize(), text)

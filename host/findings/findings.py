@@ -36,8 +36,9 @@ class Standing(Enum):
 
 
 class Findings:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, spectra: JobSpectra | None = None) -> None:
         self.job = job
+        self._spectra = spectra  # A session's, which has the library loaded already.
         self._judgement = judge(job)
         self.verdict = self._judgement.verdict
         self.checks = self._judgement.checks
@@ -73,7 +74,7 @@ class Findings:
 
     @cached_property
     def spectra(self) -> JobSpectra:
-        return JobSpectra(self.job)
+        return self._spectra or JobSpectra(self.job)
 
     @cached_property
     def emissions(self) -> Emissions | None:

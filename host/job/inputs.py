@@ -18,9 +18,9 @@ def open_analyzer(test: TestFile) -> Analyzer:
     return load_analyzer(test.library, test.method, test.screen)
 
 
-def checked(test: TestFile) -> TestFile:
+def checked(test: TestFile, analyzer: Analyzer | None = None) -> TestFile:
     """`test` in the library's spelling, once every file that it names is known to be usable."""
-    library = open_analyzer(test).library
+    library = (analyzer or open_analyzer(test)).library
     test = spelled_as_in(library, test)
     refuse_unfit(test, library)
     check_gases(test.emissions, library.gases)
@@ -29,8 +29,7 @@ def checked(test: TestFile) -> TestFile:
     return test
 
 
-def store_test(writer: JobWriter, test: TestFile, simulated: bool) -> None:
-    library = load_library(test.library)
+def store_test(writer: JobWriter, test: TestFile, library: Library, simulated: bool) -> None:
     stored = {"library": _store_library(writer, library, "inputs/library")}
     if test.screen:
         stored["screen"] = _store_library(writer, load_library(test.screen), "inputs/screen")

@@ -16,6 +16,7 @@ from host.emissions.settings import EmissionSettings
 from host.inputs.config import SettingsTable, load_config, nearest, paths_from
 from host.inputs.units import PURE_GAS_PPM
 
+NO_FILE = "the test"  # What a message calls a test that was not read from a file.
 FORMAT = 1
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -121,7 +122,7 @@ class TestFile(SettingsTable):
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
     spectrometer: Spectrometer = Spectrometer()
-    _source: str = PrivateAttr("the test")
+    _source: str = PrivateAttr(NO_FILE)
 
     @property
     def source(self) -> str:

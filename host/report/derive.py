@@ -27,8 +27,12 @@ def is_derived(name: str) -> bool:
 
 
 def write_derived(folder: Path) -> Findings:
+    return write_findings(Findings(Job.read(folder)))
+
+
+def write_findings(findings: Findings) -> Findings:
     """A file that cannot be replaced, as when a viewer holds it, does not hold up the others."""
-    findings = Findings(Job.read(folder))
+    folder = findings.job.folder
     written, errors = [], []
     try:
         for name, write in _files(findings):

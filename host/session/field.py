@@ -17,14 +17,15 @@ from host.findings.findings import Findings
 from host.inputs.network import load_secret
 from host.job.events import NoticeEvent
 from host.job.history import Job
+from host.job.inputs import checked, open_analyzer
 from host.job.testfile import TestFile
-from host.report.derive import write_derived
+from host.report.derive import write_findings
 from host.session.clock_sync import ClockSync, cart_time_s
 from host.session.intake import Intake, Timeouts
 from host.session.outages import FOLDER, LINK, MIRROR, Outages
 from host.session.preconditions import (
     address_of,
-    admit,
+    job_to_continue,
     need_answer,
     need_free,
     need_same_kind,
@@ -52,7 +53,9 @@ class FieldTest:
         on_event: Callable[[CartEvent | NoticeEvent], None] = lambda event: None,
         timeouts: Timeouts | None = None,
     ) -> None:
-        self.test, earlier = admit(test, folder)
+        analyzer = open_analyzer(test)
+        self.test, self._library = checked(test, analyzer), analyzer.library
+        earlier = job_to_continue(self.test, folder)
         self.folder = folder
         self.lock = threading.RLock()
         self.id = (earlier and earlier.id) or secrets.token_hex(8)
@@ -123,7 +126,7 @@ class FieldTest:
                     self._session.writer.close()
         if not self._session:
             return None
-        findings = write_derived(self.folder)
+        findings = write_findings(self._session.findings())
         self._session.writer.sync_mirror()
         if problem := self._session.writer.mirror_problem:
             self._notify(f"{MIRROR.began}: {problem}")
@@ -157,9 +160,10 @@ class FieldTest:
 
     def _open(self, simulated: bool) -> None:
         if self._earlier:
-            self._session = session = Session.reopen(self.folder)
+            session = Session.reopen(self._earlier)
         else:
-            self._session = session = Session.create(self.folder, self.test, simulated)
+            session = Session.create(self.folder, self.test, self._library, simulated)
+        self._session = session
         if not session.job.id:
             session.record({"type": "named", "job": self.id})
         self._clock_sync = ClockSync(session)

@@ -9,18 +9,17 @@ from hal.link.client import Client
 from hal.link.messages import CartStatus
 from host.errors import InputError
 from host.job.history import Job
-from host.job.inputs import checked
 from host.job.readiness import refuse_expired
 from host.job.testfile import TestFile
 from host.record.journal import JOURNAL, is_closed
 from host.session.differences import changed_inputs
 
+TEST_FILE = "the test file"
 _NEW_FOLDER = "Choose a new folder with --out"
 
 
-def admit(test: TestFile, folder: Path) -> tuple[TestFile, Job | None]:
-    """The test in its library's spelling, and the unfinished job that it continues, if any."""
-    test = checked(test)
+def job_to_continue(test: TestFile, folder: Path) -> Job | None:
+    """None for a new job. Raises InputError if the test cannot be run in `folder`."""
     for watched in spectra_folders(test).values():
         if not watched.is_dir():
             raise InputError(watched, "no such folder", "Name the folder the spectrometer saves to")
@@ -30,7 +29,7 @@ def admit(test: TestFile, folder: Path) -> tuple[TestFile, Job | None]:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise InputError(folder, "is not an empty folder", _NEW_FOLDER)
         refuse_expired(test, date.today())
-        return test, None
+        return None
     job = Job.read(folder)
     if job.outcome and is_closed(folder) and all(one.is_settled for one in job.scans.values()):
         raise InputError(folder, "holds a finished job", _NEW_FOLDER)
@@ -41,7 +40,7 @@ def admit(test: TestFile, folder: Path) -> tuple[TestFile, Job | None]:
         raise InputError(
             folder, cause, "Continue it with the test as it was, or choose a new folder"
         )
-    return test, job
+    return job
 
 
 def address_of(test: TestFile) -> str:
@@ -85,5 +84,5 @@ def spectra_folders(test: TestFile) -> dict[int, Path]:
     if len({folder.resolve() for folder in folders.values()}) < len(given):
         keys = "a folder" if len(given) == 1 else "a folder and a different folder_2"
         remedy = f"Under [spectrometer], give {keys}"
-        raise InputError("the test file", "it does not say where the spectra are saved", remedy)
+        raise InputError(TEST_FILE, "it does not say where the spectra are saved", remedy)
     return folders

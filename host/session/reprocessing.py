@@ -9,14 +9,14 @@ from host.errors import InputError
 from host.findings.findings import Findings
 from host.job.events import Event, FileRole, is_from_cart, read_events, role_of
 from host.job.history import Job
-from host.job.inputs import checked, store_test
+from host.job.inputs import checked, open_analyzer, store_test
 from host.job.testfile import TestFile
 from host.matching.joining import Joined, join
 from host.matching.saved_files import SavedFile, read_folder
 from host.record.journal import OWN_TYPES, closing_hash
 from host.record.verify import Problem, verify
 from host.record.writer import JobWriter
-from host.report.derive import write_derived
+from host.report.derive import write_findings
 from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
 from host.session.session import Session
@@ -39,13 +39,15 @@ def reprocess(
     """`spectra` has a folder for each analyzer. The last of `reprocessed` lists what changed."""
     old = _sound_job(source, folder)
     test = _test_for(old, test, library, method)
+    analyzer = open_analyzer(test)
+    test = checked(test, analyzer)
     changes = changed_inputs(_as_run(old.test, old), test) if old.test else ["Test file: now given"]
     joined = _join_all(old, test, spectra, clock_offsets_s)
     was_there = folder.exists()
     writer = JobWriter.create(folder)
     try:
         with writer:
-            store_test(writer, test, old.simulated)
+            store_test(writer, test, analyzer.library, old.simulated)
             session = Session(writer)
             _Replay(old, session, joined, on_scan).run()
             changes += [text for one in joined for text in one.findings]
@@ -59,7 +61,7 @@ def reprocess(
         if was_there:
             folder.mkdir(exist_ok=True)
         raise
-    return write_derived(folder)
+    return write_findings(session.findings())
 
 
 def _sound_job(source: Path, folder: Path) -> Job:
@@ -89,7 +91,7 @@ def _test_for(
         raise InputError(old.folder, cause, "Give --test TEST.toml")
     given = {"library": library or test.library, "method": method or test.method}
     kept = {"mirror": old.test and old.test.mirror}  # It says how the test was recorded.
-    return checked(_as_run(test, old).model_copy(update=given | kept))
+    return _as_run(test, old).model_copy(update=given | kept)
 
 
 def _join_all(

@@ -15,13 +15,15 @@ from typing import Self
 from device.schema import AnswerCommand, CartEvent, SpectrumCommand, StartCommand
 from host.checks.answers import answer
 from host.errors import InputError
+from host.findings.findings import Findings
 from host.formats.absorbance import find_trace
 from host.job.events import AnswerEvent, Event, FileRole, Instrument, ResultEvent
 from host.job.history import Job
-from host.job.inputs import checked, store_test
+from host.job.inputs import store_test
 from host.job.model import Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import TestFile
+from host.quant.library import Library
 from host.record.writer import JobWriter
 from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
@@ -43,24 +45,23 @@ class Session:
         self._work()
 
     @classmethod
-    def create(cls, folder: Path, test: TestFile, simulated: bool = False) -> Self:
-        test = checked(test)
+    def create(cls, folder: Path, test: TestFile, library: Library, simulated: bool) -> Self:
+        """`test` has been `checked`, and `library` is its own."""
         if test.mirror:
             with suppress(OSError):  # The job says so if the disk is away.
                 test.mirror.mkdir(exist_ok=True)
         writer = JobWriter.create(folder, test.mirror and test.mirror / folder.resolve().name)
         try:
-            store_test(writer, test, simulated)
+            store_test(writer, test, library, simulated)
             return cls(writer)
         except BaseException:
             writer.close()
             raise
 
     @classmethod
-    def reopen(cls, folder: Path) -> Self:
-        job = Job.read(folder)
-        JobSpectra(job)  # Refuses a job that has no test, before anything is added to it.
-        return cls(JobWriter.reopen(folder, job.second_copy))
+    def reopen(cls, job: Job) -> Self:
+        """It is read again under the writer's lock, since it may have grown."""
+        return cls(JobWriter.reopen(job.folder, job.second_copy))
 
     def start_command(self) -> StartCommand:
         test, job = self.spectra.test, self.job
@@ -130,6 +131,9 @@ class Session:
             for scan in self.awaiting:
                 self.take_missing(scan.number, "no file was found for it")
         self.writer.close()
+
+    def findings(self) -> Findings:
+        return Findings(self.job, self.spectra)
 
     def _work(self) -> None:
         for scan in self._unsettled:

@@ -16,6 +16,7 @@ from hal.sim.rig import Rig
 from hal.sim.scanner import Exposure
 from host.inputs.numbers import rounded
 from host.job.history import Job
+from host.job.inputs import checked, open_analyzer
 from host.job.testfile import TestFile
 from host.session.session import Session
 from host.simulation.dry_run import fitted_for
@@ -152,7 +153,9 @@ class Demo:
         self.site = site
         self.cart = SimulatedCart(site.setup, site.rig, faults, seed)
         self.cart.linked = True
-        self.session = Session.create(folder, site.test, simulated=True)
+        analyzer = open_analyzer(site.test)
+        test = checked(site.test, analyzer)
+        self.session = Session.create(folder, test, analyzer.library, simulated=True)
         self._began = datetime.now().astimezone().replace(microsecond=0)
         self._exposures: list[Exposure] = []
         self.session.take_clock(BOOT, 0, self._began)

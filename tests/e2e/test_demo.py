@@ -51,6 +51,14 @@ def assert_good_emissions_test(folder):
     assert samples >= 3 * 8 + 3
 
 
+@pytest.mark.parametrize("program", ["emissions-test", "validation"])
+def test_the_report_made_from_memory_is_the_one_that_the_journal_gives(tmp_path, program):
+    demo(tmp_path, "--program", program)
+    hashes = (tmp_path / "manifest.json").read_text()
+    assert cli("report", tmp_path).exit_code == 0
+    assert (tmp_path / "manifest.json").read_text() == hashes
+
+
 @pytest.mark.parametrize("program", ["emissions-test", "batch", "static"])
 def test_an_emissions_test_passes_and_finds_what_the_stack_held(tmp_path, program):
     result = demo(tmp_path, "--program", program, "--seed", 11)

@@ -50,7 +50,7 @@ def command(
     """
     from hal.sim.faults import Fault
     from host.cli.display import EventPrinter, show_job
-    from host.report.derive import write_derived
+    from host.report.derive import write_findings
     from host.simulation.demo import Demo, make_site
 
     out = out or Path("jobs") / f"demo-{datetime.now():%Y%m%d-%H%M%S}"
@@ -67,4 +67,4 @@ def command(
     if faults and faults[0].begins_s > demo.cart.plant.time_s:
         click.echo("The program ended before the fault set in: try --fault-onset.", err=True)
     click.echo("Writing the report", err=True)
-    raise SystemExit(show_job(write_derived(out)))
+    raise SystemExit(show_job(write_findings(demo.session.findings())))

@@ -33,7 +33,9 @@ QUICK = Timeouts(settle_s=0.05, missing_s=5, cart_s=5)
 @pytest.fixture(autouse=True)
 def no_reports(monkeypatch):
     """They take longer than these tests do, and others look at them."""
-    monkeypatch.setattr(field_module, "write_derived", lambda at: Findings(Job.read(at)))
+    monkeypatch.setattr(
+        field_module, "write_findings", lambda found: Findings(Job.read(found.job.folder))
+    )
 
 
 def live_cart(tmp_path, program="start-up", **config):
