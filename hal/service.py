@@ -17,7 +17,7 @@ from hal.events import ClockReading, ServiceEvent, with_boot
 TICK_S = 0.05
 JUMP_S = 2.0  # The wall clock has jumped if it moves this much more, or less, than time has.
 _MAX_COMMANDS = 64  # Waiting for one tick.
-_PET_EVERY_S = 0.5
+_WATCHDOG_EVERY_S = 0.5
 
 
 class ServiceStatus(Status):
@@ -65,7 +65,7 @@ class Service:
         self._commands: deque[Command] = deque()
         self._fitted = [*controller.cart.setup.parts, *controller.cart.setup.sensors]
         self._wall_lead_s: float | None = None
-        self._due_s = self._petted_s = 0.0
+        self._due_s = self._watchdog_s = 0.0
 
     def send(self, command: Command) -> bool:
         """The controller gets `command` on the next tick. False if too many wait already."""
@@ -119,8 +119,8 @@ class Service:
             "wall": wall.isoformat(),
             "fitted": self._fitted,
         }
-        if time.monotonic() - self._petted_s >= _PET_EVERY_S:
-            self._petted_s = time.monotonic()
+        if time.monotonic() - self._watchdog_s >= _WATCHDOG_EVERY_S:
+            self._watchdog_s = time.monotonic()
             systemd.notify("WATCHDOG=1")
         return events
 

@@ -73,14 +73,14 @@ class Client:
     def _keep_linked(self) -> None:
         while not self._closing.is_set():
             try:
-                self._converse(Wire(socket.create_connection(self._address, _CONNECT_S)))
+                self._use_connection(Wire(socket.create_connection(self._address, _CONNECT_S)))
             except PairingError as error:
                 self.problem, self.refusal = error.cause, error
             except (OSError, UnicodeError) as error:  # The second is a host name that cannot be.
                 self.problem = getattr(error, "strerror", None) or str(error)
             self._closing.wait(_RETRY_S)
 
-    def _converse(self, wire: Wire) -> None:
+    def _use_connection(self, wire: Wire) -> None:
         try:
             wire.greet_cart(self._secret)
             wire.send({"type": "follow", "job": self._job, "after": self._after})

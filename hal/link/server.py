@@ -16,7 +16,7 @@ from hal.service import Service
 MAX_UNPAIRED = 32  # Connections that have not yet proved the secret.
 MAX_HOSTS = 4
 _SEND_EVERY_S = 0.025
-_TURNS_A_STATUS = 4
+_SENDS_A_STATUS = 4
 
 # Given a job and the last `seq` held of each boot, messages without end; None when there is none.
 Feed = Callable[[str, dict[str, int]], Iterator[FromRecord | None]]
@@ -120,7 +120,7 @@ class Server:
                 status = self._status()
                 for message in iter(lambda: next(feed), None):
                     wire.send(message)
-                if turn % _TURNS_A_STATUS == 0:
+                if turn % _SENDS_A_STATUS == 0:
                     wire.send({"type": "status", "status": status})
                 time.sleep(_SEND_EVERY_S)
         except OSError:

@@ -11,7 +11,7 @@ Ppm = NDArray[np.float64]
 
 _VENT_LPM_PER_MMHG = 1.5
 _ULTIMATE_MMHG = 0.3
-_WALL_CONTACT = 0.3  # The share of passing gas that comes to terms with the line's wall.
+_WALL_CONTACT = 0.3  # The share of passing gas that reaches equilibrium with the line's wall.
 _CELL_WALL_PER_MIN = 2.0
 
 

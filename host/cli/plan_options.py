@@ -47,10 +47,10 @@ class PlanOptions:
             for gas, limit, uncertainty, _ in self.analytes
         ]
         stack_ppm: dict[str, float] = {}
-        for gas, *_, most in [*self.analytes, *self.interferants]:
+        for gas, *_, maximum in [*self.analytes, *self.interferants]:
             if _gas(library, gas) in stack_ppm:
                 raise InputError(gas, "this gas is given twice", "Give it once")
-            stack_ppm[_gas(library, gas)] = _ppm(most, gas)
+            stack_ppm[_gas(library, gas)] = _ppm(maximum, gas)
         cell = self._cell(library.levels(targets[0].gas)[0].conditions)
         return Proposal(
             Situation(analyzer, cell, stack_ppm, RULE_SETS[DEFAULT_RULES].limits),
@@ -67,7 +67,7 @@ class PlanOptions:
             _quantity(self.temperature, "c", "--temperature", above=-ZERO_CELSIUS_K)
             if self.temperature
             else default.temperature_c,
-            _quantity(self.pressure, "atm", "--pressure", most=20)
+            _quantity(self.pressure, "atm", "--pressure", maximum=20)
             if self.pressure
             else default.pressure_atm,
         )
@@ -99,12 +99,14 @@ def _gas(library: Library, name: str) -> str:
 
 
 def _ppm(text: str, source: str) -> float:
-    return _quantity(text, "ppm", source, most=PURE_GAS_PPM)
+    return _quantity(text, "ppm", source, maximum=PURE_GAS_PPM)
 
 
-def _quantity(text: str, unit: str, source: str, above: float = 0, most: float = 10_000) -> float:
+def _quantity(
+    text: str, unit: str, source: str, above: float = 0, maximum: float = 10_000
+) -> float:
     value = parse_quantity(text, unit, source)
-    if not above < value <= most:
-        remedy = f"Give a value above {above:g} and at most {most:,.0f} {unit}, with its unit"
+    if not above < value <= maximum:
+        remedy = f"Give a value above {above:g} and at most {maximum:,.0f} {unit}, with its unit"
         raise InputError(source, f"{text} is out of range", remedy)
     return value

@@ -55,14 +55,14 @@ def serve_real(config: CartConfig, test: TestFile | None, self_test: bool) -> in
 
         backend = open_pi(config)
     with open_station(backend, config, test) as station:
-        _introduce(station, config.link.host)
+        _say_where(station, config.link.host)
         return _serve(station, station.service.run, self_test)
 
 
 def serve_simulated(cart: "LiveCart", test: TestFile | None, self_test: bool) -> int:
     with cart.opened(test) as station:
         _say(f"SIMULATED cart, at {cart.speed:g} times life's speed. Spectra: {cart.spectra[1]}")
-        _introduce(station, cart.test.cart.host)
+        _say_where(station, cart.test.cart.host)
         if not self_test:
             _say(f"In another terminal: ftircart run {_quoted(cart.test_file)} --out jobs/first")
         return _serve(station, cart.run, self_test)
@@ -77,7 +77,7 @@ def _say(text: str) -> None:
         say(Console(highlight=False), text)
 
 
-def _introduce(station: Station, host: str) -> None:
+def _say_where(station: Station, host: str) -> None:
     _say(f"Listening on {host} port {station.port}. Pairing secret: {station.secret_file}")
     _say(f"Record: {station.record.folders.folder}")
     if station.offer:

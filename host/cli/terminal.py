@@ -20,7 +20,7 @@ from host.job.events import NoticeEvent
 from host.job.testfile import TestFile
 from host.session.field import FieldTest
 
-_TURN_S = 0.05
+_POLL_S = 0.05
 _SAY_AGAIN_S = 2.0  # The link may have lost an answer or an abort, and neither can do harm twice.
 _MAX_CLEARS = 3
 _MAX_LINE = 10_000
@@ -50,7 +50,7 @@ class Terminal:
         with ThreadPoolExecutor(1) as pool, console.status("Connecting to the cart") as line:
             work = pool.submit(self._field.run)
             try:
-                while not wait([work], _TURN_S).done:
+                while not wait([work], _POLL_S).done:
                     self._attend()
                     line.update(literal(self._progress()))
             finally:

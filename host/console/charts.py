@@ -33,9 +33,9 @@ class Axis:
     def percent(self, value: float) -> float:
         return round(100 * (value - self.first) / (self.last - self.first), 2)
 
-    def ticks(self, most: int) -> Ticks:
+    def ticks(self, max_count: int) -> Ticks:
         low, high = sorted((self.first, self.last))
-        values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        values = MaxNLocator(max_count, steps=[1, 2, 5, 10]).tick_values(low, high)
         return [(self.percent(value), f"{value:g}") for value in values if low <= value <= high]
 
 
@@ -47,16 +47,16 @@ class Columns:
     starts: "np.ndarray[tuple[int], np.dtype[np.intp]]"
 
     @classmethod
-    def of(cls, places: Array, most: int) -> "Columns":
+    def of(cls, places: Array, max_count: int) -> "Columns":
         """`places` must be in order, rising or falling."""
-        column = np.floor(places * most / SIDE)
+        column = np.floor(places * max_count / SIDE)
         starts = np.flatnonzero(np.diff(column, prepend=np.inf))
         return cls(places[starts], starts)
 
-    def least(self, values: Array) -> Array:
+    def minima(self, values: Array) -> Array:
         return np.fmin.reduceat(values, self.starts)
 
-    def most(self, values: Array) -> Array:
+    def maxima(self, values: Array) -> Array:
         return np.fmax.reduceat(values, self.starts)
 
     def dots(self, places: Array) -> str:
@@ -71,7 +71,7 @@ class Columns:
     def line(self, places: Array) -> str:
         """Through each column's extremes. It breaks where there is no value."""
         path, pen = [], "M"
-        for x, one, other in zip(self.x, self.least(places), self.most(places), strict=True):
+        for x, one, other in zip(self.x, self.minima(places), self.maxima(places), strict=True):
             if not np.isnan(one):
                 path.append(f"{pen}{x:.0f} {one:.0f}V{other:.0f}")
             pen = "M" if np.isnan(one) else "L"

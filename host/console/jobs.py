@@ -10,7 +10,7 @@ from host.errors import InputError
 from host.job.history import Job
 from host.record.journal import JOURNAL, is_closed
 
-OFFERED = {
+DOWNLOADS = {
     "report.html": "Report",
     "report.pdf": "PDF",
     "report.xlsx": "Workbook",
@@ -45,7 +45,7 @@ class Jobs:
         raise InputError("Jobs", "there is no such job", "Choose one from the list")
 
     def files(self, folder: Path) -> list[str]:
-        return [name for name in OFFERED if self._holds(folder / name)]
+        return [name for name in DOWNLOADS if self._holds(folder / name)]
 
     def listed(self, but: Path | None = None) -> list[Listing]:
         """The latest first. Each verdict comes from the journal, which is read once."""

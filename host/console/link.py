@@ -14,7 +14,7 @@ from host.job.events import NoticeEvent
 from host.job.testfile import CartAddress
 
 STALE_S = 2.0
-_TURN_S = 0.1
+_POLL_S = 0.1
 _RETRY_S = 1.0
 _NO_JOB = ""
 
@@ -73,7 +73,7 @@ class CartLink:
             self._transmit({"do": "abort"})
             self.fresh_status()
 
-    def hear(self, event: CartEvent | NoticeEvent) -> None:
+    def take_event(self, event: CartEvent | NoticeEvent) -> None:
         """Take note of a cart's event, whichever link it came by."""
         if event["type"] == "refused":
             self.refusal, self.refused_s = event, time.monotonic()
@@ -89,9 +89,9 @@ class CartLink:
             return
         with Client((self.address.host, self.address.port), secret, _NO_JOB, {}) as self._client:
             while not self._closing.is_set():
-                for message in self._client.take(_TURN_S):
+                for message in self._client.take(_POLL_S):
                     if message["type"] == "aside":
-                        self.hear(message["event"])
+                        self.take_event(message["event"])
                     elif message["type"] == "welcome" or message["type"] == "status":
                         self._take_status(message["status"], message["received_s"])
 

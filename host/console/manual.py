@@ -55,12 +55,12 @@ class ManualControl:
                     self._link.send(self._command, self._began_s)
                     return True
             with suppress(InputError):
-                self._let_go()
+                self._switch_off()
             return False
 
     def release(self) -> None:
         with self._lock:
-            self._let_go()
+            self._switch_off()
 
     @property
     def _is_held(self) -> bool:
@@ -72,7 +72,7 @@ class ManualControl:
             return False
         return (status["on"], status["cylinder_lpm"]) == (command["on"], command["cylinder_lpm"])
 
-    def _let_go(self) -> None:
+    def _switch_off(self) -> None:
         self._hold, self._command = "", _ALL_OFF
         if self._link.fresh_status()["state"] == "manual":
             self._link.send(_ALL_OFF)

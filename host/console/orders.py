@@ -97,7 +97,7 @@ class Orders:
         self.by_name: dict[str, Callable[[bytes], OrderResult | None]] = {
             "start": lambda body: runner.start(self._test(body)),
             "dry-run": lambda body: {"html": views.dry_run(self._test(body)).decode()},
-            "take-up": lambda body: runner.take_up(_parse(_Job, body).job),
+            "take-up": lambda body: runner.continue_job(_parse(_Job, body).job),
             "resume": lambda body: runner.resume(),
             "command": lambda body: runner.link.send(_parse(_Plain, body).command()),
             "reply": lambda body: self._during_test(_parse(_Reply, body).command()),

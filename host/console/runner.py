@@ -55,7 +55,7 @@ class JobRunner:
         folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
         self._follow(test, folder)
 
-    def take_up(self, name: str) -> None:
+    def continue_job(self, name: str) -> None:
         """Continue an unfinished job as it was set up, with the cart and the spectra of today."""
         here, folder = self.need_template(), self.jobs.folder(name)
         job, status = Job.read(folder), self.link.fresh_status()
@@ -108,7 +108,7 @@ class JobRunner:
         with self._starting:
             if self.is_busy:
                 raise InputError("Not started", "another test is in hand", "Let it end first")
-            field = FieldTest(test, folder, self.link.hear)
+            field = FieldTest(test, folder, self.link.take_event)
             earlier, self.field = self.field, field  # From here on, ABORT reaches it.
             if self.link.aborted_s >= asked_s:
                 self.field = earlier

@@ -63,7 +63,7 @@ def _chart(x: Array, ppm: Array, u95: Array, is_valid: Mask, x_ticks: Ticks) -> 
     paths = {}
     if is_valid.any():
         columns = Columns.of(x[is_valid], _COLUMNS)
-        ends = columns.least(low[is_valid]), columns.most(high[is_valid])
+        ends = columns.minima(low[is_valid]), columns.maxima(high[is_valid])
         paths["interval"] = columns.bars(*map(axis.place, ends))
         paths["mean"] = columns.dots(axis.place(ppm[is_valid]))
     if not is_valid.all():

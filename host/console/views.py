@@ -12,7 +12,7 @@ from device.signals import CYLINDERS, PARTS, SENSORS
 from hal.sim.faults import KINDS
 from host.checks.judging import judge
 from host.console import form, trends
-from host.console.jobs import MAX_LISTED, OFFERED
+from host.console.jobs import DOWNLOADS, MAX_LISTED
 from host.console.practice import SPEEDS
 from host.console.rendering import duration, render
 from host.console.runner import JobRunner
@@ -118,7 +118,7 @@ class Views:
                 "job",
                 job=job,
                 is_over=not self._runner.is_busy,
-                files={name: OFFERED[name] for name in self._runner.jobs.files(job.folder)},
+                files={name: DOWNLOADS[name] for name in self._runner.jobs.files(job.folder)},
                 trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
                 age=self._age(job, scans[-1]) if scans else None,
                 failures=failures,
@@ -151,7 +151,7 @@ class Views:
             in_hand=in_hand,
             listings=listings,
             files=files,
-            labels=OFFERED,
+            labels=DOWNLOADS,
             is_cut_short=len(listings) == MAX_LISTED,
         )
 

@@ -54,11 +54,11 @@ def join(
     given_s = dict(zip(by_boot, list(clock_offsets_s) * len(by_boot), strict=False))
     joiner = _Joiner(job, analyzer, files, folder)
     order = list(by_boot)
-    # The longest stretch is the surest, and its files then fence in those of the others.
+    # The longest stretch is the surest, and its files then bound those of the others.
     for boot in sorted(order, key=lambda boot: -len(by_boot[boot])):
         which = f"start {order.index(boot) + 1} of {len(order)}" if len(order) > 1 else ""
         joiner.place(by_boot[boot], given_s.get(boot), which)
-    joiner.gather_the_rest()
+    joiner.add_other_files()
     return joiner.joined
 
 
@@ -94,7 +94,9 @@ class _Joiner:
                 self._by_gas(slots, files, stamps) if given_s is None else given_s + self._mark_s
             )
             offsets_s = np.full(len(slots), offset_s)
-            if not slots[0].is_window:  # The files' even beat is known, and only which beat is not.
+            if not slots[
+                0
+            ].is_window:  # The offset is known but for a whole number of the files' periods.
                 beat = follow(times, stamps, offset_s, self._scan_s / 2)
                 offsets_s = offsets_along(times, stamps, beat) if beat.pairs else offsets_s
         count = self._assign(slots, files, stamps, offsets_s)
@@ -106,7 +108,7 @@ class _Joiner:
             f"{float(np.median(offsets_s)) - self._mark_s:+.0f} s, from {how}"
         )
 
-    def gather_the_rest(self) -> None:
+    def add_other_files(self) -> None:
         """Other forms of each scan, and whatever else was saved during the test."""
         joined = self.joined
         used = set(joined.files.values())

@@ -21,7 +21,7 @@ from host.matching.saved_files import (
 )
 from host.matching.slots import Slot, files_for, too_many
 
-_REMEMBERED = 9
+_RECENT = 9
 _PAIRS_TO_MOVE = 2  # Of scans in a row at a new offset, before a clock is taken to have been set.
 
 
@@ -30,11 +30,11 @@ class LiveMatcher:
 
     def __init__(self, clock_offset_s: float | None) -> None:
         self.unmatched: list[SavedFile] = []
-        self.pairs: deque[tuple[Slot, SavedFile]] = deque(maxlen=_REMEMBERED)
+        self.pairs: deque[tuple[Slot, SavedFile]] = deque(maxlen=_RECENT)
         self.doubts: dict[int, str] = {}  # By scan: why no file could be chosen.
         self._clock_offset_s = clock_offset_s
-        self._seen: deque[SavedFile] = deque(maxlen=_REMEMBERED)
-        self._lost: deque[Slot] = deque(maxlen=_REMEMBERED)  # Given up on since the last pair.
+        self._seen: deque[SavedFile] = deque(maxlen=_RECENT)
+        self._lost: deque[Slot] = deque(maxlen=_RECENT)  # Given up on since the last pair.
 
     def add(self, file: SavedFile) -> None:
         self.unmatched.append(file)
@@ -79,7 +79,7 @@ class LiveMatcher:
                 self._lost.clear()
                 self.doubts.pop(slot.scan.number, None)
                 if setup.trigger_out:
-                    offset_s += (stamp(fitting[0]) - slot.middle_s - offset_s) / _REMEMBERED
+                    offset_s += (stamp(fitting[0]) - slot.middle_s - offset_s) / _RECENT
                 yield slot, fitting[0]
         self.unmatched = [file for file in self.unmatched if file not in taken]
 
@@ -112,9 +112,9 @@ class LiveMatcher:
         return found_s
 
     def _by_pattern(
-        self, slots: list[Slot], files: list[SavedFile], stamp: Stamp, scan_s: float, least: int
+        self, slots: list[Slot], files: list[SavedFile], stamp: Stamp, scan_s: float, min_pairs: int
     ) -> float | None:
-        if len(slots) < least:
+        if len(slots) < min_pairs:
             return None
         distinct = {file.sha256: file for file in files if _may_be(file, slots[0])}
         files = sorted(distinct.values(), key=stamp)
@@ -129,7 +129,7 @@ class LiveMatcher:
                 doubt = "no file's time fits it; correct clock_offset_s, or leave it out"
                 self.doubts |= {slot.scan.number: doubt for slot in slots}
             ranked = [one for one in ranked if abs(one.offset_s - given_s) <= scan_s]
-        if not ranked or len(ranked[0].pairs) < least:
+        if not ranked or len(ranked[0].pairs) < min_pairs:
             return None
         if rival_of(ranked, len(slots), len(files)):
             doubt = "more than one file could be its own; save nothing else to the folder"

@@ -47,7 +47,7 @@ class _Chain:
 
     head: Head = field(default_factory=Head)
     stored: dict[str, str] = field(default_factory=dict)  # Name to SHA-256.
-    line_of: dict[str, int] = field(default_factory=dict)  # For the hashes asked after.
+    line_of: dict[str, int] = field(default_factory=dict)  # For the hashes that are wanted.
     breaks: list[str] = field(default_factory=list)
     break_count: int = 0
     other_line_ends: bool = False
@@ -77,7 +77,7 @@ def verify(folder: Path, signed_hash: str | None = None) -> list[Finding]:
     return findings + _file_findings(folder, chain.stored, manifest)
 
 
-def _follow_chain(folder: Path, asked_after: set[object]) -> _Chain:
+def _follow_chain(folder: Path, wanted_hashes: set[object]) -> _Chain:
     chain = _Chain()
     previous: str | None = chain.head.hash
     number = size_bytes = 0
@@ -95,7 +95,7 @@ def _follow_chain(folder: Path, asked_after: set[object]) -> _Chain:
         previous = entry["hash"] if entry else None
         if entry and entry["type"] in FILE_TYPES:
             chain.stored[str(entry.get("name"))] = str(entry.get("sha256"))
-        if previous and previous in asked_after:
+        if previous and previous in wanted_hashes:
             chain.line_of[previous] = number
     chain.head = Head(number, size_bytes, previous or "", bool(entry and entry["type"] == CLOSED))
     return chain

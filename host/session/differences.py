@@ -10,12 +10,12 @@ from host.job.history import Job
 from host.job.testfile import TestFile
 from host.quant.library import load_library
 
-_WHERE_THINGS_ARE = {"mirror", "cart", "spectrometer"}  # No result depends on these.
+_LOCATIONS = {"mirror", "cart", "spectrometer"}  # No result depends on these.
 
 
 def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
     """Files are compared by what they hold, wherever they lie."""
-    left_out = _WHERE_THINGS_ARE | {"library", "screen", "method", "flow_table"}
+    left_out = _LOCATIONS | {"library", "screen", "method", "flow_table"}
     before, after = (
         dict(_flat(one.model_dump(mode="json", exclude=left_out))) for one in (old, new)
     )

@@ -33,10 +33,10 @@ from host.session.preconditions import (
 )
 from host.session.session import Advice, Session
 
-_TURN_S = 0.05
+_POLL_S = 0.05
 _START_AGAIN_S = 5.0
 _SIMULATED = Timeouts(settle_s=0.1)  # Its files appear whole.
-_RECENT_SCANS = 10  # Word of an older scan would only mislead the cart.
+_RECENT_SCANS = 10  # Advice on an older scan would only mislead the cart.
 
 
 class FieldTest:
@@ -90,7 +90,7 @@ class FieldTest:
 
     @property
     def is_running(self) -> bool:
-        """Whether the cart's last word was that it is running this job."""
+        """By the cart's latest status."""
         return bool(self.status and self.status["job"] == self.id and "step" in self.status)
 
     @property
@@ -135,7 +135,7 @@ class FieldTest:
     def _work(self) -> None:
         deadline_s = time.monotonic() + (self._timeouts or Timeouts()).cart_s
         while not self._leaving and not self._is_over:
-            messages = self._client.take(_TURN_S)
+            messages = self._client.take(_POLL_S)
             with self.lock:
                 for message in messages:
                     self._take(message)

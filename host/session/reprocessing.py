@@ -21,7 +21,7 @@ from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
 from host.session.session import Session
 
-_MADE_ANEW = ("test", "result", "answer")
+_RECOMPUTED = ("test", "result", "answer")
 _EVENTS_A_SYNC = 500
 
 
@@ -37,7 +37,7 @@ def reprocess(
     on_scan: Callable[[int, int], None] = lambda done, of: None,
 ) -> Findings:
     """`spectra` has a folder for each analyzer. The last of `reprocessed` lists what changed."""
-    old = _sound_job(source, folder)
+    old = _verified_job(source, folder)
     test = _test_for(old, test, library, method)
     analyzer = open_analyzer(test)
     test = checked(test, analyzer)
@@ -64,7 +64,7 @@ def reprocess(
     return write_findings(session.findings())
 
 
-def _sound_job(source: Path, folder: Path) -> Job:
+def _verified_job(source: Path, folder: Path) -> Job:
     if folder.resolve().is_relative_to(source.resolve()):
         raise InputError(folder, "the new job would be written into the old", "Choose a new folder")
     if findings := verify(source):
@@ -161,7 +161,7 @@ class _Replay:
             scan = session.job.scans[event["scan"]]
             if not scan.file and not scan.is_settled:  # A file that failed is tried again.
                 session.take_missing(scan.number, event["why"])
-        elif event["type"] not in (*OWN_TYPES, *_MADE_ANEW):
+        elif event["type"] not in (*OWN_TYPES, *_RECOMPUTED):
             session.record(event)
 
     def _take_joined(self, number: int, analyzer: int) -> None:

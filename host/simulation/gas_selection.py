@@ -35,7 +35,7 @@ _STEP = 0.9
 
 @dataclass(frozen=True)
 class GasSelection:
-    """The part that each gas plays. `spike_ppm` is the cylinder: tracer and analytes."""
+    """What each gas is used for. `spike_ppm` is the cylinder: tracer and analytes."""
 
     cts_gas: str
     cts_ppm: float
@@ -141,7 +141,7 @@ def _measurable(survey: LibrarySurvey, ppm: dict[str, float]) -> list[str]:
 
 
 def _take(gases: list[str], preferred: tuple[str, ...], spare: tuple[str, ...] = ()) -> str:
-    """Remove and return a preferred gas, or else the first that no later part would prefer."""
+    """Remove and return a preferred gas, or else the first that no later use would prefer."""
 
     def rank(gas: str) -> int:
         formula = formula_of(gas)
