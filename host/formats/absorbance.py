@@ -51,9 +51,7 @@ def transform_file(
     for kind in RAW_KINDS:
         zero = find_trace(background, kind) if background else stored_background(file, kind)
         if zero:
-            zero_beam = _background_beam(
-                zero, background or file, settings, sample.sampling.folding_cm1
-            )
+            zero_beam = _background_beam(zero, background or file, settings, sample)
             return ratio_across_scales(beam, zero_beam)
     raise _no_background(file, background)
 
@@ -78,30 +76,26 @@ def stored_background(file: SpectrumFile, kind: Kind) -> Spectrum | None:
 
 
 def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Spectrum:
-    main, kind = file.traces[0], Kind.SINGLE_BEAM
+    sample, kind = _named(file.traces[0], file), Kind.SINGLE_BEAM
     zero = find_trace(background, kind) if background else stored_background(file, kind)
     if zero:
-        beams = (
-            on_wavenumbers(_named(main, file)),
-            on_wavenumbers(_named(zero, background or file)),
-        )
-        return ratio(*beams)
+        return ratio(on_wavenumbers(sample), on_wavenumbers(_named(zero, background or file)))
     if background and find_trace(background, Kind.INTERFEROGRAM):
         if find_trace(file, Kind.INTERFEROGRAM):
             return transform_file(file, background)
         zero_beam = single_beam(interferogram_in(background))
-        return ratio_across_scales(on_wavenumbers(_named(main, file)), zero_beam)
+        return ratio_across_scales(on_wavenumbers(sample), zero_beam)
     raise _no_background(file, background)
 
 
 def _background_beam(
-    zero: Spectrum, file: SpectrumFile, settings: Settings, sample_folding_cm1: float | None
+    zero: Spectrum, file: SpectrumFile, settings: Settings, sample: Spectrum
 ) -> Spectrum:
     if zero.kind is Kind.SINGLE_BEAM:
         return on_wavenumbers(_named(zero, file))
-    both = zero.sampling.folding_cm1, sample_folding_cm1
-    if both[0] and both[1] and not np.isclose(both[0], both[1], rtol=_FOLDING_TOLERANCE):
-        cause = f"it is sampled up to {both[0]:.0f} cm-1, and the sample up to {both[1]:.0f}"
+    zero_cm1, sample_cm1 = zero.sampling.folding_cm1, sample.sampling.folding_cm1
+    if zero_cm1 and sample_cm1 and not np.isclose(zero_cm1, sample_cm1, rtol=_FOLDING_TOLERANCE):
+        cause = f"it is sampled up to {zero_cm1:.0f} cm-1, and the sample up to {sample_cm1:.0f}"
         raise InputError(file.path, cause, "Record sample and background alike")
     return _transformed_once(zero, file.path.name, settings)
 

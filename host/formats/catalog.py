@@ -36,15 +36,15 @@ def describe(path: Path, defaults: dict[str, float]) -> CatalogRow:
     """The header outranks the file's name, that its comment, and that the `defaults`."""
     file = read_file(path)
     spectrum = absorbance_of(file)
-    about, title = spectrum.acquisition, file.traces[0].name
+    acquisition, title = spectrum.acquisition, file.traces[0].name
     # An average's comment lists the files averaged, whose names give the cylinder, not the cell.
-    comment = "" if about.comment.startswith("Ave(") else about.comment[:300]
+    comment = "" if acquisition.comment.startswith("Ave(") else acquisition.comment[:300]
     name = re.sub(r"\.[A-Za-z]{2,4}$|\.\d+$", "", path.name)
-    known = defaults | _quantities(comment) | _quantities(name) | stated_conditions(about)
-    if about.ppm_m and "path_m" in known:
-        known["ppm"] = about.ppm_m / known["path_m"]
-    elif about.ppm_m and known.get("ppm"):
-        known["path_m"] = about.ppm_m / known["ppm"]
+    known = defaults | _quantities(comment) | _quantities(name) | stated_conditions(acquisition)
+    if acquisition.ppm_m and "path_m" in known:
+        known["ppm"] = acquisition.ppm_m / known["path_m"]
+    elif acquisition.ppm_m and known.get("ppm"):
+        known["path_m"] = acquisition.ppm_m / known["ppm"]
     is_titled = file.format == "JCAMP-DX"
     return CatalogRow(_compound(name) or _compound(comment) or (title if is_titled else ""), known)
 

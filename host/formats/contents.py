@@ -13,7 +13,7 @@ MAX_POINTS = 20_000_000  # In all the traces of one file.
 
 @dataclass
 class Caveats:
-    """What a reader had to assume or forgive."""
+    """What a reader had to assume or tolerate."""
 
     warnings: list[str] = field(default_factory=list)  # To show; test the fields below.
     is_cut_short: bool = False

@@ -8,12 +8,12 @@ from host.spectra.transform import split_sweeps
 MKS_MIN_BEAM = 0.5  # MKS labels neither absorbance nor single beams, which are far larger.
 _MAX_ABSORBANCE = 12  # Instruments clip an opaque point at 5 to 10.
 _FLAT_ABSORBANCE = 0.02
-_DIPPING = -0.12  # Noise alone stays above this.
+_MIN_BAND_DIRECTION = -0.12  # Of absorbance. Noise alone stays above this.
 _QUANTILES = np.array([0.1, 0.5, 0.8, 0.9, 0.99])
 
 
 def guess_kind(x: Array, y: Array, min_beam: float = 0.0) -> Kind:
-    """Absorbance rests near 0, with bands that point up. Light is broad, with bands that dip.
+    """Absorbance rests near 0, with bands that point up. A beam is broad, with bands that dip.
 
     A trace that mostly stays under `min_beam` is absorbance, whatever its shape.
     """
@@ -30,7 +30,7 @@ def guess_kind(x: Array, y: Array, min_beam: float = 0.0) -> Kind:
         is_level = 0.7 < middle < 1.1 and high < 1.1 * middle
         if high < min_beam or is_sparse or is_blank:
             return Kind.ABSORBANCE
-        if not is_level and _band_direction(y) > _DIPPING:
+        if not is_level and _band_direction(y) > _MIN_BAND_DIRECTION:
             return Kind.ABSORBANCE
     for full_scale, kind in ((1, Kind.TRANSMITTANCE), (100, Kind.PERCENT_TRANSMITTANCE)):
         if 0.7 * full_scale < high < 1.1 * full_scale and middle > 0.8 * high:

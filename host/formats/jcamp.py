@@ -24,7 +24,7 @@ _COMMENT = re.compile(r"\$\$.*")
 _OPENING = re.compile(r"^[ \t]*## ?(TITLE|JCAMP[- _]?DX) *=", re.M | re.I)
 _TABLES = ("XYDATA", "XYPOINTS")
 # DUP lets a few bytes stand for any number of points; real files need a byte for each few.
-_POINTS_PER_BYTE, _POINTS_REGARDLESS = 10, 1_000_000
+_POINTS_PER_BYTE, _POINTS_ALWAYS_ALLOWED = 10, 1_000_000
 
 
 def recognises(data: bytes) -> bool:
@@ -37,9 +37,9 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     blocks = list(_blocks(decode(data).rstrip("\0\x1a"), caveats))
     infrared = [one for one in blocks if not _technique(one) and one.keys() & _TABLES]
     if not infrared:
-        _explain_absence(blocks)
+        raise _no_spectrum_error(blocks)
     claimed = sum(_number(block, "NPOINTS", 1) for block in infrared)
-    if check_points(claimed) > max(_POINTS_PER_BYTE * len(data), _POINTS_REGARDLESS):
+    if check_points(claimed) > max(_POINTS_PER_BYTE * len(data), _POINTS_ALWAYS_ALLOWED):
         raise DamagedError(f"it claims {claimed:.0f} points in {len(data)} bytes")
     return [_spectrum(block, name, caveats) for block in infrared], caveats
 
@@ -90,16 +90,16 @@ def _technique(block: _Block) -> str | None:
     return None if x_unit_named(block.get("XUNITS", "")[:100]) else f"data of type {stated!r}"
 
 
-def _explain_absence(blocks: list[_Block]) -> None:
+def _no_spectrum_error(blocks: list[_Block]) -> NotInfraredError | DamagedError:
     for block in blocks:
         if other := _technique(block):
-            raise NotInfraredError(other)
+            return NotInfraredError(other)
     for block in blocks:
         if block.keys() & {"PEAKTABLE", "PEAKASSIGNMENTS"}:
-            raise NotInfraredError("a table of peaks")
+            return NotInfraredError("a table of peaks")
         if "JCAMPCS" in block:
-            raise NotInfraredError("a chemical structure")
-    raise DamagedError("it holds no table of values")
+            return NotInfraredError("a chemical structure")
+    return DamagedError("it holds no table of values")
 
 
 def _number(block: _Block, label: str, default: float | None = None) -> float:
@@ -131,7 +131,7 @@ def _curve(block: _Block, caveats: Caveats) -> tuple[Array, Array]:
 def _spectrum(block: _Block, name: str, caveats: Caveats) -> Spectrum:
     x, y = _curve(block, caveats)
     notes = _notes(block)
-    about = notes.acquisition
+    acquisition = notes.acquisition
     x_label, y_label = block.get("XUNITS", "")[:100], block.get("YUNITS", "")[:100]
     kind = notes.kind or kind_named(y_label)
     if "INTERFER" in block.get("DATATYPE", "").upper():
@@ -139,14 +139,15 @@ def _spectrum(block: _Block, name: str, caveats: Caveats) -> Spectrum:
     if kind is None:
         kind = guess_kind(x, y)
         caveats.note_guessed(kind)
-    if kind is Kind.ABSORPTIVITY and block.get("PRESSURE") == "101.3 Pa" and about.pressure_atm:
-        about = replace(about, pressure_atm=1000 * about.pressure_atm)
+    is_misprint = kind is Kind.ABSORPTIVITY and block.get("PRESSURE") == "101.3 Pa"
+    if is_misprint and acquisition.pressure_atm:
+        acquisition = replace(acquisition, pressure_atm=1000 * acquisition.pressure_atm)
         caveats.warnings.append(
             "its pressure of 101.3 Pa is taken as NIST's misprint for 101.3 kPa"
         )
     x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     title = notes.name or " ".join(block.get("TITLE", "").split()) or name
-    return Spectrum(title, kind, x, y, x_unit, y_label or "arbitrary", about, notes.sampling)
+    return Spectrum(title, kind, x, y, x_unit, y_label or "arbitrary", acquisition, notes.sampling)
 
 
 def _notes(block: _Block) -> Notes:

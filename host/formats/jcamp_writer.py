@@ -21,10 +21,10 @@ _Y_UNITS = {
 
 
 def encode_jcamp(spectrum: Spectrum) -> bytes:
-    x, y, about = spectrum.x, spectrum.y, spectrum.acquisition
+    x, y, acquisition = spectrum.x, spectrum.y, spectrum.acquisition
     known = np.isfinite(y)
     factor = float(np.abs(y[known]).max()) / _MAX_INTEGER or 1.0
-    title = f"SYNTHETIC {spectrum.name}" if about.synthetic else spectrum.name
+    title = f"SYNTHETIC {spectrum.name}" if acquisition.synthetic else spectrum.name
     is_raw = spectrum.kind is Kind.INTERFEROGRAM
     records = {
         "TITLE": textwrap.shorten(title.replace("$$", "$"), 70, placeholder="..."),
@@ -32,8 +32,8 @@ def encode_jcamp(spectrum: Spectrum) -> bytes:
         "DATA TYPE": "INFRARED INTERFEROGRAM" if is_raw else "INFRARED SPECTRUM",
         "ORIGIN": "ftircart",
         "OWNER": "not stated",
-        "LONGDATE": about.time and f"{about.time:%Y/%m/%d %H:%M:%S%z}",
-        "RESOLUTION": about.resolution_cm1,
+        "LONGDATE": acquisition.time and f"{acquisition.time:%Y/%m/%d %H:%M:%S%z}",
+        "RESOLUTION": acquisition.resolution_cm1,
         **{f"${key}": value for key, value in notes_of(spectrum).items()},
         "XUNITS": _X_UNITS.get(spectrum.x_unit, "ARBITRARY UNITS"),
         "YUNITS": _Y_UNITS.get(spectrum.kind, "ARBITRARY UNITS"),

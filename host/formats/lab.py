@@ -62,8 +62,8 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     for _ in cursor.entries():
         key = cursor.text()
         parameters[key] = np.frombuffer(cursor.take(8 * cursor.count()), ">f8")[:3].tolist()
-    about = _cell_state(parameters, comment)
-    traces = [_trace(cursor, about) for _ in cursor.entries()]
+    acquisition = _cell_state(parameters, comment)
+    traces = [_trace(cursor, acquisition) for _ in cursor.entries()]
     if not traces:
         raise DamagedError("it holds no trace")
     traces.sort(key=lambda trace: trace.name != "Main")
@@ -89,7 +89,7 @@ def _cell_state(parameters: dict[str, list[float]], comment: str) -> Acquisition
     )
 
 
-def _trace(cursor: _Cursor, about: Acquisition) -> Spectrum:
+def _trace(cursor: _Cursor, acquisition: Acquisition) -> Spectrum:
     name = cursor.text()
     seconds, first_x, step, points = struct.unpack(">IddI", cursor.take(24))
     y = array_at(cursor.data, cursor.offset, points, ">f4").astype(np.float64)
@@ -98,17 +98,16 @@ def _trace(cursor: _Cursor, about: Acquisition) -> Spectrum:
         raise DamagedError(f"its points are {step:g} cm-1 apart")
     # At coarser resolution the step doubles, while the laser stays the helium-neon line.
     laser_cm1 = step * _STEPS_TO_LASER / 2 ** round(np.log2(step / 0.241))
-    about = replace(
-        about, time=_EPOCH + timedelta(seconds=seconds) if seconds else None, laser_cm1=laser_cm1
-    )
+    time = _EPOCH + timedelta(seconds=seconds) if seconds else None
+    acquisition = replace(acquisition, time=time, laser_cm1=laser_cm1)
     x = first_x + step * np.arange(points)
     kind = _KINDS.get(name) or guess_kind(x, y, MKS_MIN_BEAM)
     if kind is not Kind.INTERFEROGRAM:
-        return Spectrum(name, kind, x, y, "cm-1", str(kind), about)
+        return Spectrum(name, kind, x, y, "cm-1", str(kind), acquisition)
     sampling = Sampling(
         folding_cm1=laser_cm1,
         window_points=round(laser_cm1 / step),
         usual_apodization="norton-beer-medium",
     )
     x = np.arange(points, dtype=np.float64)
-    return Spectrum(name, kind, x, y, "points", "V", about, sampling, name == "igrambkg")
+    return Spectrum(name, kind, x, y, "points", "V", acquisition, sampling, name == "igrambkg")

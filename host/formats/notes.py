@@ -24,7 +24,7 @@ _OWN_PREFIX = "ftircart"
 # Other readers split a line at these, wherever they stand.
 _ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in "=$#"}
 _UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError)
-_NOTHING_KNOWN = Acquisition()
+_EMPTY_HEADER = Acquisition()
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _plain_value(value: datetime | np.generic) -> object:
     return value.isoformat() if isinstance(value, datetime) else value.item()
 
 
-def read_notes(pairs: Iterable[tuple[str, str]], header: Acquisition = _NOTHING_KNOWN) -> Notes:
+def read_notes(pairs: Iterable[tuple[str, str]], header: Acquisition = _EMPTY_HEADER) -> Notes:
     """The last pair that can be understood gives each fact.
 
     Failing that, `header` gives the time, the apodization, the comment and whether it is synthetic.

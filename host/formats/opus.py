@@ -72,7 +72,7 @@ def _blocks(data: bytes) -> list["FileBlock"]:
 
 
 def _check_parameters(block: bytes) -> None:
-    """A negative length would send brukeropus round the block for ever."""
+    """A negative length would send brukeropus into an endless loop."""
     offset = 0
     while offset + 8 <= len(block) and not block.startswith(b"END", offset):
         (words,) = struct.unpack_from("<h", block, offset + 6)
@@ -94,13 +94,12 @@ def _traces(blocks: list["FileBlock"]) -> list[Spectrum]:
         raise DamagedError("it holds no spectrum")
     if any(block.type[3] % 32 == _RAMAN for block, _ in pairs):
         raise NotInfraredError("a Raman spectrum")
+    # The reference inherits the sample's settings, except its scans and linearity correction.
+    reference = sample | dict.fromkeys(("nss", "nla", "nlb"), 0) | reference
     traces = []
     for block, status in pairs:
         is_reference = block.type[1] == _REFERENCE
-        settings = (
-            sample | dict.fromkeys(("nss", "nla", "nlb"), 0) | reference if is_reference else sample
-        )
-        traces += _spectra(block, status.data, settings, is_reference)
+        traces += _spectra(block, status.data, reference if is_reference else sample, is_reference)
     return traces
 
 
@@ -122,12 +121,13 @@ def _spectra(
     x = np.linspace(float(status["fxv"]), float(status["lxv"]), points)
     kind = _KINDS.get(block.type[3] % 32, Kind.OTHER)
     x_unit = _X_UNITS.get(str(status.get("dxu", "WN")), "arbitrary")
-    about = _acquisition(settings, status)
-    details = (x_unit, block.get_label(), about, _sampling(settings, about), is_reference)
-    scale = float(status.get("csf", 1))
+    acquisition = _acquisition(settings, status)
+    sampling = _sampling(settings, acquisition)
+    name, y_unit = block.get_data_key(), block.get_label()
+    rows = rows.astype(np.float64) * float(status.get("csf", 1))
     return [
-        Spectrum(block.get_data_key(), kind, x, row.astype(np.float64) * scale, *details)
-        for row in rows
+        Spectrum(name, kind, x, y, x_unit, y_unit, acquisition, sampling, is_reference)
+        for y in rows
     ]
 
 
@@ -138,9 +138,9 @@ def _acquisition(settings: _Parameters, status: _Parameters) -> Acquisition:
         "scans": settings.get("nss") or settings.get("nsr"),
         "lwn": settings.get("lwn"),
     }
-    about = read_notes((key, str(value)) for key, value in notes.items() if value).acquisition
+    acquisition = read_notes((key, str(value)) for key, value in notes.items() if value).acquisition
     time = _time(str(status.get("dat")), str(status.get("tim")))
-    return replace(about, time=time, comment=str(settings.get("snm", "")))
+    return replace(acquisition, time=time, comment=str(settings.get("snm", "")))
 
 
 def _time(date: str, clock: str) -> datetime | None:
@@ -156,21 +156,21 @@ def _time(date: str, clock: str) -> datetime | None:
     return None
 
 
-def _sampling(settings: _Parameters, about: Acquisition) -> Sampling:
+def _sampling(settings: _Parameters, acquisition: Acquisition) -> Sampling:
     def setting(key: str, lowest: float = 0) -> float:
         with suppress(KeyError, TypeError, ValueError):
             return value if lowest < (value := float(settings[key])) < 1e6 else 0.0
         return 0.0
 
-    folding_cm1, limits = setting("hfl"), sorted((setting("hfq"), setting("lfq")))
-    retardation_cm = _RETARDATION_TIMES_RESOLUTION / (about.resolution_cm1 or np.inf)
+    folding_cm1 = setting("hfl")
+    low_cm1, high_cm1 = sorted((setting("hfq"), setting("lfq")))
+    gain, curvature = setting("nla"), setting("nlb", -1e6)
+    retardation_cm = _RETARDATION_TIMES_RESOLUTION / (acquisition.resolution_cm1 or np.inf)
     return Sampling(
         folding_cm1=folding_cm1 or None,
-        band=(limits[0], limits[1]) if limits[1] else None,
+        band=(low_cm1, high_cm1) if high_cm1 else None,
         phase_resolution_cm1=setting("phr") or None,
         window_points=int(2 * folding_cm1 * retardation_cm) or None,
-        linearity=(setting("nla"), setting("nlb", -1e6))
-        if setting("nli") * setting("nla")
-        else None,
+        linearity=(gain, curvature) if setting("nli") * gain else None,
         zero_fill=int(setting("zff") / 2) or None,  # Bruker counts the points of one side only.
     )

@@ -32,7 +32,7 @@ _FORMATS = (
     _Format("text", text.recognises, text.parse, is_text=True),
 )
 _TEXT_LIMIT_BYTES = 30 * MEGABYTE
-_UNREAD = {
+_UNSUPPORTED = {
     b"Spectral Exte File": "a Thermo OMNIC series",
     b"PEPE": "a PerkinElmer file",
     b"PK\x03\x04": "a workbook or a zip archive",
@@ -54,7 +54,7 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
     """Read a file's bytes. `path` only names the traces and the errors."""
     if not data:
         raise InputError(path, "the file is empty", "Save or copy it again")
-    for signature, what in _UNREAD.items():
+    for signature, what in _UNSUPPORTED.items():
         if data.startswith(signature):
             raise InputError(path, f"this is {what}, which cannot be read", _EXPORT)
     for form in _FORMATS:

@@ -33,6 +33,7 @@ from host.formats.spc_layout import (
 )
 from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
+_RAMAN_EXPERIMENT = 11
 _MAX_SUBFILES = 65_536  # Each is numbered in 16 bits.
 _OTHER_AXES = {
     9: "a mass spectrum",
@@ -47,7 +48,7 @@ _OTHER_EXPERIMENTS = {
     8: "an X-ray diffraction pattern",
     9: "a mass spectrum",
     10: "an NMR spectrum",
-    11: "a Raman spectrum",
+    _RAMAN_EXPERIMENT: "a Raman spectrum",
     12: "a fluorescence spectrum",
     13: "an atomic spectrum",
 }
@@ -57,7 +58,7 @@ _LOG_LINE = re.compile(r"^([^=\r\n]{1,60})=(.*)|^(SCANS) (\d+)", re.M)
 @dataclass(frozen=True)
 class _Header:
     flags: int
-    order: str  # As struct writes it; "old" for the old layout's swapped halves.
+    order: str  # Of bytes, as struct writes it.
     exponent: int
     points: int
     first_x: float
@@ -68,7 +69,7 @@ class _Header:
     experiment: int
     size: int
     notes: Notes
-    is_cut: bool
+    is_cut_short: bool
 
 
 def recognises(data: bytes) -> bool:
@@ -80,16 +81,16 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     other = _OTHER_AXES.get(header.x_type)
     if other or (header.x_type not in X_UNITS and header.experiment in _OTHER_EXPERIMENTS):
         raise NotInfraredError(other or _OTHER_EXPERIMENTS[header.experiment])
-    if header.experiment == 11 and header.y_type != 2:
-        raise NotInfraredError(_OTHER_EXPERIMENTS[11])
+    if header.experiment == _RAMAN_EXPERIMENT and header.y_type != 2:
+        raise NotInfraredError(_OTHER_EXPERIMENTS[header.experiment])
     curves = list(_subfiles(data, header))
     notes, sampling, caveats = header.notes, header.notes.sampling, Caveats()
-    if header.is_cut:
+    if header.is_cut_short:
         caveats.note_cut_short("its last part is incomplete")
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = notes.kind or (Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
-        kind = guess_kind(*curves[0], MKS_MIN_BEAM if header.order == "old" else 0)
+        kind = guess_kind(*curves[0], MKS_MIN_BEAM if data[1] == OLD else 0)
         caveats.note_guessed(kind)
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     ends = sorted((header.first_x, header.last_x))
@@ -100,36 +101,34 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
         # GRAMS spans 0 to the folding limit.
         sampling = replace(sampling, folding_cm1=sampling.folding_cm1 or ends[1])
     name = name if notes.name is None else notes.name
-    about = (x_unit, y_unit, notes.acquisition, sampling)
-    return [
-        Spectrum(f"{name} {number}" if len(curves) > 1 else name, kind, x, y, *about)
-        for number, (x, y) in enumerate(curves, 1)
-    ], caveats
+    traces = []
+    for number, (x, y) in enumerate(curves, 1):
+        title = f"{name} {number}" if len(curves) > 1 else name
+        traces.append(Spectrum(title, kind, x, y, x_unit, y_unit, notes.acquisition, sampling))
+    return traces, caveats
 
 
 def _old_header(data: bytes) -> _Header:
-    flags, _, exponent, count, first, last, x_type, y_type, year, *rest = OLD_HEADER.unpack_from(
-        data
-    )
-    *clock, resolution, comment = rest
+    fields = OLD_HEADER.unpack_from(data)
+    flags, _, exponent, count, first, last, x_type, y_type = fields[:8]
+    year, month, day, hour, minute, resolution, comment = fields[8:]
     points = check_points(count)
     subfile_size = SUBFILE_HEADER["<"].size + points * (2 if flags & HeaderFlag.SHORT_Y else 4)
     subfiles, spare = 1, 0
     if flags & HeaderFlag.MULTIPLE:  # The old header does not count them.
         subfiles, spare = divmod(len(data) - OLD_HEADER.size, subfile_size)
-    time = _time(year & 0xFFF, *clock)  # The top bits are z's unit.
+    time = _time(year & 0xFFF, month, day, hour, minute)  # The top bits are z's unit.
     return _Header(
-        flags, "old", exponent, points, first, last, subfiles,
+        flags, "<", exponent, points, first, last, subfiles,
         x_type, y_type, 0, OLD_HEADER.size, _notes(resolution, comment, time, []), spare > 0,
     )  # fmt: skip
 
 
 def _new_header(data: bytes) -> _Header:
     order = "<" if data[1] == NEW_LITTLE_ENDIAN else ">"
-    (
-        flags, _, experiment, exponent, points, first, last, subfiles,
-        x_type, y_type, date, resolution, comment, log_offset,
-    ) = NEW_HEADER[order].unpack_from(data)  # fmt: skip
+    fields = NEW_HEADER[order].unpack_from(data)
+    flags, _, experiment, exponent, points, first, last, subfiles = fields[:8]
+    x_type, y_type, date, resolution, comment, log_offset = fields[8:]
     time = _time(date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
     log = _log(data, log_offset, order) if log_offset else []
     notes = _notes(resolution, comment, time, log or [])
@@ -167,8 +166,9 @@ def _log(data: bytes, offset: int, order: str) -> list[tuple[str, str]] | None:
 
 
 def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
-    order = ">" if header.order == ">" else "<"
+    order = header.order
     own_axes = bool(header.flags & HeaderFlag.OWN_X and header.flags & HeaderFlag.EXPLICIT_X)
+    own_exponents = header.flags & HeaderFlag.MULTIPLE and header.exponent != FLOAT_EXPONENT
     offset, points, x = header.size, header.points, None
     if header.flags & HeaderFlag.EXPLICIT_X and not own_axes:
         x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
@@ -186,10 +186,7 @@ def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
             check_points(points * header.subfiles)
             x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
             offset += 4 * points
-        floats = header.exponent == FLOAT_EXPONENT
-        exponent = (
-            own_exponent if header.flags & HeaderFlag.MULTIPLE and not floats else header.exponent
-        )
+        exponent = own_exponent if own_exponents else header.exponent
         y, size = _values(data, offset, points, exponent, header)
         offset += size
         if x is None:
@@ -201,7 +198,7 @@ def _values(
     data: bytes, offset: int, points: int, exponent: int, header: _Header
 ) -> tuple[Array, int]:
     """One subfile's values, and their size in bytes."""
-    order = ">" if header.order == ">" else "<"
+    order = header.order
     if exponent == FLOAT_EXPONENT:
         return array_at(data, offset, points, f"{order}f4").astype(np.float64), 4 * points
     if abs(exponent) > 127:
@@ -210,6 +207,6 @@ def _values(
         shorts = array_at(data, offset, points, f"{order}i2").astype(np.float64)
         return shorts * 2.0 ** (exponent - 16), 2 * points
     words = array_at(data, offset, points, f"{order}u4").astype(np.uint32, copy=False)
-    if header.order == "old":
+    if data[1] == OLD:  # The old layout swaps the halves of each word.
         words = np.bitwise_or(words << 16, words >> 16)
     return words.view(np.int32).astype(np.float64) * 2.0 ** (exponent - 32), 4 * points

@@ -1,8 +1,7 @@
 """Writing SPC: the new layout, with 32-bit floats and a log block."""
 
+import math
 from datetime import datetime
-
-import numpy as np
 
 from host.formats.notes import notes_of
 from host.formats.spc_layout import (
@@ -32,10 +31,10 @@ _Y_TYPES = {
 
 def encode_spc(spectrum: Spectrum) -> bytes:
     """The log block keeps the whole Acquisition; the header has what fits, for other programs."""
-    x, about = spectrum.x, spectrum.acquisition
+    x, acquisition = spectrum.x, spectrum.acquisition
     axis = b"" if is_even(x) else x.astype("<f4").tobytes()
     body = axis + SUBFILE_HEADER["<"].pack(FLOAT_EXPONENT, 0) + spectrum.y.astype("<f4").tobytes()
-    comment = f"SYNTHETIC {about.comment}" if about.synthetic else about.comment
+    comment = f"SYNTHETIC {acquisition.comment}" if acquisition.synthetic else acquisition.comment
     header = NEW_HEADER["<"].pack(
         HeaderFlag.EXPLICIT_X if axis else 0,
         NEW_LITTLE_ENDIAN,
@@ -47,8 +46,8 @@ def encode_spc(spectrum: Spectrum) -> bytes:
         1,
         _X_TYPES.get(spectrum.x_unit, 0),
         _Y_TYPES.get(spectrum.kind, 0),
-        _packed_date(about.time),
-        f"{about.resolution_cm1:.3g}".encode("ascii") if about.resolution_cm1 else b"",
+        _packed_date(acquisition.time),
+        f"{acquisition.resolution_cm1:.3g}".encode("ascii") if acquisition.resolution_cm1 else b"",
         comment.encode("ascii", errors="replace")[:129],
         NEW_HEADER["<"].size + len(body),
     )
@@ -65,5 +64,5 @@ def _log_block(spectrum: Spectrum) -> bytes:
     lines = [f"{key}={value}\r\n" for key, value in notes_of(spectrum).items()]
     text = "".join(lines).encode("ascii") + b"\0"
     size = LOG_HEADER["<"].size + len(text)
-    in_memory = int(np.ceil(size / _LOG_PAGE_BYTES)) * _LOG_PAGE_BYTES
+    in_memory = math.ceil(size / _LOG_PAGE_BYTES) * _LOG_PAGE_BYTES
     return LOG_HEADER["<"].pack(size, in_memory, LOG_HEADER["<"].size) + text

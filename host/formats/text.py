@@ -42,7 +42,7 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     pairs = [re.split(r"\s*[=:\t;,]\s*", line.lstrip("#;%/! "), maxsplit=1) for line in header]
     notes = read_notes((pair[0], pair[1]) for pair in pairs if len(pair) == 2)
     synthetic = any("(synthetic)" in label for label in y_labels)
-    about = replace(notes.acquisition, synthetic=synthetic), notes.sampling
+    acquisition = replace(notes.acquisition, synthetic=synthetic)
     traces, caveats = [], Caveats()
     for label, y in zip(y_labels, table[:, 1:].T.copy(), strict=True):
         kind = kind_named(label)
@@ -51,7 +51,9 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
             caveats = Caveats()  # One warning, however many columns.
             caveats.note_guessed(kind)
         x_unit = x_unit_named(x_label) or ("points" if kind is Kind.INTERFEROGRAM else "cm-1")
-        traces.append(Spectrum(name, kind, x.copy(), y, x_unit, label or "not stated", *about))
+        y_unit = label or "not stated"
+        trace = Spectrum(name, kind, x.copy(), y, x_unit, y_unit, acquisition, notes.sampling)
+        traces.append(trace)
     return traces, caveats
 
 
