@@ -45,12 +45,9 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
             what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or pipe"
             raise InputError(path, f"this is {what}, not a file", "Name a file")
         if status.st_size > limit_bytes:
-            raise InputError(
-                path,
-                f"the file is {status.st_size / MEGABYTE:.1f} MB, "
-                f"over the limit of {limit_bytes / MEGABYTE:g} MB",
-                "Check that it is the file you meant, or split it",
-            )
+            size_mb, limit_mb = status.st_size / MEGABYTE, limit_bytes / MEGABYTE
+            cause = f"the file is {size_mb:.1f} MB, over the limit of {limit_mb:g} MB"
+            raise InputError(path, cause, "Check that it is the file you meant, or split it")
         return path.read_bytes()
     except FileNotFoundError:
         raise InputError(path, "no such file", "Check the name and the folder") from None
@@ -76,7 +73,7 @@ def _encoding(data: bytes) -> str:
         return "utf-16-be"
     if data.isascii():
         return "utf-8"
-    # One stray byte does not unmake UTF-8, and a code page seldom passes for it by chance.
+    # UTF-8 may hold a stray byte, and text in a code page is seldom valid UTF-8 by chance.
     text = data.decode("utf-8", errors="replace")
     unusual = len(text) - len(text.encode("ascii", errors="ignore"))
     return "utf-8" if 4 * text.count("\ufffd") <= unusual else _code_page(data)
@@ -102,7 +99,7 @@ def find_file(folder: Path, name: str) -> Path | None:
             return folder / typed
         found = Path(typed.anchor) if typed.anchor else folder
         for part in typed.parts[bool(typed.anchor) :]:
-            matches = [found / part] if (found / part).exists() else _namesakes(found, part)
+            matches = [found / part] if (found / part).exists() else _ignoring_case(found, part)
             if len(matches) != 1:
                 return None
             found = matches[0]
@@ -111,7 +108,7 @@ def find_file(folder: Path, name: str) -> Path | None:
     return found
 
 
-def _namesakes(folder: Path, name: str) -> list[Path]:
+def _ignoring_case(folder: Path, name: str) -> list[Path]:
     def folded(text: str) -> str:
         return unicodedata.normalize("NFC", text).casefold()
 

@@ -14,7 +14,6 @@ def load_secret(path: Path) -> bytes:
 
 
 def cannot_listen(host: str, port: int, error: Exception, remedy: str) -> InputError:
-    why = getattr(error, "strerror", None) or str(error)
-    return InputError(
-        f"{host} port {port}", "cannot listen here: " + why.partition(" (")[0], remedy
-    )
+    why = (isinstance(error, OSError) and error.strerror) or str(error)
+    cause = f"cannot listen here: {why.partition(' (')[0]}"
+    return InputError(f"{host} port {port}", cause, remedy)

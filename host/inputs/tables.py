@@ -48,8 +48,8 @@ class Row:
         """The cell without its surrounding spaces; empty if the table lacks the column."""
         found = self._columns.get(column)
         cell = self._cells[found.index] if found and found.index < len(self._cells) else ""
-        guarded = cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
-        return cell[1:] if guarded else cell
+        is_escaped = cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
+        return cell[1:] if is_escaped else cell
 
     def unit(self, column: str) -> str:
         """The unit that the column's heading names, if any."""
@@ -62,8 +62,7 @@ class Row:
             if not digits or (given and unit is None):
                 raise ValueError(f"{self.text(column)!r} is not a number")
             value = parse_number(digits, self._decimal_mark)
-            heading_unit = self._columns[column].unit
-            return units.convert(value, given or heading_unit or unit, unit) if unit else value
+            return units.convert(value, given or self.unit(column) or unit, unit) if unit else value
         except ValueError as error:
             raise self.error(column, str(error), units.how_to_write(unit)) from None
 
@@ -156,11 +155,8 @@ def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, i
             if not missing:
                 return separator, line, cells
             fewest_missing = min(fewest_missing, missing, key=len)
-    raise InputError(
-        path,
-        f"no column is headed {', '.join(fewest_missing)}",
-        f"Head the table with the line {','.join(required)}",
-    )
+    cause = f"no column is headed {', '.join(fewest_missing)}"
+    raise InputError(path, cause, f"Head the table with the line {','.join(required)}")
 
 
 def _match_columns(path: Path, headings: list[str], names: list[str]) -> dict[str, _Column]:

@@ -1,9 +1,4 @@
-"""A spectrometer's output folder, polled, so that it works on shares that send no events.
-
-watcher = FolderWatcher(folder, is_whole=host.formats.reader.is_whole)
-for arrival in watcher.poll():
-    file = host.formats.reader.parse_file(arrival.data, arrival.path)
-"""
+"""A spectrometer's output folder, polled, so that it works on shares that send no events."""
 
 import hashlib
 import os
@@ -20,7 +15,8 @@ from host.inputs.files import MAX_FILE_BYTES, may_be_spectrum, read_bytes
 _RECENT_FILES = 16  # Looked at on every poll; older files are looked at in turn.
 _OLD_FILES_PER_POLL = 200
 _NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing a large folder that seems unchanged.
-_SHORT_FILE_SETTLES = 10
+_SHORT_FILE_WAIT_FACTOR = 10
+_INCOMPLETE_WAIT_S = 30.0  # How much longer a file is held if `is_whole` refuses it.
 
 _Signature = tuple[int, int]  # Size and modification time.
 
@@ -46,10 +42,9 @@ class _Pending:
 
 
 class FolderWatcher:
-    """Hands over each file once, after its size, time and bytes have stood still for `settle_s`.
+    """Returns each file once, after its size, time and bytes have not changed for `settle_s`.
 
-    A file that `is_whole` refuses is held for `patience_s` more. `skip_existing` ignores all that
-    is there now.
+    `skip_existing` ignores the files that are there now.
     """
 
     def __init__(
@@ -60,14 +55,13 @@ class FolderWatcher:
         pattern: str = "*",
         skip_existing: bool = False,
         is_whole: Callable[[bytes], bool] = bool,
-        patience_s: float = 30.0,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         if not folder.is_dir():
             raise InputError(folder, "no such folder", "Name the folder the spectrometer saves to")
         self.folder = folder
         self.problems: dict[str, str] = {}  # By name: what cannot be read at present, and why.
-        self._settle_s, self._patience_s, self._clock = settle_s, patience_s, clock
+        self._settle_s, self._clock = settle_s, clock
         self._pattern, self._is_whole = pattern, is_whole
         self._names_by_hash: dict[str, set[str]] = {}
         self._listed: set[str] = set()
@@ -75,7 +69,7 @@ class FolderWatcher:
         self._pending: dict[str, _Pending] = {}
         self._settled: dict[str, _Signature] = {}
         self._recent: deque[str] = deque(maxlen=_RECENT_FILES)
-        self._turns: list[str] = []
+        self._to_recheck: list[str] = []
         self._latest: Arrival | None = None
         if skip_existing:
             found = {name: self._signature(name) for name in self._new_names()}
@@ -84,10 +78,11 @@ class FolderWatcher:
 
     def poll(self) -> list[Arrival]:
         """The files finished since the last call, oldest first. Never waits, and never raises."""
-        if not self._turns:
-            self._turns = list(self._settled)
-        turn = [self._turns.pop() for _ in range(min(_OLD_FILES_PER_POLL, len(self._turns)))]
-        for name in {*self._new_names(), *self._pending, *self._recent, *turn}:
+        if not self._to_recheck:
+            self._to_recheck = list(self._settled)
+        count = min(_OLD_FILES_PER_POLL, len(self._to_recheck))
+        old = [self._to_recheck.pop() for _ in range(count)]
+        for name in {*self._new_names(), *self._pending, *self._recent, *old}:
             self._look_at(name)
         self._notice_silent_overwrite()
         arrivals, size = [], 0  # One poll holds about as much as one file may.
@@ -102,8 +97,8 @@ class FolderWatcher:
         try:
             changed_ns = self.folder.stat().st_mtime_ns
             known_ns, listed_s = self._listed_when
-            rest_s = len(self._listed) / _NAMES_LISTED_PER_S
-            if changed_ns == known_ns and rest_s > 0.05 and now_s - listed_s < rest_s:
+            interval_s = len(self._listed) / _NAMES_LISTED_PER_S
+            if changed_ns == known_ns and interval_s > 0.05 and now_s - listed_s < interval_s:
                 return []
             names = set(os.listdir(self.folder))  # noqa: PTH208 (five times as fast as iterdir)
         except OSError as error:
@@ -149,8 +144,8 @@ class FolderWatcher:
 
     def _take(self, name: str) -> Arrival | None:
         pending = self._pending[name]
-        still_s = self._clock() - pending.since_s
-        if still_s < self._wait_s(name, pending.signature[0]):
+        unchanged_s = self._clock() - pending.since_s
+        if unchanged_s < self._wait_s(name, pending.signature[0]):
             return None
         data, sha256 = self._read(name)
         if sha256 is None or sha256 != pending.sha256 or self._signature(name) != pending.signature:
@@ -160,7 +155,7 @@ class FolderWatcher:
         # The same bytes under a name that has since gone are the same file, renamed.
         is_repeat = name in names or not names <= self._listed
         whole = is_repeat or self._is_whole(data)
-        if not whole and still_s < self._settle_s + self._patience_s:
+        if not whole and unchanged_s < self._settle_s + _INCOMPLETE_WAIT_S:
             return None
         self._settled[name] = self._pending.pop(name).signature
         self._recent.append(name)
@@ -178,4 +173,4 @@ class FolderWatcher:
         latest = self._latest
         is_alike = latest and latest.path.suffix == Path(name).suffix
         is_short = latest and is_alike and size < 0.9 * len(latest.data)
-        return self._settle_s * (_SHORT_FILE_SETTLES if is_short else 1)
+        return self._settle_s * (_SHORT_FILE_WAIT_FACTOR if is_short else 1)

@@ -45,7 +45,7 @@ class _Attempt:
 
 
 def _one_thread() -> AbstractContextManager[object]:
-    """These matrices are too small for BLAS's threads to pay, and on a busy host they stall."""
+    """These matrices are too small to gain from BLAS's threads, and on a busy host they stall."""
     pools = _thread_pools()
     if all(pool.num_threads == 1 for pool in pools.lib_controllers):
         return nullcontext()
@@ -85,7 +85,7 @@ class Analyzer:
     def absorbance(self, gas: str, ppm: float, conditions: Conditions) -> Spectrum:
         """The multi-level model of one gas."""
         top, native = self.library.levels(gas)[-1], self._native
-        amounts = np.zeros(native.gases)
+        amounts = np.zeros(native.gas_count)
         amounts[self.library.gases.index(gas)] = ppm * conditions.column_per_ppm / top.column
         y = native.mix(native.growth.weights(amounts)[0])[native.covered].astype(float)
         acquisition = replace(top.spectrum.acquisition, time=None, comment="", **vars(conditions))

@@ -114,9 +114,9 @@ def _agreed_conditions(library: Library) -> dict[str, float]:
     return agreed
 
 
-def find_spectra(named: Iterable[Path], apart: Iterable[Path | None]) -> Iterator[str]:
-    """Each named file, and the spectra in each named folder, other than those to keep `apart`."""
-    others = {path.resolve() for path in apart if path}
+def find_spectra(named: Iterable[Path], excluded: Iterable[Path | None]) -> Iterator[str]:
+    """Each named file, and the spectra in each named folder, other than the `excluded`."""
+    others = {path.resolve() for path in excluded if path}
     for path in named:
         if path.is_dir():
             skipped = {other.name for other in others if other.parent == path.resolve()}
@@ -137,17 +137,17 @@ def _in_folder(folder: Path, skipped: set[str]) -> list[str]:
         ]
     if not files:
         raise InputError(folder, "the folder holds no spectra", "Name the folder that they are in")
-    return sorted(files, key=_in_counting_order)
+    return sorted(files, key=_natural_order)
 
 
 def _matching(pattern: Path) -> list[str]:
     """Windows leaves wildcards for the program to expand."""
     is_pattern = any(mark in pattern.name for mark in "*?")
     found = pattern.parent.glob(re.sub(r"\*+", "*", pattern.name)) if is_pattern else ()
-    return sorted(map(str, found), key=_in_counting_order)
+    return sorted(map(str, found), key=_natural_order)
 
 
-def _in_counting_order(name: str) -> str:
+def _natural_order(name: str) -> str:
     """Puts scan 9 before scan 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
 

@@ -81,9 +81,8 @@ class Library:
     def levels(self, gas: str) -> list[Reference]:
         """The references of one gas, weakest first."""
         if gas not in self._levels:
-            raise InputError(
-                self.path, f"has no reference for {gas}", f"Use one of {', '.join(self.gases)}"
-            )
+            remedy = f"Use one of {', '.join(self.gases)}"
+            raise InputError(self.path, f"has no reference for {gas}", remedy)
         return list(self._levels[gas])
 
     @cached_property

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from host.errors import InputError
-from host.spectra.spectrum import Array, Region, Spectrum
+from host.spectra.spectrum import Array, Mask, Region, Spectrum
 
 _PER_CM = {"um": 1e4, "nm": 1e7}
 _PROBES = 500  # Enough points to show that an axis is exactly even.
@@ -20,6 +20,13 @@ def spacing(x: Array) -> float:
 def is_even(x: Array, tolerance_steps: float = 1e-6) -> bool:
     straight = x[0] + spacing(x) * np.arange(len(x))
     return bool(np.abs(x - straight).max() <= tolerance_steps * abs(spacing(x)))
+
+
+def in_regions(x: Array, regions: list[Region]) -> Mask:
+    inside = np.zeros(x.shape, dtype=bool)
+    for low, high in regions:
+        inside |= (x >= low) & (x <= high)
+    return inside
 
 
 def within(spectrum: Spectrum, region: Region) -> Spectrum:

@@ -22,12 +22,6 @@ _UNREACHABLE = 0.1
 
 
 @dataclass(frozen=True)
-class Match:
-    spectrum: Spectrum  # On the reference's own axis; the reference itself if they were alike.
-    problem: str = ""  # Why it still differs from what was wanted; empty if it does not.
-
-
-@dataclass(frozen=True)
 class CtsCheck:
     """Protocol K.3.4 in one analytical region."""
 
@@ -47,15 +41,9 @@ class CtsCheck:
         return self.relative_rmsd * self.points_per_cm1
 
 
-def match(reference: Spectrum, want: LineShape, have: LineShape | None = None) -> Match:
-    """Bring an absorbance reference as near to a line shape as it can be brought.
-
-    `have` is the reference's own line shape, by default `line_shape(reference)`.
-    """
-    have = have or line_shape(reference)
-    if alike(have, want):
-        return Match(reference)
-    return Match(reshape(reference, have, want), obstacle(have, want))
+def match(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
+    """Absorbance brought as near to a line shape as it can be; unchanged if the two are alike."""
+    return spectrum if alike(have, want) else _reapodize(spectrum, have, want)
 
 
 def alike(one: LineShape, other: LineShape) -> bool:
@@ -66,7 +54,7 @@ def alike(one: LineShape, other: LineShape) -> bool:
     return bool(np.percentile(gap, 96) <= limit)  # Nominal resolutions are rounded by 4 %.
 
 
-def obstacle(have: LineShape, want: LineShape) -> str:
+def why_unreachable(have: LineShape, want: LineShape) -> str:
     """Why a spectrum with one line shape cannot be given the other; empty if it can."""
     retardation_cm = _retardations(have, want)
     reached = have.weights(retardation_cm) * transfer(have, want, retardation_cm)
@@ -75,7 +63,7 @@ def obstacle(have: LineShape, want: LineShape) -> str:
     return f"lines recorded at {have} cannot be sharpened to {want}"
 
 
-def reshape(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
+def _reapodize(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
     """Absorbance on the same axis, made even, with one window taken off and another put on."""
     x = np.linspace(spectrum.x[0], spectrum.x[-1], len(spectrum.x))
     y = spectrum.y if is_even(spectrum.x, 0.25) else np.interp(x, spectrum.x, spectrum.y)
@@ -86,12 +74,12 @@ def reshape(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
     interferogram = np.fft.rfft(np.concatenate([transmittance, bridge]))
     interferogram *= transfer(have, want, retardations_of(size, x))
     y = from_transmittance(np.fft.irfft(interferogram)[: len(x)])
-    about = replace(
+    acquisition = replace(
         spectrum.acquisition,
         resolution_cm1=max(have.resolution_cm1, want.resolution_cm1),
         apodization=want.apodization,
     )
-    return replace(spectrum, x=x, y=y, acquisition=about, sampling=Sampling())
+    return replace(spectrum, x=x, y=y, acquisition=acquisition, sampling=Sampling())
 
 
 def deresolve(
@@ -100,9 +88,9 @@ def deresolve(
     """The absorbance that a shorter scan would have given. Refuses to sharpen."""
     have = line_shape(spectrum)
     want = LineShape(true_resolution(resolution_cm1, spectrum.x), standard_name(apodization))
-    if problem := obstacle(have, want):
+    if problem := why_unreachable(have, want):
         raise InputError(spectrum.name, problem, "Start from a spectrum of finer resolution")
-    shaped = reshape(spectrum, have, want)
+    shaped = _reapodize(spectrum, have, want)
     steps = want.resolution_cm1 / 2 / zero_fill / spacing(shaped.x)
     if len(shaped.x) < 4 * steps:
         cause = f"its range is too narrow for a resolution of {resolution_cm1:g} cm-1"

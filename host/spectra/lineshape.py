@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from host.spectra.apodization import WINDOWS, window
 from host.spectra.axis import is_even, spacing
-from host.spectra.spectrum import Array, Spectrum
+from host.spectra.spectrum import Array, Mask, Spectrum
 
 _STRETCH_POINTS = 128
 _MIN_STRETCHES = 8
@@ -35,23 +35,24 @@ class LineShape:
         return window(self.apodization, retardation_cm * self.resolution_cm1 * (1 - 1e-9))
 
     def __str__(self) -> str:
-        about = "" if self.stated else "about "
-        return f"{about}{self.resolution_cm1:.3g} cm-1, {self.apodization}"
+        prefix = "" if self.stated else "about "
+        return f"{prefix}{self.resolution_cm1:.3g} cm-1, {self.apodization}"
 
 
 def line_shape(spectrum: Spectrum) -> LineShape:
-    """The line shape of absorbance: from its header, and from its noise where that is silent.
+    """The line shape of absorbance: from its header, and from its noise for what the header omits.
 
     Noise added after the transform makes the estimate too sharp; `fitted_line_shape` is immune.
     """
-    about, sampling = spectrum.acquisition, spectrum.sampling
+    acquisition, sampling = spectrum.acquisition, spectrum.sampling
     finest_cm1 = 2 * spacing(spectrum.x)
-    stated_cm1 = about.resolution_cm1 and true_resolution(about.resolution_cm1, spectrum.x)
+    nominal_cm1 = acquisition.resolution_cm1
+    stated_cm1 = nominal_cm1 and true_resolution(nominal_cm1, spectrum.x)
     if sampling.folding_cm1 and sampling.window_points:
         stated_cm1 = 2 * sampling.folding_cm1 / sampling.window_points
     # Some headers give the spacing of the points as the resolution.
     resolutions = [stated_cm1] if stated_cm1 and stated_cm1 > 0.99 * finest_cm1 else []
-    names = [about.apodization] if about.apodization in WINDOWS else []
+    names = [acquisition.apodization] if acquisition.apodization in WINDOWS else []
     if resolutions and names:
         return LineShape(resolutions[0], names[0])
     shape = _from_noise(spectrum.x, spectrum.y, resolutions, names)
@@ -82,7 +83,7 @@ def _from_noise(x: Array, y: Array, resolutions: list[float], names: list[str]) 
     return shapes[int(np.argmin(np.where(_are_usual(shapes, x), misfit, 1.5 * misfit + 0.1)))]
 
 
-def _are_usual(shapes: list[LineShape], x: Array) -> NDArray[np.bool_]:
+def _are_usual(shapes: list[LineShape], x: Array) -> Mask:
     """Most instruments transform a power of two of points, so those shapes win a near tie."""
     octaves = np.log2([shape.resolution_cm1 / spacing(x) for shape in shapes])
     return np.asarray(np.abs(octaves - octaves.round()) < 0.01)
@@ -151,15 +152,15 @@ def _noise_power(x: Array, y: Array) -> Array | None:
     level = sliding_window_view(y, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2].max(axis=1)
     total = power[:, _BASELINE_BINS:].sum(axis=1)
     # References are often set to zero between their bands, and opaque stretches are clipped.
-    alive = np.flatnonzero((total > 1e-22) & (level < np.median(level) + 1))
-    if len(alive) < _MIN_STRETCHES:
+    usable = np.flatnonzero((total > 1e-22) & (level < np.median(level) + 1))
+    if len(usable) < _MIN_STRETCHES:
         return None
-    quiet = alive[np.argsort(total[alive])[: max(len(alive) // 5, _MIN_STRETCHES)]]
+    quiet = usable[np.argsort(total[usable])[: max(len(usable) // 5, _MIN_STRETCHES)]]
     return np.asarray((power[quiet] / total[quiet, None]).mean(axis=0) + 1e-30)
 
 
 @lru_cache(maxsize=16)
-def _expected_noise(shapes: tuple[tuple[float, str], ...]) -> tuple[Array, NDArray[np.bool_]]:
+def _expected_noise(shapes: tuple[tuple[float, str], ...]) -> tuple[Array, Mask]:
     """The power of white noise under each shape, (floor, shape, bin), and the bins to judge.
 
     Strong lines ring at the retardation where the window ends, so the bins there say nothing.

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from host.errors import InputError
 from host.spectra.axis import on_wavenumbers, spacing, within
 from host.spectra.resample import resample
-from host.spectra.spectrum import RAW_KINDS, Array, Kind, Spectrum
+from host.spectra.spectrum import RAW_KINDS, Array, Kind, Mask, Spectrum
 
 OPAQUE = 6.0  # The absorbance given to a point where no light, or no value, was recorded.
 _NO_VALUE_ABOVE = 1e6  # Some programs mark a gap with a huge number, others with NaN.
@@ -23,9 +22,9 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
         cause = f"its values are {spectrum.y_unit}, which cannot be turned into absorbance"
         raise InputError(spectrum.name, cause, "Export absorbance or transmittance")
     spectrum = on_wavenumbers(spectrum)
-    y, y_unit, about = spectrum.y, "absorbance", spectrum.acquisition
+    y, y_unit, acquisition = spectrum.y, "absorbance", spectrum.acquisition
     if spectrum.kind is Kind.ABSORPTIVITY:
-        y_unit, about = "absorptivity", replace(about, path_m=1.0, ppm_m=1.0)
+        y_unit, acquisition = "absorptivity", replace(acquisition, path_m=1.0, ppm_m=1.0)
     elif spectrum.kind is not Kind.ABSORBANCE:
         is_percent = spectrum.kind is Kind.PERCENT_TRANSMITTANCE or (
             spectrum.kind is Kind.REFLECTANCE and in_percent(y)
@@ -33,7 +32,7 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
         y = from_transmittance(y / 100 if is_percent else y)
     if not peak(y) < _NO_VALUE_ABOVE:
         y = np.where(np.abs(y) < _NO_VALUE_ABOVE, y, OPAQUE)
-    return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=about)
+    return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=acquisition)
 
 
 def peak(values: Array) -> float:
@@ -93,7 +92,7 @@ def _same_axis(one: Spectrum, other: Spectrum) -> bool:
     return len(one.x) == len(other.x) and bool(np.abs(one.x - other.x).max() < tolerance)
 
 
-def _shared(sample: Spectrum, background: Spectrum) -> NDArray[np.bool_]:
+def _shared(sample: Spectrum, background: Spectrum) -> Mask:
     margin = spacing(sample.x) / 2
     keep = (sample.x > background.x[0] - margin) & (sample.x < background.x[-1] + margin)
     if keep.sum() < 2:
@@ -104,7 +103,7 @@ def _shared(sample: Spectrum, background: Spectrum) -> NDArray[np.bool_]:
 
 def _result(sample: Spectrum, background: Spectrum, x: Array, y: Array) -> Spectrum:
     synthetic = sample.acquisition.synthetic or background.acquisition.synthetic
-    about = replace(sample.acquisition, synthetic=synthetic)
+    acquisition = replace(sample.acquisition, synthetic=synthetic)
     return Spectrum(
-        sample.name, Kind.ABSORBANCE, x, y, "cm-1", "absorbance", about, sample.sampling
+        sample.name, Kind.ABSORBANCE, x, y, "cm-1", "absorbance", acquisition, sample.sampling
     )

@@ -8,11 +8,8 @@ which is cheap to read again and again.
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from host.spectra.spectrum import Array, Spectrum
-
-Floats = NDArray[np.floating]
+from host.spectra.spectrum import Array, Floats, Spectrum
 
 LN_10 = float(np.log(10))
 OPAQUE_ABSORBANCE = 4.0
@@ -37,19 +34,15 @@ def _filters(precision: np.dtype[np.floating]) -> Floats:
     return filters
 
 
-def to_absorptance(absorbance: Floats) -> Floats:
-    """One less the transmittance, which keeps the digits of weak bands."""
-    absorptance: Floats = -np.expm1(-LN_10 * np.maximum(absorbance, -OPAQUE_ABSORBANCE))
-    return absorptance
-
-
 def to_absorbance(absorptance: Floats) -> Floats:
-    absorbance: Floats = np.log1p(-np.minimum(absorptance, 1 - 10**-OPAQUE_ABSORBANCE)) / -LN_10
-    return absorbance
+    return np.log1p(-np.minimum(absorptance, 1 - 10**-OPAQUE_ABSORBANCE)) / -LN_10
 
 
 class Interpolator:
-    """Reads an absorbance spectrum's absorptance at any wavenumbers; its end values beyond it."""
+    """Reads an absorbance spectrum's absorptance at any wavenumbers; its end values beyond it.
+
+    Absorptance is one less the transmittance, which keeps the digits of weak bands.
+    """
 
     def __init__(self, spectrum: Spectrum, precision: type[np.floating] = np.float64) -> None:
         self._x = x = spectrum.x
@@ -61,7 +54,7 @@ class Interpolator:
         padded[: _HALF_TAPS - 1] = spectrum.y[0]
         padded[_HALF_TAPS - 1 :][: len(x)] = spectrum.y
         absorbance = np.fmin(padded, OPAQUE_ABSORBANCE)  # A gap is opaque.
-        runs = to_absorptance(absorbance).reshape(-1, _RUN)
+        runs = -np.expm1(-LN_10 * np.maximum(absorbance, -OPAQUE_ABSORBANCE)).reshape(-1, _RUN)
         polynomials = np.concatenate([runs[:-1], runs[1:]], axis=1) @ _filters(padded.dtype)
         self._polynomials: Floats = polynomials.reshape(_DEGREE + 1, -1)
 

@@ -1,6 +1,6 @@
 """A trace, and what is known of how it was measured."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from device.arithmetic import ZERO_CELSIUS_K
 
 Array = NDArray[np.float64]
+Floats = NDArray[np.floating]  # Of either precision.
+Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
 
@@ -44,7 +46,7 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Acquisition:
-    """What a file says of its measurement; None where it is silent."""
+    """What a file says of its measurement; None where it says nothing."""
 
     time: datetime | None = None
     resolution_cm1: float | None = None
@@ -91,6 +93,6 @@ class Spectrum:
     y: Array
     x_unit: str = "cm-1"
     y_unit: str = "absorbance"
-    acquisition: Acquisition = field(default_factory=Acquisition)
+    acquisition: Acquisition = Acquisition()
     sampling: Sampling = Sampling()
     is_background: bool = False

@@ -40,27 +40,27 @@ def settings_for(
     folding_cm1: float | None = None,
 ) -> Settings:
     """The choices given, and for the rest those of the instrument that saved the file."""
-    sampling, about = interferogram.sampling, interferogram.acquisition
-    folding_cm1 = folding_cm1 or sampling.folding_cm1 or (about.laser_cm1 or HELIUM_NEON_CM1) / 2
+    sampling, acquisition = interferogram.sampling, interferogram.acquisition
+    laser_cm1 = acquisition.laser_cm1 or HELIUM_NEON_CM1
+    folding_cm1 = folding_cm1 or sampling.folding_cm1 or laser_cm1 / 2
     recorded = min(len(sweep) - burst for sweep, burst in _sweeps(interferogram))
     points = sampling.window_points or recorded
     if points > 1.05 * recorded:
         points = recorded
     finest_cm1 = 2 * folding_cm1 / points
-    if about.resolution_cm1 and 0.85 < finest_cm1 / about.resolution_cm1 < 1.15:
-        finest_cm1 = about.resolution_cm1  # Makers round it, and Bruker's is 0.9 of ours.
+    if acquisition.resolution_cm1 and 0.85 < finest_cm1 / acquisition.resolution_cm1 < 1.15:
+        finest_cm1 = acquisition.resolution_cm1  # Makers round it, and Bruker's is 0.9 of ours.
     if resolution_cm1 and resolution_cm1 < 0.98 * finest_cm1:
         cause = f"the interferogram is too short for a resolution of {resolution_cm1:g} cm-1"
         raise InputError(interferogram.name, cause, f"Ask for {finest_cm1:.3g} cm-1 or coarser")
     if resolution_cm1:
         points = min(points, round(points * finest_cm1 / resolution_cm1))
     phase_cm1 = sampling.phase_resolution_cm1
+    apodization = apodization or acquisition.apodization or sampling.usual_apodization
     settings = Settings(
         folding_cm1,
         points,
-        standard_name(
-            apodization or about.apodization or sampling.usual_apodization or DEFAULT_APODIZATION
-        ),
+        standard_name(apodization or DEFAULT_APODIZATION),
         zero_fill or sampling.zero_fill or 1,
         max(round(1.8 * folding_cm1 / phase_cm1), _MIN_POINTS) if phase_cm1 else _PHASE_POINTS,
         resolution_cm1 or finest_cm1,
@@ -79,7 +79,7 @@ def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Sp
         cause = f"the interferogram is too short for {settings.resolution_cm1:.3g} cm-1"
         raise InputError(interferogram.name, cause, "Record sample and background alike")
     y = np.mean([_mertz(sweep, burst, settings) for sweep, burst in sweeps], axis=0)
-    about = replace(
+    acquisition = replace(
         interferogram.acquisition,
         apodization=settings.apodization,
         resolution_cm1=settings.resolution_cm1,
@@ -90,7 +90,7 @@ def single_beam(interferogram: Spectrum, settings: Settings | None = None) -> Sp
         settings.folding_cm1, band, window_points=settings.window_points, transformed_here=True
     )
     return Spectrum(
-        interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", about, sampling
+        interferogram.name, Kind.SINGLE_BEAM, x, y, "cm-1", "arbitrary", acquisition, sampling
     )
 
 

@@ -99,7 +99,7 @@ def _show(curves: "Curves") -> None:
             f"{rounded(fit.detection_limit_ppm[gas], 2):g}",
             "\n".join(f"{one.region[0]:.0f}-{one.region[1]:.0f}" for one in found),
             "\n".join(f"{100 * one.share:.0f} %" for one in found),
-            "\n".join(f"{one.trusted_to:.4f}" for one in found),
+            "\n".join(f"{one.assumed_error:.4f}" for one in found),
             fit.flags[gas],
         )
     Console(highlight=False).print(table)

@@ -28,7 +28,7 @@ def reference_for(analyzer: Analyzer, gas: str, test: Standard) -> Standard:
     nominal = line_shape(test.spectrum)
     if nominal.stated:
         own = line_shape(analyzer.library.levels(gas)[-1].spectrum)
-        model = deresolve.match(model, nominal, own).spectrum
+        model = deresolve.match(model, own, nominal)
     return replace(test, spectrum=model)
 
 

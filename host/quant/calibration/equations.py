@@ -5,10 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from host.quant.calibration.grid import Indices
 from host.quant.calibration.references import Calibration
-from host.spectra.resample import Floats
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Floats, Indices
 
 # The prior deviation of the baseline's second difference, block to block.
 BASELINE_CURVATURE = 1e-3
@@ -35,8 +33,7 @@ class Equations:
         direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1)
         ends = weighted.reshape(-1, self._hats.shape[1]) @ self._hats[..., None]
         baselines = self._baselines[..., :-1].reshape(-1, len(design))
-        sides: Array = (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
-        return sides
+        return (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
 
 
 def assemble(

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from host.spectra.resample import Floats
-from host.spectra.spectrum import Array, Mask, Region
-
-Indices = NDArray[np.intp]
+from host.spectra.axis import in_regions
+from host.spectra.spectrum import Array, Floats, Mask, Region
 
 MID_INFRARED = (400.0, 4400.0)  # Far enough for HF. Beyond it most detectors give little but noise.
 BLOCK_CM1 = 46.0
@@ -46,10 +43,7 @@ class Grid:
         return np.array([1 - rising, rising], dtype=np.float32)
 
     def within(self, regions: list[Region]) -> Mask:
-        inside = np.zeros(self.x.shape, dtype=bool)
-        for low, high in regions:
-            inside |= (self.x >= low) & (self.x <= high)
-        return inside
+        return in_regions(self.x, regions)
 
     def cell_sums(self, values: Floats) -> Floats:
         """(block, cell). A cell is about 3 cm⁻¹ wide."""

@@ -6,8 +6,7 @@ its data, so one set of weights serves every wavenumber.
 
 import numpy as np
 
-from host.quant.calibration.grid import Indices
-from host.spectra.spectrum import Array
+from host.spectra.spectrum import Array, Indices
 
 KNEE = 2.0  # In units of the weakest reference.
 SMOOTHING = 0.008  # A spline through every level would follow each one's noise and label error.

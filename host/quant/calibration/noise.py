@@ -4,8 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, neighbour_max, runs
-from host.spectra.resample import Floats
-from host.spectra.spectrum import Array, Mask
+from host.spectra.spectrum import Array, Floats, Mask
 
 MIN_NOISE_ABSORBANCE = 1e-5  # Computed spectra have no noise at all.
 TYPICAL_NOISE = 3e-4  # Assumed before any sample is measured.
@@ -97,5 +96,4 @@ def purge_error(grid: Grid, levels: Floats) -> Floats:
         return np.zeros_like(levels)
     cells = levels.reshape(*levels.shape[:2], CELLS_PER_BLOCK, -1)
     narrow = (cells - np.median(cells, axis=-1, keepdims=True)).reshape(levels.shape)
-    error: Floats = PURGE_ERROR_FACTOR * narrow * air
-    return error
+    return PURGE_ERROR_FACTOR * narrow * air

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from host.quant.calibration.grid import Grid, Indices
+from host.quant.calibration.grid import Grid
 from host.quant.calibration.growth import Growth
 from host.quant.calibration.noise import (
     MIN_NOISE_ABSORBANCE,
@@ -16,8 +16,8 @@ from host.quant.calibration.noise import (
     smooth_noise,
 )
 from host.quant.library import Reference
-from host.spectra.resample import Floats, Interpolator, to_absorbance
-from host.spectra.spectrum import Array, Mask
+from host.spectra.resample import Interpolator, to_absorbance
+from host.spectra.spectrum import Array, Floats, Indices, Mask
 
 LONE_LEVEL_CURVATURE = 0.2  # With one level, a peak of absorbance A has an error of 0.2 A².
 
@@ -46,7 +46,7 @@ class Calibration:
         return self.x[:, :1].astype(np.float32)
 
     @property
-    def gases(self) -> int:
+    def gas_count(self) -> int:
         return len(self.columns)
 
     @cached_property
@@ -60,7 +60,7 @@ class Calibration:
 
     @cached_property
     def _membership(self) -> Mask:
-        is_its_gas: Mask = self.growth.gas_of_reference == np.arange(self.gases)[:, None]
+        is_its_gas: Mask = self.growth.gas_of_reference == np.arange(self.gas_count)[:, None]
         return is_its_gas
 
     def by_gas(self, weights: Array) -> Array:
@@ -90,6 +90,10 @@ class Calibration:
     def shares(self, amounts: Array) -> Floats:
         """Each gas's absorbance."""
         return self.mix(self.by_gas(self.growth.weights(amounts)[0]))
+
+    def slopes(self, amounts: Array) -> Floats:
+        """The derivative of each gas's absorbance by its amount."""
+        return self.mix(self.by_gas(self.growth.weights(amounts)[1]))
 
     def errors(self, amounts: Array) -> Floats:
         """A likely error of each gas's absorbance: its nearest reference's error, to scale."""

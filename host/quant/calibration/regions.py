@@ -3,12 +3,12 @@
 import numpy as np
 
 from host.quant.calibration.equations import assemble
-from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, Indices, neighbour_max, runs
+from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, neighbour_max, runs
 from host.quant.calibration.noise import TYPICAL_NOISE
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.weights import model_variance
-from host.spectra.resample import LN_10, Floats
-from host.spectra.spectrum import Array, Mask, Region
+from host.spectra.resample import LN_10
+from host.spectra.spectrum import Array, Floats, Indices, Mask, Region
 
 # Noise is judged in these regions on any instrument, and detectors fade beyond this span. A gas
 # goes outside it only if it has next to nothing inside.
@@ -51,7 +51,7 @@ def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Float
 
 def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
     """Each gas's best block in the library's strongest mixture."""
-    slopes, weights = typical_fit(calibration, np.ones(calibration.gases))
+    slopes, weights = typical_fit(calibration, np.ones(calibration.gas_count))
     equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
     return np.array(sorted(set(equations.information.argmax(axis=1).tolist())))
 
@@ -62,7 +62,7 @@ def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[
     middles = np.array([levels[len(levels) // 2] / levels[-1] for levels in calibration.columns])
     slopes, weights = typical_fit(calibration, middles)
     x = grid.x.reshape(grid.blocks * CELLS_PER_BLOCK, -1)
-    peaks = calibration.shares(middles).reshape(calibration.gases, *x.shape).max(axis=2)
+    peaks = calibration.shares(middles).reshape(calibration.gas_count, *x.shape).max(axis=2)
     known: Mask = np.logical_and.reduce(calibration.covered.reshape(x.shape), axis=1)
     clear = known & (neighbour_max(peaks.max(axis=0)) < max_absorbance)
     low = max(x[known].min() + MARGIN_CM1, SAFE_CM1[0])
@@ -82,8 +82,8 @@ def _bands(peak: Floats, information: Floats, allowed: Mask) -> list[tuple[int, 
     """The first and last cell of each."""
     window = np.ones(2 * GAP_CELLS + 1)
     best = int(np.argmax(np.convolve(information * allowed, window, "same")))
-    about = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
-    strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[about].max())
+    near_best = slice(max(best - GAP_CELLS, 0), best + GAP_CELLS + 1)
+    strong = allowed & (peak >= BAND_EDGE_SHARE * (peak * allowed)[near_best].max())
     widened = allowed & (np.convolve(strong, window, "same") > 0)
     totals = {}
     for first, last in runs(widened):

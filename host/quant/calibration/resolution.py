@@ -10,7 +10,7 @@ from host.inputs.numbers import rounded
 from host.quant.library import Library, Reference
 from host.spectra.apodization import DEFAULT_APODIZATION, WINDOWS
 from host.spectra.axis import spacing
-from host.spectra.deresolve import alike, match, obstacle
+from host.spectra.deresolve import alike, match, why_unreachable
 from host.spectra.lineshape import LineShape, line_shape, true_resolution
 from host.spectra.spectrum import Region, Spectrum
 
@@ -60,24 +60,19 @@ class ResolutionMatcher:
         `estimated` is the sample's line shape, if a fit has shown the presumed one to be wrong.
         """
         shape = _rounded_shape(estimated or self._presumed(spectrum))
-        if shape != self._coarsest and obstacle(self._coarsest, shape):
+        if shape != self._coarsest and why_unreachable(self._coarsest, shape):
             shape = self._coarsest
-            deresolved = match(spectrum, shape, estimated)
-            if not deresolved.problem:
-                spectrum = deresolved.spectrum
+            own = estimated or line_shape(spectrum)
+            if not why_unreachable(own, shape):
+                spectrum = match(spectrum, own, shape)
         # Points that zero filling added say nothing new, and make noise look like structure.
         step_cm1 = max(_recording(spectrum).step_cm1, _rounded(shape.resolution_cm1 / 2))
         return InstrumentProfile(self._span(spectrum, step_cm1), step_cm1, shape), spectrum
 
     def references(self, shape: LineShape) -> list[list[Reference]]:
         """Each gas's references, as near to the line shape as they can be brought."""
-        return [
-            [
-                replace(one, spectrum=match(one.spectrum, shape, self._shape_of(one)).spectrum)
-                for one in self._library.levels(gas)
-            ]
-            for gas in self._library.gases
-        ]
+        library = self._library
+        return [[self._matched(one, shape) for one in library.levels(gas)] for gas in library.gases]
 
     def tolerance(self, shape: LineShape) -> float:
         """How much widening the fit may find before another shape is tried."""
@@ -89,12 +84,13 @@ class ResolutionMatcher:
         if any(own != shape and not alike(own, shape) for own in self._shapes.values()):
             return f"references brought to {shape}"
         sample = self._presumed(spectrum)
-        if sample != shape and obstacle(shape, sample):
+        if sample != shape and why_unreachable(shape, sample):
             return f"sample de-resolved to {shape}"
         return ""
 
-    def _shape_of(self, reference: Reference) -> LineShape:
-        return self._shapes[_recording(reference.spectrum)]
+    def _matched(self, reference: Reference, shape: LineShape) -> Reference:
+        own = self._shapes[_recording(reference.spectrum)]
+        return replace(reference, spectrum=match(reference.spectrum, own, shape))
 
     def _presumed(self, spectrum: Spectrum) -> LineShape:
         """From the header and the point spacing. The fit itself corrects a wrong guess."""
@@ -105,8 +101,8 @@ class ResolutionMatcher:
         if same_step and not resolution_cm1:
             return same_step[0]
         resolution_cm1 = true_resolution(resolution_cm1, spectrum.x) if resolution_cm1 else 0
-        stated = resolution_cm1 >= 1.98 * step_cm1 and apodization in WINDOWS
         window = apodization if apodization in WINDOWS else None
+        stated = resolution_cm1 >= 1.98 * step_cm1 and window is not None
         resolution_cm1 = _rounded(max(resolution_cm1, 2 * spacing(spectrum.x)))
         return LineShape(resolution_cm1, window or DEFAULT_APODIZATION, stated)
 
@@ -126,10 +122,8 @@ class ResolutionMatcher:
 
 
 def _recording(spectrum: Spectrum) -> _Recording:
-    acquisition = spectrum.acquisition
-    return _Recording(
-        _rounded(spacing(spectrum.x)), acquisition.resolution_cm1, acquisition.apodization
-    )
+    step_cm1, acquisition = _rounded(spacing(spectrum.x)), spectrum.acquisition
+    return _Recording(step_cm1, acquisition.resolution_cm1, acquisition.apodization)
 
 
 def _commonest_shape(spectra: list[Spectrum]) -> LineShape:

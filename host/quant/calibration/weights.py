@@ -3,7 +3,7 @@
 import numpy as np
 
 from host.quant.calibration.grid import Grid, neighbour_max
-from host.spectra.resample import Floats
+from host.spectra.spectrum import Floats
 
 RELATIVE_ERROR = 0.002  # Of any model, as a share of the absorbance nearby,
 OVERLAP_ERROR = 0.005  # and of its square, since overlapping lines saturate together.
@@ -13,11 +13,10 @@ OUTLIER_DEVIATIONS = 4.0
 def model_variance(errors: Floats, absorbance: Floats) -> Floats:
     """The error to expect of the model at each point, squared, given that of each gas."""
     error = absorbance * (RELATIVE_ERROR + OVERLAP_ERROR * absorbance)
-    variance: Floats = neighbour_max(np.einsum("gbp,gbp->bp", errors, errors)) + error * error
-    return variance
+    return neighbour_max(np.einsum("gbp,gbp->bp", errors, errors)) + error * error
 
 
-def robust(grid: Grid, residual: Floats, weights: Floats) -> Floats:
+def robust_weights(grid: Grid, residual: Floats, weights: Floats) -> Floats:
     """Lower the weight of each block, and of each point in it, whose residual is too large."""
     scores = grid.detrended(residual, weights) * np.sqrt(weights)
     squares = scores * scores
@@ -28,8 +27,6 @@ def robust(grid: Grid, residual: Floats, weights: Floats) -> Floats:
     # Neighbours' errors are correlated, so a block is also judged by the sums over its cells.
     sums = grid.cell_sums(scores)
     pairs = sums[:, ::2] + sums[:, 1::2]
-    misfit = (
-        np.maximum.reduce([np.vecdot(one, one) for one in (scores, sums, pairs)], axis=0) / points
-    )
+    misfit = np.maximum.reduce([np.vecdot(one, one) for one in (scores, sums, pairs)]) / points
     lowered: Floats = weights * factors / np.maximum(misfit, 1)[:, None]
     return lowered

@@ -18,7 +18,7 @@ _BIN_CM1 = 20.0
 class Contribution:
     region: Region
     share: float  # Of the fit's information on the gas.
-    trusted_to: float  # The absorbance error that the weights assume there, typically.
+    assumed_error: float  # The typical absorbance error that the weights assume there.
 
 
 def sources(curves: Curves, gas: str) -> list[Contribution]:

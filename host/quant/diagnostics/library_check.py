@@ -6,6 +6,7 @@ import numpy as np
 
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, Reference
+from host.spectra.axis import in_regions
 
 LABEL_LIMIT = 0.05  # PS-15's limit for an audit.
 EXTRAPOLATION_LIMIT = 0.08  # More, for each doubling beyond the other levels.
@@ -87,9 +88,7 @@ class LibraryCheck:
         curves = analyzer.curves(reference.spectrum, reference.conditions)
         fit, peaks = curves.fit, {}
         for gas in (other.compound for other in others):
-            inside = np.zeros(len(curves.x), dtype=bool)
-            for low, high in self._whole.regions(gas):
-                inside |= (curves.x >= low) & (curves.x <= high)
+            inside = in_regions(curves.x, self._whole.regions(gas))
             if abs(fit.ppm[gas]) > fit.detection_limit_ppm[gas]:
                 peaks[gas] = float(np.abs(curves.shares[gas][inside]).max(initial=0))
         beyond = max(rest[0].column / reference.column, reference.column / rest[-1].column, 1)

@@ -11,7 +11,7 @@ from host.quant.fitting.model import FittedModel
 
 
 def classical_fit(fitter: Fitter, sample: instrument.SampleSpectrum) -> FittedModel:
-    calibration, gases = fitter.single_levels, fitter.calibration.gases
+    calibration, gases = fitter.single_levels, fitter.calibration.gas_count
     measured, known = sample.corrected(calibration, np.zeros(instrument.TERMS))
     used = fitter.chosen & known & (measured <= fitter.method.max_absorbance)
     x = calibration.x
@@ -21,8 +21,6 @@ def classical_fit(fitter: Fitter, sample: instrument.SampleSpectrum) -> FittedMo
         lines += [inside, inside * (x - low) / (high - low)]
     design = np.concatenate([calibration.spectra, lines])
     values = np.linalg.lstsq(design[:, used].T, measured[used].astype(float))[0]
-    baseline = np.tensordot(values[gases:], design[gases:], 1)
-    residual = measured - baseline - calibration.mix(values[:gases])
-    return FittedModel(
-        calibration, values[:gases], known, residual, baseline, used.astype(np.float32)
-    )
+    amounts, baseline = values[:gases], np.tensordot(values[gases:], design[gases:], 1)
+    residual = measured - baseline - calibration.mix(amounts)
+    return FittedModel(calibration, amounts, known, residual, baseline, used.astype(np.float32))

@@ -1,4 +1,4 @@
-"""A first estimate, close enough that one step of the full fit usually finishes the job.
+"""A first estimate, close enough that one step of the full fit usually converges.
 
 It uses a few blocks, with fixed weights: those of the library's strongest mixture, which are safe
 for any weaker one. So the sample is reduced to one number a gas, and most of the iteration runs on
@@ -12,13 +12,13 @@ from host.quant.calibration.regions import best_blocks, typical_fit
 from host.quant.fitting import instrument
 from host.quant.fitting.solver import Estimate
 from host.quant.method import Method
-from host.spectra.resample import LN_10, Floats
-from host.spectra.spectrum import Array, Mask
+from host.spectra.resample import LN_10
+from host.spectra.spectrum import Array, Floats, Mask
 
 MAX_STEPS = 15
 CONVERGED_SHARE = 0.3
 MAX_ABSORBANCE = 2.0
-TERMS = slice(instrument.GROWING)  # The stretch, the offset and the constant widening.
+ESTIMATED_TERMS = slice(instrument.GROWING)  # The stretch, the offset and the constant widening.
 CONVERGED_TERMS = np.array([1.2e-5, 0.03, 0.03])
 MAX_STEP_SIZES = np.array([6e-5, 0.15, 0.1])
 
@@ -27,11 +27,11 @@ class FirstEstimator:
     def __init__(self, calibration: Calibration, chosen: Mask, method: Method) -> None:
         blocks = best_blocks(calibration, chosen)
         self._part = part = calibration.part(blocks)
-        self._prior_precision = instrument.prior_precision(method)[TERMS]
-        slopes, weights = typical_fit(part, np.ones(part.gases))
+        self._prior_precision = instrument.prior_precision(method)[ESTIMATED_TERMS]
+        slopes, weights = typical_fit(part, np.ones(part.gas_count))
         self._weights = weights * chosen[blocks]
         filters = part.grid.detrended(slopes, self._weights) * self._weights
-        self._filters = filters.reshape(part.gases, -1)
+        self._filters = filters.reshape(part.gas_count, -1)
         spectra = np.minimum(part.spectra, MAX_ABSORBANCE).reshape(len(part.spectra), -1)
         self._responses = self._filters.astype(float) @ spectra.T
         self._damping = np.diag(1e-4 * np.abs(self._responses).max(axis=1) + 1e-12)
@@ -43,8 +43,8 @@ class FirstEstimator:
             measured, known = sample.corrected(self._part, terms)
             measured = np.minimum(measured, MAX_ABSORBANCE)
             amounts = self._amounts(self._filters @ measured.ravel(), amounts)
-            amounts, change = self._adjust(measured, known, amounts, terms[TERMS])
-            terms[TERMS] += change
+            amounts, change = self._adjust(measured, known, amounts, terms[ESTIMATED_TERMS])
+            terms[ESTIMATED_TERMS] += change
             if (np.abs(change) < CONVERGED_TERMS).all() or instrument.is_uncorrectable(terms):
                 break
         return Estimate(amounts, terms)
@@ -70,7 +70,7 @@ class FirstEstimator:
         slopes, model = part.by_gas(slopes), part.mix(mixing)
         effects = np.empty((instrument.TERMS, *model.shape), dtype=np.float32)
         instrument.slopes(part, np.exp(-LN_10 * model.clip(-1, 2)), out=effects)
-        effects = effects[TERMS]
+        effects = effects[ESTIMATED_TERMS]
         # A wider line looks like less gas, so part of each effect is in the amounts already.
         gains = self._responses @ slopes.T + self._damping
         absorbed = np.linalg.solve(gains, self._filters @ effects.reshape(len(effects), -1).T)

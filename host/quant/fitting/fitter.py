@@ -57,9 +57,9 @@ class Fitter:
         rough = self._estimator.estimate(SampleSpectrum(spectrum))
         x = self.grid.x[solution.known]
         model = self.calibration.shares(rough.amounts).sum(axis=0)[solution.known].astype(float)
-        shapes = [fitted_line_shape(x, resample(spectrum, x), model, self.profile.shape)]
-        shapes.append(line_shape(spectrum))
-        return [shape for shape in shapes if shape != self.profile.shape]
+        from_lines = fitted_line_shape(x, resample(spectrum, x), model, self.profile.shape)
+        from_noise = line_shape(spectrum)
+        return [shape for shape in (from_lines, from_noise) if shape != self.profile.shape]
 
     @cached_property
     def single_levels(self) -> Calibration:

@@ -8,8 +8,8 @@ import numpy as np
 
 from host.quant.calibration.references import Calibration
 from host.quant.method import Method
-from host.spectra.resample import LN_10, Floats, Interpolator, to_absorbance
-from host.spectra.spectrum import Array, Mask, Spectrum
+from host.spectra.resample import LN_10, Interpolator, to_absorbance
+from host.spectra.spectrum import Array, Floats, Mask, Spectrum
 
 TERMS = 4
 STRETCH, OFFSET, WIDENING, GROWING = range(TERMS)

@@ -8,8 +8,7 @@ from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import RegionPoints
 from host.quant.fitting.solver import Solution
 from host.quant.results import Curves, Fit
-from host.spectra.resample import Floats
-from host.spectra.spectrum import Array, Conditions, Mask
+from host.spectra.spectrum import Array, Conditions, Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +41,17 @@ class FittedModel:
         counts, totals = regions.sums(used), regions.sums(squares)
         if not counts.all():
             totals[counts == 0] = squares.sum() / max(used.sum(), 1)
-        rms: Array = np.sqrt(totals / np.maximum(counts, 1))
-        return rms
+        return np.sqrt(totals / np.maximum(counts, 1))
 
     def largest_baseline(self, regions: RegionPoints) -> float:
         return float(np.abs(self.baseline * (regions.any_gas & (self.weights > 0))).max())
 
     def curves(self, fit: Fit) -> Curves:
         calibration, weights = self.calibration, self.weights
-        names = [*fit.ppm, fit.unknown][: calibration.gases]
+        names = [*fit.ppm, fit.unknown][: calibration.gas_count]
         shares = calibration.shares(self.amounts)
         fitted = shares.sum(axis=0) + self.baseline
-        slopes = calibration.mix(calibration.by_gas(calibration.growth.weights(self.amounts)[1]))
+        slopes = calibration.slopes(self.amounts)
         information = [weights * calibration.grid.detrended(one, weights) ** 2 for one in slopes]
 
         def flat(values: Floats) -> Array:

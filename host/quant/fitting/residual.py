@@ -53,8 +53,7 @@ def residual_structure(solution: Solution) -> ResidualStructure:
 
 def _allowed(total: Array, variances: Array) -> Array:
     """The most that a weighted sum should come to, where the weights add up to `total`."""
-    allowed: Array = np.sqrt(total * (total * MIN_ABSORBANCE**2 + variances) + 1e-30)
-    return allowed
+    return np.sqrt(total * (total * MIN_ABSORBANCE**2 + variances) + 1e-30)
 
 
 def _smooth_baseline(polynomials: Array, means: Array, precision: Array) -> Array:

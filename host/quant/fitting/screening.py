@@ -21,7 +21,7 @@ class Screen:
         self._extra = extra
         # The unknown may absorb only outside the regions that the method fits.
         self._solver = replace(solver, chosen=np.ones_like(solver.chosen))
-        self._slopes = extra.mix(extra.by_gas(extra.growth.weights(extra.lowest_amounts)[1]))
+        self._slopes = extra.slopes(extra.lowest_amounts)
 
     def identify(self, sample: SampleSpectrum, solution: Solution) -> tuple[int, Solution] | None:
         """The gas that best explains the residual, and the fit with it added as the last gas."""

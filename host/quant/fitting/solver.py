@@ -9,11 +9,11 @@ from host.quant.calibration.equations import Equations, assemble
 from host.quant.calibration.grid import neighbour_max
 from host.quant.calibration.noise import MIN_NOISE_ABSORBANCE, block_noise
 from host.quant.calibration.references import Calibration
-from host.quant.calibration.weights import model_variance, robust
+from host.quant.calibration.weights import model_variance, robust_weights
 from host.quant.fitting import instrument
 from host.quant.method import Method
-from host.spectra.resample import LN_10, Floats
-from host.spectra.spectrum import Array, Mask
+from host.spectra.resample import LN_10
+from host.spectra.spectrum import Array, Floats, Mask
 
 MAX_STEPS = 12
 MAX_NOISE_RATIO = 4.0
@@ -83,7 +83,7 @@ class Solver:
         return solution
 
     def _step(self, sample: instrument.SampleSpectrum, start: Estimate) -> Solution:
-        calibration, gases = self.calibration, self.calibration.gases
+        calibration, gases = self.calibration, self.calibration.gas_count
         measured, known = sample.corrected(calibration, start.instrument)
         design = np.empty((gases + instrument.TERMS, *measured.shape), dtype=np.float32)
         model = calibration.linearise(start.amounts, design)
@@ -101,7 +101,7 @@ class Solver:
         error_variance = model_variance(errors, nearby)
         noise_variance = (noise[:, None] / transmittance) ** 2
         weights = (usable & self.chosen) / (noise_variance + error_variance)
-        weights = robust(calibration.grid, excess, weights)
+        weights = robust_weights(calibration.grid, excess, weights)
         errors *= weights
 
         equations = assemble(calibration, design, excess, weights)
@@ -133,7 +133,7 @@ class Solver:
         )
 
     def _change(self, equations: Equations, start: Estimate) -> tuple[Array, Array]:
-        gases = self.calibration.gases
+        gases = self.calibration.gas_count
         # Slight damping keeps gases with like spectra, or no band in range, solvable.
         damping = 1e-6 * np.abs(equations.normal.diagonal()[:gases]) + 1e-12
         normal = equations.normal + np.diag(np.concatenate([damping, self._prior_precision]))

@@ -23,10 +23,10 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
     """
     calibration = solution.calibration
     sides = solution.equations.right_sides(solution.design, solution.weighted_errors)
-    moves = (solution.covariance[: calibration.gases] @ sides) ** 2
+    moves = (solution.covariance[: calibration.gas_count] @ sides) ** 2
     own = moves.diagonal()
     others = (moves - np.diag(own)).sum(axis=1)
-    blank = np.abs(solution.covariance.diagonal()[: calibration.gases]) + others
+    blank = np.abs(solution.covariance.diagonal()[: calibration.gas_count]) + others
     return np.sqrt(blank), np.sqrt(own + _extrapolation(solution) ** 2)
 
 
@@ -36,8 +36,7 @@ def _extrapolation(solution: Solution) -> Array:
     beyond = np.where(calibration.is_absorptivity, 0, np.maximum(amounts - 1, 0))
     below = np.maximum(1 - amounts / calibration.lowest_amounts, 0)
     share = np.where(calibration.is_absorptivity, 1, below)
-    error: Array = ERROR_BEYOND * beyond + ERROR_BELOW * share * amounts
-    return error
+    return ERROR_BEYOND * beyond + ERROR_BELOW * share * amounts
 
 
 def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:

@@ -53,8 +53,8 @@ def test_a_slow_writer_is_waited_for(bench, padding):
     assert bench.data() == [b"x" * 9]
 
 
-def test_a_stalled_writer_is_waited_for_until_patience_ends(bench):
-    bench.start(is_whole=lambda data: data.endswith(b"."), patience_s=30)
+def test_a_stalled_writer_is_waited_for_up_to_a_limit(bench):
+    bench.start(is_whole=lambda data: data.endswith(b"."))
     bench.write("a", b"half")
     assert not bench.wait(25)
     assert bench.data(10) == [b"half"]

@@ -5,7 +5,7 @@ import pytest
 
 from host.errors import InputError
 from host.spectra.apodization import window
-from host.spectra.deresolve import check_cts, deresolve, match
+from host.spectra.deresolve import check_cts, deresolve, match, why_unreachable
 from host.spectra.lineshape import LineShape, fitted_line_shape, line_shape
 from host.spectra.spectrum import Acquisition, Kind, Spectrum
 
@@ -35,9 +35,10 @@ SHAPES = [(0.5, "norton-beer-medium"), (1, "triangular"), (1, "boxcar"), (2, "bl
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("source", ["boxcar", "happ-genzel"])
 def test_a_reference_comes_out_as_the_coarser_instrument_sees_it(source, shape):
-    matched, truth = match(measured(0.25, source), LineShape(*shape)), measured(*shape)
-    assert not matched.problem
-    assert np.abs(matched.spectrum.y - truth.y).max() < 0.02 * truth.y.max()
+    reference, want = measured(0.25, source), LineShape(*shape)
+    matched, truth = match(reference, line_shape(reference), want), measured(*shape)
+    assert not why_unreachable(line_shape(reference), want)
+    assert np.abs(matched.y - truth.y).max() < 0.02 * truth.y.max()
 
 
 @pytest.mark.parametrize(("zero_fill", "step_cm1"), [(1, 0.5), (2, 0.25), (8, 0.0625)])
@@ -49,8 +50,9 @@ def test_zero_filling_sets_the_spacing(zero_fill, step_cm1):
 
 def test_what_is_alike_is_left_alone_and_what_is_too_coarse_is_reported():
     reference = measured(1, "triangular")
-    assert match(reference, LineShape(0.97, "triangular")).spectrum is reference
-    assert "cannot be sharpened" in match(reference, LineShape(0.5, "triangular")).problem
+    have = line_shape(reference)
+    assert match(reference, have, LineShape(0.97, "triangular")) is reference
+    assert "cannot be sharpened" in why_unreachable(have, LineShape(0.5, "triangular"))
     with pytest.raises(InputError, match="cannot be sharpened"):
         deresolve(reference, 0.5, "boxcar")
 
