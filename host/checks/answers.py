@@ -12,7 +12,7 @@ from host.job.model import Question
 from host.job.spectra import JobSpectra
 from host.qa.figure import MissingError
 
-_UNBOUNDED = 1e6  # Stands for infinity, which JSON cannot carry. It meets no limit that has a top.
+_UNBOUNDED = 1e6  # Stands for infinity, which JSON cannot carry. It exceeds any upper limit.
 
 MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "background": background.background,

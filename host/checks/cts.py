@@ -26,7 +26,7 @@ def spectra_of(check: Check) -> list[CtsRow]:
 
 
 def _rows(context: QuestionContext, scans: list[Scan]) -> list[CtsRow]:
-    """Areas are by least squares on the band's known shape, which a dim beam's noise leaves be."""
+    """Areas are by least squares on the band's known shape, so that noise barely affects them."""
     model, band = context.cts_model(scans[0])
     model_area = cts.band_area(model, band)
     [gas] = context.cylinder("cts").ppm
@@ -43,21 +43,21 @@ def _rows(context: QuestionContext, scans: list[Scan]) -> list[CtsRow]:
     ]
 
 
-def _areas_apart(context: QuestionContext, scans: list[Scan]) -> Measured:
+def _area_spread(context: QuestionContext, scans: list[Scan]) -> Measured:
     table = _rows(context, scans)
     areas = [row["area"] / row["cell_mmhg"] for row in table]
-    apart = 100 * (max(areas) - min(areas)) / fmean(areas) if min(areas) > 0 else np.inf
-    return Measured({"band area": apart}, {"spectra": table})
+    spread = 100 * (max(areas) - min(areas)) / fmean(areas) if min(areas) > 0 else np.inf
+    return Measured({"band area": spread}, {"spectra": table})
 
 
 def cts_stability(context: QuestionContext) -> Measured:
     """Method 320 8.6.1."""
-    return _areas_apart(context, context.last("cts", 2, "pre"))
+    return _area_spread(context, context.last("cts", 2, "pre"))
 
 
 def linearity(context: QuestionContext) -> Measured:
     """Method 320 8.3."""
-    return _areas_apart(context, context.last("cts", 3))
+    return _area_spread(context, context.last("cts", 3))
 
 
 def path_length(context: QuestionContext) -> Measured:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Literal
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
@@ -13,9 +13,8 @@ from host.job.history import Job
 from host.job.model import Attempt
 from host.qa.figure import Figure, bounds_in_words
 
-INCOMPLETE: Final = "incomplete"
 JobVerdict = Literal["pass", "fail", "incomplete"]
-_BY_GRAVITY = (PASS, WARN, NOT_RUN, FAIL)
+_BY_SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
 
 
 @dataclass(frozen=True)
@@ -44,11 +43,11 @@ class Check:
     is_superseded: bool
 
     @property
-    def gravity(self) -> tuple[int, float]:
+    def severity(self) -> tuple[int, float]:
         """Greatest for the check with the worst verdict, and then for that nearest its limit."""
         limit, value = self.limit, self.value
         margin = limit.margin(value) if limit and value is not None else math.inf
-        return _BY_GRAVITY.index(self.verdict), -margin
+        return _BY_SEVERITY.index(self.verdict), -margin
 
     def figure(self, subject: str | None = None, name: str = "", note: str = "") -> CheckFigure:
         """Of one subject, or of the worst."""
@@ -85,11 +84,10 @@ def judge(job: Job) -> Judgement:
     for attempt in job.attempts:
         for time_s, event in attempt.checks:
             limit = job.limits.get(event["id"])
-            if limit:  # The test file's cylinder tolerances outrank those that the cart assumed.
+            if limit:  # The test file's cylinder tolerances override those that the cart assumed.
                 limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
             checks.append(_check(job, event, limit, time_s, attempt, last[attempt.step] is attempt))
-    verdict, shortfalls = _conclude(job, checks)
-    return Judgement(checks, verdict, shortfalls)
+    return _conclude(job, checks)
 
 
 def _check(
@@ -102,7 +100,7 @@ def _check(
         verdicts = {subject: limit.verdict(value) for subject, value in values.items()}
     else:
         values = {} if event["value"] is None else {event["subject"]: event["value"]}
-        result = _on_the_carts_word(event, values, limit)
+        result = _without_answer(event, values, limit)
         verdicts = dict.fromkeys(values, result["verdict"])
     return Check(
         id=event["id"],
@@ -123,9 +121,7 @@ def _check(
     )
 
 
-def _on_the_carts_word(
-    event: CheckEvent, values: dict[str, float], limit: Limit | None
-) -> CheckEvent:
+def _without_answer(event: CheckEvent, values: dict[str, float], limit: Limit | None) -> CheckEvent:
     """A failure stands, whatever the limit is now. A check of spectra cannot pass without them."""
     result = limit.judge(values) if limit and values and event["verdict"] == PASS else event.copy()
     if "ask" in event and result["verdict"] != FAIL:
@@ -143,11 +139,11 @@ def _message(result: CheckEvent, limit: Limit | None, answer: AnswerEvent | None
     return f"{title_of(result['id'], limit)} was not judged: {why}."
 
 
-def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
+def _conclude(job: Job, checks: list[Check]) -> Judgement:
     """The closing purge comes after the last measurement, so it cannot spoil one."""
     counted = [one for one in checks if one.counts and one.attempt.step != CLOSING_PURGE.name]
     if failures := [check.message for check in counted if check.verdict == FAIL]:
-        return FAIL, failures
+        return Judgement(checks, FAIL, failures)
     shown = {(check.attempt.step, check.id) for check in counted}
     gaps = [check.message for check in counted if check.verdict == NOT_RUN]
     for step in job.steps:
@@ -158,4 +154,4 @@ def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
             gaps += [f"{step['title']} lacks its {id} check." for id in absent]
     if not job.outcome:
         gaps.append("The program did not reach its end.")
-    return (INCOMPLETE, gaps) if gaps else (PASS, [])
+    return Judgement(checks, "incomplete" if gaps else PASS, gaps)

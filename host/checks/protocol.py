@@ -21,13 +21,12 @@ _INSTRUMENT_CHECKS = ("path-length", "resolution", "cts.post")
 
 
 def latest(job: Job, kind: str, subject: str | None = None) -> Scan | None:
-    """The first analyzer's last sound spectrum of a kind."""
-    wanted = (
-        scan
-        for scan in reversed(job.scans.values())
-        if scan.kind == kind and subject in (None, scan.subject) and scan.analyzer == 1
-    )
-    return next((scan for scan in wanted if not scan.excluded), None)
+    """The first analyzer's last valid spectrum of a kind."""
+    for scan in reversed(job.scans.values()):
+        is_wanted = scan.kind == kind and subject in (None, scan.subject) and scan.analyzer == 1
+        if is_wanted and not scan.excluded:
+            return scan
+    return None
 
 
 def unexplained(scan: Scan) -> float:
@@ -45,7 +44,9 @@ def representatives(job: Job, runs: list[Run]) -> dict[str, Scan]:
     return worst or ({"Stack gas": stack_gas} if stack_gas else {})
 
 
-def assess_job(job: Job, checks: list[Check], runs: list[Run], spectra: JobSpectra) -> Assessment:
+def assess_job(
+    job: Job, checks: list[Check], samples: dict[str, Scan], spectra: JobSpectra
+) -> Assessment:
     cylinder = spectra.test.cylinder("cts")
     [(cts_gas, cts_ppm)] = cylinder.ppm.items() if cylinder else [("", 0.0)]
 
@@ -55,10 +56,11 @@ def assess_job(job: Job, checks: list[Check], runs: list[Run], spectra: JobSpect
             return None
         return Standard(spectra.absorbance(scan), spectra.conditions(scan), cts_ppm)
 
-    zero, samples = latest(job, "zero"), representatives(job, runs)
+    zero = latest(job, "zero")
     in_cell = next(iter(samples.values()), zero) or next(s for s in job.scans.values() if s.fit)
     cell = spectra.conditions(in_cell)
     chosen = ProtocolSpectra(
+        cell=cell,
         zero_line=spectra.absorbance(zero) if zero else None,
         cts_gas=cts_gas,
         pre_cts=standard("pre"),
@@ -67,7 +69,6 @@ def assess_job(job: Job, checks: list[Check], runs: list[Run], spectra: JobSpect
             RunSpectrum(name, spectra.absorbance(scan), spectra.conditions(scan))
             for name, scan in samples.items()
         ],
-        conditions=cell,
     )
     situation = Situation(spectra.analyzer, cell, {}, job.limits)
     targets = [_target(analyte, situation) for analyte in spectra.test.analytes]

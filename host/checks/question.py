@@ -9,7 +9,7 @@ from host.job.model import Question, Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import Cylinder, Use
 from host.qa import cts
-from host.qa.figure import MissingError
+from host.qa.figure import MissingError, require
 from host.spectra.spectrum import Region, Spectrum
 
 
@@ -22,7 +22,7 @@ class Measured:
 
 
 class QuestionContext:
-    """What a measurement has to go on."""
+    """The job, scans and spectra that a measurement uses."""
 
     def __init__(self, question: Question, job: Job, spectra: JobSpectra) -> None:
         self.terms = question.terms
@@ -59,10 +59,7 @@ class QuestionContext:
         return scans
 
     def cylinder(self, use: Use) -> Cylinder:
-        cylinder = self.test.cylinder(use)
-        if cylinder is None:
-            raise MissingError(f"the test file lists no {use} cylinder")
-        return cylinder
+        return require(self.test.cylinder(use), f"the test file lists no {use} cylinder")
 
     @property
     def spike_cylinder(self) -> Cylinder:

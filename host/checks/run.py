@@ -8,7 +8,7 @@ from host.quant.results import Flag
 
 
 def independent_count(context: QuestionContext) -> Measured:
-    """Of the samples that the cart counted, those whose spectra are there and sound."""
+    """Of the samples that the cart counted, those whose spectra are present and valid."""
     return Measured({"": sum(scan.event["independent"] for scan in context.counted("sample"))})
 
 

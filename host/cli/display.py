@@ -56,7 +56,7 @@ def _checks_table(findings: Findings) -> Table:
     """One row for each kind of check: the one that came nearest to its limit."""
     worst: dict[str, Check] = {}
     for check in (check for check in findings.checks if check.counts):
-        worst[check.id] = max(worst.get(check.id, check), check, key=lambda one: one.gravity)
+        worst[check.id] = max(worst.get(check.id, check), check, key=lambda one: one.severity)
     table = _table("Check", "Worst value", "Limit", "Verdict")
     for check in worst.values():
         value = "" if check.value is None else f"{check.value:.3g}"

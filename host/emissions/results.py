@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from host.emissions.molar_mass import formula_of, molar_mass_g_mol
@@ -99,13 +99,13 @@ def emissions(
     stack: Mapping[str, StackGas] | None = None,
 ) -> Emissions:
     """Results for `gases`, and for any other measured gas that the settings name."""
-    notes = [HANDLING[settings.below_detection]]
     if not runs:
         return Emissions((), settings.reference_o2_percent, ("There are no runs.",))
     measured = list(dict.fromkeys(gas for run in runs for gas in run.ppm))
     check_gases(settings, [*measured, *gases])
     named = {gas.casefold() for gas in settings.gases}
     reported = dict.fromkeys([*gases, *(gas for gas in measured if gas.casefold() in named)])
+    notes = [HANDLING[settings.below_detection]]
     if settings.sample_dilution != 1:
         notes.append(f"Results include the sample's dilution of {settings.sample_dilution:g}.")
     run_keys = {run_key(run.name) for run in runs}
@@ -127,7 +127,7 @@ def _with_water(stack: StackGas, run: RunReadings, settings: EmissionSettings) -
     if stack.h2o_percent is not None or not readings:
         return stack
     percent = max(0.0, statistics.fmean(readings)) * settings.sample_dilution / 1e4
-    return StackGas(stack.flow_dscfm, stack.flow_wscfm, stack.o2_percent, percent)
+    return replace(stack, h2o_percent=percent)
 
 
 def _gas_result(

@@ -8,13 +8,14 @@ from typing import TypeVar
 
 from device.limits import FAIL, PASS
 from host.checks.judging import Check, judge
-from host.checks.protocol import assess_job
+from host.checks.protocol import assess_job, representatives
 from host.checks.validation import DECIDING_CHECKS, statistics_of
 from host.emissions.results import Emissions
 from host.errors import InputError
 from host.findings.deviations import deviations, expired_cylinders
 from host.findings.emissions import emissions_of
 from host.job.history import Job
+from host.job.runs import Hour, hourly
 from host.job.spectra import JobSpectra
 from host.qa.protocol.assessment import Assessment
 from host.qa.stats.validation import Validation
@@ -48,6 +49,7 @@ class Findings:
         self.all_runs = job.runs()
         self.runs = [run for run in self.all_runs if run.is_result]
         self.fits = [scan.fit for run in self.runs for scan in run.samples if scan.fit]
+        self.representatives = representatives(job, self.runs)
         self.gaps: list[str] = []  # What could not be made, and why.
 
     @property
@@ -85,12 +87,21 @@ class Findings:
         )
 
     @cached_property
+    def hours(self) -> list[Hour]:
+        """Empty for any program but `cem`."""
+        job, test = self.job, self.job.test
+        if job.program != "cem" or not test:
+            return []
+        dilution = test.emissions.sample_dilution
+        return hourly(list(job.scans.values()), job.clock, test.cem.interval_s, dilution)
+
+    @cached_property
     def assessment(self) -> Assessment | None:
         if not any(scan.fit for scan in self.job.scans.values()):
             return None
         return self.or_gap(
             "the Protocol's figures",
-            lambda: assess_job(self.job, self.checks, self.runs, self.spectra),
+            lambda: assess_job(self.job, self.checks, self.representatives, self.spectra),
         )
 
     @cached_property
@@ -103,10 +114,6 @@ class Findings:
 
     def checks_of(self, *ids: str) -> list[Check]:
         return [check for check in self.checks if check.id in ids]
-
-    def detections(self, gas: str) -> int:
-        """In how many of the samples that count."""
-        return sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in self.fits)
 
     def time(self, time_s: float) -> datetime:
         return self.job.clock.wall(time_s).replace(microsecond=0)

@@ -90,7 +90,7 @@ def find_bands(spectrum: Spectrum) -> list[Region]:
 def deviation_percent(values: Sequence[float]) -> float:
     """The farthest that any value lies from their mean (Method 320 8.11.3, 9.2.2).
 
-    Values whose mean is not positive agree on nothing, and give infinity.
+    Infinite if the mean is not positive.
     """
     mean = statistics.fmean(values)
     if mean <= 0:

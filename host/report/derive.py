@@ -54,13 +54,14 @@ def _files(findings: Findings) -> Iterator[tuple[str, Callable[[Path], object]]]
     trend = Envelope(job.setup.sensors, job.clock.latest_s)
     # The trend is read once: on its way to the file it fills the envelope for the plot.
     yield "trend.csv", partial(write_csv, rows=tables.trend_rows(job, trend))
-    yield "results.csv", partial(write_csv, rows=tables.result_rows(job))
+    yield "results.csv", partial(write_csv, rows=tables.result_rows(findings))
     if job.program == "cem":
-        yield "hourly.csv", partial(write_csv, rows=tables.hourly_rows(job))
+        yield "hourly.csv", partial(write_csv, rows=tables.hourly_rows(findings))
     if job.program == "references" and findings.is_valid:
-        yield new_library.TABLE, partial(write_csv, rows=new_library.table_rows(job))
-        for name, data in new_library.reference_files(job):
-            yield name, partial(Path.write_bytes, data=data)
+        yield new_library.TABLE, partial(write_csv, rows=new_library.table_rows(findings))
+        for reference in new_library.references(job):
+            spc = findings.spectra.as_spc(reference.scan)
+            yield new_library.FOLDER + reference.file, partial(Path.write_bytes, data=spc)
     document = compose(findings, trend)
     summary = json.dumps(summarise(findings), indent=1).encode("ascii") + b"\n"
     yield "summary.json", partial(Path.write_bytes, data=summary)

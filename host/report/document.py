@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal, NamedTuple, Self
 
@@ -135,7 +135,7 @@ class Document:
     watermark: str
     footer: str
     date: datetime
-    sections: list[Section] = field(default_factory=list)
+    sections: list[Section]
 
 
 def title_of(block: Block) -> str:

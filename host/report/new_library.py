@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from host.findings.findings import Findings
 from host.inputs.output import Rows
 from host.job.history import Job
 from host.job.model import Scan
-from host.job.spectra import JobSpectra
 from host.quant.library import COLUMNS
 
 FOLDER = "library/"
@@ -38,17 +38,10 @@ def references(job: Job) -> Iterator[RecordedReference]:
             yield RecordedReference(gas, ppm, scan)
 
 
-def reference_files(job: Job) -> Iterator[tuple[str, bytes]]:
-    spectra = JobSpectra(job)
-    for reference in references(job):
-        yield FOLDER + reference.file, spectra.as_spc(reference.scan)
-
-
-def table_rows(job: Job) -> Rows:
-    spectra = JobSpectra(job)
+def table_rows(findings: Findings) -> Rows:
     yield COLUMNS
-    for reference in references(job):
-        cell = spectra.conditions(reference.scan)
+    for reference in references(findings.job):
+        cell = findings.spectra.conditions(reference.scan)
         row = {
             "file": reference.file,
             "compound": reference.gas,

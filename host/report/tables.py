@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import TypeVar
 
+from host.findings.findings import Findings
 from host.inputs.numbers import rounded
 from host.inputs.output import Rows
 from host.job.history import Job
 from host.job.model import Scan
-from host.job.runs import Hour, hourly
+from host.job.runs import Hour
 from host.quant.results import result_cells, result_columns
-from host.report.summary import iso_time
 from host.report.trend import Envelope
 
 Item = TypeVar("Item")
@@ -26,12 +26,6 @@ def file_name(scan: Scan | None) -> str:
     return PurePosixPath(scan.file).name if scan else ""
 
 
-def interferogram_of(scan: Scan) -> str:
-    """Where the scan's interferogram is; empty if none was saved."""
-    inside = "in the spectrum file" if scan.instrument.get("interferogram") else ""
-    return PurePosixPath(scan.interferogram).name or inside
-
-
 def trend_rows(job: Job, envelope: Envelope) -> Rows:
     yield ["time_s", *job.setup.sensors, "route"]
     for time_s, row in job.trend():
@@ -43,11 +37,12 @@ def _cells(columns: Columns[Item], item: Item) -> list[object]:
     return [cell_of(item) for cell_of in columns.values()]
 
 
-def result_rows(job: Job) -> Rows:
+def result_rows(findings: Findings) -> Rows:
+    job = findings.job
     gases, screened = fitted_gases(job), bool(job.test and job.test.screen)
     before_fit: Columns[Scan] = {
         "file": file_name,
-        "time": lambda scan: iso_time(job, scan.time_s),
+        "time": lambda scan: findings.time(scan.time_s).isoformat(),
         "time_s": lambda scan: scan.time_s,
         "kind": lambda scan: scan.kind,
         "run": lambda scan: scan.run,
@@ -78,25 +73,17 @@ def result_rows(job: Job) -> Rows:
             yield [*_cells(before_fit, scan), *fit, *_cells(after_fit, scan)]
 
 
-def hours(job: Job) -> list[Hour]:
-    """Empty for any program but `cem`."""
-    if job.program != "cem" or not job.test:
-        return []
-    dilution = job.test.emissions.sample_dilution
-    return hourly(list(job.scans.values()), job.clock, job.test.cem.interval_s, dilution)
-
-
-def hourly_rows(job: Job) -> Rows:
+def hourly_rows(findings: Findings) -> Rows:
     columns: Columns[Hour] = {
         "hour": lambda hour: hour.start.isoformat(),
         "valid_percent": lambda hour: round(hour.valid_percent, 1),
         "valid": lambda hour: hour.valid,
         "invalid": lambda hour: hour.invalid,
     }
-    for gas in fitted_gases(job):
+    for gas in fitted_gases(findings.job):
         columns[f"{gas}_ppm"] = partial(_hourly_ppm, gas)
     yield list(columns)
-    for hour in hours(job):
+    for hour in findings.hours:
         yield _cells(columns, hour)
 
 

@@ -10,8 +10,9 @@ from host.qa.protocol import suitability
 from host.qa.protocol.cts_figures import CtsFigures
 from host.qa.protocol.run_figures import JobUncertainty, run_figures
 from host.qa.protocol.spectra import ProtocolSpectra
-from host.qa.protocol.suitability import Noise, Situation, Target
+from host.qa.protocol.suitability import Situation, Target
 from host.quant.analyzer import Analyzer
+from host.quant.results import Curves
 from host.spectra.spectrum import Region
 
 NO_SAMPLE = "there is no sample spectrum"
@@ -45,6 +46,15 @@ def assess(
     return Assessment(tuple(instrument), tuple(assessor.analyte(target) for target in targets))
 
 
+def _highest_detected_ppm(samples: Sequence[Curves]) -> dict[str, float]:
+    highest: dict[str, float] = {}
+    for curves in samples:
+        for gas, ppm in curves.fit.ppm.items():
+            if ppm >= max(curves.fit.detection_limit_ppm[gas], highest.get(gas, 0)):
+                highest[gas] = ppm
+    return highest
+
+
 class _Assessor:
     def __init__(
         self,
@@ -53,22 +63,12 @@ class _Assessor:
         spectra: ProtocolSpectra,
         limits: Limits,
     ) -> None:
-        self._analyzer, self._samples = analyzer, spectra.samples
+        self._samples = spectra.samples
         self._curves = [analyzer.curves(one.spectrum, one.conditions) for one in spectra.samples]
-        stack_ppm: dict[str, float] = {}
-        for fit in (curves.fit for curves in self._curves):
-            for gas, ppm in fit.ppm.items():
-                if ppm >= max(fit.detection_limit_ppm[gas], stack_ppm.get(gas, 0)):
-                    stack_ppm[gas] = ppm
-        cell = spectra.cell or analyzer.library.references[0].conditions
-        self._situation = Situation(analyzer, cell, stack_ppm, limits)
+        stack_ppm = _highest_detected_ppm(self._curves)
+        self._situation = Situation(analyzer, spectra.cell, stack_ppm, limits)
         self._readings = suitability.read_references(self._situation, targets)
-        self._noise: Noise | None = None
-        if spectra.zero_line and spectra.cell:
-            self._noise = partial(rmsd, spectra.zero_line)
-        self._no_noise = (
-            "the cell's path is not known" if spectra.zero_line else "there is no zero line"
-        )
+        self._noise = partial(rmsd, spectra.zero_line) if spectra.zero_line else None
         self.cts = CtsFigures(self._situation, spectra, self._noise)
 
     def shift(self) -> list[Figure]:
@@ -81,7 +81,7 @@ class _Assessor:
 
     def analyte(self, target: Target) -> AnalyteAssessment:
         situation, cts = self._situation, self.cts
-        regions = tuple(self._analyzer.regions(target.gas))
+        regions = tuple(situation.analyzer.regions(target.gas))
         [mau] = or_not_run("MAU", "Protocol D, G", lambda: self._mau(target))
         fru = or_not_run("FRU", "Protocol E", lambda: cts.reproducibility(target))
         fcu = suitability.calibration_figures(situation, target, self._readings, mau.value)
@@ -109,7 +109,7 @@ class _Assessor:
         return AnalyteAssessment(target, regions, mau.value, tuple(figures), runs)
 
     def _mau(self, target: Target) -> list[Figure]:
-        noise = require(self._noise, self._no_noise)
+        noise = require(self._noise, "there is no zero line")
         return [suitability.judge_mau(self._situation, target, noise)]
 
     def _interference(self, target: Target) -> list[Figure]:

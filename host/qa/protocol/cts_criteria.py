@@ -14,7 +14,7 @@ from host.qa.regions import label, width_cm1
 from host.spectra.spectrum import Region, Spectrum
 
 MAX_BANDS = 8
-STRETCH_CM1 = 30.0
+SUBREGION_CM1 = 30.0
 STRONG_LINE_FRACTION = 0.1
 
 
@@ -69,7 +69,7 @@ def criteria_figures(
         if ratios
         else not_run(signal.title, signal.clause, "the noise was not measured"),
         judge(situation.limits["cts.peak"], tallest.peak, note=label(tallest.region)),
-        _narrowness(situation, target, standard, bands),
+        _judge_line_width(situation, target, standard, bands),
     ]
 
 
@@ -82,7 +82,7 @@ def judge_cylinder(situation: Situation, gas: str, ppm: float) -> Figure:
     )
 
 
-def _narrowness(
+def _judge_line_width(
     situation: Situation, target: Target, standard: Spectrum, bands: Sequence[CtsBand]
 ) -> Figure:
     """4.5.3 asks for true widths, and spectra show them only as the instrument broadens them."""
@@ -99,11 +99,11 @@ def _narrowness(
 
 
 def _narrowest_cm1(spectrum: Spectrum, regions: Sequence[Region]) -> float:
-    """Of the tallest line in each region, and in each stretch of it where that line is strong."""
+    """Of the tallest line in each region, and in each part of it where that line is strong."""
     widths = []
     for region in regions:
         min_peak = STRONG_LINE_FRACTION * cts.band_peak(spectrum, region)
-        edges = np.linspace(*region, 1 + max(1, int(width_cm1(region) / STRETCH_CM1)))
+        edges = np.linspace(*region, 1 + max(1, int(width_cm1(region) / SUBREGION_CM1)))
         for part in {region, *itertools.pairwise(edges)}:
             if cts.band_peak(spectrum, part) >= min_peak:
                 widths.append(cts.line_width_cm1(spectrum, part, cts.tallest_cm1(spectrum, part)))

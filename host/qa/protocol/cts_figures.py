@@ -60,8 +60,9 @@ class CtsFigures:
         regions, bands = self._regions_and_bands(target)
         fru = mean_by_width([uncertainty.reproducibility(before, after, b) for b in bands], regions)
         figure = target.judge_fraction("FRU", "Protocol E, 4.8", fru, note)
-        # Only the library's own pair can condemn the library.
-        return [replace(figure, verdict="warn") if note and figure.verdict == "fail" else figure]
+        if figure.verdict == "fail" and not self._spectra.library_cts:
+            figure = replace(figure, verdict="warn")  # Only its own pair can fail the library.
+        return [figure]
 
     def analysis(self, target: Target) -> list[Figure]:
         """The FAU comes first. Protocol 5.6 judges it in each region, so the worst counts."""

@@ -1,4 +1,4 @@
-"""Before the trip: will this set-up do, and if not, what would? (Protocol 4)"""
+"""Judging a proposed set-up before a test, and advising a better one (Protocol 4)."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -109,7 +109,7 @@ def advise(proposal: Proposal) -> Advice:
 
 
 def _noise_excess(proposal: Proposal) -> float:
-    """How many times too noisy the set-up is for its hardest analyte; under 1 if it will do."""
+    """How many times too noisy the set-up is for its hardest analyte; under 1 if it passes."""
     situation, noise, ratios = proposal.situation, proposal.noise, []
     for target in proposal.targets:
         mau_ppm = situation.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
@@ -146,7 +146,7 @@ def _is_on_scale(proposal: Proposal, path_m: float) -> bool:
 
 
 def _spike_cylinder(proposal: Proposal, situation: Situation, scan_s: float) -> dict[str, float]:
-    """The spike adds about what the stack holds, and its diluted tracer stands well clear."""
+    """The spike adds about what the stack holds, and its diluted tracer is well above noise."""
     added_ppm = {
         target.gas: max(situation.stack_ppm[target.gas], MIN_SPIKE_DL * target.detection_limit_ppm)
         for target in proposal.targets

@@ -62,15 +62,10 @@ def overall_figures(
     # AU is required from DL upwards, so below DL the OCU may be as large as AU·DL.
     required_ppm = target.uncertainty * max(ppm, target.detection_limit_ppm)
     overall = judge(at_most("Protocol J, 6.3", required_ppm, "ppm"), ocu, "OCU", note)
+    largest = max(terms, key=lambda name: terms[name])
     return [
         Figure("FMU", "Protocol 6.2.2", 100 * fmu, "%", note="the fit's 95 % interval"),
-        Figure(
-            "OFU",
-            "Protocol J",
-            100 * ofu,
-            "%",
-            note=note or f"the {max(terms, key=terms.__getitem__)}",
-        ),
+        Figure("OFU", "Protocol J", 100 * ofu, "%", note=note or f"the {largest}"),
         replace(overall, verdict="not-run") if lacking and overall.verdict == "pass" else overall,
     ]
 

@@ -18,15 +18,10 @@ class RunSpectrum:
 class ProtocolSpectra:
     """Absorbance spectra, any of which may be missing. Conditions hold the nominal path."""
 
+    cell: Conditions
     zero_line: Spectrum | None = None  # Nitrogen against the background.
     cts_gas: str = ""  # As the library names it.
     pre_cts: Standard | None = None
     post_cts: Standard | None = None
     samples: Sequence[RunSpectrum] = ()  # One that represents each run.
-    conditions: Conditions | None = None  # The cell's; by default, those of a sample or CTS.
     library_cts: tuple[Spectrum, Spectrum] | None = None  # R1 and R2 of Protocol 4.6.3.
-
-    @property
-    def cell(self) -> Conditions | None:
-        recorded: list[RunSpectrum | Standard | None] = [*self.samples, self.pre_cts, self.post_cts]
-        return self.conditions or next((one.conditions for one in recorded if one), None)

@@ -133,7 +133,7 @@ def interference_figures(situation: Situation, target: Target, noise: Noise | No
 
 
 def judge_total_absorbance(situation: Situation, target: Target) -> Figure:
-    """AVT in the analyte's darkest region."""
+    """AVT in the analyte's region where it is highest."""
     present = {**situation.stack_ppm, target.gas: target.allowed_ppm}
 
     def total_in(region: Region) -> float:
@@ -185,14 +185,14 @@ def calibration_figures(
         target.judge_fraction("FCU", "Protocol F, 4.11", unsigned, note),
         Figure("FCU, signed", "Protocol F.2.3", 100 * signed, "%"),
     ]
-    strays = [
+    cross_readings = [
         (uncertainty.at_sample_conditions(abs(ppm[gas]), ref.conditions, situation.conditions), ref)
         for ref, ppm in readings
         if ref.compound != gas
     ]
-    if strays and mau_ppm is not None:
-        stray, reference = max(strays, key=lambda found: found[0])
+    if cross_readings and mau_ppm is not None:
+        largest_ppm, reference = max(cross_readings, key=lambda found: found[0])
         limit = at_most("Protocol F.2.2", mau_ppm, "ppm")
         name = "Largest reading in another gas's reference"
-        figures.append(judge(limit, stray, name, reference.file.name, "warn"))
+        figures.append(judge(limit, largest_ppm, name, reference.file.name, "warn"))
     return figures

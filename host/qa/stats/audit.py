@@ -46,7 +46,7 @@ def audit_spectra(
 
 
 def independent_analysis(pairs: Mapping[str, Sequence[Pair]], limits: Limits) -> Comparison:
-    """For each gas, the means of the two analyses agree. One spectrum astray is a warning."""
+    """For each gas, the means of the two analyses agree. A single outlier is a warning."""
     limit = limits["independent"]
     figures = []
     for gas, results in pairs.items():

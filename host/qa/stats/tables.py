@@ -95,9 +95,8 @@ def _by_file(path: Path, columns: list[str]) -> dict[str, Row]:
 
 def _accepted_gases(results: Path, accepted: Path) -> list[str]:
     """Each heading with a unit of concentration, and each that is the bare name of a result."""
-    ours = {gas.casefold() for gas in map(_gas_in, read_table(results, ["file"])[0].headings)} - {
-        ""
-    }
+    result_headings = read_table(results, ["file"])[0].headings
+    ours = {_gas_in(heading).casefold() for heading in result_headings}
     headings = read_table(accepted, ["file"])[0].headings
     gases = [_gas_in(one) or (one if one.casefold() in ours else "") for one in headings]
     if not any(gases):

@@ -13,7 +13,7 @@ from host.qa.stats.spike import percent_of
 from host.qa.stats.student import critical_t, t_statistic
 
 MIN_VALUES = 4  # Two pairs, without which Method 301 has no scatter to test against.
-TRACE_OF_SPIKE = 0.1  # Native gas under this share of the spike is as good as absent.
+ABSENT_FRACTION = 0.1  # Native gas under this share of the spike counts as absent.
 FACTOR = "Correction factor, CF"
 APPLY_FACTOR = "multiply results by it"
 TOO_BIASED = "too large a bias"
@@ -40,7 +40,7 @@ class Validation:
     rsd_unspiked_percent: float
     correction_factor: float  # 1/(1 + B/CS), whether or not it is to be applied.
     correction_required: bool
-    samples: int  # Of the scarcer kind.
+    samples: int  # Of the kind with fewer.
     unpaired: bool
     unspiked_rsd_counts: bool
     figures: tuple[Figure, ...] = ()  # `judge_validation` gives these two.
@@ -101,8 +101,8 @@ def validate(
     tolerated = small_bias is not None and meets(small_bias, relative_bias)
     unspiked_rsd = percent_of(unspiked_sd, abs(unspiked_mean))
     # The RSD of a gas that is not there is noise over nothing, and cannot fail a validation.
-    is_absent = max(abs(unspiked_mean), unspiked_sd) < TRACE_OF_SPIKE * added
-    is_excused = is_absent and not meets(limits["validation.precision"], unspiked_rsd)
+    is_absent = max(abs(unspiked_mean), unspiked_sd) < ABSENT_FRACTION * added
+    is_exempt = is_absent and not meets(limits["validation.precision"], unspiked_rsd)
     return Validation(
         dilution=spike.as_fraction(dilution),
         spiked_mean=spiked_mean,
@@ -120,12 +120,12 @@ def validate(
         correction_required=significant and not tolerated,
         samples=min(len(spiked), len(unspiked)),
         unpaired=unpaired,
-        unspiked_rsd_counts=formulas["judges_unspiked_precision"] and not is_excused,
+        unspiked_rsd_counts=formulas["judges_unspiked_precision"] and not is_exempt,
     )
 
 
 def _difference(measured: float, expected: float) -> float:
-    """Zero where the two differ by rounding alone, which a t test on exact data would seize on."""
+    """Zero where the two differ by rounding alone, which on exact data would be significant."""
     return 0.0 if math.isclose(measured, expected) else measured - expected
 
 

@@ -45,14 +45,20 @@ def step(attempt: Attempt) -> str:
     return attempt.run or attempt.title + again
 
 
-def labelled(findings: Findings, title: str) -> str:
-    """A title for results, with the labels that must go with them if they are copied out."""
-    labels = [] if findings.is_valid else ["NOT VALID"]
+def labels(findings: Findings, if_invalid: str) -> list[str]:
+    """The words that must go with results that are not those of a valid, real test."""
+    words = [] if findings.is_valid else [if_invalid]
     if findings.job.simulated:
-        labels.append("SIMULATED")
+        words.append("SIMULATED")
     elif findings.job.synthetic:
-        labels.append("SYNTHETIC")
-    return f"{title} ({', '.join(labels)})" if labels else title
+        words.append("SYNTHETIC")
+    return words
+
+
+def labelled(findings: Findings, title: str) -> str:
+    """A title for results, which keeps their labels with them if they are copied out."""
+    words = labels(findings, "NOT VALID")
+    return f"{title} ({', '.join(words)})" if words else title
 
 
 def figure_verdict(figure: Figure) -> Cell:

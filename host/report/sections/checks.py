@@ -53,7 +53,7 @@ def brief(findings: Findings) -> Table:
 def main_checks(findings: Findings) -> Table:
     """For the first page: the checks that a reviewer looks for first, each at its worst."""
     current = [check for check in findings.checks_of(*_MAIN_CHECKS) if not check.is_superseded]
-    worst = {check.id: check for check in sorted(current, key=lambda check: check.gravity)}
+    worst = {check.id: check for check in sorted(current, key=lambda check: check.severity)}
     chosen = [worst[id] for id in _MAIN_CHECKS if id in worst]
     return _table(findings, "The chief checks, each at its worst", chosen).without([_STEP])
 
@@ -84,7 +84,7 @@ def _steps(findings: Findings) -> Table:
     ) -> Row:
         pairs: Row = [(_STEP, step), ("Began", began), ("Minutes", minutes)]
         for limit in limits:
-            worst = max(checks.get(limit.id, []), key=lambda check: check.gravity, default=None)
+            worst = max(checks.get(limit.id, []), key=lambda check: check.severity, default=None)
             pairs.append((f"{limit.title}, {limit.unit}", worst.value if worst else None))
         pairs.append(("Outcome", outcome))
         return pairs

@@ -7,6 +7,7 @@ from host.findings.findings import Findings, Standing
 from host.job.history import Job
 from host.job.testfile import Site
 from host.report.document import Banner, Block, Facts, Mark, Points, Row, Text, Tone
+from host.report.sections import cells
 
 _PROGRAMS = {
     "emissions-test": "Emissions test",
@@ -67,12 +68,7 @@ def stamp(findings: Findings) -> Mark:
 
 
 def watermark(findings: Findings) -> str:
-    words = [] if findings.is_valid else ["FAILED" if findings.verdict == FAIL else "INCOMPLETE"]
-    if findings.job.simulated:
-        words.append("SIMULATED")
-    elif findings.job.synthetic:
-        words.append("SYNTHETIC")
-    return "\n".join(words)
+    return "\n".join(cells.labels(findings, "FAILED" if findings.verdict == FAIL else "INCOMPLETE"))
 
 
 def blocks(findings: Findings, results: Sequence[Block], cautions: list[str]) -> Iterator[Block]:

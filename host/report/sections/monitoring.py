@@ -7,7 +7,6 @@ from host.findings.findings import Findings
 from host.job.runs import Hour
 from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
 from host.report.sections import cells
-from host.report.tables import hours
 
 _MAX_GAS_COLUMNS = 6
 _AS_MEASURED = (
@@ -17,18 +16,15 @@ _AS_MEASURED = (
 
 
 def brief(findings: Findings) -> Iterator[Block]:
-    if not (all_hours := hours(findings.job)):
+    if not (hours := findings.hours):
         return
-    with_data = [hour for hour in all_hours if hour.valid]
-    valid, invalid = sum(hour.valid for hour in all_hours), sum(hour.invalid for hour in all_hours)
+    with_data = [hour for hour in hours if hour.valid]
+    valid, invalid = sum(hour.valid for hour in hours), sum(hour.invalid for hour in hours)
     yield Facts(
         "Share of valid data",
         [
-            ("Valid time, %", Number(fmean(hour.valid_percent for hour in all_hours), 1)),
-            (
-                "Clock hours",
-                f"{len(all_hours)}, of which {len(all_hours) - len(with_data)} have no data",
-            ),
+            ("Valid time, %", Number(fmean(hour.valid_percent for hour in hours), 1)),
+            ("Clock hours", f"{len(hours)}, of which {len(hours) - len(with_data)} have no data"),
             ("Spectra", f"{valid} valid and {invalid} invalid"),
         ],
     )
@@ -49,10 +45,10 @@ def _range_row(gas: str, with_data: list[Hour]) -> Row:
 
 
 def blocks(findings: Findings) -> Iterator[Block]:
-    all_hours = hours(findings.job)
     title = cells.labelled(findings, "Hourly averages, ppm wet")
     for gases in cells.batches(findings.analytes, _MAX_GAS_COLUMNS):
-        yield Table(title, [_hour_row(hour, gases) for hour in all_hours], _AS_MEASURED).trimmed()
+        rows = [_hour_row(hour, gases) for hour in findings.hours]
+        yield Table(title, rows, _AS_MEASURED).trimmed()
 
 
 def _hour_row(hour: Hour, gases: list[str]) -> Row:

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from host.checks.protocol import latest, representatives, unexplained
+from host.checks.protocol import latest, unexplained
 from host.findings.findings import Findings
 from host.job.model import Scan
 from host.qa.regions import label
@@ -39,7 +39,7 @@ class _Series:
 
 
 def blocks(findings: Findings, trend: Envelope) -> Iterator[Block]:
-    scan = max(representatives(findings.job, findings.runs).values(), key=unexplained, default=None)
+    scan = max(findings.representatives.values(), key=unexplained, default=None)
     scan = scan or latest(findings.job, "direct") or latest(findings.job, "cts")
     plots = {
         "the plot of concentrations": lambda: list(_concentrations(findings)),

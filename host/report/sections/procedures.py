@@ -76,9 +76,8 @@ def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation])
 
 
 def _references(findings: Findings, fcu: Check) -> Iterator[Block]:
-    job = findings.job
     levels: dict[str, list[str]] = {}
-    for reference in new_library.references(job):
+    for reference in new_library.references(findings.job):
         levels.setdefault(reference.gas, []).append(f"{reference.ppm:g}")
     rows: list[Row] = [
         [

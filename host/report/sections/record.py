@@ -4,17 +4,7 @@ from collections.abc import Iterator
 
 from host import __version__
 from host.findings.findings import Findings
-from host.report.document import (
-    Block,
-    Cell,
-    Facts,
-    Mark,
-    Points,
-    Row,
-    Signatures,
-    Table,
-    Text,
-)
+from host.report.document import Block, Cell, Facts, Mark, Points, Row, Signatures, Table, Text
 from host.report.sections import front
 
 _KINDS: dict[str, Cell] = {
@@ -43,7 +33,7 @@ def log(findings: Findings, cautions: list[str]) -> Iterator[Block]:
         if run.set_aside
     ]
     title, note = "Runs voided or cut short", "Their spectra are kept, and are in results.csv."
-    yield (Table(title, set_aside, note) if set_aside else Points(title, ["None."]))
+    yield Table(title, set_aside, note) if set_aside else Points(title, ["None."])
     entries: list[Row] = [
         [
             ("Time", findings.time(entry.time_s)),

@@ -50,7 +50,7 @@ def _brief_row(findings: Findings, emissions: Emissions, gas: GasResult) -> Row:
         ("Below detection", f"{below} of {spectra}" if below else ""),
         ("CF", None if gas.correction_factor == 1 else gas.correction_factor),
     ]
-    return row + _permit(findings, gas)
+    return row + _permit(findings, gas, units)
 
 
 def _units(emissions: Emissions) -> dict[Basis, str]:
@@ -65,7 +65,7 @@ def _units(emissions: Emissions) -> dict[Basis, str]:
 
 def _numbers(findings: Findings, values: Values, below: int, u95_ppm: float) -> dict[Basis, Cell]:
     """A mean in which detection limits replace readings is only an upper bound."""
-    prefix = "< " if below and _counts_limits(findings) else ""
+    prefix = "< " if below and _substitutes_limits(findings) else ""
     numbers: dict[Basis, Cell] = dict.fromkeys(BASES)
     for basis in BASES:
         if number := as_number(values[basis]):
@@ -74,20 +74,18 @@ def _numbers(findings: Findings, values: Values, below: int, u95_ppm: float) -> 
     return numbers
 
 
-def _counts_limits(findings: Findings) -> bool:
-    return bool(
-        findings.job.test and findings.job.test.emissions.below_detection == "detection-limit"
-    )
+def _substitutes_limits(findings: Findings) -> bool:
+    test = findings.job.test
+    return test is not None and test.emissions.below_detection == "detection-limit"
 
 
-def _permit(findings: Findings, gas: GasResult) -> Row:
-    assert findings.job.test and findings.emissions
+def _permit(findings: Findings, gas: GasResult, units: dict[Basis, str]) -> Row:
+    assert findings.job.test
     limit = findings.job.test.emissions.of(gas.gas).limit
     if not limit or not gas.permit:
         return [("Permit limit", None), ("Permit", None)]
     verdict = _PERMIT.get(gas.permit.verdict, Mark("not judged", "caution"))
-    unit = _units(findings.emissions)[limit.unit]
-    return [("Permit limit", f"{limit.value:g} {unit}"), ("Permit", verdict)]
+    return [("Permit limit", f"{limit.value:g} {units[limit.unit]}"), ("Permit", verdict)]
 
 
 def _note(findings: Findings, emissions: Emissions) -> str:
@@ -95,7 +93,7 @@ def _note(findings: Findings, emissions: Emissions) -> str:
     notes = [f"Means are over {count} runs, each counting once."] if count > 1 else []
     notes.append("U95 is half the 95 % interval of the wet result.")
     notes += emissions.notes
-    if _counts_limits(findings) and any(gas.detection != "above" for gas in gases):
+    if _substitutes_limits(findings) and any(gas.detection != "above" for gas in gases):
         notes.append("< marks a mean that includes such a value.")
     if any(gas.correction_factor != 1 for gas in gases):
         notes.append("Results are already multiplied by the validation's correction factor, CF.")
@@ -192,6 +190,7 @@ def _fitted_gases(findings: Findings) -> Table:
         u95_ppm = fmean(run.u95_ppm[gas] for run in findings.runs)
         mean_ppm = fmean(run.mean_ppm[gas] for run in findings.runs)
         limit_ppm = fmean(fit.detection_limit_ppm[gas] for fit in fits)
+        detections = sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in fits)
         rows.append(
             [
                 ("Gas", gas),
@@ -199,7 +198,7 @@ def _fitted_gases(findings: Findings) -> Table:
                 ("Mean, ppm wet", Number(mean_ppm, decimals(u95_ppm))),
                 ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
                 ("Detection limit in the cell", limit_ppm),
-                ("Detected in", f"{findings.detections(gas)} of {len(fits)}"),
+                ("Detected in", f"{detections} of {len(fits)}"),
             ]
         )
     note = "As measured: with no correction factor, and nothing put in place of low values."

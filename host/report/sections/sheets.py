@@ -1,13 +1,14 @@
 """The data sheets: Method 320's Table 1, the checklists, the cylinders and the references."""
 
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 
 from host.findings.findings import Findings
 from host.job.model import Scan
 from host.job.readiness import cylinders_used
 from host.job.testfile import Site, TestFile
 from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
-from host.report.tables import file_name, interferogram_of
+from host.report.tables import file_name
 
 _UNKNOWN = "not recorded"
 _OFTEN_CONSTANT = (
@@ -69,6 +70,7 @@ def _row(findings: Findings, scan: Scan) -> Row:
     test = findings.job.test
     site = test.site if test else Site()
     kind = "CTS" if scan.kind == "cts" else scan.kind
+    in_file = "in the spectrum file" if scan.instrument.get("interferogram") else "not saved"
     return [
         ("Sample time", findings.time(scan.time_s)),
         ("Spectrum file", file_name(scan) or f"none (scan {scan.number})"),
@@ -76,7 +78,7 @@ def _row(findings: Findings, scan: Scan) -> Row:
         ("Analyzer", scan.analyzer),
         ("Background file", file_name(scan.background)),
         ("CTS spectrum", file_name(scan.cts)),
-        ("Interferogram", interferogram_of(scan) or "not saved"),
+        ("Interferogram", PurePosixPath(scan.interferogram).name or in_file),
         ("Resolution, cm-1", scan.instrument.get("resolution_cm1") or _UNKNOWN),
         ("Scans", scan.instrument.get("scans") or _UNKNOWN),
         ("Apodization", scan.instrument.get("apodization") or _UNKNOWN),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from host.checks.protocol import representatives
 from host.findings.findings import Findings
 from host.qa.figure import Figure
 from host.qa.protocol.assessment import AnalyteAssessment
@@ -35,13 +34,11 @@ def blocks(findings: Findings) -> Iterator[Block]:
     yield Text(_RANGE)
     if any(scan.analyzer != 1 for scan in findings.job.scans.values()):
         yield Text("These figures are for analyzer 1 alone.")
-    if chosen := representatives(findings.job, findings.runs):
+    if chosen := findings.representatives:
         files = "; ".join(f"{name}, {file_name(scan)}" for name, scan in chosen.items())
-        rule = (
-            "A run is represented by its worst-fitted sample"
-            if findings.runs
-            else "The sample used"
-        )
+        rule = "The sample used"
+        if findings.runs:
+            rule = "A run is represented by its worst-fitted sample"
         if len(chosen) < len(findings.runs):
             rule += f" ({len(chosen)} of {len(findings.runs)} runs)"
         yield Text(f"{rule}: {files}.")

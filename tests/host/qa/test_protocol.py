@@ -33,7 +33,12 @@ def standard(ppm=100, seed=1):
 
 
 GOOD = ProtocolSpectra(
-    ripple(NOISE), "standard", standard(102), standard(101, 2), [RunSpectrum("1", SAMPLE, CELL)]
+    CELL,
+    ripple(NOISE),
+    "standard",
+    standard(102),
+    standard(101, 2),
+    [RunSpectrum("1", SAMPLE, CELL)],
 )
 
 
@@ -133,7 +138,7 @@ def test_what_is_missing_is_said(figures, changes, name, reason):
 def test_with_no_spectra_only_the_library_is_judged(analyzer):
     judged = [
         f
-        for f in by_name(assess(analyzer, [TARGET], ProtocolSpectra(), LIMITS)).values()
+        for f in by_name(assess(analyzer, [TARGET], ProtocolSpectra(CELL), LIMITS)).values()
         if f.value
     ]
     assert {figure.clause for figure in judged} == {
@@ -180,7 +185,7 @@ def test_a_real_cts_that_is_not_in_the_library(shared_data):
     cts = Standard(held_out.spectrum, held_out.conditions, held_out.ppm)
     exhaust = read_absorbance(shared_data / "exhaust" / "diesel_1580.spc")
     samples = [RunSpectrum("1", exhaust, Conditions(5.11, 191, 1))]
-    spectra = ProtocolSpectra(None, "C2H4", cts, cts, samples)
+    spectra = ProtocolSpectra(samples[0].conditions, None, "C2H4", cts, cts, samples)
     good = by_name(assess(real, [Target("CO", 5, 0.2)], spectra, LIMITS))
     assert good["Path length by least squares"].value == approx(5.11, rel=0.02)
     assert good["Path length by band area"].value == approx(5.11, rel=0.02)

@@ -19,7 +19,7 @@ from tests.support import cli
 @pytest.fixture(autouse=True)
 def without_plots(monkeypatch):
     """They take most of the time, and are tested elsewhere."""
-    monkeypatch.setattr(compose.plots, "blocks", lambda findings: ())
+    monkeypatch.setattr(compose.plots, "blocks", lambda findings, trend: ())
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,6 @@ from host.findings.findings import Findings
 from host.job.history import Job
 from host.job.testfile import Cem, Runs
 from host.record.journal import closing_hash
-from host.report.tables import hours
 from host.simulation.demo import Demo, make_site
 from host.simulation.dry_run import estimate_steps
 from tests.support import cli
@@ -177,7 +176,8 @@ def test_cem_data_are_invalid_while_the_daily_cts_stands_failed(bench):
     samples = [scan for scan in job.scans.values() if scan.kind == "sample"]
     assert {bool(scan.excluded) for scan in samples if failed_s < scan.time_s < mended_s} == {True}
     assert {bool(scan.excluded) for scan in samples if scan.time_s > mended_s} == {False}
-    assert any(one.valid_percent == 0 and one.invalid and not one.mean_ppm for one in hours(job))
+    hours = Findings(job).hours
+    assert any(one.valid_percent == 0 and one.invalid and not one.mean_ppm for one in hours)
     assert any("between" in text and "CTS" in text for text in conduct_cautions(Findings(job)))
 
 
