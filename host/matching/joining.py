@@ -94,11 +94,10 @@ class _Joiner:
                 self._by_gas(slots, files, stamps) if given_s is None else given_s + self._mark_s
             )
             offsets_s = np.full(len(slots), offset_s)
-            if not slots[
-                0
-            ].is_window:  # The offset is known but for a whole number of the files' periods.
-                beat = follow(times, stamps, offset_s, self._scan_s / 2)
-                offsets_s = offsets_along(times, stamps, beat) if beat.pairs else offsets_s
+            # The offset is known but for a whole number of the files' periods.
+            if not slots[0].is_window:
+                aligned = follow(times, stamps, offset_s, self._scan_s / 2)
+                offsets_s = offsets_along(times, stamps, aligned) if aligned.pairs else offsets_s
         count = self._assign(slots, files, stamps, offsets_s)
         if not count:
             raise self._no_fit()

@@ -26,9 +26,9 @@ from host.session.outages import FOLDER, LINK, MIRROR, Outages
 from host.session.preconditions import (
     address_of,
     job_to_continue,
-    need_answer,
-    need_free,
-    need_same_kind,
+    require_answer,
+    require_free,
+    require_same_kind,
     spectra_folders,
 )
 from host.session.session import Advice, Session
@@ -140,7 +140,7 @@ class FieldTest:
                 for message in messages:
                     self._take(message)
                 if not self.status and not (self.job and self.job.outcome):
-                    need_answer(self.test, self._client, deadline_s)
+                    require_answer(self.test, self._client, deadline_s)
                 if self._session:
                     self._poll(self._session)
 
@@ -199,10 +199,10 @@ class FieldTest:
 
     def _greet(self, status: CartStatus, received_s: float) -> None:
         if not self._session:
-            need_free(self.test, status)
+            require_free(self.test, status)
             self._open(status["simulated"])
         assert self._session
-        need_same_kind(self.test, self._session.job, status)
+        require_same_kind(self.test, self._session.job, status)
         self._clock_sync.anchor(status, received_s)
         self._status_s = -math.inf  # The next status says that we have caught up.
         self._to_resend = self._last_answer  # It may have been lost with the link.
@@ -234,7 +234,7 @@ class FieldTest:
         if not self._is_unknown_to_cart:
             self._may_start = False
         elif self._may_start and time.monotonic() - self._started_s > _START_AGAIN_S:
-            need_free(self.test, status)
+            require_free(self.test, status)
             if status["state"] in ("idle", "interrupted"):
                 self._started_s = time.monotonic()
                 self._client.send(session.start_command())

@@ -47,7 +47,7 @@ def address_of(test: TestFile) -> str:
     return f"the cart at {test.cart.host} port {test.cart.port}"
 
 
-def need_answer(test: TestFile, client: Client, deadline_s: float) -> None:
+def require_answer(test: TestFile, client: Client, deadline_s: float) -> None:
     """For a cart that has not answered yet. `deadline_s` is on `time.monotonic`."""
     if refusal := client.refusal:
         raise InputError(address_of(test), refusal.cause, refusal.remedy)
@@ -56,7 +56,7 @@ def need_answer(test: TestFile, client: Client, deadline_s: float) -> None:
         raise InputError(address_of(test), f"no answer ({client.problem})", remedy)
 
 
-def need_free(test: TestFile, status: CartStatus) -> None:
+def require_free(test: TestFile, status: CartStatus) -> None:
     """The cart whose `status` this is can start the test."""
     if "step" in status:
         remedy = "Let it end, or abort it. To rejoin a test, give the --out that it began with"
@@ -67,7 +67,7 @@ def need_free(test: TestFile, status: CartStatus) -> None:
             raise InputError(address_of(test), cause, "Choose another program")
 
 
-def need_same_kind(test: TestFile, job: Job, status: CartStatus) -> None:
+def require_same_kind(test: TestFile, job: Job, status: CartStatus) -> None:
     if status["simulated"] != job.simulated:
         cause = (
             f"it is {'simulated' if status['simulated'] else 'real'}, and the job's cart was not"

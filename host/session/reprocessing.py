@@ -19,10 +19,10 @@ from host.record.writer import JobWriter
 from host.report.derive import write_findings
 from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
-from host.session.session import Session
+from host.session.session import NO_FILE, Session
 
 _RECOMPUTED = ("test", "result", "answer")
-_EVENTS_A_SYNC = 500
+_EVENTS_PER_SYNC = 500
 
 
 def reprocess(
@@ -132,7 +132,7 @@ class _Replay:
                 self._take_other(event)
                 continue
             self._batch.append(event)
-            if event["type"] in ("scan", "ask") or len(self._batch) >= _EVENTS_A_SYNC:
+            if event["type"] in ("scan", "ask") or len(self._batch) >= _EVENTS_PER_SYNC:
                 self._flush()
             if event["type"] == "scan":
                 self._take_joined(event["scan"], event["analyzer"])
@@ -175,9 +175,7 @@ class _Replay:
             for other in joined.companions.get(number, ()):
                 self._keep(other, "spectra", other.tie_to(number))
         else:
-            self._session.take_missing(
-                number, joined.missing.get(number, "no file was found for it")
-            )
+            self._session.take_missing(number, joined.missing.get(number, NO_FILE))
 
     def _keep(self, file: SavedFile, folder: str, role: FileRole) -> None:
         if file.sha256 not in self._held:

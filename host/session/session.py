@@ -29,6 +29,7 @@ from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
 
 Advice = AnswerCommand | SpectrumCommand
+NO_FILE = "no file was found for it"
 
 
 class Session:
@@ -129,7 +130,7 @@ class Session:
         """Close the record. If the cart has ended, no further file is waited for."""
         if self.job.outcome:
             for scan in self.awaiting:
-                self.take_missing(scan.number, "no file was found for it")
+                self.take_missing(scan.number, NO_FILE)
         self.writer.close()
 
     def findings(self) -> Findings:

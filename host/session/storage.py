@@ -1,5 +1,6 @@
 """Whether the disk has room for two more weeks of records (PS-15 6.3). Nothing is ever deleted."""
 
+import math
 import shutil
 from pathlib import Path
 
@@ -13,7 +14,7 @@ _WARN_BELOW_DAYS = 21  # A week's notice before the two weeks are in doubt.
 class StorageWatch:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._warned_s = -_DAY_S * 1.0
+        self._warned_s = -math.inf
 
     def warning(self, job: Job) -> str:
         """For unattended work, at most once a day; otherwise empty."""

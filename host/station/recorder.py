@@ -22,7 +22,7 @@ STALL_S = 20.0  # A write that takes longer is a disk that has hung.
 RETRY_S = 1.0
 MAX_UNWRITTEN = 10_000  # Events. Past half of this the trend is dropped, to keep the rest.
 _KEPT_FOR_HOSTS = 500  # Events that are on disk, and in memory as well.
-_EVENTS_A_MESSAGE = 50
+_EVENTS_PER_MESSAGE = 50
 
 
 class _Entry(NamedTuple):
@@ -169,7 +169,7 @@ def _messages(events: Iterable[Event], after: dict[str, int]) -> Iterator[FromRe
     """Leaves out the events that `after` says are held, and moves it on."""
     batch: list[CartEvent] = []
     for event in events:
-        if batch and (event["type"] == "clock" or len(batch) >= _EVENTS_A_MESSAGE):
+        if batch and (event["type"] == "clock" or len(batch) >= _EVENTS_PER_MESSAGE):
             yield {"type": "events", "events": batch}
             batch = []
         if event["type"] == "clock" and event["boot"] not in after:
