@@ -24,4 +24,3 @@ class ProtocolSpectra:
     pre_cts: Standard | None = None
     post_cts: Standard | None = None
     samples: Sequence[RunSpectrum] = ()  # One that represents each run.
-    library_cts: tuple[Spectrum, Spectrum] | None = None  # R1 and R2 of Protocol 4.6.3.

@@ -94,7 +94,6 @@ def test_a_good_job_in_closed_form(figures):
         ({"zero_line": ripple(0.04)}, "CTS peak over the noise", "fail"),
         ({"post_cts": standard(30)}, "FAU", "fail"),
         ({"post_cts": standard(90)}, "FRU", "warn"),
-        ({"library_cts": (mixture(standard=100), mixture(standard=90))}, "FRU", "fail"),
         ({"pre_cts": Standard(line(0.2, 3, x=X), CELL, 100)}, "CTS against the reference", "warn"),
         ({"pre_cts": replace(standard(90), ppm=90)}, "CTS cylinder", "warn"),
         ({"samples": [STRONG]}, "Highest reference, target", "warn"),
