@@ -14,11 +14,11 @@ import numpy as np
 from device.controller import Controller
 from device.settings import Setup
 from device.signals import PARTS, Outputs
-from hal.bench.bench import Bench
 from hal.events import ServiceEvent
 from hal.service import TICK_S, Service
 from hal.sim.faults import Fault
 from tools.micropython.__main__ import report as report_memory
+from tools.pi_bench.bench import Bench
 
 PRESSES = 300
 TRIGGERS = 5000

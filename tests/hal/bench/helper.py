@@ -8,9 +8,9 @@ if not os.environ.get("CI"):
     for library in ("gpiozero", "smbus2", "adafruit_ads1x15"):
         pytest.importorskip(library, reason="needs ftircart[pi], on Linux")
 
-from hal.bench.bench import Bench
-from hal.bench.cart import BenchCart
 from hal.config import CartConfig
+from tools.pi_bench.bench import Bench
+from tools.pi_bench.cart import BenchCart
 
 NO_PANEL = dict.fromkeys(("start", "next", "abort", "green", "amber", "red", "buzzer"), "none")
 

@@ -9,12 +9,12 @@ import pytest
 from tests.hal.bench import helper  # isort: skip
 
 from device.signals import Outputs
-from hal.bench.bus import Bus
-from hal.bench.chips import Ads1115, Mcp4725
-from hal.bench.clock import RealClock
-from hal.bench.pins import BenchFactory
 from hal.pi import board
 from hal.pi.backend import open_pi, switch_off
+from tools.pi_bench.bus import Bus
+from tools.pi_bench.chips import Ads1115, Mcp4725
+from tools.pi_bench.clock import RealClock
+from tools.pi_bench.pins import BenchFactory
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import tomli_w
 
-from hal.bench.bench import Bench
 from hal.config import CartConfig
 from hal.sim.operator import act_on
 from host.checks.judging import judge
@@ -17,6 +16,7 @@ from host.record.disk import file_sha256, list_files
 from host.simulation.demo import make_site
 from host.station.station import open_station
 from tests.support import cli
+from tools.pi_bench.bench import Bench
 
 PI_TIME = datetime(2020, 1, 1, tzinfo=UTC)  # It has never seen a network.
 TRUE_TIME = datetime(2026, 6, 1, 9, 30, 7)

@@ -6,10 +6,6 @@ from collections.abc import Iterable
 
 from device.settings import Setup
 from device.signals import BUTTONS, Inputs, Outputs
-from hal.bench.bus import Bus
-from hal.bench.chips import Ads1115, Mcp4725
-from hal.bench.clock import RealClock, VirtualClock
-from hal.bench.pins import BenchFactory
 from hal.config import CartConfig
 from hal.config.analog import Sensor, litres_per_litre
 from hal.config.pins import SCAN_INPUTS
@@ -19,6 +15,10 @@ from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
 from hal.sim.scanner import Exposure
+from tools.pi_bench.bus import Bus
+from tools.pi_bench.chips import Ads1115, Mcp4725
+from tools.pi_bench.clock import RealClock, VirtualClock
+from tools.pi_bench.pins import BenchFactory
 
 _REAL_STEP_S = 0.02
 

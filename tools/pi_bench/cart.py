@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from device.controller import Controller
 from device.settings import Plan, Setup
-from hal.bench.bench import Bench
 from hal.config import CartConfig
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
+from tools.pi_bench.bench import Bench
 
 
 class BenchCart(SimulatedCart):

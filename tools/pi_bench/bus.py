@@ -11,8 +11,8 @@ import smbus2.smbus2
 from smbus2 import SMBus
 from smbus2.smbus2 import i2c_msg, i2c_rdwr_ioctl_data
 
-from hal.bench.chips import Ads1115, Mcp4725
-from hal.bench.clock import RealClock, VirtualClock
+from tools.pi_bench.chips import Ads1115, Mcp4725
+from tools.pi_bench.clock import RealClock, VirtualClock
 
 _BYTE_NS = 90_000  # Nine bits at 100 kHz.
 
