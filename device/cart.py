@@ -10,12 +10,12 @@ from device.cart_state import (
 )
 from device.cell import Cell
 from device.gate import from_set_point_c, sample_flow_lpm, wetted
-from device.limits import FAIL, PASS, WARN, check_event
+from device.limits import FAIL, WARN, check_event
 from device.messages import describe
 from device.progress import Progress
 from device.routes import Route
 from device.rules import RULE_SETS
-from device.schema import CartEvent, CheckEvent
+from device.schema import CartEvent, CheckEvent, TriggerProblem
 from device.settings import Plan, Setup, is_number
 from device.signals import Inputs
 
@@ -48,7 +48,7 @@ class Cart:
         self.begin(Plan(), Progress(), False)
 
     def begin(self, plan: Plan, progress: Progress, hosted: bool, unattended: bool = False) -> None:
-        """Start afresh for a program. Its plan and limits then stand until it ends."""
+        """Start afresh for a program. Its plan and limits then apply until it ends."""
         self.plan = plan
         self.limits = RULE_SETS[plan.rules].site_limits(plan.limits)
         self.unattended = unattended
@@ -94,11 +94,11 @@ class Cart:
         return all(part in self.setup.parts or part in self.setup.sensors for part in parts)
 
     def send(self, route: Route) -> None:
-        """Ask for `route` from now on. The gate has the last word."""
+        """Ask for `route` from now on. The gate may still refuse it."""
         self.plumbing.route = route
         self._wetted = wetted(route)
         for cell, feed in zip(self.cells, route.feeds):
-            cell.fed_by(feed)
+            cell.set_feed(feed)
         if not route.flood:
             self.plumbing.lines_used.update(route.on.intersection(("pump", "pump_2")))
 
@@ -106,6 +106,10 @@ class Cart:
     def spike_lpm(self) -> float:
         wanted_lpm = self.plan.spike_percent / 100 * self.sensed.sample_lpm
         return min(wanted_lpm, self.setup.max_cylinder_lpm)
+
+    @property
+    def max_spike_percent(self) -> float:
+        return self.limits["spike.ratio"].maximum
 
     @property
     def ambient_mmhg(self) -> float:
@@ -116,7 +120,7 @@ class Cart:
         return 60_000 * max(self.plan.residence_min, self.progress.facts.get("residence_min", 0))
 
     def watch(self) -> None:
-        """Hold the conditions that apply all the while that stack gas is drawn."""
+        """Check the conditions that apply whenever stack gas is drawn."""
         for sensor in self._wetted:
             self.require_temperature(sensor)
         route = self.plumbing.route
@@ -132,7 +136,7 @@ class Cart:
             raise failure("temperature", sensor, offset_c)
 
     def observe(self, check: str, value: float) -> bool:
-        """Keep the step's worst value of a standing condition, and say if this one is allowed."""
+        """Keep the step's worst value of a watched condition, and say if this one is allowed."""
         limit, worst = self.limits[check], self.attempt.worst
         margin = limit.margin(value)
         if check not in worst or margin < limit.margin(worst[check]):
@@ -141,11 +145,6 @@ class Cart:
 
     def judge(self, check: str, value: float, subject: str = "") -> None:
         self.conclude(self.limits[check].judge({subject: value}))
-
-    def attest(self, check: str, confirmed: bool, what: str) -> None:
-        """Record a reading that only the operator could take."""
-        subject = ("attested: " if confirmed else "not confirmed: ") + what
-        self.conclude(check_event(check, subject, None, PASS if confirmed else FAIL))
 
     def conclude(self, check: CheckEvent) -> None:
         if check["verdict"] == FAIL:
@@ -160,8 +159,13 @@ class Cart:
             check["message"] = describe(check, limit)
         self.record(check)
 
-    def learn(self, fact: str, value: float) -> None:
+    def record_fact(self, fact: str, value: float) -> None:
         self.record({"type": "fact", "fact": fact, "value": value})
+
+    def record_stray_edge(self, analyzer: int, problem: TriggerProblem, edge_us: int) -> None:
+        self.record(
+            {"type": "trigger", "analyzer": analyzer, "problem": problem, "edge_us": edge_us}
+        )
 
     def record(self, event: CartEvent) -> int:
         """The result is the event's `seq`."""

@@ -28,7 +28,7 @@ class Plumbing:
 
 
 class CurrentAttempt:
-    """The try at a step that is in hand. The engine makes a new one for each."""
+    """The engine makes a new one for each attempt at a step."""
 
     def __init__(self, step: str = "", run: str = "") -> None:
         self.step = step
@@ -56,12 +56,12 @@ class HostAdvice:
 
 
 class Validity:
-    """What a sample rests on. The background step and the schedule of `cem` write it."""
+    """What makes a sample valid. The background step and the schedule of `cem` write it."""
 
     def __init__(self) -> None:
         self.background_scan = 0
         self.cts_expires_ms: int | None = None
-        self.failed_step = ""  # The title of one that stands failed, in unattended work.
+        self.failed_step = ""  # In unattended work, the title of one that is still failing.
 
     def why_invalid(self, now_ms: int) -> str:
         """Empty while samples count."""

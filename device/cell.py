@@ -14,17 +14,17 @@ class Cell:
         self.meter = prefix + "_flow_lpm"
         self.feed = ""  # The gas entering now.
         self.gas = ""  # The gas that entered last.
-        self.changed = False  # Whether that gas has replaced the one before it.
+        self.is_purged = False  # Whether that gas has replaced the one before it.
         self.soiled = False  # Whether it may hold anything but nitrogen.
         self.volumes = 0.0  # Through the cell since the feed was opened.
         self.volumes_since_sample = float("inf")
         self.sampled_ms: int | None = None
         self._setup = setup
 
-    def fed_by(self, feed: str) -> None:
+    def set_feed(self, feed: str) -> None:
         if feed and feed != self.feed:
             self.gas = feed
-            self.changed = False
+            self.is_purged = False
             self.soiled = self.soiled or not feed.startswith("zero")
             self.volumes = 0.0
         self.feed = feed
@@ -44,14 +44,14 @@ class Cell:
         """The longest that any flow takes to fill the cell from `mmhg`, and so reach the meter."""
         return 60 * self.volume_l * max(0, 1 - mmhg / STANDARD_MMHG) / self._setup.min_flow_lpm
 
-    def purged(self) -> None:
-        self.changed = True
+    def mark_purged(self) -> None:
+        self.is_purged = True
         self.soiled = not self.gas.startswith("zero")
 
-    def sampled(self, now_ms: int) -> None:
+    def mark_sampled(self, now_ms: int) -> None:
         self.volumes_since_sample = 0.0
         self.sampled_ms = now_ms
 
-    def emptied(self) -> None:
+    def mark_emptied(self) -> None:
         self.volumes_since_sample = float("inf")
         self.sampled_ms = None

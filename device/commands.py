@@ -193,7 +193,7 @@ def _manual(controller: ControllerState, command: ManualCommand) -> None:
     )
     _require(is_number(flow_lpm), "cylinder_lpm must be a number")
     route = Route("manual", tuple(on), ("", ""), flow_lpm, bool(command.get("flood")))
-    broken = refusal(route, cart.sensed.readings, cart.setup, cart.limits["spike.ratio"].maximum)
+    broken = refusal(route, cart.sensed.readings, cart.setup, cart.max_spike_percent)
     _require(not broken, broken.cause if broken else "")
     if route.on != controller.route.on:
         cart.record({"type": "manual", "on": sorted(route.on)})
@@ -217,7 +217,7 @@ def _answer(controller: ControllerState, command: AnswerCommand) -> None:
 
 
 def _spectrum(controller: ControllerState, command: SpectrumCommand) -> None:
-    """The host's word on one scan: that its file is missing, or how far its baseline lies."""
+    """The host's report on one scan: that its file is missing, or how far its baseline lies."""
     cart = controller.cart
     baseline = command.get("baseline", 0.0)
     _require(

@@ -31,7 +31,7 @@ class Controller(ControllerState):
         self._panel_plan = plan or Plan()
         self._choice = 0
         self._buttons = panel.Buttons()
-        self._beat = False
+        self._heartbeat = False
 
     def tick(self, inputs: Inputs) -> tuple[Outputs, list[CartEvent]]:
         cart, gate = self.cart, self.gate
@@ -46,13 +46,11 @@ class Controller(ControllerState):
                 self.engine.advance()
             if self.engine:
                 gate.lease(cart.plumbing.route, cart.now_ms)
-            self.route = gate.allowed(
-                cart.now_ms, cart.sensed.readings, cart.limits["spike.ratio"].maximum
-            )
+            self.route = gate.allowed(cart.now_ms, cart.sensed.readings, cart.max_spike_percent)
             self._record_fault()
         except Exception as error:  # A fault in our own code must end as safely as any other.
             self._crashed(error)
-        self._record()
+        self._finish_tick()
         return self._outputs(), cart.take_events()
 
     def _obey(self, inputs: Inputs) -> None:
@@ -93,29 +91,23 @@ class Controller(ControllerState):
         return {"do": "start", "program": choices[self._choice], "plan": self._panel_plan.given}
 
     def _crashed(self, error: Exception) -> None:
-        self.gate.latch(Refusal("gate", "software error: " + repr(error)))
+        cause = "software error: " + repr(error)
+        self.gate.latch(Refusal("gate", cause))
         self.route = SHUT
         self.cart.send(SHUT)
         self.cart.plumbing.triggers = set()
         engine, self.engine = self.engine, None  # Its generators cannot be trusted to go on.
         self._record_fault()
         if engine:
-            engine.abandon(failure("gate", "software error: " + repr(error)))
+            engine.abandon(failure("gate", cause))
             self._end("stopped")
 
-    def _record(self) -> None:
+    def _finish_tick(self) -> None:
         cart = self.cart
         if cart.setup.trigger_out:
             for analyzer, signal, time_us in cart.sensed.edges:
                 if signal == "start":
-                    cart.record(
-                        {
-                            "type": "trigger",
-                            "analyzer": analyzer,
-                            "problem": "unexpected",
-                            "edge_us": time_us,
-                        }
-                    )
+                    cart.record_stray_edge(analyzer, "unexpected", time_us)
         if self.engine and self.engine.request:
             self.trend.sample(self.route.name)
         elif self.engine:
@@ -138,8 +130,8 @@ class Controller(ControllerState):
     def _outputs(self) -> Outputs:
         on = self.route.on | self.cart.plumbing.triggers
         on |= panel.lights(self.state, self._blink_code(), self.cart.now_ms)
-        self._beat = not self._beat
-        if self._beat:
+        self._heartbeat = not self._heartbeat
+        if self._heartbeat:
             on.add(HEARTBEAT)
         return Outputs(on, self.route.cylinder_lpm)
 

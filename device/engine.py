@@ -12,7 +12,7 @@ _RETRY_UNATTENDED_S = 600
 
 
 class Voided(Exception):
-    """The run in hand was voided. It is started again, and nothing has failed."""
+    """The current run was voided. It is started again, and nothing has failed."""
 
 
 class Engine:
@@ -46,7 +46,7 @@ class Engine:
                 self._resume(result)
 
     def interrupt(self, cause: Failed | Voided) -> None:
-        """End the step in hand from outside it."""
+        """End the current step from outside it."""
         if self.step and self.request:
             why = "the run was voided"
             if isinstance(cause, Failed):
@@ -67,7 +67,7 @@ class Engine:
         self._resume(None)
 
     def abandon(self, cause: Failed) -> None:
-        """Close the record of the step in hand, without running any more of it."""
+        """Close the record of the current step, without running any more of it."""
         if self.step:
             self._cart.record_check(cause.check)
             self._end_step("failed")

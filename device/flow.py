@@ -15,7 +15,7 @@ NO_FLOW_S = 60
 class Flow(Request):
     """Wait until `volumes` more have passed through `cell`, and `min_ms` have gone by.
 
-    The result is the volumes that did pass. A flow that stops fails `check`.
+    A flow that stops fails `check`.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class Flow(Request):
     def poll(self, cart: Cart) -> object:
         passed = self._cell.volumes - self._before
         if passed >= self._volumes and cart.now_ms - self.started_ms >= self._min_ms:
-            return passed
+            return None
         cart.read(self._cell.thermometer)  # Without it nothing is counted.
         if cart.read(self._cell.meter) >= cart.setup.min_flow_lpm:
             self._dry_ms = 0
@@ -45,7 +45,7 @@ class Flow(Request):
             self._dry_ms += cart.sensed.elapsed_ms
         if self._dry_ms > 1000 * (NO_FLOW_S + (0 if passed else self._fill_s)):
             cause = f"the {self._cell.feed} gas stopped flowing"
-            raise failure(self._check, cause, passed if not self._cell.changed else None)
+            raise failure(self._check, cause, passed if not self._cell.is_purged else None)
         return PENDING
 
     def status(self, cart: Cart) -> WaitStatus:

@@ -14,14 +14,10 @@ from device.steps.calibration import (
 )
 from device.steps.spiking import DIRECT, QA_SPIKE
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from device.steps.sampling import Technique
-
 _MAX_RUNS = 100
 
 _READY = [readiness.WARM_UP, readiness.SENSORS]
-_TIGHT = _READY + [leaks.SAMPLING_LEAK, leaks.CELL_LEAK]
+_LEAK_CHECKED = _READY + [leaks.SAMPLING_LEAK, leaks.CELL_LEAK]
 _CALIBRATE = [BACKGROUND, CTS_PRE]
 _CLOSE = [readiness.GAUGE_AFTER, CTS_POST]
 
@@ -30,15 +26,15 @@ def _residence(plan: Plan) -> list[Step]:
     return [procedures.RESIDENCE] if plan.measure_residence else []
 
 
-def _emissions_test(plan: Plan, technique: "Technique") -> list[Step]:
+def _emissions_test(plan: Plan, technique: "sampling.Technique") -> list[Step]:
     if not 1 <= plan.runs <= _MAX_RUNS:
         raise ValueError(f"runs must be from 1 to {_MAX_RUNS}")
     runs = [sampling.run_step(number + 1, technique) for number in range(plan.runs)]
-    return _TIGHT + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE] + runs + _CLOSE
+    return _LEAK_CHECKED + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE] + runs + _CLOSE
 
 
 def _validation(plan: Plan, step: Step, extra_leaks: list[Step]) -> list[Step]:
-    return _TIGHT + extra_leaks + _CALIBRATE + _residence(plan) + [DIRECT, step] + _CLOSE
+    return _LEAK_CHECKED + extra_leaks + _CALIBRATE + _residence(plan) + [DIRECT, step] + _CLOSE
 
 
 def _two_analyzers(plan: Plan) -> list[Step]:
@@ -66,7 +62,7 @@ PROGRAMS = {
     "emissions-test": Program(lambda plan: _emissions_test(plan, sampling.continuous)),
     "batch": Program(lambda plan: _emissions_test(plan, sampling.batch), VACUUM_PARTS),
     "static": Program(lambda plan: _emissions_test(plan, sampling.static)),
-    "screening": _fixed(_TIGHT + _CALIBRATE + [sampling.SCREEN] + _CLOSE),
+    "screening": _fixed(_LEAK_CHECKED + _CALIBRATE + [sampling.SCREEN] + _CLOSE),
     "validation": Program(lambda plan: _validation(plan, validation.ONE_LINE, [])),
     "validation-two-line": Program(
         lambda plan: _validation(plan, validation.TWO_LINES, [leaks.SECOND_LINE_LEAK]),
@@ -81,14 +77,12 @@ PROGRAMS = {
     "cell-volume": _fixed(_READY + [leaks.CELL_LEAK, procedures.CELL_VOLUME], VACUUM_PARTS),
     "linearity": _fixed(_READY + [procedures.LINEARITY]),
     "residence-time": _fixed(_READY + [BACKGROUND, procedures.RESIDENCE]),
-    "system-calibration": _fixed(_TIGHT + _CALIBRATE + [DIRECT, procedures.SYSTEM]),
+    "system-calibration": _fixed(_LEAK_CHECKED + _CALIBRATE + [DIRECT, procedures.SYSTEM]),
     "audit": _fixed(
-        _TIGHT + _CALIBRATE + [validation.AUDIT_DIRECT, validation.AUDIT_SPIKED] + _CLOSE
+        _LEAK_CHECKED + _CALIBRATE + [validation.AUDIT_DIRECT, validation.AUDIT_SPIKED] + _CLOSE
     ),
     "references": Program(_references),
-    "cem": Program(
-        _cem, schedule=monitoring.around_the_clock, unattended=True, needs_set_point=True
-    ),
+    "cem": Program(_cem, schedule=monitoring.schedule, unattended=True, needs_set_point=True),
     "self-test": _fixed(_READY + [readiness.VALVES]),
     "standby": Program(lambda plan: [closing.STANDBY], unattended=True),
 }

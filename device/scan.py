@@ -13,7 +13,7 @@ TRANSIENT_KINDS = ("response", "decay", "evacuated")
 
 CLOCK_SLACK_S = 5  # At each end of a window that files are matched into by time alone.
 _PULSE_MS = 100
-_ANSWER_S = 10
+_RESPOND_WITHIN_S = 10
 _LATENCY_S = 2  # Allowed from a trigger to its scan, where no input shows the scan begin.
 
 
@@ -32,7 +32,7 @@ class _Exposure:
         self.volumes = cell.volumes
         self.sums = {"cell_mmhg": 0.0, "cell_c": 0.0, "cell_flow_lpm": 0.0, "spike_flow_lpm": 0.0}
         self.count = 0
-        if not cell.changed and kind not in TRANSIENT_KINDS:
+        if not cell.is_purged and kind not in TRANSIENT_KINDS:
             self.spoil("purge", "the cell had not been purged")
 
     def spoil(self, check: str, cause: str, value: float | None = None) -> None:
@@ -40,7 +40,7 @@ class _Exposure:
 
     def follow_edges(self, cart: Cart) -> None:
         for edge in [edge for edge in cart.sensed.edges if edge[0] == self.cell.analyzer]:
-            _, signal, time_us = edge
+            analyzer, signal, time_us = edge
             if signal == "trigger":
                 self.trigger_us = time_us
             elif self.end_us is not None or time_us < 1000 * self.asked_ms:
@@ -51,14 +51,7 @@ class _Exposure:
                 self.start_us = time_us
             elif time_us - self.start_us < 900_000 * cart.setup.scan_s:
                 self.spoil("spectrometer", "the scan started twice")
-                cart.record(
-                    {
-                        "type": "trigger",
-                        "analyzer": edge[0],
-                        "problem": "doubled",
-                        "edge_us": time_us,
-                    }
-                )
+                cart.record_stray_edge(analyzer, "doubled", time_us)
             cart.sensed.edges.remove(edge)
 
     def watch_cell(self, cart: Cart) -> None:
@@ -74,7 +67,7 @@ class _Exposure:
                 self.spoil("pressure", "during a scan", percent)
         if cell.feed and flow_lpm < cart.setup.min_flow_lpm and self.kind != "decay":
             self.spoil("purge", "the flow stopped during a scan")
-            cell.changed = False
+            cell.is_purged = False
         self.count += 1
         self.sums["cell_mmhg"] += mmhg
         self.sums["cell_c"] += cart.read(cell.thermometer)
@@ -84,9 +77,7 @@ class _Exposure:
     def watch_route(self, cart: Cart) -> None:
         route, flow_lpm = cart.plumbing.route, cart.read("spike_flow_lpm")
         # On a scan's last tick the route may change before the gate has seen it.
-        broken = refusal(
-            route, cart.sensed.readings, cart.setup, cart.limits["spike.ratio"].maximum
-        )
+        broken = refusal(route, cart.sensed.readings, cart.setup, cart.max_spike_percent)
         if broken:
             self.spoil(broken.check, broken.cause)
         wanted_lpm = cart.plan.spike_percent / 100 * sample_flow_lpm(route, cart.sensed.readings)
@@ -103,7 +94,7 @@ class _Exposure:
                 return waited_s >= setup.scan_period_s + setup.scan_s + 2 * CLOCK_SLACK_S
             self.start_us = self.trigger_us
         if self.start_us is None:
-            if waited_s < _ANSWER_S + (0 if setup.trigger_out else 2 * setup.scan_period_s):
+            if waited_s < _RESPOND_WITHIN_S + (0 if setup.trigger_out else 2 * setup.scan_period_s):
                 return False
             self.spoil("spectrometer", "the spectrometer did not start a scan")
             cart.record({"type": "trigger", "analyzer": self.cell.analyzer, "problem": "missing"})
@@ -112,7 +103,7 @@ class _Exposure:
         if setup.scan_input != "busy":
             return running_s >= setup.scan_s + (_LATENCY_S if setup.scan_input == "none" else 0)
         if self.end_us is None:
-            if running_s < 2 * setup.scan_s + _ANSWER_S:
+            if running_s < 2 * setup.scan_s + _RESPOND_WITHIN_S:
                 return False
             self.spoil("spectrometer", "the scan did not end")
         elif self.end_us - self.start_us < 500_000 * setup.scan_s:
@@ -124,10 +115,9 @@ class _Exposure:
         if self.spoiled and self.spoiled.check["value"] is not None:
             rejected = cart.limits[self.spoiled.check["id"]].title + " was out of its limit"
         if self.kind == "sample" and not rejected:
-            was_paused = cart.operator.unpurged_pause_ms is not None
-            rejected = (
-                "the test was paused" if was_paused else cart.validity.why_invalid(cart.now_ms)
-            )
+            rejected = cart.validity.why_invalid(cart.now_ms)
+            if cart.operator.unpurged_pause_ms is not None:
+                rejected = "the test was paused"
         means = {name: total / max(self.count, 1) for name, total in self.sums.items()}
         cart.record(
             {
@@ -152,7 +142,7 @@ class _Exposure:
             }
         )
         if self.independent and not rejected:
-            self.cell.sampled(cart.now_ms)
+            self.cell.mark_sampled(cart.now_ms)
 
     def _timing(self, cart: Cart) -> Timing:
         if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
@@ -162,8 +152,8 @@ class _Exposure:
 
 def is_independent(cart: Cart, cell: Cell) -> bool:
     """Method 320 3.22 and PS-15 3.17: enough cell volumes, and the residence time, have passed."""
-    rested = cell.sampled_ms is None or cart.now_ms - cell.sampled_ms >= cart.residence_ms
-    return rested and cart.limits["sample.spacing"].allows(cell.volumes_since_sample)
+    has_waited = cell.sampled_ms is None or cart.now_ms - cell.sampled_ms >= cart.residence_ms
+    return has_waited and cart.limits["sample.spacing"].allows(cell.volumes_since_sample)
 
 
 class TakeScan(Request):

@@ -6,6 +6,7 @@ Verdict: TypeAlias = Literal["pass", "warn", "fail", "not-run"]
 Outcome: TypeAlias = Literal["complete", "stopped", "aborted"]
 StepOutcome: TypeAlias = Literal["done", "failed", "voided", "aborted"]
 Timing: TypeAlias = Literal["edge", "window", "none"]
+TriggerProblem: TypeAlias = Literal["missing", "doubled", "unexpected"]
 Settings: TypeAlias = dict[str, object]  # By the names in `device.settings`, which checks them.
 
 class Bounds(TypedDict, total=False):
@@ -124,7 +125,7 @@ class ScanEvent(_Stamped):
 class TriggerEvent(_Stamped):
     type: Literal["trigger"]
     analyzer: int
-    problem: Literal["missing", "doubled", "unexpected"]
+    problem: TriggerProblem
     edge_us: NotRequired[int]
 
 class TrendEvent(_Stamped):
@@ -286,7 +287,7 @@ class FaultStatus(TypedDict):
     cause: str
 
 class WaitStatus(TypedDict, total=False):
-    """What the step in hand is waiting for."""
+    """What the current step is waiting for."""
 
     left_s: float
     volumes: float

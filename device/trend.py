@@ -3,7 +3,7 @@
 from device.cart import Cart
 
 _ROW_EVERY_MS = 500
-_ROWS_A_BATCH = 30
+_ROWS_PER_BATCH = 30
 
 
 class Trend:
@@ -24,7 +24,7 @@ class Trend:
             row.append(None if reading is None else round(reading, 3))
         row.append(route)
         self._rows.append(row)
-        if len(self._rows) >= _ROWS_A_BATCH:
+        if len(self._rows) >= _ROWS_PER_BATCH:
             self.flush()
 
     def flush(self) -> None:

@@ -9,9 +9,8 @@ from typing import Protocol
 
 from device.controller import Controller
 from device.schema import CartEvent, Command, Status
-from device.signals import Outputs
+from device.signals import Inputs, Outputs
 from hal import systemd
-from hal.backend import Backend
 from hal.events import ClockReading, ServiceEvent, with_boot
 
 TICK_S = 0.05
@@ -22,9 +21,22 @@ _WATCHDOG_EVERY_S = 0.5
 
 class ServiceStatus(Status):
     boot: str
-    job: str  # The host's name for the program in hand, or for the last one.
+    job: str  # The host's name for the current program, or for the last one.
     wall: str
     fitted: list[str]  # Parts and sensors.
+
+
+class Backend(Protocol):
+    """What the Pi and the simulated cart have in common."""
+
+    def read(self) -> Inputs:
+        """The time, sensors, buttons and edges. It never waits on hardware."""
+
+    def write(self, outputs: Outputs) -> None:
+        """Switch on what `outputs` names, and everything else off."""
+
+    def close(self) -> None:
+        """Switch everything off. It is safe to call twice."""
 
 
 class Recorder(Protocol):
@@ -34,7 +46,7 @@ class Recorder(Protocol):
 
     @property
     def job(self) -> str:
-        """The host's name for the program in hand, or for the last one."""
+        """The host's name for the current program, or for the last one."""
 
     def take(self, events: Sequence[ServiceEvent]) -> None:
         """It must return at once."""

@@ -25,9 +25,8 @@ def closing_purge(cart: Cart) -> Steps:
     for cell in cart.cells:
         if cell.soiled:
             yield from gas.purge_with(cart, "zero", cell.analyzer, _CHECK)
-    if (
-        cart.plumbing.lines_used and not cart.unattended
-    ):  # Nitrogen cannot reach these lines, but air can.
+    # Nitrogen cannot reach the lines that are left, but air can.
+    if cart.plumbing.lines_used and not cart.unattended:
         cart.send(routes.SHUT)
         text = "Take the probe out of the stack and press START to flush its line, or NEXT to skip."
         if (yield Prompt("withdraw-probe", text)):

@@ -5,12 +5,13 @@ from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.cart import Cart, failure
 from device.cell import Cell
 from device.flow import NO_FLOW_S, Flow, Metered
+from device.limits import PASS, check_event
 from device.requests import Hold, Prompt, Steps, Until
 from device.routes import Route
 
 SETTLE_S = 5
 _EVACUATE_WITHIN_S = 300
-_GAUGE_ANSWERS_MMHG = 20
+_MIN_GAUGE_FALL_MMHG = 20
 _FLOOD_EXCESS = 1.1
 
 
@@ -18,6 +19,13 @@ def operator(topic: str, text: str, subject: object = "") -> Steps:
     """Have the operator do something without which the step cannot go on."""
     if not (yield Prompt(topic, text + " Then press START.", subject)):
         raise failure("operator", "declined: " + text.rstrip("."))
+
+
+def attest(cart: Cart, check: str, topic: str, what: str, subject: object = "") -> Steps:
+    """Judge `check` by a reading that only the operator can take."""
+    if not (yield Prompt(topic, "Press START if " + what + ", or NEXT if not.", subject)):
+        raise failure(check, "not confirmed: " + what)
+    cart.record_check(check_event(check, "attested: " + what, None, PASS))
 
 
 def set_needle(cart: Cart, cylinder: str, flow_lpm: float) -> Steps:
@@ -35,12 +43,12 @@ def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
         if cell.feed:
             line_l = cart.setup.line_volume_l if route.on & {"pump", "pump_2"} else 0.0
             volumes = cart.limits[check].minimum + line_l / cell.volume_l
-            cell.changed = False
+            cell.is_purged = False
             yield Flow(
                 "Purging with " + cell.feed + " gas", cell, volumes, cart.residence_ms, check
             )
             cart.observe(check, cell.volumes)
-            cell.purged()
+            cell.mark_purged()
 
 
 def purge_with(cart: Cart, cylinder: str, analyzer: int = 1, check: str = "purge") -> Steps:
@@ -65,7 +73,7 @@ def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:
 
 
 def settled(activity: str, *sensors: str) -> Steps:
-    """The mean of each sensor, once the last change has died away."""
+    """The mean of each sensor, once the last change has settled."""
     yield Hold(activity, 2 * SETTLE_S)
     return (yield Hold(activity, SETTLE_S, *sensors))
 
@@ -92,15 +100,15 @@ def evacuate(cart: Cart, route: Route = routes.VACUUM, check: str = "evacuation"
     limit = cart.limits["evacuation"]
     before_mmhg = cart.read("cell_mmhg")
     cart.send(route)
-    cart.cell.changed = False
+    cart.cell.is_purged = False
     reached = yield Until(
         "Evacuating", lambda: limit.allows(cart.read("cell_mmhg")), _EVACUATE_WITHIN_S
     )
     [mmhg] = yield from settled("Evacuating", "cell_mmhg")
-    if before_mmhg - mmhg < _GAUGE_ANSWERS_MMHG:
+    if before_mmhg - mmhg < _MIN_GAUGE_FALL_MMHG:
         raise failure("sensor", "cell_mmhg did not answer the vacuum pump")
     if reached and limit.allows(mmhg):
-        cart.cell.emptied()
+        cart.cell.mark_emptied()
     elif check == "evacuation":
         raise failure(check, "", mmhg)
     return mmhg

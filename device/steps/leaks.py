@@ -5,7 +5,7 @@ from device.arithmetic import percent_leak
 from device.cart import Cart, failure
 from device.limits import PASS
 from device.program import Step
-from device.requests import Hold, Prompt, Steps
+from device.requests import Hold, Steps
 from device.steps import gas
 from device.steps.readiness import prove_pump
 
@@ -15,7 +15,7 @@ _DRAW_DOWN_S = 60
 
 def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: int = 1) -> Steps:
     """8.2.1: with the probe capped, the pump delivers at most 200 mL/min."""
-    meter = "cell_2_flow_lpm" if "cell_2_sample" in route.on else "cell_flow_lpm"
+    cell = cart.cells[1] if "cell_2_sample" in route.on else cart.cell
     limit = cart.limits["leak.sampling"]
     cart.send(routes.SHUT)
     cart.plumbing.capped = True
@@ -23,16 +23,11 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
     cart.send(route)
     yield Hold("Drawing the line down", _DRAW_DOWN_S)
     if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.maximum / 2:
-        [flow_lpm] = yield Hold("Measuring the leak", 30, meter)
+        [flow_lpm] = yield Hold("Measuring the leak", 30, cell.meter)
         cart.judge("leak.sampling", 1000 * flow_lpm, f"line {line}")
     else:  # The cart's meter cannot resolve the limit.
         what = "a rotameter on the exhaust reads " + limit.describe()
-        confirmed = yield Prompt(
-            "rotameter",
-            "Press START if " + what + ", or NEXT if not.",
-            2 if "cell_2_sample" in route.on else 1,
-        )
-        cart.attest("leak.sampling", confirmed, what)
+        yield from gas.attest(cart, "leak.sampling", "rotameter", what, cell.analyzer)
     cart.send(routes.SHUT)
     yield from gas.operator("uncap-probe", f"Uncap probe {line} and put it in the stack.", line)
     cart.plumbing.capped = False
@@ -90,8 +85,7 @@ def second_analyzer_leak_check(cart: Cart) -> Steps:
     yield from sampling_leak_check(cart, routes.STACK_BOTH, 2)
     cart.send(routes.SHUT)
     what = "the second cell has passed its own leak check"
-    confirmed = yield Prompt("second-analyzer", "Press START if " + what + ", or NEXT if not.")
-    cart.attest("leak.cell", confirmed, what)
+    yield from gas.attest(cart, "leak.cell", "second-analyzer", what)
 
 
 SAMPLING_LEAK = Step("leak-line", "Sampling-system leak", sampling_leak_check, ("leak.sampling",))

@@ -37,7 +37,7 @@ _DAILY_CHECKS = [SENSORS, BACKGROUND, DAILY_CTS]
 _AFTER_A_FAILED_PERIOD = [WARM_UP, SENSORS, BACKGROUND]
 
 
-def around_the_clock(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
+def schedule(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
     """Each turn makes the checks that are due, and then samples for a period if it may.
 
     A check that fails stays due, and is tried again each turn. Until it passes, the data are

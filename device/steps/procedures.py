@@ -11,7 +11,7 @@ from device.steps.readiness import prove_pump
 from device.steps.spectra import judge_spectra, take, take_independent
 from device.steps.spiking import direct_spike
 
-_BEAMS = ((0.25, "a quarter of"), (0.5, "half"), (1.0, "all of"))  # It ends as the test needs it.
+_BEAMS = ((0.25, "a quarter of"), (0.5, "half"), (1.0, "all of"))  # The full beam is left set.
 _REFERENCE_FLOW_LPM = 1.0
 _REFERENCE_FLOW_S = 300
 
@@ -30,7 +30,7 @@ def measure_cell_volume(cart: Cart) -> Steps:
     if after[0] - before[0] < cart.ambient_mmhg / 10:
         raise failure("purge", "the zero gas did not fill the cell")
     volume_l = cell_volume_l(admitted_l, setup.standard_c, before, after)
-    cart.learn("cell_volume_l", volume_l)
+    cart.record_fact("cell_volume_l", volume_l)
     yield from gas.fill(cart, routes.direct("zero", flow_lpm))
     cart.judge("cell-volume", 100 * (volume_l / cart.cell.volume_l - 1), f"{volume_l:.3g} L")
 
@@ -68,7 +68,7 @@ def residence_time(cart: Cart) -> Steps:
             break
     cart.send(routes.SHUT)
     measured_min = yield from judge_spectra(cart, "residence-time", began_ms=began_ms)
-    cart.learn("residence_min", minutes if measured_min is None else measured_min)
+    cart.record_fact("residence_min", minutes if measured_min is None else measured_min)
 
 
 def system_calibration(cart: Cart) -> Steps:

@@ -1,14 +1,14 @@
-"""Before anything is trusted: the temperatures are right, and each sensor answers the valves."""
+"""Before anything is trusted: the temperatures are right, and each sensor responds."""
 
 from device import routes
 from device.cart import Cart, failure
 from device.gate import from_set_point_c
 from device.program import Step
-from device.requests import Prompt, Steps, Until
+from device.requests import Steps, Until
 from device.steps import gas
 
 _WARM_UP_WITHIN_S = 3600
-_PROOF_MMHG = 30
+_TEST_RISE_MMHG = 30
 _AMBIENT_MMHG = (400, 850)  # From 5000 m up to below sea level.
 
 
@@ -29,7 +29,7 @@ def warm_up(cart: Cart) -> Steps:
 
 
 def prove_meters(cart: Cart, cylinder: str = "zero") -> Steps:
-    """The same gas passes both flow meters, so each must answer and they must agree."""
+    """The same gas passes both flow meters, so each must respond and they must agree."""
     yield from gas.set_needle(cart, cylinder, cart.setup.purge_lpm)
     cart.send(routes.direct(cylinder, cart.setup.purge_lpm))
     yield from gas.flows(cart, cart.cell)
@@ -48,16 +48,16 @@ def prove_gauge(cart: Cart) -> Steps:
     yield from gas.set_needle(cart, "zero", gas.gentle_lpm(cart))
     cart.send(routes.SHUT)
     [before_mmhg] = yield from gas.settled("Reading ambient pressure", "cell_mmhg")
-    admitted_l = yield from gas.admit(cart, before_mmhg + _PROOF_MMHG, gas.gentle_lpm(cart))
+    admitted_l = yield from gas.admit(cart, before_mmhg + _TEST_RISE_MMHG, gas.gentle_lpm(cart))
     expected_mmhg = admitted_l * gas.rise_mmhg_per_litre(cart)
     rise_mmhg = cart.read("cell_mmhg") - before_mmhg
     cart.send(routes.SHUT)
-    if expected_mmhg < _PROOF_MMHG / 4 and rise_mmhg < _PROOF_MMHG / 4:
+    if expected_mmhg < _TEST_RISE_MMHG / 4 and rise_mmhg < _TEST_RISE_MMHG / 4:
         raise failure("purge", "the zero gas does not flow")
     cart.judge("sensor", 100 * rise_mmhg / max(expected_mmhg, 1), "cell_mmhg")
     if not _AMBIENT_MMHG[0] <= before_mmhg <= _AMBIENT_MMHG[1]:
         raise failure("sensor", f"cell_mmhg reads {before_mmhg:.0f} with the cell vented")
-    cart.learn("ambient_mmhg", before_mmhg)
+    cart.record_fact("ambient_mmhg", before_mmhg)
 
 
 def prove_sensors(cart: Cart) -> Steps:
@@ -68,8 +68,7 @@ def prove_sensors(cart: Cart) -> Steps:
 def check_thermometer(cart: Cart) -> Steps:
     reading_c = cart.read("cell_c")
     what = f"a hand-held probe reads the cell within 2 °C of {reading_c:.0f} °C"
-    confirmed = yield Prompt("thermometer", "Press START if " + what + ", or NEXT if not.")
-    cart.attest("temperature", confirmed, what)
+    yield from gas.attest(cart, "temperature", "thermometer", what)
 
 
 def prove_pump(cart: Cart, route: routes.Route) -> Steps:
@@ -79,7 +78,7 @@ def prove_pump(cart: Cart, route: routes.Route) -> Steps:
         if cell.feed and not (yield from gas.flows(cart, cell)):
             raise failure("purge", f"the pump draws no {cell.feed} gas")
     if "pump" in route.on:
-        cart.learn("sample_lpm", cart.sensed.sample_lpm)
+        cart.record_fact("sample_lpm", cart.sensed.sample_lpm)
 
 
 def prove_valves(cart: Cart) -> Steps:

@@ -7,7 +7,7 @@ from device.steps.calibration import post_test_cts
 
 
 def _confirm_untouched(cart: Cart, steps: list[Step]) -> Steps:
-    """If the plumbing was opened, the leak checks and the spike no longer speak for it."""
+    """If the plumbing was opened, the leak checks and the spike no longer hold."""
     text = "Press START if no fitting was opened since the power failed, or NEXT if one was."
     if not (yield Prompt("untouched", text)):
         for step in steps:

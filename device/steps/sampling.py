@@ -40,7 +40,7 @@ def batch(cart: Cart) -> Steps:
         if not residue or all(limit.allows(value) for value in residue.values()):
             break
     yield from gas.fill(cart, routes.STACK)
-    cart.cell.purged()
+    cart.cell.mark_purged()
     yield from _scan_isolated(cart)
 
 

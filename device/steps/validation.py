@@ -45,7 +45,7 @@ def one_line(cart: Cart) -> Steps:
 def _refill(cart: Cart, route: Route) -> Steps:
     yield from gas.evacuate(cart, routes.spiked(routes.VACUUM.plus("pump_2"), cart.spike_lpm))
     yield from gas.fill(cart, routes.spiked(route, cart.spike_lpm))
-    cart.cell.purged()
+    cart.cell.mark_purged()
     yield from gas.settled("Filling the cell")
 
 

@@ -112,7 +112,7 @@ class Sensors(CartSection):
 
     @model_validator(mode="before")
     @classmethod
-    def _over_the_reference_cart(cls, given: object) -> object:
+    def _fill_in_defaults(cls, given: object) -> object:
         if not isinstance(given, dict):
             return given
         return {

@@ -155,13 +155,13 @@ class CartConfig(CartSection):
     @model_validator(mode="after")
     def _sensors_reach_the_settings(self) -> Self:
         watched = {
-            "cell.max_mmhg": (self.cell.max_mmhg, "cell_mmhg", "cell_2_mmhg"),
-            "cell.temperature_c": (self.cell.temperature_c, "cell_c", "cell_2_c"),
-            "line.temperature_c": (self.line.temperature_c, "line_c", "line_2_c"),
-            "flow.purge_lpm": (self.flow.purge_lpm, "cell_flow_lpm", "cell_2_flow_lpm"),
-            "flow.max_cylinder_lpm": (self.flow.max_cylinder_lpm, "spike_flow_lpm", ""),
+            "cell.max_mmhg": (self.cell.max_mmhg, ("cell_mmhg", "cell_2_mmhg")),
+            "cell.temperature_c": (self.cell.temperature_c, ("cell_c", "cell_2_c")),
+            "line.temperature_c": (self.line.temperature_c, ("line_c", "line_2_c")),
+            "flow.purge_lpm": (self.flow.purge_lpm, ("cell_flow_lpm", "cell_2_flow_lpm")),
+            "flow.max_cylinder_lpm": (self.flow.max_cylinder_lpm, ("spike_flow_lpm",)),
         }
-        for key, (value, *names) in watched.items():
+        for key, (value, names) in watched.items():
             for name, sensor in self.sensors.fitted().items():
                 if name in names and not sensor.low <= value <= sensor.high:
                     raise ValueError(
@@ -174,9 +174,7 @@ class CartConfig(CartSection):
 
     @model_validator(mode="after")
     def _scans_fit_their_period(self) -> Self:
-        if (
-            self.pins.trigger == "none"
-            and self.spectrometer.scan_period_s < self.spectrometer.scan_s
-        ):
+        runs_free = self.pins.trigger == "none"
+        if runs_free and self.spectrometer.scan_period_s < self.spectrometer.scan_s:
             raise ValueError("spectrometer.scan_period_s is shorter than scan_s")
         return self

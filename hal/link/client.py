@@ -91,15 +91,17 @@ class Client:
             wire.close()
 
     def _listen(self, wire: Wire) -> None:
-        held: FromCart | None = None
+        held: FromCart | None = None  # Received, but not yet in the inbox.
         heard_s = pinged_s = time.monotonic()
         while not self._closing.is_set():
             if time.monotonic() - pinged_s >= _PING_EVERY_S:
                 wire.send({"type": "ping"})
                 pinged_s = time.monotonic()
             # The cart has proved the secret and the protocol, so its messages are trusted.
-            if held := held or cast(FromCart | None, wire.receive(0.1)):
-                held = None if self._deliver(held) else held
+            held = held or cast(FromCart | None, wire.receive(0.1))
+            if held:
+                if self._deliver(held):
+                    held = None
                 heard_s = time.monotonic()
             elif time.monotonic() - heard_s > SILENCE_S:
                 raise LinkError("the cart has fallen silent")

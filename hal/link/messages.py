@@ -26,7 +26,7 @@ class PairedMessage(TypedDict):
 
 class FollowMessage(TypedDict):
     type: Literal["follow"]
-    job: str  # Empty for a host that only looks on.
+    job: str  # Empty for a host that only watches.
     after: dict[str, int]  # The last `seq` that it holds, by boot.
 
 

@@ -5,9 +5,9 @@ import re
 import secrets
 from pathlib import Path
 
-SHORTEST = 16
+_MIN_LENGTH = 16
 _MAX_FILE_BYTES = 4096
-_WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff")
+_UTF16_BOMS = (b"\xff\xfe", b"\xfe\xff")
 
 
 class PairingError(Exception):
@@ -48,11 +48,11 @@ def read_secret(path: Path) -> bytes:
             f"the pairing secret cannot be read: {error.strerror}",
             "Start 'ftircart cart' first. If it runs on another machine, copy its secret file here",
         ) from None
-    text = data.decode("utf-16" if data.startswith(_WIDE_MARKS) else "utf-8", errors="ignore")
+    text = data.decode("utf-16" if data.startswith(_UTF16_BOMS) else "utf-8", errors="ignore")
     secret = plain_secret(text)
-    if len(secret) < SHORTEST:
+    if len(secret) < _MIN_LENGTH:
         raise PairingError(
-            f"the pairing secret has fewer than {SHORTEST} letters and digits",
+            f"the pairing secret has fewer than {_MIN_LENGTH} letters and digits",
             "Copy the cart's secret file again. A cart makes a new one if its own is deleted",
         )
     return secret

@@ -16,7 +16,7 @@ from hal.service import Service
 MAX_UNPAIRED = 32  # Connections that have not yet proved the secret.
 MAX_HOSTS = 4
 _SEND_EVERY_S = 0.025
-_SENDS_A_STATUS = 4
+_SENDS_PER_STATUS = 4
 
 # Given a job and the last `seq` held of each boot, messages without end; None when there is none.
 Feed = Callable[[str, dict[str, int]], Iterator[FromRecord | None]]
@@ -41,7 +41,7 @@ class Server:
         self._simulated = simulated
         self._unpaired: list[Wire] = []
         self._hosts: list[Wire] = []
-        self._followers: set[Wire] = set()  # The hosts that follow a job. The rest only look on.
+        self._followers: set[Wire] = set()  # The hosts that follow a job. The rest only watch.
         self._lock = threading.Lock()
         self._closing = False
         self._accepting = threading.Thread(target=self._accept, name="link", daemon=True)
@@ -63,7 +63,7 @@ class Server:
             try:
                 wire = Wire(self._listener.accept()[0])
             except OSError:
-                time.sleep(0.01)  # A time-out, or a want of descriptors that may pass.
+                time.sleep(0.01)  # A time-out, or a lack of descriptors that may pass.
                 continue
             self._admit(wire, self._unpaired, MAX_UNPAIRED)
             threading.Thread(target=self._serve, args=(wire,), name="link", daemon=True).start()
@@ -87,7 +87,7 @@ class Server:
         try:
             wire.greet_host(self._secret)
             self._admit(wire, self._hosts, MAX_HOSTS)
-            job, after = _wanted(wire.expect("follow"))
+            job, after = _parse_follow(wire.expect("follow"))
             if job:
                 with self._lock:
                     self._followers.add(wire)
@@ -99,14 +99,14 @@ class Server:
             while message := wire.receive(SILENCE_S):
                 command = message.get("command")
                 if isinstance(command, dict):
-                    self._pass_on(cast(Command, command), wire)  # The controller checks it.
+                    self._forward(cast(Command, command), wire)  # The controller checks it.
         except OSError:
             pass  # The host connects again, and says what it has.
         finally:
             wire.close()
             self._forget(wire)
 
-    def _pass_on(self, command: Command, wire: Wire) -> None:
+    def _forward(self, command: Command, wire: Wire) -> None:
         while not self._service.send(command) and not wire.closed:
             time.sleep(0.01)  # A host that outruns the loop is slowed to its pace.
 
@@ -118,9 +118,9 @@ class Server:
             wire.send({"type": "welcome", "status": self._status()})
             for turn in itertools.count():
                 status = self._status()
-                for message in iter(lambda: next(feed), None):
+                while message := next(feed, None):
                     wire.send(message)
-                if turn % _SENDS_A_STATUS == 0:
+                if turn % _SENDS_PER_STATUS == 0:
                     wire.send({"type": "status", "status": status})
                 time.sleep(_SEND_EVERY_S)
         except OSError:
@@ -134,7 +134,7 @@ class Server:
         return {**status, "simulated": self._simulated}
 
 
-def _wanted(follow: Unchecked) -> tuple[str, dict[str, int]]:
+def _parse_follow(follow: Unchecked) -> tuple[str, dict[str, int]]:
     job, after = follow.get("job"), follow.get("after")
     if not isinstance(job, str) or not isinstance(after, dict):
         raise LinkError("follow needs a job and what is held of it")

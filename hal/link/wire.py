@@ -19,7 +19,7 @@ HANDSHAKE_BYTES = 512
 FROM_HOST_BYTES = 256 * 1024
 FROM_CART_BYTES = 1024 * 1024
 HANDSHAKE_S = 5.0
-SILENCE_S = 10.0  # Each end speaks every second or oftener.
+SILENCE_S = 10.0  # Each end sends at least once a second.
 
 _BODY_AT = len('{"mac":"","body":') + 64
 

@@ -41,10 +41,10 @@ class PiBackend:
         edges, self._triggers = self._triggers + self._inputs.edges(), []
         now_ms = (self._clock() - self._origin_ns) // 10**6
         readings, out_of_range, trouble = self._analog.snapshot()
-        remarks = {name: f"{name} is invalid: {why}" for name, why in out_of_range.items()}
-        if self._inputs.foreign_clock:
-            remarks["edges"] = "Scans are timed by software: the kernel's stamps are not monotonic"
-        notes, self._trigger_notes = self._trigger_notes + self._notes(remarks, now_ms), []
+        texts = {name: f"{name} is invalid: {why}" for name, why in out_of_range.items()}
+        if self._inputs.software_timed:
+            texts["edges"] = "Scans are timed by software: the kernel's stamps are not monotonic"
+        notes, self._trigger_notes = self._trigger_notes + self._notes(texts, now_ms), []
         return Inputs(
             now_ms,
             readings,
@@ -59,8 +59,9 @@ class PiBackend:
             return
         self._analog.cylinder_lpm = outputs.cylinder_lpm
         self._triggers += self._outputs.write(outputs.on)
-        if self._outputs.doubt_ns > _TRIGGER_WITHIN_NS:  # We lost the processor during the write.
-            text = f"This trigger's time is good only to ±{self._outputs.doubt_ns / 1e6:.1f} ms"
+        uncertainty_ns = self._outputs.uncertainty_ns
+        if uncertainty_ns > _TRIGGER_WITHIN_NS:  # We were preempted during the write.
+            text = f"This trigger's time is good only to ±{uncertainty_ns / 1e6:.1f} ms"
             self._trigger_notes.append({"do": "note", "text": text})
 
     def close(self) -> None:
@@ -72,10 +73,10 @@ class PiBackend:
                 self._analog.stop()
                 self._inputs.close()
 
-    def _notes(self, remarks: dict[str, str], now_ms: int) -> list[Command]:
+    def _notes(self, texts: dict[str, str], now_ms: int) -> list[Command]:
         """A loose wire must not fill the record, so each subject is noted only now and then."""
         notes: list[Command] = []
-        for subject, text in remarks.items():
+        for subject, text in texts.items():
             if now_ms >= self._noted_ms.get(subject, -_NOTE_AGAIN_MS) + _NOTE_AGAIN_MS:
                 self._noted_ms[subject] = now_ms
                 notes.append({"do": "note", "text": text})

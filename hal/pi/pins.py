@@ -19,7 +19,7 @@ Clock = Callable[[], int]  # Nanoseconds, on the clock that the kernel stamps ed
 Edge = tuple[int, str, int]  # Analyzer, signal, nanoseconds.
 
 MAX_EDGES = 100  # In one tick. More is a floating or oscillating input.
-_BELIEVABLE_DELAY_NS = 60 * 10**9
+_MAX_DELAY_NS = 60 * 10**9
 
 
 @contextmanager
@@ -47,7 +47,7 @@ class OutputPins:
         self._clock = clock
         self._pins: dict[str, Pin] = {}
         self._on: set[str] = set()
-        self.doubt_ns = 0  # How far off the last write's trigger times may be.
+        self.uncertainty_ns = 0  # How far off the last write's trigger times may be.
         self.switch_off()
 
     def write(self, on: set[str]) -> list[Edge]:
@@ -56,7 +56,7 @@ class OutputPins:
         for name in self._on - on:  # First, or two cylinders would be open for an instant.
             self._pins[name].state = False
         edges = []
-        self.doubt_ns = 0
+        self.uncertainty_ns = 0
         for name in sorted(on - self._on):
             pin = self._pins[name]
             before_ns = self._clock()
@@ -64,7 +64,7 @@ class OutputPins:
             after_ns = self._clock()
             if name in TRIGGERS:
                 edges.append((TRIGGERS.index(name) + 1, "trigger", (before_ns + after_ns) // 2))
-                self.doubt_ns = max(self.doubt_ns, (after_ns - before_ns) // 2)
+                self.uncertainty_ns = max(self.uncertainty_ns, (after_ns - before_ns) // 2)
         self._on = on
         return edges
 
@@ -86,7 +86,7 @@ class OutputPins:
             raise errors[0]
 
 
-class _Watched:
+class _InputPin:
     """An input, and its changes as (active, the kernel's time, the time that we heard of it)."""
 
     def __init__(self, pin: Pin, active_high: bool, clock: Clock) -> None:
@@ -114,18 +114,18 @@ class _Watched:
 
 
 class InputPins:
-    """`trouble` and `foreign_clock` describe the edges last taken."""
+    """`trouble` and `software_timed` describe the edges last taken."""
 
     def __init__(self, config: CartConfig, factory: Factory, clock: Clock) -> None:
         self.trouble = ""
-        self.foreign_clock = False
+        self.software_timed = False
         self._has_end = config.spectrometer.scan_signal == "busy"
-        self._inputs: dict[str, _Watched] = {}
+        self._inputs: dict[str, _InputPin] = {}
         for name, number in config.pins.fitted().items():
             if name in BUTTONS + SCAN_INPUTS:
                 active_high = name in SCAN_INPUTS and config.spectrometer.scan_active == "high"
                 with _reported(name, number):
-                    self._inputs[name] = _Watched(factory.pin(number), active_high, clock)
+                    self._inputs[name] = _InputPin(factory.pin(number), active_high, clock)
 
     def buttons(self) -> list[str]:
         """Those held now; and ABORT if it has closed at all since the last call."""
@@ -136,7 +136,7 @@ class InputPins:
         return sorted(held)
 
     def edges(self) -> list[Edge]:
-        self.trouble, self.foreign_clock = "", False
+        self.trouble, self.software_timed = "", False
         edges = []
         for analyzer, name in enumerate(SCAN_INPUTS, 1):
             changes = self._inputs[name].take() if name in self._inputs else []
@@ -145,12 +145,12 @@ class InputPins:
                 continue
             for active, ticks, heard_ns in changes:
                 time_ns = round(ticks * 1e9)
-                if abs(heard_ns - time_ns) > _BELIEVABLE_DELAY_NS:  # Before Linux 5.7: wall time.
-                    self.foreign_clock, time_ns = True, heard_ns
+                if abs(heard_ns - time_ns) > _MAX_DELAY_NS:  # Before Linux 5.7: wall time.
+                    self.software_timed, time_ns = True, heard_ns
                 if active or self._has_end:
                     edges.append((analyzer, "start" if active else "end", time_ns))
         return edges
 
     def close(self) -> None:
-        for watched in self._inputs.values():
-            watched.close()
+        for pin in self._inputs.values():
+            pin.close()

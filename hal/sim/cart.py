@@ -75,13 +75,9 @@ class SimulatedCart:
 
     def press(self, button: str, seconds: float = 0.1) -> None:
         """Hold a button for at least two ticks, and let it go."""
-        for ticks, held in ((2, set()), (max(2, 1 + int(1000 * seconds / self.step_ms)), {button})):
-            self.backend.buttons = held
-            for _ in range(ticks):
-                self.tick()
-        self.backend.buttons = set()
-        self.tick()
-        self.tick()
+        self._hold_buttons(set(), 2)
+        self._hold_buttons({button}, max(2, 1 + int(1000 * seconds / self.step_ms)))
+        self._hold_buttons(set(), 2)
 
     def start(self, program: str = "emissions-test", **plan: object) -> None:
         """`plan` takes the names of `device.settings.Plan`."""
@@ -106,6 +102,11 @@ class SimulatedCart:
     def run(self, program: str = "emissions-test", **plan: object) -> str:
         self.start(program, **plan)
         return self.finish()
+
+    def _hold_buttons(self, buttons: set[str], ticks: int) -> None:
+        self.backend.buttons = buttons
+        for _ in range(ticks):
+            self.tick()
 
     def _attend(self) -> None:
         prompt = self.controller.prompt

@@ -29,25 +29,21 @@ class Exposure:
 class Scanner:
     def __init__(self, plant: Plant, analyzer: int, seed: int) -> None:
         self.analyzer = analyzer
+        self.busy = False
         self.edges: list[tuple[int, str, int]] = []
         self.exposures: list[Exposure] = []
         self._plant = plant
         self._cell = plant.cells[analyzer - 1]
-        self._chance = random.Random(f"scanner {analyzer} {seed}")
+        self._rng = random.Random(f"scanner {analyzer} {seed}")
         self._start_s: float | None = None
-        self._began = False
         self._samples: list[tuple[Ppm, float]] = []
-        self._free_running_s = self._chance.uniform(0, plant.setup.scan_period_s)
-
-    @property
-    def busy(self) -> bool:
-        return self._began
+        self._free_running_s = self._rng.uniform(0, plant.setup.scan_period_s)
 
     def trigger(self) -> None:
         self._arm(self._plant.time_s + _LATENCY_S)
 
     def _arm(self, start_s: float) -> None:
-        missed = self._chance.uniform(0, 100) < self._plant.active.get("missed-trigger", 0)
+        missed = self._rng.uniform(0, 100) < self._plant.active.get("missed-trigger", 0)
         if self._start_s is None and not missed:
             self._start_s = start_s
 
@@ -61,9 +57,9 @@ class Scanner:
             self._free_running_s += setup.scan_period_s
         if self._start_s is None or now_s < self._start_s:
             return
-        if not self._began and setup.scan_input != "none":
+        if not self.busy and setup.scan_input != "none":
             self.edges.append((self.analyzer, "start", round(1e6 * self._start_s)))
-        self._began = True
+        self.busy = True
         self._samples.append((self._cell.ppm * self._cell.mmhg, self._cell.mmhg))
 
     def _finish(self, start_s: float) -> None:
@@ -88,4 +84,4 @@ class Scanner:
                 nonlinearity=plant.active.get("nonlinear-detector", 0) / 100,
             )
         )
-        self._start_s, self._began, self._samples = None, False, []
+        self._start_s, self.busy, self._samples = None, False, []

@@ -18,7 +18,7 @@ _GAUGE = _Instrument(0.1, 0.08, 0.002)
 _THERMOMETER = _Instrument(3.0, 0.05, 0.003)
 _FLOW_METER = _Instrument(0.5, 0.002, 0.008)
 
-_TRUTHS: dict[str, tuple[_Instrument, Callable[[Plant], float]]] = {
+_SENSORS: dict[str, tuple[_Instrument, Callable[[Plant], float]]] = {
     "cell_mmhg": (_GAUGE, lambda plant: plant.cells[0].mmhg),
     "cell_c": (_THERMOMETER, lambda plant: plant.cells[0].celsius),
     "cell_flow_lpm": (_FLOW_METER, lambda plant: plant.cells[0].vent_lpm),
@@ -35,29 +35,27 @@ _TRUTHS: dict[str, tuple[_Instrument, Callable[[Plant], float]]] = {
 class SimulatedSensors:
     def __init__(self, plant: Plant, seed: int) -> None:
         self._plant = plant
-        self._chance = random.Random(f"sensors {seed}")
-        self._fitted = [(name, *_TRUTHS[name]) for name in plant.setup.sensors]
+        self._rng = random.Random(f"sensors {seed}")
+        self._fitted = [(name, *_SENSORS[name]) for name in plant.setup.sensors]
         self._gains = {
-            name: 1 + kind.gain_error * self._chance.uniform(-1, 1)
-            for name, kind, _ in self._fitted
+            name: 1 + kind.gain_error * self._rng.uniform(-1, 1) for name, kind, _ in self._fitted
         }
-        self._felt = {name: truth(plant) for name, _, truth in self._fitted}
-        self._stuck_mmhg = self._felt["cell_mmhg"]
+        self._lagged = {name: true_value(plant) for name, _, true_value in self._fitted}
+        self._stuck_mmhg = self._lagged["cell_mmhg"]
 
     def step(self, seconds: float) -> None:
-        for name, kind, truth in self._fitted:
-            self._felt[name] += (truth(self._plant) - self._felt[name]) * -math.expm1(
-                -seconds / kind.lag_s
-            )
+        for name, kind, true_value in self._fitted:
+            weight = -math.expm1(-seconds / kind.lag_s)
+            self._lagged[name] += (true_value(self._plant) - self._lagged[name]) * weight
         if "stuck-gauge" not in self._plant.active:
-            self._stuck_mmhg = self._felt["cell_mmhg"]
+            self._stuck_mmhg = self._lagged["cell_mmhg"]
 
     def read(self) -> dict[str, float | None]:
-        felt = dict(self._felt)
+        lagged = dict(self._lagged)
         stuck = min(1.0, self._plant.active.get("stuck-gauge", 0) / 100)
-        felt["cell_mmhg"] += stuck * (self._stuck_mmhg - felt["cell_mmhg"])
+        lagged["cell_mmhg"] += stuck * (self._stuck_mmhg - lagged["cell_mmhg"])
         noise = self._plant.rig.sensor_noise
         return {
-            name: felt[name] * self._gains[name] + self._chance.gauss(0, noise * kind.noise)
+            name: lagged[name] * self._gains[name] + self._rng.gauss(0, noise * kind.noise)
             for name, kind, _ in self._fitted
         }

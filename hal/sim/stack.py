@@ -11,11 +11,11 @@ _SHARES = (0.75, 0.25)
 
 
 class Stack:
-    def __init__(self, usual_ppm: Ppm, swing: float, chance: random.Random) -> None:
+    def __init__(self, usual_ppm: Ppm, swing: float, rng: random.Random) -> None:
         self._usual_ppm = usual_ppm
         self._amplitudes = swing * np.array(_SHARES)
         self._rates = 2 * np.pi / np.array(_PERIODS_S)[:, np.newaxis]
-        self._phases = np.array([[chance.uniform(0, 7) for _ in usual_ppm] for _ in _PERIODS_S])
+        self._phases = np.array([[rng.uniform(0, 7) for _ in usual_ppm] for _ in _PERIODS_S])
 
     def ppm(self, time_s: float) -> Ppm:
         wander: Ppm = self._amplitudes @ np.sin(self._rates * time_s + self._phases)

@@ -9,11 +9,10 @@ from pathlib import Path
 from device.controller import Controller
 from device.schema import Settings, StartCommand
 from device.settings import Plan, Setup
-from hal.backend import Backend
 from hal.config import CartConfig
 from hal.link.pairing import default_secret_file, ensure_secret
 from hal.link.server import Server
-from hal.service import Service, local_time
+from hal.service import Backend, Service, local_time
 from host.inputs.config import load_config, paths_from
 from host.inputs.network import cannot_listen, load_secret
 from host.job.testfile import TestFile

@@ -44,9 +44,9 @@ class Bench:
         self.bounce_ms = 0  # How long a button's contacts chatter after it moves.
         self.unplugged: set[str] = set()
         self.forced_v: dict[str, float] = {}  # At the converter, by sensor, as from a calibrator.
-        self._world = SimulatedBackend(Setup(config.setup()), rig, faults, seed)
-        self.plant = self._world.plant
-        self._chance = random.Random(f"bench {seed}")
+        self._simulated = SimulatedBackend(Setup(config.setup()), rig, faults, seed)
+        self.plant = self._simulated.plant
+        self._rng = random.Random(f"bench {seed}")
         self._moved = dict.fromkeys(BUTTONS, (False, -(10**9)))
 
         self.bus = Bus(self.clock)
@@ -69,7 +69,7 @@ class Bench:
         self._lock = threading.Lock()
         if real_time:
             self._analog.start()
-            threading.Thread(target=self._live, name="bench", daemon=True).start()
+            threading.Thread(target=self._run_in_real_time, name="bench", daemon=True).start()
         else:
             self._analog.sweep()
 
@@ -115,23 +115,23 @@ class Bench:
 
     def take_exposures(self) -> list[Exposure]:
         with self._lock:
-            return self._world.take_exposures()
+            return self._simulated.take_exposures()
 
-    def _live(self) -> None:
+    def _run_in_real_time(self) -> None:
         while not self._closed.wait(_REAL_STEP_S):
             with self._lock:
                 self._catch_up()
 
     def _catch_up(self) -> None:
-        self._world.write(self.outputs)
-        if (behind_ms := self.now_ms - self._world.now_ms) > 0:
-            self._world.advance(behind_ms)
+        self._simulated.write(self.outputs)
+        if (behind_ms := self.now_ms - self._simulated.now_ms) > 0:
+            self._simulated.advance(behind_ms)
         self._transmit()
         self._move_buttons()
 
     def _transmit(self) -> None:
         """Put the sensors' signals on the converters, and the spectrometer's on its pins."""
-        inputs = self._world.read()
+        inputs = self._simulated.read()
         for name, sensor in self._sensors.items():
             value = None if name in self.unplugged else inputs.readings[name]
             volts = 0.0 if value is None else self._volts(sensor, value)
@@ -159,5 +159,5 @@ class Bench:
                 self._moved[name] = (held, self.now_ms)
             if self.now_ms - self._moved[name][1] < self.bounce_ms:
                 self.tap(name)
-                held = self._chance.random() < 0.5
+                held = self._rng.random() < 0.5
             self.pins[name].drive(not held, self.clock())
