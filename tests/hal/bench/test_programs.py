@@ -56,7 +56,7 @@ def test_the_second_analyzer_has_its_own_trigger_and_input():
     cart = BenchCart(config(**SMALL | CARTS["second analyzer"]))
     cart.start("validation-two-analyzer")
     cart.run_until(
-        lambda: cart.controller.cart.progress.last_scan.get("analyzer") == 2, within_s=3600
+        lambda: any(scan["analyzer"] == 2 for scan in recorded(cart, "scan")), within_s=3600
     )
     scan = recorded(cart, "scan")[-1]
     assert (scan["rejected"], scan["start_us"] - scan["trigger_us"]) == ("", 40_000)
