@@ -78,6 +78,7 @@ class Metered(Request):
 
     def poll(self, cart: Cart) -> object:
         flow_lpm = cart.read("spike_flow_lpm")
+        cart.read("cell_mmhg")  # The cell is sealed, so a lost gauge ends the step.
         if cart.now_ms > self.started_ms:
             self._litres += flow_lpm * cart.sensed.elapsed_ms / 60_000
         if self._is_enough and self._is_enough(self._litres):

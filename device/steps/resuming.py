@@ -5,13 +5,15 @@ from device.program import Step
 from device.requests import Prompt, Steps
 from device.steps.calibration import post_test_cts
 
+_NEED_TIGHT_FITTINGS = {"leak.sampling", "leak.cell", "spike.recovery"}
+
 
 def _confirm_untouched(cart: Cart, steps: list[Step]) -> Steps:
     """If the plumbing was opened, the leak checks and the spike no longer hold."""
     text = "Press START if no fitting was opened since the power failed, or NEXT if one was."
     if not (yield Prompt("untouched", text)):
         for step in steps:
-            if step.name.startswith("leak") or step.name == "spike":
+            if _NEED_TIGHT_FITTINGS.intersection(step.checks):
                 cart.record({"type": "lapsed", "step": step.name})
 
 

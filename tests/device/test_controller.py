@@ -86,6 +86,16 @@ def test_an_invalid_reading_shuts_the_cart(sensor, reading):
     assert (cart.on, cart.failures) == (set(), ["sensor"])
 
 
+@pytest.mark.parametrize("activity", ["Admitting nitrogen", "Settling"])
+def test_a_gauge_lost_on_a_sealed_cell_fails_the_step_before_the_gate_must(activity):
+    cart = HostedCart()
+    cart.start("cell-volume")
+    cart.reach("cell-volume", activity)
+    cart.read_as(cell_mmhg=None)
+    cart.tick()
+    assert (cart.on, cart.failures, cart.of("fault")) == (set(), ["sensor"], [])
+
+
 def test_a_gauge_that_misreads_ambient_pressure_is_refused():
     cart = HostedCart(rig={"ambient_mmhg": 300})
     cart.run("self-test")
