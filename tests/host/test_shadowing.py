@@ -39,6 +39,11 @@ def test_the_message_names_the_file_and_the_remedy(tmp_path, name, named, words)
     assert result.returncode == 1 and not result.stdout
 
 
+def test_a_bench_test_is_told_of_it_too(tmp_path):
+    message = python_beside(tmp_path, "device.py", ["-c", "import hal.api"]).stderr.splitlines()[-1]
+    assert f"{tmp_path.name}{os.sep}device.py hides" in message and "Rename it" in message
+
+
 @pytest.mark.parametrize("name", ["hal.py", "device/readings.py"])
 def test_what_hides_nothing_that_the_api_needs_is_no_error(tmp_path, name):
     result = python_beside(tmp_path, name, IMPORT_API)
