@@ -80,11 +80,21 @@ _CRITERIA = (
     Limit("cts.match", "CTS against the reference", None, 5, "%", "Protocol K.3.4", WARN),
     Limit("shift", "Frequency shift", None, 50, "% of the line width", "Protocol 5.6.2"),
     Limit("niosh.pressure", "Pressure", 725, 795, "mmHg", "NIOSH 3800 B2"),
+    Limit("rata.runs", "Runs used", 9, None, "", "PS-15 11.1.1.4"),
+    Limit("rata.left-out", "Runs left out", None, 3, "", "PS-15 11.1.1.4"),
+    Limit("rata", "Relative accuracy", None, 20, "% of the reference", "PS-2 13.2"),
+    Limit("rata.standard", "Relative accuracy", None, 10, "% of the standard", "PS-2 13.2"),
+    Limit("rata.emissions", "Emissions that serve as the denominator", 50, None,
+          "% of the standard", "PS-2 13.2"),
+    Limit("audit.spectra", "Audit spectrum", -5, 5, "%", "PS-15 9.2.2"),
+    Limit("independent", "Independent analysis", -20, 20, "%", "PS-15 9.3"),
+    Limit("independent.spectra", "Spectra compared", 3, None, "", "PS-15 9.3"),
 )
 # fmt: on
 
 RULES = RuleSet(
     "EPA Method 320",
+    base=None,
     checks=_CHECKS,
     criteria=_CRITERIA,
     formulas={

@@ -1,12 +1,10 @@
 """EPA Performance Specification 15: Method 320, except where it speaks for itself."""
 
-from device.limits import Limit
 from device.rules import m320
 from device.rules.rule_set import RuleSet
 
 _M320 = m320.RULES.limits
 
-# fmt: off
 _CHECKS = (
     _M320["background.drift"].changed(clause="PS-15 10.6"),
     _M320["noise"].changed(clause="PS-15 6.2, 10.5"),
@@ -24,24 +22,10 @@ _CHECKS = (
     _M320["linearity"].changed(clause="PS-15 10.7"),
 )
 
-_CRITERIA = (
-    Limit("rata.runs", "Runs used", 9, None, "", "PS-15 11.1.1.4"),
-    Limit("rata.left-out", "Runs left out", None, 3, "", "PS-15 11.1.1.4"),
-    Limit("rata", "Relative accuracy", None, 20, "% of the reference", "PS-2 13.2"),
-    Limit("rata.standard", "Relative accuracy", None, 10, "% of the standard", "PS-2 13.2"),
-    Limit("rata.emissions", "Emissions that serve as the denominator", 50, None,
-          "% of the standard", "PS-2 13.2"),
-    Limit("audit.spectra", "Audit spectrum", -5, 5, "%", "PS-15 9.2.2"),
-    Limit("independent", "Independent analysis", -20, 20, "%", "PS-15 9.3"),
-    Limit("independent.spectra", "Spectra compared", 3, None, "", "PS-15 9.3"),
-)
-# fmt: on
-
 RULES = RuleSet(
     "EPA Performance Specification 15",
     base=m320.RULES,
     checks=_CHECKS,
-    criteria=_CRITERIA,
     formulas={
         "post_test_cts": "from-first",
         "expected_spike": "added-only",

@@ -3,6 +3,17 @@
 from device.limits import Limit
 from device.schema import Bounds, Formulas
 
+# Limits that Method 320 lacks, and that take effect in a rule set which states them.
+OPTIONAL_LIMITS = ("validation.bias", "validation.small-bias")
+# `Formulas` says what each choice means.
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "post_test_cts": ("about-mean", "from-first"),
+    "expected_spike": ("with-native", "added-only"),
+    "validation_scatter": ("pairs", "sets"),
+    "judges_unspiked_precision": (True, False),
+    "validation_clause": (),  # Any text.
+}
+
 
 class RuleSet:
     """Whatever a set does not state, it takes from its `base`.
@@ -14,7 +25,7 @@ class RuleSet:
     def __init__(
         self,
         title: str,
-        base: "RuleSet | None" = None,
+        base: "RuleSet | None",
         checks: tuple[Limit, ...] = (),
         criteria: tuple[Limit, ...] = (),
         formulas: Formulas | None = None,
@@ -23,14 +34,22 @@ class RuleSet:
         self.limits: dict[str, Limit] = dict(base.limits) if base else {}
         self.check_ids: list[str] = list(base.check_ids) if base else []
         self.formulas: Formulas = base.formulas.copy() if base else {}
-        self.formulas.update(formulas or {})
         self.check_ids += [limit.id for limit in checks if limit.id not in self.limits]
+        # A misspelt name would leave the base's rule in force without a word.
         for limit in checks + criteria:
+            if base and limit.id not in base.limits and limit.id not in OPTIONAL_LIMITS:
+                raise ValueError(f"{title}: nothing is judged by a limit called {limit.id}")
             self.limits[limit.id] = limit
+        for name, choice in (formulas or {}).items():
+            if name not in _CHOICES or (_CHOICES[name] and choice not in _CHOICES[name]):
+                raise ValueError(f"{title}: there is no formula {name} = {choice}. See {_CHOICES}")
+        self.formulas.update(formulas or {})
 
     def site_limits(self, site: dict[str, Bounds]) -> dict[str, Limit]:
-        """Its limits by id, with the site's own bounds in place of any that `site` names."""
+        """Its limits by id, with the site's own bounds for the checks that `site` names."""
         limits = dict(self.limits)
         for id, bounds in site.items():
+            if id not in self.check_ids:
+                raise KeyError(id)
             limits[id] = limits[id].changed(bounds.get("low"), bounds.get("high"))
         return limits

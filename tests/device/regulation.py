@@ -46,7 +46,7 @@ METHOD_320 = {
     "residence-time": (None, 30),
     "system-calibration": (-5, 5),
 }
-# What the Protocol's figures and the report are held to, apart from a job's checks.
+# What the Protocol's figures and a table's statistics are held to, apart from a job's checks.
 METHOD_320_CRITERIA = {
     "runs": (3, None),  # 40 CFR 60.8(f)
     "cts.tolerance": (None, 2),  # 7.2
@@ -63,18 +63,16 @@ METHOD_320_CRITERIA = {
     "shift": (None, 50),  # Protocol 5.6.2
     "niosh.pressure": (725, 795),  # NIOSH 3800 B2
     "cts.line": (None, 125),  # Ours.
-}
-PS_15 = {
-    "run.independence": (10, None),  # 3.19
-    "rata.runs": (9, None),  # 11.1.1.4
-    "rata.left-out": (None, 3),  # 11.1.1.4
+    "rata.runs": (9, None),  # PS-15 11.1.1.4
+    "rata.left-out": (None, 3),  # PS-15 11.1.1.4
     "rata": (None, 20),  # PS-2 13.2
     "rata.standard": (None, 10),  # PS-2 13.2
     "rata.emissions": (50, None),  # PS-2 13.2
-    "audit.spectra": (-5, 5),  # 9.2.2
-    "independent": (-20, 20),  # 9.3
-    "independent.spectra": (3, None),  # 9.3
+    "audit.spectra": (-5, 5),  # PS-15 9.2.2
+    "independent": (-20, 20),  # PS-15 9.3
+    "independent.spectra": (3, None),  # PS-15 9.3
 }
+PS_15 = {"run.independence": (10, None)}  # 3.19
 METHOD_301 = {  # Section 12, as revised in 2018.
     "validation.precision": (None, 20),
     "validation.bias": (None, 30),

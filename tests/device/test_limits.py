@@ -4,6 +4,7 @@ import pytest
 
 from device.limits import Limit
 from device.rules import RULE_SETS
+from device.rules.rule_set import RuleSet
 from tests.device.regulation import BOUNDS, ONLY_WARN
 
 HAIR = 1e-6
@@ -50,6 +51,33 @@ def test_a_site_moves_only_the_bound_that_it_names():
         M320.limits["sensor"].clause,
     )
     assert M320.limits["sensor"].maximum == 200
+
+
+def test_a_site_cannot_move_what_is_no_check():
+    with pytest.raises(KeyError, match=r"cts\.age"):
+        M320.site_limits({"cts.age": {"high": 1000}})
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        {"checks": (Limit("leak.cel", "Leak", None, 1, "%", "7"),)},
+        {"criteria": (Limit("shfit", "Shift", None, 1, "%", "7"),)},
+        {"formulas": {"expected_spike": "added_only"}},
+        {"formulas": {"expected-spike": "added-only"}},
+    ],
+)
+def test_a_misspelt_rule_is_refused(mistake):
+    with pytest.raises(ValueError, match=r"Rule 7: .*(leak.cel|shfit|expected.spike)"):
+        RuleSet("Rule 7", M320, **mistake)
+
+
+def test_a_set_adds_to_its_base_and_leaves_it_alone():
+    added = Limit("validation.bias", "Bias", None, 1, "%", "7")
+    rules = RuleSet("Rule 7", M320, (added,), formulas={"validation_clause": "7"})
+    assert rules.check_ids == [*M320.check_ids, "validation.bias"]
+    assert "validation.bias" not in M320.limits
+    assert [one.formulas["validation_clause"] for one in (rules, M320)] == ["7", "Method 320 13.4"]
 
 
 @pytest.mark.parametrize(

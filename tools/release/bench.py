@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from device.rules import RULE_SETS
 from hal.api import Fault, SimulatedCart
 from tools.release.python_api import step_cart
 from tools.release.shapes import Json, event_keys, keys, tidy
@@ -26,7 +27,8 @@ def describe() -> Json:
 def settings() -> Json:
     """The names that `SimulatedCart` takes. No offered call lists them, so a step looks."""
     cart = step_cart()
-    return {"setup": _defaults(cart.setup), "plan": _defaults(cart.plan), "limits": [*cart.limits]}
+    limits = RULE_SETS[cart.plan.rules].check_ids
+    return {"setup": _defaults(cart.setup), "plan": _defaults(cart.plan), "limits": limits}
 
 
 def _defaults(section: object) -> Json:

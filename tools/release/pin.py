@@ -1,7 +1,7 @@
 """Pins this checkout as a release: `python -m tools.release.pin COMMIT`.
 
 It writes tests/release/COMMIT/, which is never edited afterwards. Add to its programs/ whatever
-the release's manual newly shows. To pin an older commit, copy tools/release into its checkout.
+the release's manual newly shows.
 """
 
 import json
