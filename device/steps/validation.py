@@ -22,8 +22,6 @@ def _judge(cart: Cart, check: str = "validation", allowance: float = 0) -> Steps
     cart.send(routes.SHUT)
     for each in _CHECKS:
         yield from judge_spectra(cart, each)
-    if check == "validation" and "validation.bias" in cart.limits:
-        yield from judge_spectra(cart, "validation.bias")
     yield from judge_spectra(cart, check, allowance)
 
 

@@ -33,7 +33,6 @@ MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "spike.added": spike.added_recovery,
     "validation.samples": validation.sample_count,
     "validation.precision": validation.precision,
-    "validation.bias": validation.relative_bias,
     "validation": validation.correction_factor,
     "audit.spiked": validation.audit_correction,
     "run.independence": run.independent_count,
@@ -59,14 +58,17 @@ def answer(question: Question, job: Job, spectra: JobSpectra) -> AnswerEvent:
         missing = str(error)
     except InputError as error:
         missing = error.cause
-    values = {
-        subject: float(value) if math.isfinite(value) else _UNBOUNDED
-        for subject, value in measured.values.items()
-    }
-    return {
+    event: AnswerEvent = {
         "type": "answer",
         "ask": question.number,
-        "values": values,
+        "values": _finite(measured.values),
         "details": dict(measured.details),
         "missing": missing,
     }
+    if measured.also:
+        event["also"] = {id: _finite(values) for id, values in measured.also.items()}
+    return event
+
+
+def _finite(values: dict[str, float]) -> dict[str, float]:
+    return {key: float(one) if math.isfinite(one) else _UNBOUNDED for key, one in values.items()}

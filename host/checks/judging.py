@@ -1,6 +1,7 @@
 """From the cart's checks and the host's measurements to verdicts, on each and on the job."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,7 +12,7 @@ from device.steps.closing import CLOSING_PURGE
 from host.job.events import AnswerEvent
 from host.job.history import Job
 from host.job.model import Attempt
-from host.qa.figure import Figure, bounds_in_words
+from host.qa.figure import Figure
 
 JobVerdict = Literal["pass", "fail", "incomplete"]
 _BY_SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
@@ -57,7 +58,7 @@ class Check:
             clause=self.limit.clause,
             value=self.value if subject is None else self.values[subject],
             unit=self.limit.unit,
-            limit=bounds_in_words(self.limit),
+            limit=self.limit.describe().removesuffix(f" {self.limit.unit}"),
             verdict=self.verdict if subject is None else self.verdicts[subject],
             note=note,
             check=self.id,
@@ -82,18 +83,34 @@ def judge(job: Job) -> Judgement:
     allowances = job.test.allowances() if job.test else {}
     checks = []
     for attempt in job.attempts:
-        for time_s, event in attempt.checks:
-            limit = job.limits.get(event["id"])
-            if limit:  # The test file's cylinder tolerances override those that the cart assumed.
-                limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
-            checks.append(_check(job, event, limit, time_s, attempt, last[attempt.step] is attempt))
+        counts = last[attempt.step] is attempt
+        for time_s, asked in attempt.checks:
+            for event, answer in _with_answers(job, asked):
+                limit = job.limits.get(event["id"])
+                if limit:  # The test file's cylinder tolerances override those of the cart.
+                    limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
+                checks.append(_check(job, event, answer, limit, time_s, attempt, counts))
     return _conclude(job, checks)
 
 
-def _check(
-    job: Job, event: CheckEvent, limit: Limit | None, time_s: float, attempt: Attempt, counts: bool
-) -> Check:
+def _with_answers(job: Job, event: CheckEvent) -> Iterator[tuple[CheckEvent, AnswerEvent | None]]:
+    """The cart's check, then any that the rule set adds. So `reprocess` can change the rule set."""
     answer = job.answers.get(event.get("ask", 0))
+    yield event, answer
+    if answer:
+        for id, values in answer.get("also", {}).items():
+            yield event | {"id": id}, answer | {"values": values, "details": {}}
+
+
+def _check(
+    job: Job,
+    event: CheckEvent,
+    answer: AnswerEvent | None,
+    limit: Limit | None,
+    time_s: float,
+    attempt: Attempt,
+    counts: bool,
+) -> Check:
     question = job.questions.get(event.get("ask", 0))
     if answer and limit:
         values, result = answer["values"], limit.judge(answer["values"])

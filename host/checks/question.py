@@ -19,6 +19,7 @@ class Measured:
 
     values: dict[str, float]
     details: Mapping[str, object] = field(default_factory=dict)
+    also: dict[str, dict[str, float]] = field(default_factory=dict)  # The values of other checks.
 
 
 class QuestionContext:

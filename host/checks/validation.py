@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
-from device.limits import FAIL
+from device.limits import PASS
 from host.checks import spike
 from host.checks.judging import Check, Judgement
 from host.checks.question import Measured, QuestionContext
 from host.job.history import Job
-from host.qa.figure import Figure
+from host.qa.figure import Figure, worst
 from host.qa.stats import validation
 from host.qa.stats.validation import Validation
 
 DECIDING_CHECKS = ("validation", "audit.spiked")
+_BIAS = "validation.bias"
 
 
 def _statistics(job: Job, given: spike.SpikeInputs) -> Validation:
@@ -51,19 +52,13 @@ def _precision_subject(gas: str, kind: str) -> str:
     return f"{gas}, {kind}"
 
 
-def relative_bias(context: QuestionContext) -> Measured:
-    """A bias that is not significant counts as none."""
-    results = _results(context).items()
-    return Measured(
-        {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
-    )
-
-
 def correction_factor(context: QuestionContext) -> Measured:
-    """Method 320 13.4.2: a bias that is not significant calls for no correction."""
+    """Method 320 13.4.2: a bias that is not significant counts as none, and needs no correction."""
     results = _results(context).items()
     factors = {gas: one.correction_factor if one.correction_required else 1 for gas, one in results}
-    return Measured(factors, _inputs(context))
+    biases = {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
+    also = {_BIAS: biases} if _BIAS in context.job.limits else {}
+    return Measured(factors, _inputs(context), also)
 
 
 def audit_correction(context: QuestionContext) -> Measured:
@@ -74,17 +69,24 @@ def audit_correction(context: QuestionContext) -> Measured:
 
 def statistics_of(job: Job, judgement: Judgement, deciding: Check) -> dict[str, Validation]:
     """By gas, for one of DECIDING_CHECKS. Each verdict in them is that of a check of the job."""
-    checks = {one.id: one for one in judgement.checks if one.attempt is deciding.attempt}
-    is_in_force = deciding.counts and judgement.verdict == "pass"
+    # Of the two spike ratios, the first is by tracer, as the statistics are.
+    checks = {one.id: one for one in reversed(judgement.checks) if one.attempt is deciding.attempt}
+    stands = deciding.counts and judgement.verdict == PASS
     results = {}
     for gas, given in spike.inputs_of(deciding).items():
         result = _statistics(job, given)
         figures = _sample_figures(job, checks, gas, result)
         figures += validation.bias_figures(result, job.rule_set.formulas)
-        if (bias := checks.get("validation.bias")) and result.significant and gas in bias.values:
-            figures.append(bias.figure(gas))
-        figures += _factor_figures(job, deciding, gas, result, is_in_force)
-        results[gas] = replace(result, figures=tuple(figures), verdict=deciding.verdicts[gas])
+        bias = [checks[_BIAS].figure(gas)] if _BIAS in checks and result.significant else []
+        if deciding.id == "validation" and result.correction_required:
+            factor = deciding.figure(gas, validation.FACTOR)
+            results[gas] = validation.with_factor(result, figures, bias, factor, stands)
+            continue
+        figures += [*bias, validation.unused_factor(result, job.rule_set.formulas)]
+        if deciding.id == "audit.spiked":  # An audit tests the system, and corrects nothing.
+            figures.append(deciding.figure(gas))
+        verdict = worst([*figures, deciding.figure(gas)])
+        results[gas] = replace(result, figures=tuple(figures), verdict=verdict)
     return results
 
 
@@ -101,20 +103,3 @@ def _sample_figures(
         elif kind == "unspiked":
             figures.append(validation.unjudged_precision(result, job.rule_set.formulas, job.limits))
     return figures
-
-
-def _factor_figures(
-    job: Job, deciding: Check, gas: str, result: Validation, is_in_force: bool
-) -> list[Figure]:
-    unused = validation.unused_factor(result, job.rule_set.formulas)
-    if deciding.id == "audit.spiked":  # An audit tests the system, and corrects nothing.
-        return [unused, deciding.figure(gas)]
-    if not result.correction_required:
-        return [unused]
-    if deciding.verdicts[gas] == FAIL:
-        note = validation.TOO_BIASED
-    elif is_in_force:
-        note = validation.APPLY_FACTOR
-    else:
-        note = "not to be applied: this validation does not stand"
-    return [replace(deciding.figure(gas, validation.FACTOR, note), unit="")]

@@ -113,6 +113,8 @@ def _tidy_section(
         name = known.get(_plain(key))
         if name is None:
             remedy = f"The nearest known key is {known[nearest(_plain(key), known)]}"
+            if isinstance(value, Mapping) and len(at) > 1:  # As in [limits.spike.recovery].
+                remedy += f'. A name with a dot in it needs quotes: "{at[-1]}.{key}"'
             raise InputError(_where(source, (*at, key)), "unknown key", remedy)
         if name in tidied:
             raise InputError(_where(source, (*at, key)), "this key is set twice", "Keep one")

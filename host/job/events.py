@@ -89,6 +89,8 @@ class AnswerEvent(TypedDict):
     values: dict[str, float]
     details: dict[str, object]  # Each family in `host.checks` has a type for its own.
     missing: str
+    # By check: further values that the rule set judges with these. The cart is not told them.
+    also: NotRequired[dict[str, dict[str, float]]]
 
 
 class ReprocessedEvent(TypedDict):

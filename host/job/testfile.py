@@ -145,7 +145,8 @@ class TestFile(SettingsTable):
         cls, given: dict[str, SiteLimit], info: ValidationInfo
     ) -> dict[str, SiteLimit]:
         rules = RULE_SETS[info.data.get("rules", DEFAULT_RULES)]
-        limits = {_known(id, rules.check_ids, "limit"): bounds for id, bounds in given.items()}
+        what = f"limit of {rules.title}"
+        limits = {_known(id, rules.check_ids, what): bounds for id, bounds in given.items()}
         for id, bounds in limits.items():
             standard = rules.limits[id]
             if bounds.low is not None and standard.low is None:

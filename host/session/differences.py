@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from device.limits import NOT_RUN, PASS
-from host.checks.judging import judge
+from host.checks.judging import Check, judge
 from host.job.history import Job
 from host.job.testfile import TestFile
 from host.quant.library import load_library
@@ -40,15 +40,7 @@ def changed_findings(old: Job, new: Job) -> list[str]:
     old_judgement, new_judgement = judge(old), judge(new)
     if old_judgement.verdict != new_judgement.verdict:
         changes.append(f"Verdict: {old_judgement.verdict} → {new_judgement.verdict}")
-    judged_late = 0
-    for was, now in zip(old_judgement.checks, new_judgement.checks, strict=True):
-        if was.verdict == NOT_RUN and now.verdict == PASS:
-            judged_late += 1
-        elif was.verdict != now.verdict:
-            step = now.attempt.run or now.attempt.title
-            changes.append(f"{now.title} ({step}): {was.verdict} → {now.verdict}")
-    if judged_late:
-        changes.append(f"{judged_late} checks: not-run → pass")
+    changes += _changed_checks(old_judgement.checks, new_judgement.checks)
     earlier = {run.name: run.mean_ppm for run in old.runs()}
     for run in new.runs():
         means_ppm = earlier.get(run.name, {})
@@ -62,13 +54,34 @@ def changed_findings(old: Job, new: Job) -> list[str]:
     return changes
 
 
+def _changed_checks(old: list[Check], new: list[Check]) -> Iterator[str]:
+    """Both jobs have the cart's checks, in its order. A rule set may have added one of its own."""
+    shared = {check.id for check in old} & {check.id for check in new}
+    before, after = ([one for one in checks if one.id in shared] for checks in (old, new))
+    judged_late = 0
+    for was, now in zip(before, after, strict=True):
+        if was.verdict == NOT_RUN and now.verdict == PASS:
+            judged_late += 1
+        elif was.verdict != now.verdict:
+            yield f"{_named(now)}: {was.verdict} → {now.verdict}"
+    yield from (f"{_named(one)}: {one.verdict} → not made" for one in old if one.id not in shared)
+    yield from (f"{_named(one)}: not made → {one.verdict}" for one in new if one.id not in shared)
+    if judged_late:
+        yield f"{judged_late} checks: not-run → pass"
+
+
+def _named(check: Check) -> str:
+    return f"{check.title} ({check.attempt.run or check.attempt.title})"
+
+
 def _shown(ppm: float | None) -> str:
     return "none" if ppm is None else f"{ppm:.5g}"
 
 
 def _flat(value: object, key: str = "") -> Iterator[tuple[str, object]]:
     if not isinstance(value, dict | list):
-        yield key, value
+        if value is not None:
+            yield key, value
         return
     for name, one in value.items() if isinstance(value, dict) else enumerate(value, 1):
         yield from _flat(one, f"{key}.{name}" if key else str(name))

@@ -192,9 +192,8 @@ class FieldTest:
                 and event["command"] == "start"
                 and self._is_unknown_to_cart
             ):
-                raise InputError(
-                    address_of(self.test), event["reason"], "Then run the same command again"
-                )
+                remedy = "Put that right, or update ftircart on the cart, and run this again"
+                raise InputError(address_of(self.test), event["reason"], remedy)
             self._on_event(event)
 
     def _greet(self, status: CartStatus, received_s: float) -> None:

@@ -15,8 +15,7 @@ from host.qa.stats.student import critical_t, t_statistic
 MIN_VALUES = 4  # Two pairs, without which Method 301 has no scatter to test against.
 ABSENT_FRACTION = 0.1  # Native gas under this share of the spike counts as absent.
 FACTOR = "Correction factor, CF"
-APPLY_FACTOR = "multiply results by it"
-TOO_BIASED = "too large a bias"
+_DOES_NOT_STAND = "not to be applied: this validation does not stand"
 UNPAIRED = Figure(
     "A value has no partner", "PS-15 12.2", None, verdict="warn", note="a gap shifts later pairs"
 )
@@ -43,8 +42,9 @@ class Validation:
     samples: int  # Of the kind with fewer.
     unpaired: bool
     unspiked_rsd_counts: bool
-    figures: tuple[Figure, ...] = ()  # `judge_validation` gives these two.
+    figures: tuple[Figure, ...] = ()  # `judge_validation` gives these three.
     verdict: Verdict = "not-run"
+    factor_applies: bool = False
 
 
 def pairs(values: Sequence[float]) -> list[tuple[float, float]]:
@@ -144,15 +144,28 @@ def judge_validation(result: Validation, formulas: Formulas, limits: Limits) -> 
     else:
         figures.append(unjudged_precision(result, formulas, limits))
     figures += bias_figures(result, formulas)
+    bias = []
     if result.significant and "validation.bias" in limits:
-        figures.append(judge(limits["validation.bias"], result.relative_bias_percent))
+        bias.append(judge(limits["validation.bias"], result.relative_bias_percent))
     if result.correction_required:
         factor = judge(limits["validation"], result.correction_factor, FACTOR)
-        note = APPLY_FACTOR if worst([*figures, factor]) == "pass" else TOO_BIASED
-        figures.append(replace(factor, unit="", note=note))
-    else:
-        figures.append(unused_factor(result, formulas))
+        return with_factor(result, figures, bias, factor, stands=worst(figures) != "fail")
+    figures += [*bias, unused_factor(result, formulas)]
     return replace(result, figures=tuple(figures), verdict=worst(figures))
+
+
+def with_factor(
+    result: Validation, others: list[Figure], bias: Sequence[Figure], factor: Figure, stands: bool
+) -> Validation:
+    """For a bias that calls for correction. `stands` says that all else is in order."""
+    is_too_biased = worst([*bias, factor]) == "fail"
+    if is_too_biased:
+        note = "too large a bias"
+    else:
+        note = "multiply results by it" if stands else _DOES_NOT_STAND
+    figures = (*others, *bias, replace(factor, unit="", note=note))
+    applies = stands and not is_too_biased
+    return replace(result, figures=figures, verdict=worst(figures), factor_applies=applies)
 
 
 def unjudged_precision(result: Validation, formulas: Formulas, limits: Limits) -> Figure:

@@ -9,7 +9,7 @@ from host.job.model import Attempt
 from host.qa.figure import Figure
 from host.report.document import Cell, Mark, Row, Table
 
-_CHECK_VERDICTS = {
+CHECK_VERDICTS = {
     PASS: Mark("pass", "good"),
     WARN: Mark("warning", "caution"),
     FAIL: Mark("FAIL", "bad"),
@@ -26,7 +26,7 @@ _FIGURE_VERDICTS = {
 def verdict(check: Check, gas: str = "") -> Mark:
     """Of the whole check, or of one gas in it."""
     word = check.verdicts[gas] if gas else check.verdict
-    mark = _CHECK_VERDICTS[word]
+    mark = CHECK_VERDICTS[word]
     if check.is_superseded:
         return Mark(f"{mark.text}, superseded", "muted" if word == PASS else "caution")
     return mark
@@ -62,7 +62,7 @@ def labelled(findings: Findings, title: str) -> str:
 
 
 def figure_verdict(figure: Figure) -> Cell:
-    marks = _CHECK_VERDICTS if isinstance(figure, CheckFigure) else _FIGURE_VERDICTS
+    marks = CHECK_VERDICTS if isinstance(figure, CheckFigure) else _FIGURE_VERDICTS
     return marks.get(figure.verdict)
 
 

@@ -63,13 +63,15 @@ def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation])
             ("Critical t", validation.critical_t),
             ("Significant", "yes" if validation.significant else "no"),
             ("Correction factor", validation.correction_factor),
-            ("Verdict", cells.verdict(check, gas)),
+            ("Apply it", "yes" if validation.factor_applies else "no"),
+            ("Verdict", cells.CHECK_VERDICTS[validation.verdict]),
         ]
         for gas, validation in by_gas.items()
     ]
     note = f"Limit: {cells.cited_limit(check)}."
     if check.id == "validation":
-        note += " A factor is applied only where the bias is significant."
+        note += " Where the bias calls for no correction, the factor that is judged is 1."
+    note += " The verdict is the worst of that gas's statistics, under Spike and CTS."
     yield Table(cells.labelled(findings, check.title), rows, note)
     if not rows:
         yield checks.brief(findings)

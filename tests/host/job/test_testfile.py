@@ -105,3 +105,15 @@ def test_a_factor_that_no_validation_could_give_is_refused(load, factor):
 def test_a_factor_from_a_validation_under_the_sites_limit_is_taken(load):
     tail = "[emissions.gases.CO]\ncorrection_factor = 1.4\n[limits.validation]\nhigh = 1.5"
     assert load(tail=tail).emissions.of("CO").correction_factor == 1.4
+
+
+def test_a_limits_name_without_its_quotes_is_explained(load):
+    with pytest.raises(InputError, match=r'needs quotes: "spike\.recovery"'):
+        load(tail="[limits.spike.recovery]\nlow = 60")
+
+
+def test_a_limit_of_another_rule_set_is_refused(load):
+    tail = '[limits."validation.bias"]\nhigh = 15'
+    assert load(head='rules = "m301"\n', tail=tail).site_limits()["validation.bias"].high == 15
+    with pytest.raises(InputError, match="no limit of EPA Method 320 called"):
+        load(tail=tail)

@@ -125,3 +125,21 @@ def test_a_perfect_system_has_no_bias(direct, native, dilution):
     spiked = native + dilution * (direct - native)
     result = validate([spiked] * 12, [native] * 12, direct, dilution)
     assert (result.t, result.correction_factor, result.verdict) == (0, 1, "pass")
+
+
+@pytest.mark.parametrize(
+    ("spiked", "dilution", "rule", "verdict", "note"),
+    [
+        (around(18, 0.1), 0.1, "m320", "pass", "multiply results by it"),
+        (around(18, 0.1), 0.11, "m320", "warn", "multiply results by it"),
+        ([*around(18, 0.1), 18], 0.1, "m320", "warn", "multiply results by it"),
+        (around(18, 0.1)[:8], 0.1, "m320", "fail", "this validation does not stand"),
+        (around(12, 0.1), 0.1, "m320", "fail", "too large a bias"),
+        # 35 % high: the factor, 0.74, is in range, and the bias is not.
+        (in_sets(23.4, 23.6) * 3, 0.1, "m301", "fail", "too large a bias"),
+    ],
+)
+def test_the_factors_note_gives_the_real_reason(spiked, dilution, rule, verdict, note):
+    result = validate(spiked, around(10, 0.1), 100, dilution, rule)
+    assert (result.verdict, result.factor_applies) == (verdict, verdict != "fail")
+    assert result.figures[-1].note.endswith(note)

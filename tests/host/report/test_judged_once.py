@@ -1,6 +1,7 @@
 """Wherever the report shows a figure, it shows the verdict of the job's own check."""
 
 import ast
+import re
 
 import pytest
 
@@ -9,6 +10,7 @@ from host.findings.findings import Findings
 from host.job.testfile import Analyte, SiteLimit
 from host.report.document import Table, shown
 from host.report.sections import procedures, spikes, uncertainty
+from host.session.reprocessing import reprocess
 from tests.host.report import jobs
 from tests.support import ROOT
 
@@ -54,24 +56,57 @@ def test_a_factor_is_held_to_the_sites_limit(tmp_path, loss, limits, criterion, 
     factor = statistics(findings)["Correction factor, CF"]
     assert (float(factor["Value"]) > 1.3) == (loss == 45)
     assert (factor["Criterion"], factor["Verdict"], factor["Note"]) == (criterion, verdict, note)
-    assert rows(findings, procedures.brief, "Validation")["NH3"]["Verdict"] == verdict
+    first_page = rows(findings, procedures.brief, "Validation")["NH3"]
+    assert (first_page["Verdict"], first_page["Apply it"] == "yes") == (verdict, verdict == "pass")
     assert findings.verdict == verdict.lower()
 
 
-def test_a_validation_that_is_too_scattered_offers_no_factor(tmp_path):
-    limits = {"validation.precision": SiteLimit(high=0.01)}
-    findings = findings_of(tmp_path, "validation", [Fault("line-loss", 15)], limits=limits)
-    assert findings.verdict == "fail"
+@pytest.fixture(scope="module")
+def validated(tmp_path_factory):
+    """By Method 320, with NH3 lost in the line."""
+    folder = tmp_path_factory.mktemp("validated")
+    return jobs.bench(folder, "validation", [Fault("line-loss", 15)]).run()
+
+
+def again(job, folder, **settings):
+    return reprocess(job.folder, folder, test=job.test.model_copy(update=settings))
+
+
+def test_the_spike_ratio_is_that_which_the_statistics_use(validated):
+    findings = Findings(validated)
+    [(_, by_gas)] = findings.validations
+    shown_percent = float(statistics(findings)["Spike ratio"]["Value"])
+    assert shown_percent == pytest.approx(100 * by_gas["NH3"].dilution, abs=1e-3)
+
+
+def test_a_validation_that_is_too_scattered_offers_no_factor(validated, tmp_path):
+    findings = again(validated, tmp_path, limits={"validation.precision": SiteLimit(high=0.01)})
+    first_page = rows(findings, procedures.brief, "Validation")["NH3"]
+    assert (findings.verdict, first_page["Verdict"], first_page["Apply it"]) == (
+        "fail",
+        "FAIL",
+        "no",
+    )
     blocks = [*procedures.brief(findings), *spikes.blocks(findings)]
     assert "multiply" not in str(blocks) and "correction_factor =" not in str(blocks)
 
 
-def test_method_301_holds_a_job_to_its_own_bias(tmp_path):
-    """It takes the bias against the added part alone, and allows 30 % of that."""
-    findings = findings_of(tmp_path, "validation", [Fault("line-loss", 45)], rules="m301")
-    [bias] = findings.checks_of("validation.bias")
-    assert (bias.verdict, findings.verdict) == ("fail", "fail")
-    assert bias.values["NH3"] > 45
+def test_method_301_asks_for_no_correction_of_a_small_bias(tmp_path):
+    findings = findings_of(tmp_path, "validation", rules="m301")
+    first_page = rows(findings, procedures.brief, "Validation")["CO"]
+    assert 1.02 < float(first_page["Correction factor"]) < 1.11  # The spike dilutes native gas.
+    assert (first_page["Significant"], first_page["Apply it"]) == ("yes", "no")
+
+
+def test_method_301s_bias_is_judged_whichever_rules_the_cart_had(validated, tmp_path):
+    limits = {"validation.bias": SiteLimit(high=12)}
+    by_301 = again(validated, tmp_path / "m301", rules="m301", limits=limits)
+    figures = statistics(by_301)
+    assert (by_301.verdict, figures["Relative bias"]["Verdict"]) == ("fail", "FAIL")
+    assert figures["Correction factor, CF"]["Note"] == "too large a bias"
+    changes = by_301.job.reprocessed[-1]["changes"]
+    assert any(re.fullmatch("Relative bias .*: not made → fail", change) for change in changes)
+    assert again(by_301.job, tmp_path / "m320", rules="m320", limits={}).verdict == "pass"
 
 
 def test_the_protocols_tables_show_the_checks_as_the_site_set_them(tmp_path):
