@@ -1,1 +1,1 @@
-"""The bench: a simulated spectrometer beside the simulated cart."""
+"""A simulated spectrometer for the simulated cart, and the tests that run on both."""

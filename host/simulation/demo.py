@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Literal
 
 from device.schema import CartEvent, Settings
 from hal.events import with_boot
@@ -34,7 +33,7 @@ _FLOW_TABLE = "run,flow_dscfm,o2_percent\n1,24800,4.4\n2,25300,4.6\n3,25100,4.5\
 
 @dataclass
 class SimulatedSite:
-    """A simulated site: the crew's test file, their cart, and the truth behind both."""
+    """The test file, the cart's set-up, and the true gases behind both."""
 
     test: TestFile
     setup: Settings
@@ -93,6 +92,7 @@ def _emissions(scenario: Scenario, workdir: Path) -> dict[str, object]:
 
 def _test(program: str, scenario: Scenario, workdir: Path) -> TestFile:
     limits_ppm = scenario.detection_limit_ppm
+    analytes = [{"gas": gas, "detection_limit_ppm": ppm} for gas, ppm in limits_ppm.items()]
     return TestFile.model_validate(
         {
             "program": program,
@@ -100,9 +100,7 @@ def _test(program: str, scenario: Scenario, workdir: Path) -> TestFile:
             "library": scenario.library,
             "path_m": scenario.path_m,
             "site": {"name": "Simulated site", "source": "Simulated stack"},
-            "analytes": [
-                {"gas": gas, "detection_limit_ppm": limits_ppm[gas]} for gas in limits_ppm
-            ],
+            "analytes": analytes,
             "cylinders": _cylinders(scenario),
             "spike": {"tracer": scenario.tracer},
             "cem": {"hours": _HOURS.get(program, 0)},
@@ -112,11 +110,7 @@ def _test(program: str, scenario: Scenario, workdir: Path) -> TestFile:
 
 
 def make_site(
-    program: str,
-    library: Path | None,
-    seed: int,
-    workdir: Path,
-    saves: Literal["absorbance", "interferogram"] = "absorbance",
+    program: str, library: Path | None, seed: int, workdir: Path, interferograms: bool = False
 ) -> SimulatedSite:
     """With no library, a synthetic one is written under `workdir`."""
     scenario = make_scenario(library, workdir, seed)
@@ -139,9 +133,8 @@ def make_site(
         unknown_ppm={scenario.unknown_gas: scenario.unknown_ppm},
     )
     setup = fitted_for(program, {"cell_c": scenario.cell_c, "line_c": scenario.cell_c})
-    return SimulatedSite(
-        test, setup, rig, scenario, SimulatedSpectrometer(scenario.gases, seed, saves)
-    )
+    spectrometer = SimulatedSpectrometer(scenario.gases, seed, interferograms)
+    return SimulatedSite(test, setup, rig, scenario, spectrometer)
 
 
 class Demo:
@@ -186,7 +179,7 @@ class Demo:
         return self.session.job
 
     def _save_spectra(self) -> None:
-        """On the bench a file is ready as its scan ends, so it is matched by the time it began."""
+        """In the demo a file is ready as its scan ends, so it is matched by the time it began."""
         for scan in self.session.awaiting:
             first_s, last_s = scan.event["start_ms"] / 1000, scan.event["end_ms"] / 1000
             within = (

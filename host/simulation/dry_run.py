@@ -34,6 +34,10 @@ def exceeds_dry_run(test: TestFile) -> bool:
     return PROGRAMS[test.program].unattended and not 0 < test.cem.hours <= _MAX_HOURS
 
 
+def total_litres(steps: list[StepEstimate]) -> dict[str, float]:
+    return {name: sum(step.litres[name] for step in steps) for name in CYLINDERS}
+
+
 def estimate_steps(test: TestFile, setup: Settings) -> list[StepEstimate]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
     rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})

@@ -4,9 +4,10 @@ Textbook rotors with one distortion term: the bands look right, but single lines
 several wavenumbers, so these are no references for real spectra.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 
@@ -34,11 +35,14 @@ class Rotor:
         return self.distorted(self.b * j * (j + 1) + ((self.a or self.b) - self.b) * k**2)
 
 
-class VibrationalBand(Protocol):
-    @property
-    def strength_cm(self) -> float:
-        """The integral of the cross-section, in cm per molecule."""
+@dataclass(frozen=True)
+class VibrationalBand(ABC):
+    centre_cm1: float
+    strength_cm: float  # The integral of the cross-section, in cm per molecule.
+    lower: Rotor
+    upper: Rotor
 
+    @abstractmethod
     def transitions(self, kt_cm1: float) -> Iterator[Lines]:
         """Lines weighted by the lower level's population and the rotational line strength."""
 
@@ -75,13 +79,9 @@ def _highest_j(b_cm1: float, kt_cm1: float) -> int:
 
 
 @dataclass(frozen=True)
-class Linear:
+class Linear(VibrationalBand):
     """`axial` is the lower level's angular momentum about the axis: l for a bend, Ω for NO."""
 
-    centre_cm1: float
-    strength_cm: float
-    lower: Rotor
-    upper: Rotor
     axial: float = 0
     delta_axial: int = 0
     even_j_only: bool = False  # Nuclear spin forbids the odd levels of CO2.
@@ -97,13 +97,9 @@ class Linear:
 
 
 @dataclass(frozen=True)
-class SymmetricTop:
+class SymmetricTop(VibrationalBand):
     """A molecule with three hydrogens about its axis, which double the levels of K = 3n."""
 
-    centre_cm1: float
-    strength_cm: float
-    lower: Rotor
-    upper: Rotor
     delta_k: int = 0
 
     def transitions(self, kt_cm1: float) -> Iterator[Lines]:
@@ -118,13 +114,9 @@ class SymmetricTop:
 
 
 @dataclass(frozen=True)
-class SphericalTop:
+class SphericalTop(VibrationalBand):
     """Coriolis coupling, `zeta`, draws the P and R branches in towards the Q branch."""
 
-    centre_cm1: float
-    strength_cm: float
-    lower: Rotor
-    upper: Rotor
     zeta: float
 
     def transitions(self, kt_cm1: float) -> Iterator[Lines]:
@@ -137,13 +129,9 @@ class SphericalTop:
 
 
 @dataclass(frozen=True)
-class AsymmetricTop:
-    """The dipole swings along `axis`; `spin_weight` takes whether Ka and Kc are odd."""
+class AsymmetricTop(VibrationalBand):
+    """The dipole oscillates along `axis`; `spin_weight` takes whether Ka and Kc are odd."""
 
-    centre_cm1: float
-    strength_cm: float
-    lower: Rotor
-    upper: Rotor
     axis: Literal["a", "b", "c"]
     spin_weight: Callable[[bool, bool], int]
     herman_wallis_cm: float = 0.0  # Rotation bends the molecule, which favours one branch.

@@ -1,4 +1,4 @@
-"""A simulated cart that a host can connect to, with an operator's hands and a spectrometer."""
+"""A simulated cart that a host can connect to, with a simulated operator and spectrometer."""
 
 import os
 import threading
@@ -22,20 +22,20 @@ from hal.sim.scanner import Exposure
 from host.errors import InputError
 from host.inputs.output import replacing
 from host.job.testfile import CartAddress, Spectrometer, TestFile
-from host.simulation.demo import SimulatedSite, make_site
+from host.simulation.demo import make_site
 from host.station.recorder import MAX_UNWRITTEN
 from host.station.station import Station, open_station
 
 _FIRST_LINE = "# Written by 'ftircart cart --simulate'. Delete this line to keep your changes.\n"
 _MAX_STEP_MS = 1000
-_NOTE_CLOCK_EVERY_MS = 600_000
+_SAVE_CLOCK_EVERY_MS = 600_000
 
 
 class LiveCart:
     """`folder` gets a test file, its library, the spectra and the cart's record.
 
-    `speed` and `faults` may be changed at any time, from any thread. Time runs at life's speed
-    while the cart waits for a person or for its host, who cannot be hurried.
+    `speed` and `faults` may be changed at any time, from any thread. The simulation runs in real
+    time while the cart waits for a person or for its host.
     """
 
     def __init__(
@@ -55,12 +55,12 @@ class LiveCart:
         self.test_file = folder / "test.toml"
         self.folder = folder = folder.resolve()
         self.speed = speed
-        self.site: SimulatedSite = make_site(program, library, seed, folder)
+        self.site = make_site(program, library, seed, folder)
         self._config = config = config or CartConfig()
         if "folder" not in config.record.model_fields_set:
             record = config.record.model_copy(update={"folder": folder / "records"})
             self._config = config.model_copy(update={"record": record})
-        self._setup = config.setup() | self.site.setup  # The site sets the heat, and extra parts.
+        self._setup = config.setup() | self.site.setup  # The site's temperatures and parts win.
         self.backend = SimulatedBackend(Setup(self._setup), self.site.rig, faults, seed)
         first = (spectra or folder / "spectra").resolve()
         self.spectra = {
@@ -68,10 +68,10 @@ class LiveCart:
             for one in self.backend.scanners
         }
         self._clock_file = clock_file or folder / "clock.txt"
-        self._began = self._first_moment()
+        self._began = self._start_time()
         self._prompt_subject: object = None
         self._due_s = 0.0
-        self._noted_ms = -_NOTE_CLOCK_EVERY_MS
+        self._clock_saved_ms = -_SAVE_CLOCK_EVERY_MS
         self._station: Station | None = None
 
     @property
@@ -139,12 +139,12 @@ class LiveCart:
     def _wall(self) -> datetime:
         return self._began + timedelta(milliseconds=self.backend.now_ms)
 
-    def _first_moment(self) -> datetime:
+    def _start_time(self) -> datetime:
         """A fast cart's clock gets ahead of ours, and must not run backwards when it restarts."""
         now = local_time().replace(microsecond=0)
         with suppress(OSError, ValueError, TypeError):
-            noted = datetime.fromisoformat(self._clock_file.read_text(encoding="ascii"))
-            return max(now, noted + timedelta(milliseconds=1.5 * _NOTE_CLOCK_EVERY_MS))
+            saved = datetime.fromisoformat(self._clock_file.read_text(encoding="ascii"))
+            return max(now, saved + timedelta(milliseconds=1.5 * _SAVE_CLOCK_EVERY_MS))
         return now
 
     def _pace(self, events: list[ServiceEvent]) -> None:
@@ -163,8 +163,8 @@ class LiveCart:
         with suppress(OSError, InputError):  # On a full disk a spectrometer saves nothing either.
             for exposure in self.backend.take_exposures():
                 self._save(exposure)
-            if self.backend.now_ms - self._noted_ms >= _NOTE_CLOCK_EVERY_MS:
-                self._noted_ms = self.backend.now_ms
+            if self.backend.now_ms - self._clock_saved_ms >= _SAVE_CLOCK_EVERY_MS:
+                self._clock_saved_ms = self.backend.now_ms
                 with replacing(self._clock_file, force=True) as path:
                     path.write_text(self._wall().isoformat(), encoding="ascii")
 

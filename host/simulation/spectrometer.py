@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -16,14 +16,7 @@ from host.simulation.optics import (
     WavenumberAxis,
     saved_absorbance,
 )
-from host.spectra.spectrum import (
-    Acquisition,
-    Array,
-    Conditions,
-    Kind,
-    Sampling,
-    Spectrum,
-)
+from host.spectra.spectrum import Acquisition, Array, Conditions, Kind, Sampling, Spectrum
 
 SCANS = 64
 MAX_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
@@ -42,20 +35,15 @@ class Gases(Protocol):
 class SimulatedSpectrometer:
     """The same seed and the same calls give the same bytes."""
 
-    def __init__(
-        self, gases: Gases, seed: int, saves: Literal["absorbance", "interferogram"] = "absorbance"
-    ) -> None:
-        if saves not in ("absorbance", "interferogram"):
-            raise ValueError(f"a spectrometer saves absorbance or interferogram, not {saves!r}")
+    def __init__(self, gases: Gases, seed: int, saves_interferograms: bool = False) -> None:
         self._gases = gases
-        self._saves = saves
+        self._saves_interferograms = saves_interferograms
         self._rng = np.random.default_rng(seed % 2**64)
         self._scale = 1 + self._rng.uniform(-MAX_STRETCH, MAX_STRETCH)
-        self._interferometer = bench = Interferometer(gases.axis)
+        self._instrument = Interferometer(gases.axis)
         long_average = Optics(path_m=0, noise_scale=0.5)
-        self._power_on_beam = bench.single_beam(
-            bench.measure(np.ones(gases.axis.points), long_average, self._rng)
-        )
+        empty_cell = self._instrument.measure(np.ones(gases.axis.points), long_average, self._rng)
+        self._power_on_beam = self._instrument.single_beam(empty_cell)
 
     def scan(
         self,
@@ -68,17 +56,17 @@ class SimulatedSpectrometer:
         """An SPC file. Like a real one, it does not know the true path or contents."""
         conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / STANDARD_MMHG)
         present = {gas: level for gas, level in ppm.items() if level > 0}
-        gases, bench = self._gases, self._interferometer
+        gases, instrument = self._gases, self._instrument
         x = gases.axis.x * self._scale
-        signal = bench.measure(gases.transmittance(present, conditions), optics, self._rng)
+        signal = instrument.measure(gases.transmittance(present, conditions), optics, self._rng)
         about = Acquisition(time, gases.resolution_cm1, gases.apodization, SCANS, synthetic=True)
-        if self._saves == "absorbance":
-            y = saved_absorbance(bench.single_beam(signal) / self._power_on_beam)
+        if not self._saves_interferograms:
+            y = saved_absorbance(instrument.single_beam(signal) / self._power_on_beam)
             return encode_spc(Spectrum("simulated", Kind.ABSORBANCE, x, y, acquisition=about))
         # A transform with the window taken out here restores the gases' own line shape.
         about = replace(about, apodization=APODIZATION)
-        raw = np.fft.fftshift(signal / bench.window)
-        sampling = Sampling(folding_cm1=bench.folding_cm1 * self._scale, band=(x[0], x[-1]))
+        raw = np.fft.fftshift(signal / instrument.window)
+        sampling = Sampling(folding_cm1=instrument.folding_cm1 * self._scale, band=(x[0], x[-1]))
         points = np.arange(len(raw), dtype=float)
         return encode_spc(
             Spectrum("simulated", Kind.INTERFEROGRAM, points, raw, "points", "V", about, sampling)

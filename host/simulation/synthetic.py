@@ -74,8 +74,8 @@ class SyntheticGases:
         for gas, level in ppm.items():
             depth += optical_depth_per_column(gas) * np.float32(level * conditions.column_per_ppm)
         # Absorptance keeps the digits of weak lines in single precision.
-        seen = fft.rfft(np.expm1(-depth))[: len(self._window)] * self._window
-        blurred: Array = 1 + fft.irfft(seen) / _FINE_PER_STEP
+        apodized = fft.rfft(np.expm1(-depth))[: len(self._window)] * self._window
+        blurred: Array = 1 + fft.irfft(apodized) / _FINE_PER_STEP
         return blurred[self.axis.first - _GRID.first :][: self.axis.points]
 
 

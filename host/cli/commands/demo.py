@@ -3,12 +3,11 @@
 import tempfile
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
 
 import click
 
 from device.programs import PROGRAMS
-from hal.sim.faults import KINDS
+from hal.sim.faults import KINDS, Fault
 from host.cli.options import PATH, NumberRange
 
 
@@ -48,7 +47,6 @@ def command(
     Example:
       ftircart demo --fault cell-leak --out jobs/leaky
     """
-    from hal.sim.faults import Fault
     from host.cli.display import EventPrinter, show_job
     from host.report.derive import write_findings
     from host.simulation.demo import Demo, make_site
@@ -57,10 +55,7 @@ def command(
     onset_s = None if fault_onset is None else 60 * fault_onset
     faults = [Fault(fault, fault_size, onset_s)] if fault else []
     with tempfile.TemporaryDirectory() as workdir:
-        saves: Literal["absorbance", "interferogram"] = (
-            "interferogram" if interferograms else "absorbance"
-        )
-        site = make_site(program, library, seed, Path(workdir), saves)
+        site = make_site(program, library, seed, Path(workdir), interferograms)
         demo = Demo(site, out, faults, seed)
     click.echo(f"Running {program} on the simulated cart (hours:minutes of its time)", err=True)
     demo.run(EventPrinter())

@@ -98,7 +98,7 @@ def test_old_stray_and_companion_files_are_told_from_the_scans_own(tmp_path):
     cart = live_cart(tmp_path)
     raw = replace(
         cart.site,
-        spectrometer=SimulatedSpectrometer(cart.site.scenario.gases, 0, "interferogram"),
+        spectrometer=SimulatedSpectrometer(cart.site.scenario.gases, 0, saves_interferograms=True),
     )
     file_of, folder = cart.site.file_of, cart.spectra[1]
 

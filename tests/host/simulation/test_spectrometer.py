@@ -126,13 +126,13 @@ def test_the_seed_fixes_the_bytes_and_the_axis(tmp_path):
 
 
 def test_interferograms_transform_to_what_the_instrument_would_save_as_absorbance(tmp_path):
-    def absorbance(saves):
-        spectrometer = SimulatedSpectrometer(GASES, 3, saves)
+    def absorbance(interferograms):
+        spectrometer = SimulatedSpectrometer(GASES, 3, interferograms)
         for name, ppm in (("zero.spc", {}), ("gas.spc", {"CO": 100, "H2O": 8e4, "CO2": 9e4})):
             (tmp_path / name).write_bytes(spectrometer.scan(ppm, 760, 191, Optics(5), NOON))
         return read_absorbance(tmp_path / "gas.spc", tmp_path / "zero.spc")
 
-    back, direct = absorbance("interferogram"), absorbance("absorbance")
+    back, direct = absorbance(interferograms=True), absorbance(interferograms=False)
     band = (direct.x > 700) & (direct.x < 4300) & (direct.y < 1)
     assert back.acquisition == direct.acquisition
     assert np.abs(resample(back, direct.x) - direct.y)[band].max() < NOISE_ABSORBANCE
