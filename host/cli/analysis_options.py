@@ -53,9 +53,8 @@ class AnalysisRequest:
 
         given = self._given()
         analyzer = load_analyzer(self.library, self.method, self.screen)
-        return FileAnalyzer(
-            analyzer, given, read_file(self.background) if self.background else None
-        )
+        background = read_file(self.background) if self.background else None
+        return FileAnalyzer(analyzer, given, background)
 
     def inputs(self, files: "FileAnalyzer") -> list[Path | None]:
         """Every file that the analysis reads, the samples aside."""
@@ -68,24 +67,23 @@ class AnalysisRequest:
         from host.quant.library import POSSIBLE
 
         given = {}
+        remedy = "Give the value with its unit"
         for name, text in zip(OPTIONS, (self.path, self.temperature, self.pressure), strict=True):
             if text is not None:
                 given[name] = parse_quantity(text, _UNITS[name], OPTIONS[name])
                 above, at_most = POSSIBLE[name]
                 if not above < given[name] <= at_most:
-                    cause = f"{text!r} is impossible"
-                    raise InputError(OPTIONS[name], cause, "Give the value with its unit")
+                    raise InputError(OPTIONS[name], f"{text!r} is impossible", remedy)
         if given.get("path_m", 0) > _MAX_BARE_PATH and str(self.path)[-1].isdigit():
-            raise InputError(
-                "--path", f"{self.path} may be m or cm", "Give the value with its unit"
-            )
+            raise InputError("--path", f"{self.path} may be m or cm", remedy)
         return given
 
 
 def assumption(conditions: "Conditions", assumed: tuple[str, ...]) -> str:
     from host.quant.files import OPTIONS
+    from host.spectra.spectrum import stated_conditions
 
-    values = ", ".join(f"{name} {vars(conditions)[name]:.4g}" for name in assumed)
+    values = ", ".join(f"{name} {stated_conditions(conditions)[name]:.4g}" for name in assumed)
     options = ", ".join(OPTIONS[name] for name in assumed)
     return (
         f"ASSUMED from the library, as neither you nor the file gave them: {values}. "

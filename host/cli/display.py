@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 
 from device.limits import FAIL, PASS
 from device.schema import CartEvent
 from host.checks.judging import Check
-from host.cli.printing import STYLES, literal, say
+from host.cli.printing import STYLES, compact_table, literal, say
 from host.cli.status import status_of
 from host.findings.cautions import cautions
 from host.findings.findings import Findings
@@ -46,10 +45,7 @@ class EventPrinter:
 
 
 def _table(*headings: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in headings:
-        table.add_column(literal(heading), overflow="fold")
-    return table
+    return compact_table(*(Column(literal(heading), overflow="fold") for heading in headings))
 
 
 def _checks_table(findings: Findings) -> Table:
@@ -93,13 +89,10 @@ def show_job(findings: Findings) -> int:
     lines = [("Deviation: " + text, "yellow") for text in findings.deviations]
     lines += [("Note: " + text, "") for text in cautions(findings)[:_MAX_ROWS]]
     lines += [(text, "red") for text in findings.shortfalls[:_MAX_ROWS]]
-    lines += _permits(findings)
+    for text, style in [*lines, *_permits(findings)]:
+        say(console, text, style)
     label = "SIMULATED, " if job.simulated else ""
     label += "synthetic spectra, " if job.synthetic else ""
-    lines.append(
-        (f"{label}{job.program}: {verdict.upper()}", _VERDICTS.get(verdict, "bold yellow"))
-    )
-    lines.append((f"Report: {job.folder / 'report.html'}", ""))
-    for text, style in lines:
-        say(console, text, style)
+    say(console, f"{label}{job.program}: {verdict.upper()}", _VERDICTS.get(verdict, "bold yellow"))
+    say(console, f"Report: {job.folder / 'report.html'}")
     return status_of(verdict)

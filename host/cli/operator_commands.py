@@ -2,7 +2,7 @@
 
 import re
 
-from device.schema import Command, Status
+from device.schema import Command, PromptStatus, Status
 
 HELP = """\
 y, n               answer the prompt, as START and NEXT do
@@ -18,15 +18,8 @@ resume             go on after the cart has restarted
 abort, or Ctrl-C   shut every valve now
 leave              quit, and let the cart go on alone"""
 
-_ANSWERS = {
-    "y": True,
-    "yes": True,
-    "start": True,
-    "repeat": True,
-    "n": False,
-    "no": False,
-    "next": False,
-}
+_YES = ("y", "yes", "start", "repeat")
+_NO = ("n", "no", "next")
 _BARE: dict[str, Command] = {
     "continue": {"do": "continue"},
     "clear": {"do": "clear"},
@@ -35,15 +28,20 @@ _BARE: dict[str, Command] = {
 _RUN = re.compile(r"(run|period)\s*(\d+)(\s*\(\d+\))?[\s:,]*(.*)", re.I)
 
 
+def unattended_reply(prompt: PromptStatus) -> Command:
+    """Yes to everything, except to repeating a step that has failed."""
+    return {"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"}
+
+
 def command_for(line: str, status: Status) -> Command:
     """The cart's command for a typed line. Raises ValueError, in words for the operator."""
     word, rest = (*line.split(maxsplit=1), "")[:2]
     word = word.casefold()
-    if word in _ANSWERS and not rest:
+    if word in _YES + _NO and not rest:
         prompt = status.get("prompt")
         if not prompt or (word == "repeat" and prompt["topic"] != "repeat"):
             raise ValueError("No step has failed." if word == "repeat" else "Nothing was asked.")
-        return {"do": "reply", "prompt": prompt["id"], "yes": _ANSWERS[word]}
+        return {"do": "reply", "prompt": prompt["id"], "yes": word in _YES}
     if word in _BARE and not rest:
         return _BARE[word]
     if word == "pause":

@@ -62,15 +62,14 @@ class PlanOptions:
         )
 
     def _cell(self, default: Conditions) -> Conditions:
-        return Conditions(
-            _quantity(self.path, "m", "--path") if self.path else default.path_m,
-            _quantity(self.temperature, "c", "--temperature", above=-ZERO_CELSIUS_K)
-            if self.temperature
-            else default.temperature_c,
-            _quantity(self.pressure, "atm", "--pressure", maximum=20)
-            if self.pressure
-            else default.pressure_atm,
-        )
+        path_m, celsius, atm = default.path_m, default.temperature_c, default.pressure_atm
+        if self.path:
+            path_m = _quantity(self.path, "m", "--path")
+        if self.temperature:
+            celsius = _quantity(self.temperature, "c", "--temperature", above=-ZERO_CELSIUS_K)
+        if self.pressure:
+            atm = _quantity(self.pressure, "atm", "--pressure", maximum=20)
+        return Conditions(path_m, celsius, atm)
 
     def _noise(self, scan_s: float) -> Noise:
         if (self.noise is None) == (self.zero_line is None):

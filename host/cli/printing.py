@@ -1,6 +1,8 @@
 """What every command's output in the terminal is made with."""
 
+from rich import box
 from rich.console import Console
+from rich.table import Column, Table
 from rich.text import Text
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN
@@ -12,6 +14,10 @@ STYLES = {PASS: "green", WARN: "yellow", NOT_RUN: "yellow", FAIL: "bold red", ""
 def literal(text: str, style: str = "") -> Text:
     """Users' names, safe from markup and from a terminal's control codes."""
     return Text(printable(text), style)
+
+
+def compact_table(*columns: Column | str) -> Table:
+    return Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
 
 
 def say(console: Console, text: str, style: str = "") -> None:

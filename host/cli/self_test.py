@@ -9,6 +9,7 @@ from rich.table import Table
 
 from device.limits import FAIL
 from device.schema import CartEvent, CheckEvent, Status
+from host.cli.operator_commands import unattended_reply
 from host.cli.printing import STYLES, literal, say
 from host.cli.status import FAILED, PASSED
 from host.station.station import Station
@@ -17,17 +18,17 @@ from host.station.station import Station
 class SelfTest:
     """A failed step is not repeated. Any other prompt is answered at the cart's buttons."""
 
-    def __init__(self, station: Station, tell: Callable[[str], None]) -> None:
-        self._station, self._tell = station, tell
+    def __init__(self, station: Station, show_prompt: Callable[[str], None]) -> None:
+        self._station, self._show_prompt = station, show_prompt
         self._job = secrets.token_hex(8)
         self._feed = station.record.follow(self._job, {})
         self._events: list[CartEvent] = []
         self._prompt_id = 0
         self._has_started = False
 
-    def attend(self, status: Status) -> None:
+    def on_status(self, status: Status) -> None:
         service = self._station.service
-        self._catch_up()
+        self._read_events()
         if status["fault"] or any(event["type"] == "end" for event in self._events):
             service.stop("a fault" if status["fault"] else "the end of the self-test")
         elif not self._has_started and status["t_ms"] >= 1000:  # By then each sensor has been read.
@@ -36,15 +37,13 @@ class SelfTest:
         elif (prompt := status.get("prompt")) and prompt["id"] != self._prompt_id:
             self._prompt_id = prompt["id"]
             if prompt["topic"] == "repeat" or self._station.simulated:
-                service.send(
-                    {"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"}
-                )
+                service.send(unattended_reply(prompt))
             else:
-                self._tell(prompt["text"])
+                self._show_prompt(prompt["text"])
 
     def show(self) -> int:
         """The result is the exit status."""
-        self._catch_up()
+        self._read_events()
         console = Console(highlight=False)
         status = self._station.service.status
         checks = [event for event in self._events if event["type"] == "check"]
@@ -57,12 +56,11 @@ class SelfTest:
             say(console, problem, "red")
         ended = any(one["type"] == "end" and one["outcome"] == "complete" for one in self._events)
         verdict = "FAIL" if problems else "PASS" if ended else "INCOMPLETE"
-        console.print(
-            f"{'SIMULATED, ' * self._station.simulated}self-test: {verdict}", style="bold"
-        )
+        label = "SIMULATED, " if self._station.simulated else ""
+        console.print(f"{label}self-test: {verdict}", style="bold")
         return PASSED if verdict == "PASS" else FAILED
 
-    def _catch_up(self) -> None:
+    def _read_events(self) -> None:
         for message in iter(lambda: next(self._feed), None):
             if message["type"] == "events":
                 self._events += message["events"]
@@ -70,17 +68,14 @@ class SelfTest:
     def _sensors(self, readings: dict[str, float]) -> Table:
         table = Table("Sensor", "Last reading", box=box.SIMPLE_HEAD, pad_edge=False)
         for sensor in self._station.service.controller.cart.setup.sensors:
-            reading = readings.get(sensor)
-            table.add_row(
-                sensor, literal("invalid", "red") if reading is None else f"{reading:.2f}"
-            )
+            cell = f"{readings[sensor]:.2f}" if sensor in readings else literal("invalid", "red")
+            table.add_row(sensor, cell)
         return table
 
     def _checks(self, checks: list[CheckEvent]) -> Table:
         limits = self._station.service.controller.cart.limits
-        table = Table(
-            "Check", "Of", "Value", "Limit", "Verdict", box=box.SIMPLE_HEAD, pad_edge=False
-        )
+        headings = "Check", "Of", "Value", "Limit", "Verdict"
+        table = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
         for check in checks:
             limit = limits.get(check["id"])
             table.add_row(

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from host.simulation.live import LiveCart
 
 _PI_LIBRARIES = ("gpiozero", "lgpio", "smbus2", "adafruit")
-_LOOK_EVERY_S = 0.1
+_POLL_S = 0.1
 
 
 @contextmanager
@@ -64,12 +64,9 @@ def serve_simulated(cart: "LiveCart", test: TestFile | None, self_test: bool) ->
         _say(f"SIMULATED cart, at {cart.speed:g} times life's speed. Spectra: {cart.spectra[1]}")
         _say_where(station, cart.test.cart.host)
         if not self_test:
-            _say(f"In another terminal: ftircart run {_quoted(cart.test_file)} --out jobs/first")
+            file = f'"{cart.test_file}"' if " " in str(cart.test_file) else cart.test_file
+            _say(f"In another terminal: ftircart run {file} --out jobs/first")
         return _serve(station, cart.run, self_test)
-
-
-def _quoted(path: object) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)
 
 
 def _say(text: str) -> None:
@@ -102,7 +99,7 @@ def _serve(station: Station, run: Callable[[], None], self_test: bool) -> int:
 def _watch(station: Station, tester: SelfTest | None, done: threading.Event) -> None:
     """Say each change of step and each fault, for the terminal or the system's log."""
     said = ["", "", ""]
-    while not done.wait(_LOOK_EVERY_S):
+    while not done.wait(_POLL_S):
         status, mirror = station.service.status, station.record.folders.mirror_failure
         if not status:
             continue
@@ -116,4 +113,4 @@ def _watch(station: Station, tester: SelfTest | None, done: threading.Event) -> 
                 _say(text)
         said = now
         if tester:
-            tester.attend(status)
+            tester.on_status(status)

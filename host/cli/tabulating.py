@@ -7,17 +7,17 @@ from pathlib import Path
 
 import click
 import numpy as np
-from rich import box
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
+from rich.table import Column
 
 from host.cli.analysis_options import SYNTHETIC_NOTE, AnalysisRequest, assumption
-from host.cli.printing import literal, say
+from host.cli.printing import compact_table, literal, say
 from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_csv
 from host.quant.batch import analyse_files
 from host.quant.files import FileAnalyzer, FileResult, UnknownConditionError, find_spectra
 from host.quant.results import decimals, result_cells, result_columns
+from host.spectra.spectrum import stated_conditions
 
 LAST_COLUMNS = ["time", "path_m", "temperature_c", "pressure_atm", "note"]
 _MAX_NOTES = 10
@@ -86,7 +86,7 @@ def _last_cells(result: FileResult) -> list[str]:
     )
     return [
         result.time.isoformat() if result.time else "",
-        *(f"{value:.6g}" for value in vars(result.conditions).values()),
+        *(f"{value:.6g}" for value in stated_conditions(result.conditions).values()),
         "; ".join(filter(None, notes)),
     ]
 
@@ -122,12 +122,10 @@ class _Summary:
         self._notes.update(filter(None, notes))
 
     def show(self, out: Path, files: int) -> None:
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-        table.add_column("Gas", overflow="fold")
         several = self.spectra > 1
-        for heading in (
-            ("Mean ppm", "± 95 %", "Lowest", "Highest") if several else ("ppm", "± 95 %")
-        ):
+        headings = ("Mean ppm", "± 95 %", "Lowest", "Highest") if several else ("ppm", "± 95 %")
+        table = compact_table(Column("Gas", overflow="fold"))
+        for heading in headings:
             table.add_column(heading, justify="right", no_wrap=True)
         table.add_column("Flags", overflow="fold")
         rows = np.vstack([self._sums / self.spectra, self._lowest, self._highest]).T

@@ -13,7 +13,7 @@ from pathlib import Path
 from device.schema import CartEvent
 from hal.link.messages import CartStatus
 from host.cli.display import EventPrinter, show_job
-from host.cli.operator_commands import HELP, command_for
+from host.cli.operator_commands import HELP, command_for, unattended_reply
 from host.cli.printing import literal, say
 from host.cli.status import FAILED
 from host.job.events import NoticeEvent
@@ -21,7 +21,7 @@ from host.job.testfile import TestFile
 from host.session.field import FieldTest
 
 _POLL_S = 0.05
-_SAY_AGAIN_S = 2.0  # The link may have lost an answer or an abort, and neither can do harm twice.
+_RESEND_S = 2.0  # The link may have lost an answer or an abort, and neither can do harm twice.
 _MAX_CLEARS = 3
 _MAX_LINE = 10_000
 
@@ -36,8 +36,8 @@ class Terminal:
         self._typed: queue.Queue[str] = queue.Queue(100)
         self._interrupts = self._interrupts_seen = self._clears = 0
         self._abort_is_due = self._has_noted_yes = False
-        self._asked: object = None  # What the operator was last asked, and when.
-        self._answered_s = self._aborted_s = -_SAY_AGAIN_S
+        self._asked: object = None  # What the operator was last asked.
+        self._answered_s = self._aborted_s = -_RESEND_S
 
     def run(self) -> int:
         """The result is the exit status."""
@@ -51,14 +51,14 @@ class Terminal:
             work = pool.submit(self._field.run)
             try:
                 while not wait([work], _POLL_S).done:
-                    self._attend()
+                    self._poll()
                     line.update(literal(self._progress()))
             finally:
                 self._field.leave()
                 for number, handler in before.items():
                     signal.signal(number, handler)
-        begun = self._field.job
-        if begun and not begun.outcome and self._field.status:
+        job = self._field.job
+        if job and not job.outcome and self._field.status:
             self._say("The job is not finished, and the cart may still be running it.", "bold red")
             self._say("Run the same command again to continue.")
         findings = work.result()
@@ -84,18 +84,19 @@ class Terminal:
     def _on_interrupt(self, *_: object) -> None:
         self._interrupts += 1
 
-    def _attend(self) -> None:
+    def _poll(self) -> None:
         field = self._field
         if self._interrupts > self._interrupts_seen:
             self._interrupts_seen += 1
             self._abort()
-        if self._abort_is_due and time.monotonic() - self._aborted_s > _SAY_AGAIN_S:
-            self._aborted_s = time.monotonic() if field.send({"do": "abort"}) else self._aborted_s
+        may_resend = time.monotonic() - self._aborted_s > _RESEND_S
+        if self._abort_is_due and may_resend and field.send({"do": "abort"}):
+            self._aborted_s = time.monotonic()
         if not (status := field.status):
             return
         self._ask(status)
         if not self._typed.empty():
-            self._obey(self._typed.get().strip(), status)
+            self._on_line(self._typed.get().strip(), status)
 
     def _abort(self) -> None:
         field = self._field
@@ -103,7 +104,7 @@ class Terminal:
             field.send({"do": "abort"})  # The start may be on its way.
             field.leave()
             return
-        self._abort_is_due, self._aborted_s = True, -_SAY_AGAIN_S
+        self._abort_is_due, self._aborted_s = True, -_RESEND_S
         if field.link_problem:
             self._say("The link is down: press ABORT on the cart. Ctrl-C again quits.", "bold red")
 
@@ -122,9 +123,9 @@ class Terminal:
             self._asked = None
             return
         if asked != self._asked:
-            self._asked, self._answered_s = asked, -_SAY_AGAIN_S
+            self._asked, self._answered_s = asked, -_RESEND_S
             self._say(text, "bold cyan")
-        if self._yes and time.monotonic() - self._answered_s > _SAY_AGAIN_S:
+        if self._yes and time.monotonic() - self._answered_s > _RESEND_S:
             self._answered_s = time.monotonic()
             self._answer_unattended(status)
 
@@ -143,10 +144,9 @@ class Terminal:
             if not self._has_noted_yes and not status["simulated"]:
                 text = "Prompts were confirmed by --yes, and not by an operator"
                 self._has_noted_yes = field.send({"do": "note", "text": text})
-            prompt = status["prompt"]
-            field.send({"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"})
+            field.send(unattended_reply(status["prompt"]))
 
-    def _obey(self, line: str, status: CartStatus) -> None:
+    def _on_line(self, line: str, status: CartStatus) -> None:
         field, word = self._field, line.casefold()
         if word == "resume" and field.needs_resume:
             field.resume()

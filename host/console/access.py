@@ -1,4 +1,4 @@
-"""Who may see the console and work it. Every request passes here before any route."""
+"""Who may see the console and operate it. Every request passes here before any route."""
 
 import hmac
 import ipaddress
@@ -16,7 +16,7 @@ from host.console.rendering import render
 MAX_BODY_BYTES = 100_000
 _COOKIE = "ftircart"
 _COOKIE_LIFE_S = 30 * 86_400
-_OPEN_TO_ALL = "/static/console.css"  # The page that asks for the secret needs it.
+_PUBLIC_PATH = "/static/console.css"  # The page that asks for the secret needs it.
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; "
@@ -45,7 +45,7 @@ class Guard:
         self._app = app
         self._secret = secret
         # It outlives a restart, so that ABORT on an open page does too.
-        self._ticket = hmac.new(secret or b"", b"console cookie", "sha256").hexdigest()
+        self._token = hmac.new(secret or b"", b"console cookie", "sha256").hexdigest()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -76,8 +76,8 @@ class Guard:
         return None
 
     async def _challenge(self, request: Request) -> Response | None:
-        path, ticket = request.scope["path"], request.cookies.get(_COOKIE, "")
-        if self._secret is None or path == _OPEN_TO_ALL:
+        path, token = request.scope["path"], request.cookies.get(_COOKIE, "")
+        if self._secret is None or path == _PUBLIC_PATH:
             return None
         if (request.method, path) == ("POST", "/login"):
             typed = parse_qs((await request.body()).decode(errors="replace")).get("secret", [""])
@@ -85,10 +85,10 @@ class Guard:
                 return HTMLResponse(render("login", is_wrong=True), 401)
             response = RedirectResponse("/", 303)
             response.set_cookie(
-                _COOKIE, self._ticket, _COOKIE_LIFE_S, httponly=True, samesite="strict"
+                _COOKIE, self._token, _COOKIE_LIFE_S, httponly=True, samesite="strict"
             )
             return response
-        if hmac.compare_digest(ticket.encode(), self._ticket.encode()):
+        if hmac.compare_digest(token.encode(), self._token.encode()):
             return None
         return HTMLResponse(render("login", is_wrong=False), 401)
 

@@ -17,7 +17,7 @@ from host.console.views import Views
 from host.errors import InputError
 from host.simulation.live import LiveCart
 
-# A job may have come from anywhere, so its report gets no script and no share in our origin.
+# A job may have come from anywhere, so its report runs no script, and has its own origin.
 _REPORT_POLICY = (
     "sandbox allow-modals; default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
     "frame-ancestors 'none'"
@@ -42,9 +42,9 @@ def make_app(runner: JobRunner, practice: LiveCart | None, secret: bytes | None)
         return JSONResponse({})
 
     async def order(request: Request) -> Response:
-        if not (obey := orders.by_name.get(request.path_params["name"])):
+        if not (handle := orders.by_name.get(request.path_params["name"])):
             raise HTTPException(404)
-        return JSONResponse(await run_in_threadpool(obey, await request.body()) or {})
+        return JSONResponse(await run_in_threadpool(handle, await request.body()) or {})
 
     def job_file(request: Request) -> Response:
         name = request.path_params["file"]

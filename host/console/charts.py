@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from host.spectra.spectrum import Array
 
@@ -44,7 +45,7 @@ class Columns:
     """The points of a series, gathered by where they fall across the chart."""
 
     x: Array
-    starts: "np.ndarray[tuple[int], np.dtype[np.intp]]"
+    starts: NDArray[np.intp]
 
     @classmethod
     def of(cls, places: Array, max_count: int) -> "Columns":

@@ -61,9 +61,8 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
     settings["site"] = {key: fields.get(f"site.{key}", "").strip() for key in Site.model_fields}
     for name in _SETTINGS:
         section, _, key = name.rpartition(".")
-        (settings[section] if section else settings)[key] = _value(
-            name, fields.get(name, "").strip()
-        )
+        parent = settings[section] if section else settings
+        parent[key] = _value(name, fields.get(name, "").strip())
     rows = {
         "analytes": _rows(fields, "analytes", _ANALYTE_KEYS, ("gas",)),
         "cylinders": _rows(fields, "cylinders", _CYLINDER_KEYS, ("id", "ppm", "expires")),

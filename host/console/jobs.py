@@ -10,7 +10,7 @@ from host.errors import InputError
 from host.job.history import Job
 from host.record.journal import JOURNAL, is_closed
 
-DOWNLOADS = {
+_DOWNLOADS = {
     "report.html": "Report",
     "report.pdf": "PDF",
     "report.xlsx": "Workbook",
@@ -44,12 +44,13 @@ class Jobs:
                 return folder
         raise InputError("Jobs", "there is no such job", "Choose one from the list")
 
-    def files(self, folder: Path) -> list[str]:
-        return [name for name in DOWNLOADS if self._holds(folder / name)]
+    def files(self, folder: Path) -> dict[str, str]:
+        """Those that the job has, with their labels."""
+        return {name: label for name, label in _DOWNLOADS.items() if _is_plain_file(folder / name)}
 
-    def listed(self, but: Path | None = None) -> list[Listing]:
+    def listed(self, excluding: Path | None) -> list[Listing]:
         """The latest first. Each verdict comes from the journal, which is read once."""
-        stamps = {folder: _stamp(folder) for folder in self._folders() if folder != but}
+        stamps = {folder: _stamp(folder) for folder in self._folders() if folder != excluding}
         latest = sorted(stamps, key=stamps.__getitem__, reverse=True)[:MAX_LISTED]
         with self._reading:
             for folder in latest:
@@ -59,14 +60,15 @@ class Jobs:
 
     def _folders(self) -> list[Path]:
         found = self.root.iterdir() if self.root.is_dir() else ()
-        return [folder for folder in found if self._holds(folder / JOURNAL)]
+        return [folder for folder in found if _is_plain_file(folder / JOURNAL)]
 
-    def _holds(self, path: Path) -> bool:
-        """Whether it is a file, and reached through no link."""
-        try:
-            return path.is_file() and path.resolve() == path
-        except OSError:
-            return False
+
+def _is_plain_file(path: Path) -> bool:
+    """Whether it is a file, and reached through no link."""
+    try:
+        return path.is_file() and path.resolve() == path
+    except OSError:
+        return False
 
 
 def _stamp(folder: Path) -> tuple[int, int]:

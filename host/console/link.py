@@ -106,7 +106,7 @@ class CartLink:
         return None
 
     def _take_status(self, status: CartStatus, received_s: float) -> None:
-        # A hung loop still has a link.
+        # The link stays up if the control loop hangs, so only a new time counts.
         has_ticked = not self.status or status["t_ms"] != self.status["t_ms"]
         self.status = status
         if has_ticked:

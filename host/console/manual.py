@@ -1,4 +1,4 @@
-"""Valves worked by hand. The page renews the cart's lease, so a page that is gone shuts them."""
+"""Valves operated by hand. The page renews the cart's lease, so a page that is gone shuts them."""
 
 import math
 import secrets
@@ -11,8 +11,8 @@ from device.signals import CYLINDERS
 from host.console.link import CartLink
 from host.errors import InputError
 
-_ANSWER_S = 2.0
-_LOOK_EVERY_S = 0.02
+_CONFIRM_S = 2.0
+_POLL_S = 0.02
 _IN_FLIGHT_S = 1.5  # A tap that arrives this soon after ABORT may have been made before it.
 _ALL_OFF: ManualCommand = {"do": "manual", "on": [], "cylinder_lpm": 0.0}
 
@@ -64,9 +64,9 @@ class ManualControl:
 
     @property
     def _is_held(self) -> bool:
-        return self._link.aborted_s < self._began_s and self._is_obeyed(self._command)
+        return self._link.aborted_s < self._began_s and self._is_applied(self._command)
 
-    def _is_obeyed(self, command: ManualCommand) -> bool:
+    def _is_applied(self, command: ManualCommand) -> bool:
         status = self._link.status
         if not status or "step" in status:
             return False
@@ -78,9 +78,9 @@ class ManualControl:
             self._link.send(_ALL_OFF)
 
     def _await(self, command: ManualCommand, sent_s: float) -> None:
-        while not self._is_obeyed(command):
+        while not self._is_applied(command):
             if self._link.refusal and self._link.refused_s >= sent_s:
                 raise InputError("Refused", self._link.refusal["reason"], "Nothing was changed")
-            if time.monotonic() - sent_s > _ANSWER_S:
+            if time.monotonic() - sent_s > _CONFIRM_S:
                 raise InputError("The cart", "it did not confirm the change", "Look at the diagram")
-            time.sleep(_LOOK_EVERY_S)
+            time.sleep(_POLL_S)

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, TypedDict, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, field_validator
 
 from device.schema import Command
-from hal.sim.faults import KINDS
+from hal.sim.faults import KINDS, Fault
 from host.console.form import read_form
-from host.console.practice import SPEEDS, set_fault
+from host.console.practice import SPEEDS
 from host.console.runner import JobRunner
 from host.console.views import Views
 from host.errors import InputError
@@ -87,13 +87,18 @@ class _Practice(_Order):
             raise ValueError("there is no such fault")
         return name
 
+    def apply(self, cart: LiveCart) -> None:
+        cart.speed = self.speed or cart.speed
+        if name := self.inject or self.repair:
+            others = [fault for fault in cart.faults if fault.name != name]
+            cart.faults = [*others, Fault(name, onset_s=cart.now_s)] if self.inject else others
+
 
 class Orders:
     """Each takes a request's JSON body, and gives the answer's or raises InputError."""
 
     def __init__(self, runner: JobRunner, views: Views, practice: LiveCart | None) -> None:
         self._runner = runner
-        self._practice = practice
         self.by_name: dict[str, Callable[[bytes], OrderResult | None]] = {
             "start": lambda body: runner.start(self._test(body)),
             "dry-run": lambda body: {"html": views.dry_run(self._test(body)).decode()},
@@ -108,7 +113,7 @@ class Orders:
             "release": lambda body: runner.manual.release(),
         }
         if practice:
-            self.by_name["practice"] = self._change_practice
+            self.by_name["practice"] = lambda body: _parse(_Practice, body).apply(practice)
 
     def _test(self, body: bytes) -> TestFile:
         fields = _parse(RootModel[dict[str, Text]], body).root
@@ -124,13 +129,6 @@ class Orders:
         flow_lpm = parse_quantity(order.cylinder_lpm, "lpm", "Cylinder flow")
         part = order.open or order.shut
         return {"hold": manual.switch(part, bool(order.open), flow_lpm, order.flood)}
-
-    def _change_practice(self, body: bytes) -> None:
-        order, cart = _parse(_Practice, body), self._practice
-        assert cart
-        cart.speed = order.speed or cart.speed
-        if name := order.inject or order.repair:
-            set_fault(cart, name, present=bool(order.inject))
 
 
 def _parse(model: type[Model], body: bytes) -> Model:

@@ -1,4 +1,4 @@
-"""The practice cart: a simulated one of the console's own, with faults to switch on and off."""
+"""The practice cart: a simulated one of the console's own."""
 
 import tempfile
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hal.config import CartConfig
-from hal.sim.faults import Fault
 from host.simulation.live import LiveCart
 
 SPEEDS = (1, 10, 30, 100, 300)
@@ -22,8 +21,3 @@ def practice_cart(speed: float, jobs: Path) -> Iterator[LiveCart]:
         cart = LiveCart(Path(folder), config, speed=speed, clock_file=jobs / CLOCK_FILE)
         with cart.in_background():
             yield cart
-
-
-def set_fault(cart: LiveCart, name: str, present: bool) -> None:
-    others = [fault for fault in cart.faults if fault.name != name]
-    cart.faults = [*others, Fault(name, onset_s=cart.now_s)] if present else others

@@ -1,4 +1,4 @@
-"""What the console is doing. It lives in the server, so pages may come and go."""
+"""Runs the console's test. It lives in the server, so pages may come and go."""
 
 import logging
 import threading
@@ -32,7 +32,7 @@ class JobRunner:
         self.jobs = jobs
         self.manual = ManualControl(link)
         self.template = template
-        self.field: FieldTest | None = None  # The test in hand, or the last one.
+        self.field: FieldTest | None = None  # The active test, or the last one.
         self.problem = ""  # Why that one stopped, if it was not meant to.
         self._thread: threading.Thread | None = None
         self._starting = threading.Lock()
@@ -40,6 +40,10 @@ class JobRunner:
     @property
     def is_busy(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
+
+    @property
+    def active(self) -> FieldTest | None:
+        return self.field if self.is_busy else None
 
     def need_template(self) -> TestFile:
         if not self.template:
@@ -53,24 +57,25 @@ class JobRunner:
         name = f"{label}{test.program}-{datetime.now():%Y%m%d-%H%M%S}"
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
-        self._follow(test, folder)
+        self._launch(test, folder)
 
     def continue_job(self, name: str) -> None:
-        """Continue an unfinished job as it was set up, with the cart and the spectra of today."""
-        here, folder = self.need_template(), self.jobs.folder(name)
+        """Continue an unfinished job as it was set up, with today's cart and spectra folder."""
+        template, folder = self.need_template(), self.jobs.folder(name)
         job, status = Job.read(folder), self.link.fresh_status()
         if not job.test or job.simulated != status["simulated"]:
             raise InputError(name, "it was not begun on this kind of cart", "Set up a new test")
         if status["job"] != job.id:
             self._need_idle_cart()
-        places = {"cart": here.cart, "spectrometer": here.spectrometer}
-        self._follow(job.test.model_copy(update=places), folder)
+        places = {"cart": template.cart, "spectrometer": template.spectrometer}
+        self._launch(job.test.model_copy(update=places), folder)
 
     def resume(self) -> None:
-        if not (self.field and self.is_busy and self.field.needs_resume):
+        field = self.active
+        if not (field and field.needs_resume):
             raise InputError("Not resumed", "no test is waiting", "Look under Jobs")
         self._need_idle_cart()
-        self.field.resume()
+        field.resume()
 
     def abort(self) -> None:
         if self.field and self.link.job != self.field.id:
@@ -79,7 +84,7 @@ class JobRunner:
 
     @contextmanager
     def reading(self) -> Iterator[Job | None]:
-        """The job, held still. Raises TimeoutError while the analysis will not let go of it."""
+        """The job, under its lock. Raises TimeoutError if the analysis holds that too long."""
         field = self.field
         if not field:
             yield None
@@ -103,13 +108,13 @@ class JobRunner:
             running = ("a program is running", "Let it end, or abort it")
             raise InputError("Not started", *_NOT_FREE.get(state, running))
 
-    def _follow(self, test: TestFile, folder: Path) -> None:
+    def _launch(self, test: TestFile, folder: Path) -> None:
         asked_s = time.monotonic()
         with self._starting:
             if self.is_busy:
                 raise InputError("Not started", "another test is in hand", "Let it end first")
             field = FieldTest(test, folder, self.link.take_event)
-            earlier, self.field = self.field, field  # From here on, ABORT reaches it.
+            earlier, self.field = self.field, field  # From template on, ABORT reaches it.
             if self.link.aborted_s >= asked_s:
                 self.field = earlier
                 raise InputError("Not started", "ABORT was pressed", "Start it again")

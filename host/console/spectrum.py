@@ -54,20 +54,21 @@ class Refitter:
 def _picture(curves: Curves, region: Region | None) -> FitView:
     low, high = region or (curves.x[0], curves.x[-1])
     shown = abs(curves.x - (low + high) / 2) <= 0.6 * (high - low)
-    shown |= shown.sum() < 2
+    if shown.sum() < 2:
+        shown[:] = True
     x, used = curves.x[shown], curves.used[shown]
     measured, fitted = curves.measured[shown], curves.fitted[shown]
     x_axis = Axis(x[-1], x[0])
     columns, x_ticks = Columns.of(x_axis.place(x), _COLUMNS), x_axis.ticks(6)
     top = min(measured[used].max(initial=1e-3), MAX_SHOWN_ABSORBANCE)
     y_axis = Axis(1.1 * top, measured[used].min(initial=0) - 0.05 * top)
-    both = {
+    fit_paths = {
         "measured": columns.line(y_axis.place(measured)),
         "fitted": columns.line(y_axis.place(np.where(used, fitted, np.nan))),
     }
-    reach = 1.1 * abs(measured - fitted)[used].max(initial=1e-5)
-    around_zero = Axis(reach, -reach)
-    rest = {"residual": columns.line(around_zero.place(np.where(used, measured - fitted, np.nan)))}
-    return FitView(
-        Chart(both, x_ticks, y_axis.ticks(4)), Chart(rest, x_ticks, around_zero.ticks(3))
-    )
+    fit_chart = Chart(fit_paths, x_ticks, y_axis.ticks(4))
+    residual = measured - fitted
+    extent = 1.1 * abs(residual[used]).max(initial=1e-5)
+    residual_axis = Axis(extent, -extent)
+    path = columns.line(residual_axis.place(np.where(used, residual, np.nan)))
+    return FitView(fit_chart, Chart({"residual": path}, x_ticks, residual_axis.ticks(3)))

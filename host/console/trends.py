@@ -13,9 +13,8 @@ from host.spectra.spectrum import Array, Mask
 _STACK_GAS = ("sample", "unspiked")
 _COLUMNS = 200
 _MIN_SPAN_S = 600
-_TICK_STEPS_S = [60 * minutes for minutes in (5, 15, 30, 60, 120, 360, 720)] + [
-    86_400 * days for days in (1, 2, 7, 30)
-]
+_TICK_STEPS_S = [60 * minutes for minutes in (5, 15, 30, 60, 120, 360, 720)]
+_TICK_STEPS_S += [86_400 * days for days in (1, 2, 7, 30)]
 _MAX_TICKS = 4
 
 

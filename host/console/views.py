@@ -8,11 +8,11 @@ from typing import NamedTuple
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
 from device.schema import Settings
-from device.signals import CYLINDERS, PARTS, SENSORS
+from device.signals import PARTS, SENSORS
 from hal.sim.faults import KINDS
 from host.checks.judging import judge
 from host.console import form, trends
-from host.console.jobs import DOWNLOADS, MAX_LISTED
+from host.console.jobs import MAX_LISTED
 from host.console.practice import SPEEDS
 from host.console.rendering import duration, render
 from host.console.runner import JobRunner
@@ -25,7 +25,7 @@ from host.job.model import Scan
 from host.job.readiness import expired, spelled_as_in
 from host.job.testfile import TestFile
 from host.quant.library import load_library
-from host.simulation.dry_run import estimate_steps, exceeds_dry_run
+from host.simulation.dry_run import estimate_steps, exceeds_dry_run, total_litres
 from host.simulation.live import LiveCart
 
 _REFUSAL_SHOWN_S = 8.0
@@ -67,7 +67,7 @@ class Views:
         return render(
             "dry_run",
             steps=steps,
-            totals={name: sum(step.litres[name] for step in steps) for name in CYLINDERS},
+            totals=total_litres(steps),
             is_cut_short=exceeds_dry_run(test),
             expired=expired(test, date.today()),
         )
@@ -86,7 +86,7 @@ class Views:
         }
 
     def _cart(self, query: Query) -> bytes:
-        runner, link, field = self._runner, self._runner.link, self._runner.field
+        runner, link, field = self._runner, self._runner.link, self._runner.active
         is_recent = time.monotonic() - link.refused_s < _REFUSAL_SHOWN_S
         status = link.status
         program = PROGRAMS.get(status["program"]) if status else None
@@ -97,10 +97,10 @@ class Views:
             address=link.address,
             refusal=link.refusal if is_recent else None,
             problem=runner.problem,
-            outages=list(field.outages.ongoing.values()) if field and runner.is_busy else [],
+            outages=list(field.outages.ongoing.values()) if field else [],
             is_busy=runner.is_busy,
-            is_ours=bool(field and runner.is_busy and link.job == field.id),
-            needs_resume=bool(field and runner.is_busy and field.needs_resume),
+            is_ours=bool(field and link.job == field.id),
+            needs_resume=bool(field and field.needs_resume),
             is_unattended=bool(program and program.unattended),
             practice=self._practice,
             speeds=SPEEDS,
@@ -118,7 +118,7 @@ class Views:
                 "job",
                 job=job,
                 is_over=not self._runner.is_busy,
-                files={name: DOWNLOADS[name] for name in self._runner.jobs.files(job.folder)},
+                files=self._runner.jobs.files(job.folder),
                 trends=trends.trends(job, scans, now_s, _HOURS.get(query.get("hours", ""), 0)),
                 age=self._age(job, scans[-1]) if scans else None,
                 failures=failures,
@@ -141,17 +141,15 @@ class Views:
         return render("spectrum", scan=scan, picture=picture, problem=problem, age=age)
 
     def _jobs(self, query: Query) -> bytes:
-        runner, jobs = self._runner, self._runner.jobs
-        in_hand = runner.field.folder if runner.field and runner.is_busy else None
-        listings = jobs.listed(but=in_hand)
-        files = {one.name: jobs.files(jobs.root / one.name) for one in listings}
+        field, jobs = self._runner.active, self._runner.jobs
+        active = field.folder if field else None
+        listings = jobs.listed(excluding=active)
         return render(
             "jobs",
             root=jobs.root,
-            in_hand=in_hand,
+            active=active,
             listings=listings,
-            files=files,
-            labels=DOWNLOADS,
+            files={one.name: jobs.files(jobs.root / one.name) for one in listings},
             is_cut_short=len(listings) == MAX_LISTED,
         )
 

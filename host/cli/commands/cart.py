@@ -6,7 +6,7 @@ import click
 from click.core import ParameterSource
 
 from device.programs import PROGRAMS
-from hal.sim.faults import KINDS
+from hal.sim.faults import KINDS, Fault
 from host.cli.options import PATH, NumberRange
 
 _SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", "seed")
@@ -95,7 +95,6 @@ def command(
     if not simulate:
         raise SystemExit(serving.serve_real(settings, panel_test, self_test))
 
-    from hal.sim.faults import Fault
     from host.simulation.live import LiveCart
 
     cart = LiveCart(

@@ -65,12 +65,9 @@ def command(
         rows.append([_relative(file, out), *cells.values(), gaps])
     with replacing(out, force) as temporary:
         write_csv(temporary, [["file", "compound", *QUANTITIES, "to_fill"], *rows])
-    click.echo(
-        printable(
-            f"Wrote {out}: {len(rows)} references, {sum(bool(row[-1]) for row in rows)} with gaps "
-            "(see the column to_fill). Check every row against its certificate."
-        )
-    )
+    with_gaps = sum(bool(row[-1]) for row in rows)
+    summary = f"{len(rows)} references, {with_gaps} with gaps (see the column to_fill)"
+    click.echo(printable(f"Wrote {out}: {summary}. Check every row against its certificate."))
 
 
 def _files(folder: Path) -> list[Path]:

@@ -8,7 +8,7 @@ import click
 
 from host.cli.options import PATH
 
-_USUAL_TEST = Path("test.toml")
+_DEFAULT_TEST = Path("test.toml")
 
 
 @click.command("console")
@@ -75,7 +75,7 @@ def command(
     if secret_file:
         ensure_secret(secret_file)
     secret = load_secret(secret_file) if secret_file else None
-    test_file = test_file or (_USUAL_TEST if _USUAL_TEST.is_file() else None)
+    test_file = test_file or (_DEFAULT_TEST if _DEFAULT_TEST.is_file() else None)
     signals: list[str] = []
     with ExitStack() as stack:
         practice = stack.enter_context(practice_cart(speed, jobs)) if simulate else None

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from host.spectra.deresolve import CtsCheck
 
 _ETHYLENE_BAND = (800.0, 1150.0)
-
 _CTS_MATCH = RULE_SETS[DEFAULT_RULES].limits["cts.match"]
 
 
@@ -81,9 +80,8 @@ def command(
     from host.spectra.lineshape import line_shape
 
     if not resolution and (apodization or zero_fill or cts):
-        raise InputError(
-            "--resolution", "de-resolution needs it", "Give your instrument's, in cm-1"
-        )
+        remedy = "Give your instrument's, in cm-1"
+        raise InputError("--resolution", "de-resolution needs it", remedy)
     if not cts and (reference_cts or cts_scale or regions):
         raise InputError("--cts", "the check needs it", "Give a CTS measured on your instrument")
     refuse_inputs(out, (file, background, cts, reference_cts))
@@ -92,16 +90,15 @@ def command(
     if absorbance or background or resolution:
         spectrum = absorbance_of(contents, read_file(background) if background else None)
     if resolution:
-        shape = (
-            parse_positive(resolution, "cm1", "--resolution"),
-            apodization or DEFAULT_APODIZATION,
-        )
-        before, spectrum = line_shape(spectrum), deresolve(spectrum, *shape, zero_fill or 1)
+        resolution_cm1 = parse_positive(resolution, "cm1", "--resolution")
+        apodization = apodization or DEFAULT_APODIZATION
+        before = line_shape(spectrum)
+        spectrum = deresolve(spectrum, resolution_cm1, apodization, zero_fill or 1)
         click.echo(f"De-resolved from {before} to {line_shape(spectrum)}.")
         if cts:
-            standard = (
-                deresolve(read_absorbance(reference_cts), *shape) if reference_cts else spectrum
-            )
+            standard = spectrum
+            if reference_cts:
+                standard = deresolve(read_absorbance(reference_cts), resolution_cm1, apodization)
             test, scale = read_absorbance(cts), cts_scale or 1
             checks = [check_cts(standard, test, one, scale) for one in regions or [_ETHYLENE_BAND]]
     write_spectrum(spectrum, out, force)

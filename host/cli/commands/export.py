@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from host.cli.options import PATH
+from host.inputs.output import printable
 
 
 @click.command("export")
@@ -21,7 +22,6 @@ def command(job: Path, out: Path | None, force: bool) -> None:
     Example:
       ftircart export jobs/first --out first.zip
     """
-    from host.inputs.output import printable
     from host.report.export import export
 
     out = out or Path(f"{job.resolve()}.zip")

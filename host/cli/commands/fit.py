@@ -77,17 +77,15 @@ def _draw(
 
 
 def _show(curves: "Curves") -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
 
-    from host.cli.printing import literal
+    from host.cli.printing import compact_table, literal
     from host.quant.diagnostics.choices import sources
     from host.quant.results import value_and_interval
 
     fit = curves.fit
     headings = "Gas", "ppm ± 95 %", "Detection limit", "cm-1", "Share", "Trusted to", "Flag"
-    table = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = compact_table(*headings)
     table.columns[0].overflow = table.columns[-1].overflow = "fold"
     for column in table.columns[1:-1]:
         column.justify, column.no_wrap = "right", column.header != "Detection limit"

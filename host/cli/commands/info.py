@@ -36,11 +36,8 @@ def command(file: Path, as_json: bool) -> None:
     contents = read_file(file)
     if as_json:
         traces = [_summary(trace) for trace in contents.traces]
-        document = {
-            "format": contents.format,
-            "traces": traces,
-            "warnings": contents.caveats.warnings,
-        }
+        warnings = contents.caveats.warnings
+        document = {"format": contents.format, "traces": traces, "warnings": warnings}
         click.echo(json.dumps(document, indent=2, default=lambda time: time.isoformat()))
     else:
         _show(contents)
@@ -91,8 +88,7 @@ def _show(contents: "SpectrumFile") -> None:
         click.echo(f"and {len(contents.traces) - _MAX_ROWS} more; --json lists them all")
     for name, value in asdict(contents.traces[0].acquisition).items():
         if value not in (None, "") and value is not False:
-            click.echo(
-                printable(f"{name}: {f'{value:.8g}' if isinstance(value, float) else value}")
-            )
+            text = f"{value:.8g}" if isinstance(value, float) else value
+            click.echo(printable(f"{name}: {text}"))
     for warning in contents.caveats.warnings:
         click.echo(f"Note: {warning}.")

@@ -21,12 +21,11 @@ def command(table: Path) -> None:
     Example:
       ftircart library refs/library.csv
     """
-    from rich import box
     from rich.console import Console
     from rich.progress import track
-    from rich.table import Table
+    from rich.table import Column
 
-    from host.cli.printing import literal
+    from host.cli.printing import compact_table, literal
     from host.quant.diagnostics.library_check import LibraryCheck
     from host.quant.library import load_library
 
@@ -36,8 +35,7 @@ def command(table: Path) -> None:
         library.gases, "Checking", console=errors, transient=True, disable=not errors.is_terminal
     )
     readings = {gas: check.readings(gas) for gas in gases}
-    shown = Table("Gas", "File", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    shown.columns[0].overflow = shown.columns[1].overflow = "fold"
+    shown = compact_table(Column("Gas", overflow="fold"), Column("File", overflow="fold"))
     for heading in ("Label, ppm", "Error, %", "Limit, %"):
         shown.add_column(heading, justify="right")
     shown.add_column()

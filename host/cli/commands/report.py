@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from host.cli.options import PATH
+from host.inputs.output import printable
 
 
 @click.command("report")
@@ -26,7 +27,6 @@ def command(job: Path, flow: Path | None) -> None:
       ftircart report jobs/first --flow stack.csv
     """
     from host.cli.display import show_job
-    from host.inputs.output import printable
     from host.report.refresh import refresh
 
     found, warnings = refresh(job, flow)

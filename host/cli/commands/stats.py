@@ -8,11 +8,12 @@ import click
 from device.rules import DEFAULT_RULES, RULE_SETS
 from host.cli.options import PATH, parse_fraction, parse_unitless
 from host.cli.status import status_of
+from host.inputs.units import parse_quantity
 
 if TYPE_CHECKING:
     from host.cli.figures import Judged
 
-_PS_15 = RULE_SETS["ps15"].limits  # Relative accuracy and the audits are its alone.
+_PS_15 = RULE_SETS["ps15"].limits  # Only PS-15 defines relative accuracy and the audits.
 
 _table = click.argument("table", type=PATH)
 _json = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
@@ -173,8 +174,6 @@ def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bo
 
 
 def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
-    from host.inputs.units import parse_quantity
-
     direct_ppm = parse_quantity(direct, "ppm", "--direct")
     parse = parse_fraction if dilution.endswith("%") else parse_unitless
     return direct_ppm, parse(dilution, "--dilution")

@@ -78,14 +78,10 @@ def command(
         spectrum = transform_file(contents, read_file(background) if background else None, settings)
     write_spectrum(spectrum, out, force)
     if not (folding or interferogram.sampling.folding_cm1):
-        note = (
-            f"the file does not say how it was sampled; --folding {settings.folding_cm1:g} assumed"
-        )
-        click.echo(f"Note: {note}.", err=True)
-    click.echo(
-        printable(
-            f"Wrote {out}: {spectrum.kind}, {len(spectrum.x)} points, "
-            f"{settings.resolution_cm1:.3g} cm-1, {settings.apodization}, "
-            f"zero filling {settings.zero_fill}."
-        )
+        assumed = f"--folding {settings.folding_cm1:g} assumed"
+        click.echo(f"Note: the file does not say how it was sampled; {assumed}.", err=True)
+    summary = (
+        f"{spectrum.kind}, {len(spectrum.x)} points, {settings.resolution_cm1:.3g} cm-1, "
+        f"{settings.apodization}, zero filling {settings.zero_fill}"
     )
+    click.echo(printable(f"Wrote {out}: {summary}."))

@@ -49,9 +49,6 @@ def command(job: Path, signed: str | None, as_json: bool) -> None:
 def _parse_hash(text: str) -> str:
     digits = re.sub(r"[\s:-]", "", text).lower()  # Copied from paper, it comes in groups.
     if not re.fullmatch(r"[0-9a-f]{64}", digits):
-        raise InputError(
-            "--hash",
-            f"{text!r} is not a closing hash",
-            "Copy all 64 characters, 0 to 9 and a to f, from the report",
-        )
+        remedy = "Copy all 64 characters, 0 to 9 and a to f, from the report"
+        raise InputError("--hash", f"{text!r} is not a closing hash", remedy)
     return digits

@@ -1,6 +1,6 @@
 // Tabs, and the orders that forms send. The server holds the test, and writes all the markup.
 
-import { holdValves, letGo } from "./manual.js";
+import { holdValves, releaseValves } from "./manual.js";
 import { post } from "./post.js";
 import { showDryRun, showFormError } from "./setup.js";
 import { refresh } from "./views.js";
@@ -23,7 +23,7 @@ function showTab() {
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#${chosen.dataset.tab}` ? "page" : null;
   }
-  if (chosen.dataset.tab !== "valves") letGo();
+  if (chosen.dataset.tab !== "valves") releaseValves();
   scrollTo(0, 0);
   refresh();
 }
@@ -31,7 +31,7 @@ function showTab() {
 // Never disabled, and never kept waiting by an earlier press.
 async function abort() {
   const answer = post("/order/abort");
-  letGo();
+  releaseValves();
   const { error } = await answer;
   say(error ? `ABORT MAY NOT HAVE REACHED THE CART. Press ABORT on its panel. ${error}` : "", 0);
 }
@@ -53,7 +53,7 @@ async function send(form, button) {
   if (answer.error) return;
   if ("clears" in form.dataset) form.reset();
   if (path === "/order/switch") holdValves(answer.hold, say);
-  if (path === "/order/release") letGo();
+  if (path === "/order/release") releaseValves();
   if (path === "/order/start" || path === "/order/take-up") location.hash = "test";
 }
 

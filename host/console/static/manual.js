@@ -10,7 +10,7 @@ let timer;
 export function holdValves(newHold, say) {
   clearInterval(timer);
   hold = newHold;
-  if (tab.hidden || document.hidden) letGo();
+  if (tab.hidden || document.hidden) releaseValves();
   if (!hold) return;
   timer = setInterval(async () => {
     const answer = await post("/order/renew", { hold });
@@ -21,10 +21,10 @@ export function holdValves(newHold, say) {
   }, RENEW_MS);
 }
 
-export function letGo() {
+export function releaseValves() {
   clearInterval(timer);
   if (hold) post("/order/release");
   hold = "";
 }
 
-document.addEventListener("visibilitychange", () => document.hidden && letGo());
+document.addEventListener("visibilitychange", () => document.hidden && releaseValves());

@@ -21,13 +21,13 @@ function place(html) {
       const chosen = target.value;
       target.innerHTML = markup;
       if (chosen) target.value = chosen;
-      if (target.querySelector("[data-prompt]")) greetPrompt(target);
+      if (target.querySelector("[data-prompt]")) guardPrompt(target);
     }
   }
 }
 
 // A double tap must not answer the next question too.
-function greetPrompt(target) {
+function guardPrompt(target) {
   const buttons = target.querySelectorAll("button");
   for (const button of buttons) button.disabled = true;
   setTimeout(() => buttons.forEach((button) => (button.disabled = false)), PROMPT_GUARD_MS);
