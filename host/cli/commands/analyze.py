@@ -29,7 +29,7 @@ def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -
     """
     # Fits use one thread. Said before numpy loads, this spares starting others that only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from host.cli.tabulating import tabulate
+    from host.cli.analysis_table import tabulate
 
     if not tabulate(spectra, AnalysisRequest(**options), out, force):
         raise SystemExit(BAD_INPUT)

@@ -75,12 +75,12 @@ def command(
     _check_usage(context)
 
     from hal.config import CartConfig
-    from host.cli import serving
+    from host.cli import cart_service
     from host.station.station import load_cart_config
 
     if off:
         assert config
-        serving.switch_off(load_cart_config(config))
+        cart_service.switch_off(load_cart_config(config))
         return
 
     from host.job.inputs import checked
@@ -93,7 +93,7 @@ def command(
     # Cylinders' dates are left to `reprocess`: a Pi may not know the day.
     panel_test = checked(load_test(test)) if test else None
     if not simulate:
-        raise SystemExit(serving.serve_real(settings, panel_test, self_test))
+        raise SystemExit(cart_service.serve_real(settings, panel_test, self_test))
 
     from host.simulation.live import LiveCart
 
@@ -107,7 +107,7 @@ def command(
         seed=seed,
         speed=speed,
     )
-    raise SystemExit(serving.serve_simulated(cart, panel_test, self_test))
+    raise SystemExit(cart_service.serve_simulated(cart, panel_test, self_test))
 
 
 def _check_usage(context: click.Context) -> None:

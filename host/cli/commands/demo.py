@@ -47,7 +47,7 @@ def command(
     Example:
       ftircart demo --fault cell-leak --out jobs/leaky
     """
-    from host.cli.display import EventPrinter, show_job
+    from host.cli.job_output import EventPrinter, show_job
     from host.report.derive import write_findings
     from host.simulation.demo import Demo, make_site
 

@@ -65,7 +65,7 @@ def command(as_json: bool, **options: Any) -> None:
     Example:
       ftircart plan --library library.csv --analyte CO 5ppm 20% 100ppm --noise 2e-4
     """
-    from host.cli.figures import json_of
+    from host.cli.figure_output import json_of
     from host.cli.plan_options import PlanOptions
     from host.qa.protocol.plan import plan
 
@@ -81,7 +81,7 @@ def command(as_json: bool, **options: Any) -> None:
 def _show(proposal: "Proposal", result: "PlanResult") -> None:
     from rich.console import Console
 
-    from host.cli.figures import figure_table
+    from host.cli.figure_output import figure_table
     from host.cli.printing import literal
 
     console, advice, cell = Console(), result.advice, proposal.situation.conditions

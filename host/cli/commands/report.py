@@ -26,7 +26,7 @@ def command(job: Path, flow: Path | None) -> None:
     Example:
       ftircart report jobs/first --flow stack.csv
     """
-    from host.cli.display import show_job
+    from host.cli.job_output import show_job
     from host.report.refresh import refresh
 
     found, warnings = refresh(job, flow)

@@ -49,7 +49,7 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from host.cli.display import show_job
+    from host.cli.job_output import show_job
     from host.cli.printing import say
     from host.job.testfile import load_test
     from host.session.reprocessing import reprocess

@@ -53,7 +53,7 @@ def command(
         show_dry_run(test, config)
         return
 
-    from host.cli.terminal import Terminal
+    from host.cli.field_terminal import Terminal
 
     assert out
     raise SystemExit(Terminal(test, out, yes).run())

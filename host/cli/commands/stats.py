@@ -11,7 +11,7 @@ from host.cli.status import status_of
 from host.inputs.units import parse_quantity
 
 if TYPE_CHECKING:
-    from host.cli.figures import Judged
+    from host.cli.figure_output import Judged
 
 _PS_15 = RULE_SETS["ps15"].limits  # Only PS-15 defines relative accuracy and the audits.
 
@@ -182,7 +182,7 @@ def _spike_gas(direct: str, dilution: str) -> tuple[float, float]:
 def _finish(title: str, result: "Judged", as_json: bool, **about: str) -> None:
     from rich.console import Console
 
-    from host.cli.figures import figure_table, json_of
+    from host.cli.figure_output import figure_table, json_of
 
     if as_json:
         click.echo(json_of(result, **about))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from device.schema import CartEvent
 from hal.link.messages import CartStatus
-from host.cli.display import EventPrinter, show_job
+from host.cli.job_output import EventPrinter, show_job
 from host.cli.operator_commands import HELP, command_for, unattended_reply
 from host.cli.printing import literal, say
 from host.cli.status import FAILED
