@@ -146,6 +146,10 @@ def test_abort_acts_on_one_press(site, page):
     assert not site.on
     answer(page, "Aborted", "Leave it")
     expect(page.locator(".outcome")).to_contain_text("was aborted")
+    # The log's line must not take the look of the button.
+    expect(page.locator(".entry", has_text="ABORT").first).to_have_css(
+        "background-color", "rgba(0, 0, 0, 0)"
+    )
 
 
 @pytest.mark.parametrize("page", [PHONE], ids=["phone"], indirect=True)
