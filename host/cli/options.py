@@ -5,10 +5,18 @@ from pathlib import Path
 
 import click
 
+from device.rules import DEFAULT_RULES, RULE_SETS
 from host.errors import InputError
 from host.inputs.numbers import parse_number
 
 PATH = click.Path(path_type=Path)
+rule_option = click.option(
+    "--rule",
+    type=click.Choice(list(RULE_SETS), case_sensitive=False),
+    default=DEFAULT_RULES,
+    show_default=True,
+    help="; ".join(rules.title for rules in RULE_SETS.values()) + ".",
+)
 
 
 class NumberRange(click.FloatRange):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from device.arithmetic import ZERO_CELSIUS_K
-from device.rules import DEFAULT_RULES, RULE_SETS
+from device.rules import RULE_SETS
 from host.cli.options import parse_fraction, parse_unitless
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
@@ -34,6 +34,7 @@ class PlanOptions:
     zero_line: Path | None
     noise_scan: str | None
     throughput: str
+    rule: str
 
     def proposal(self) -> Proposal:
         scan_s = _quantity(self.scan, "s", "--scan")
@@ -53,7 +54,7 @@ class PlanOptions:
             stack_ppm[_gas(library, gas)] = _ppm(maximum, gas)
         cell = self._cell(library.levels(targets[0].gas)[0].conditions)
         return Proposal(
-            Situation(analyzer, cell, stack_ppm, RULE_SETS[DEFAULT_RULES].limits),
+            Situation(analyzer, cell, stack_ppm, RULE_SETS[self.rule].limits),
             targets,
             rms,
             scan_s,

@@ -25,6 +25,7 @@ RULES = RuleSet(
         _M320["leak.cell"].changed(high=1, clause="Rule 7(a)"),
         _M320["resolution"].changed(high=130, clause="Rule 7(b)", breach=FAIL),
         _M320["cts.post"].changed(high=2, clause="Rule 7(c)"),
+        _M320["spike.recovery"].changed(low=99, high=99.5),
         _M320["validation"].changed(low=0.95, high=1.05, clause="Rule 7(d)"),
     ),
     criteria=(_M320["shift"].changed(high=10, clause="Rule 7(e)"),),
@@ -91,3 +92,9 @@ def test_the_statistics_of_a_table_take_it(python, tmp_path):
     # 9 of the 10 ppm added are found, where Method 320 would expect just the 19 ppm in all.
     assert found["correction_factor"] == pytest.approx(10 / 9)
     assert (found["verdict"], found["figures"][-1]["clause"]) == ("fail", "Rule 7(d)")
+    words[1] = "spike"
+    statuses = [
+        python(tmp_path, "-m", "host", *words, "--rule", one).returncode
+        for one in ("m320", "rule7")
+    ]
+    assert statuses == [0, 1]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN
-from host.cli.options import PATH
+from host.cli.options import PATH, rule_option
 from host.cli.status import status_of
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ _VERDICTS = {
     show_default=True,
     help="The light that the cell passes, if the noise is the maker's figure without it.",
 )
+@rule_option
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON.")
 def command(as_json: bool, **options: Any) -> None:
     """Say before the trip whether a set-up can reach its detection limits.

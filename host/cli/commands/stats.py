@@ -5,15 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from device.rules import DEFAULT_RULES, RULE_SETS
-from host.cli.options import PATH, parse_fraction, parse_unitless
+from device.rules import RULE_SETS
+from host.cli.options import PATH, parse_fraction, parse_unitless, rule_option
 from host.cli.status import status_of
 from host.inputs.units import parse_quantity
 
 if TYPE_CHECKING:
     from host.cli.figure_output import Judged
-
-_PS_15 = RULE_SETS["ps15"].limits  # Only PS-15 defines relative accuracy and the audits.
 
 _table = click.argument("table", type=PATH)
 _json = click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
@@ -45,8 +43,9 @@ def command() -> None:
 @_table
 @_direct
 @_dilution
+@rule_option
 @_json
-def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
+def spike(table: Path, direct: str, dilution: str, rule: str, as_json: bool) -> None:
     """Recovery of a QA spike (Method 320 8.6.2).
 
     TABLE has the columns spiked and unspiked, in ppm, in the order measured.
@@ -60,20 +59,14 @@ def spike(table: Path, direct: str, dilution: str, as_json: bool) -> None:
 
     spiked, unspiked = read_spikes(table)
     recovery = recover(spiked, unspiked, *_spike_gas(direct, dilution))
-    _finish("QA spike", judge_recovery(recovery, spiked, RULE_SETS[DEFAULT_RULES].limits), as_json)
+    _finish("QA spike", judge_recovery(recovery, spiked, RULE_SETS[rule].limits), as_json)
 
 
 @command.command()
 @_table
 @_direct
 @_dilution
-@click.option(
-    "--rule",
-    type=click.Choice(list(RULE_SETS), case_sensitive=False),
-    default=DEFAULT_RULES,
-    show_default=True,
-    help=", ".join(rules.formulas["validation_clause"] for rules in RULE_SETS.values()) + ".",
-)
+@rule_option
 @_json
 def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool) -> None:
     """Bias, its significance and the correction factor.
@@ -100,8 +93,9 @@ def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool
     help="The emission standard in the table's unit, used if emissions are under half of it.",
 )
 @click.option("--limit", metavar="PERCENT", help="The limit, where it is not that of PS-2.")
+@rule_option
 @_json
-def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) -> None:
+def rata(table: Path, standard: str | None, limit: str | None, rule: str, as_json: bool) -> None:
     """Relative accuracy against a reference method (PS-15 11.1.1.4).
 
     TABLE has the columns run, reference and cem, and optionally used (yes or no).
@@ -115,7 +109,7 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
 
     result = relative_accuracy(
         *read_runs(table),
-        _PS_15,
+        RULE_SETS[rule].limits,
         standard=None if standard is None else parse_unitless(standard, "--standard"),
         limit_percent=None if limit is None else parse_unitless(limit.removesuffix("%"), "--limit"),
     )
@@ -132,9 +126,15 @@ def rata(table: Path, standard: str | None, limit: str | None, as_json: bool) ->
     help="The uncertainty of the certified values, which widens the limit.  [default: 0]",
 )
 @_gas
+@rule_option
 @_json
 def audit(
-    results: Path, certified: Path, uncertainty: str, gases: tuple[str, ...], as_json: bool
+    results: Path,
+    certified: Path,
+    uncertainty: str,
+    gases: tuple[str, ...],
+    rule: str,
+    as_json: bool,
 ) -> None:
     """Results on audit spectra against their certified values (PS-15 9.2).
 
@@ -148,7 +148,7 @@ def audit(
     from host.qa.stats.tables import read_pairs
 
     percent = parse_unitless(uncertainty.removesuffix("%"), "--uncertainty", or_zero=True)
-    result = audit_spectra(read_pairs(results, certified, gases), percent, _PS_15)
+    result = audit_spectra(read_pairs(results, certified, gases), percent, RULE_SETS[rule].limits)
     _finish("Audit spectra", result, as_json)
 
 
@@ -156,8 +156,11 @@ def audit(
 @click.argument("results", type=PATH)
 @click.argument("theirs", type=PATH)
 @_gas
+@rule_option
 @_json
-def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bool) -> None:
+def independent(
+    results: Path, theirs: Path, gases: tuple[str, ...], rule: str, as_json: bool
+) -> None:
     """Results against an independent analysis of the same spectra (PS-15 9.3).
 
     Both tables have the columns file and <gas>_ppm, as `ftircart analyze` writes them.
@@ -169,7 +172,7 @@ def independent(results: Path, theirs: Path, gases: tuple[str, ...], as_json: bo
     from host.qa.stats.audit import independent_analysis
     from host.qa.stats.tables import read_pairs
 
-    result = independent_analysis(read_pairs(results, theirs, gases), _PS_15)
+    result = independent_analysis(read_pairs(results, theirs, gases), RULE_SETS[rule].limits)
     _finish("Independent analysis", result, as_json)
 
 
