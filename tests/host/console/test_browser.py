@@ -114,7 +114,7 @@ def test_a_whole_test_from_the_form_to_the_report(site, page):
     expect(page.get_by_role("img", name="Residual absorbance")).to_be_visible()
     page.get_by_label("Note", exact=True).fill(MARKUP)
     press(page, "Add note")
-    expect(page.locator(".entry.note")).to_contain_text(MARKUP)
+    expect(page.locator(".entry[data-kind=note]")).to_contain_text(MARKUP)
     assert_fits_and_abort_is_in_view(page)
     site.cart.speed = 1000
 
