@@ -3,7 +3,7 @@ import math
 import pytest
 
 from device.limits import Limit
-from device.rules import RULE_SETS
+from device.rules import DEFAULT_RULES, RULE_SETS
 from device.rules.rule_set import RuleSet
 from tests.device.regulation import BOUNDS, ONLY_WARN
 
@@ -39,6 +39,15 @@ def test_just_inside_and_just_outside(rules, check):
 def test_each_rule_set_cites_itself():
     assert M320.limits["cts.post"].clause == "Method 320 8.11.3"
     assert RULE_SETS["ps15"].limits["cts.post"].clause == "PS-15 10.1"
+
+
+def test_method_320_is_the_default():
+    assert DEFAULT_RULES == "m320"
+
+
+def test_method_301_alone_judges_only_the_spiked_precision():
+    judged = {name: one.formulas["judges_unspiked_precision"] for name, one in RULE_SETS.items()}
+    assert (judged["m320"], judged["ps15"], judged["m301"]) == (True, True, False)
 
 
 def test_a_site_moves_only_the_bound_that_it_names():
