@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from device.programs import PROGRAMS
 from device.rules import DEFAULT_RULES, RULE_SETS
@@ -73,11 +73,15 @@ class PanelConfig(CartSection):
     residence_min: float = Field(default=Plan.residence_min, ge=0)
     unwatched_response_min: float = Field(default=Plan.unwatched_response_min, gt=0)
 
+    @field_validator("rules")
+    @classmethod
+    def _is_known_rule_set(cls, rules: str) -> str:
+        if (name := rules.strip().lower()) not in RULE_SETS:
+            raise ValueError(f"there is no such rule set; choose from {', '.join(RULE_SETS)}")
+        return name
+
     @model_validator(mode="after")
-    def _programs_and_rules_exist(self) -> Self:
-        if self.rules not in RULE_SETS:
-            choices = ", ".join(RULE_SETS)
-            raise ValueError(f"there is no rule set {self.rules!r}; choose from {choices}")
+    def _programs_exist(self) -> Self:
         for name in self.programs:
             if name not in PROGRAMS:
                 raise ValueError(f"there is no program {name!r}; choose from {', '.join(PROGRAMS)}")

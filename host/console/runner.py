@@ -114,7 +114,7 @@ class JobRunner:
             if self.is_busy:
                 raise InputError("Not started", "another test is in hand", "Let it end first")
             field = FieldTest(test, folder, self.link.take_event)
-            earlier, self.field = self.field, field  # From template on, ABORT reaches it.
+            earlier, self.field = self.field, field  # From here on, ABORT reaches it.
             if self.link.aborted_s >= asked_s:
                 self.field = earlier
                 raise InputError("Not started", "ABORT was pressed", "Start it again")

@@ -92,3 +92,9 @@ def test_a_mistake_is_refused_with_its_cause(load, text, cause):
     with pytest.raises(InputError) as refusal:
         load(text)
     assert cause in str(refusal.value)
+
+
+def test_the_rule_set_is_known_in_any_letter_case(load):
+    assert load('panel.rules = " PS15"').plan()["rules"] == "ps15"
+    with pytest.raises(InputError, match="choose from m320, ps15"):
+        load('panel.rules = "ps16"')
