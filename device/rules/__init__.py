@@ -8,4 +8,4 @@ _NAMES = ("m320", "ps15", "m301")
 RULE_SETS: dict[str, RuleSet] = {
     name: __import__("device.rules." + name, None, None, ["RULES"]).RULES for name in _NAMES
 }
-DEFAULT_RULES = _NAMES[0]
+DEFAULT_RULES = "m320"

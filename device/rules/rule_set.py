@@ -1,6 +1,6 @@
 """What a rule set is made of."""
 
-from device.limits import Limit
+from device.limits import FAIL, WARN, Limit
 from device.schema import Bounds, Formulas
 
 # Limits that Method 320 lacks, and that take effect in a rule set which states them.
@@ -35,10 +35,9 @@ class RuleSet:
         self.check_ids: list[str] = list(base.check_ids) if base else []
         self.formulas: Formulas = base.formulas.copy() if base else {}
         self.check_ids += [limit.id for limit in checks if limit.id not in self.limits]
-        # A misspelt name would leave the base's rule in force without a word.
         for limit in checks + criteria:
-            if base and limit.id not in base.limits and limit.id not in OPTIONAL_LIMITS:
-                raise ValueError(f"{title}: nothing is judged by a limit called {limit.id}")
+            if base and (mistake := _mistake_in(limit, base)):
+                raise ValueError(f"{title}, {limit.id}: {mistake}")
             self.limits[limit.id] = limit
         for name, choice in (formulas or {}).items():
             if name not in _CHOICES or (_CHOICES[name] and choice not in _CHOICES[name]):
@@ -53,3 +52,17 @@ class RuleSet:
                 raise KeyError(id)
             limits[id] = limits[id].changed(bounds.get("low"), bounds.get("high"))
         return limits
+
+
+def _mistake_in(limit: Limit, base: RuleSet) -> str:
+    """Any of these would show only in the middle of a test, or never."""
+    was = base.limits.get(limit.id)
+    if not was and limit.id not in OPTIONAL_LIMITS:
+        return "nothing is judged by a limit of that name"
+    if limit.breach not in (WARN, FAIL):
+        return f"its breach must be {WARN} or {FAIL}"
+    if limit.low is not None and limit.high is not None and limit.low > limit.high:
+        return "its low bound is above its high one"
+    if was and limit.clause == was.clause and (limit.low, limit.high) != (was.low, was.high):
+        return f"{was.clause} has other bounds, so give the clause that sets these"
+    return ""

@@ -33,6 +33,7 @@ MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "spike.added": spike.added_recovery,
     "validation.samples": validation.sample_count,
     "validation.precision": validation.precision,
+    "validation.bias": validation.relative_bias,
     "validation": validation.correction_factor,
     "audit.spiked": validation.audit_correction,
     "run.independence": run.independent_count,

@@ -7,6 +7,7 @@ from typing import Literal
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
+from device.rules.rule_set import OPTIONAL_LIMITS
 from device.schema import CheckEvent, Verdict
 from device.steps.closing import CLOSING_PURGE
 from host.job.events import AnswerEvent
@@ -94,7 +95,12 @@ def judge(job: Job) -> Judgement:
 
 
 def _with_answers(job: Job, event: CheckEvent) -> Iterator[tuple[CheckEvent, AnswerEvent | None]]:
-    """The cart's check, then any that the rule set adds. So `reprocess` can change the rule set."""
+    """The cart's check, then any that the rule set adds to it.
+
+    Those come from the answer, since the cart may have run under a rule set that lacks them.
+    """
+    if event["id"] in OPTIONAL_LIMITS:
+        return
     answer = job.answers.get(event.get("ask", 0))
     yield event, answer
     if answer:

@@ -52,12 +52,18 @@ def _precision_subject(gas: str, kind: str) -> str:
     return f"{gas}, {kind}"
 
 
+def relative_bias(context: QuestionContext) -> Measured:
+    """A bias that is not significant counts as none."""
+    results = _results(context).items()
+    biases = {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
+    return Measured(biases)
+
+
 def correction_factor(context: QuestionContext) -> Measured:
-    """Method 320 13.4.2: a bias that is not significant counts as none, and needs no correction."""
+    """Method 320 13.4.2: a bias that is not significant calls for no correction."""
     results = _results(context).items()
     factors = {gas: one.correction_factor if one.correction_required else 1 for gas, one in results}
-    biases = {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
-    also = {_BIAS: biases} if _BIAS in context.job.limits else {}
+    also = {_BIAS: relative_bias(context).values} if _BIAS in context.job.limits else {}
     return Measured(factors, _inputs(context), also)
 
 

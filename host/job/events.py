@@ -89,7 +89,7 @@ class AnswerEvent(TypedDict):
     values: dict[str, float]
     details: dict[str, object]  # Each family in `host.checks` has a type for its own.
     missing: str
-    # By check: further values that the rule set judges with these. The cart is not told them.
+    # By check: further values that the rule set judges with these.
     also: NotRequired[dict[str, dict[str, float]]]
 
 

@@ -144,8 +144,8 @@ class TestFile(SettingsTable):
     def _are_known_limits(
         cls, given: dict[str, SiteLimit], info: ValidationInfo
     ) -> dict[str, SiteLimit]:
-        rules = RULE_SETS[info.data.get("rules", DEFAULT_RULES)]
-        what = f"limit of {rules.title}"
+        name = info.data.get("rules", DEFAULT_RULES)
+        rules, what = RULE_SETS[name], f"{name} limit"
         limits = {_known(id, rules.check_ids, what): bounds for id, bounds in given.items()}
         for id, bounds in limits.items():
             standard = rules.limits[id]

@@ -72,13 +72,24 @@ def test_a_site_cannot_move_what_is_no_check():
     [
         {"checks": (Limit("leak.cel", "Leak", None, 1, "%", "7"),)},
         {"criteria": (Limit("shfit", "Shift", None, 1, "%", "7"),)},
+        {"checks": (M320.limits["leak.cell"].changed(breach="FAIL"),)},
+        {"checks": (M320.limits["leak.cell"].changed(low=5, clause="7"),)},
+        {"checks": (M320.limits["leak.cell"].changed(high=1),)},  # Credited to Method 320.
+        {"checks": (M320.limits["leak.cell"].changed(high=9, clause="Method 320 8.2.2"),)},
         {"formulas": {"expected_spike": "added_only"}},
         {"formulas": {"expected-spike": "added-only"}},
     ],
 )
-def test_a_misspelt_rule_is_refused(mistake):
-    with pytest.raises(ValueError, match=r"Rule 7: .*(leak.cel|shfit|expected.spike)"):
+def test_a_mistaken_rule_is_refused(mistake):
+    with pytest.raises(ValueError, match=r"Rule 7.*(leak.cel|shfit|expected.spike)"):
         RuleSet("Rule 7", M320, **mistake)
+
+
+def test_a_set_may_keep_a_clause_or_allow_one_value_alone():
+    warned = M320.limits["leak.cell"].changed(breach="warn")
+    exact = M320.limits["purge"].changed(low=12.0, high=12, clause="7")
+    limits = RuleSet("Rule 7", M320, (warned, exact)).limits
+    assert [limits["leak.cell"].verdict(5), limits["purge"].verdict(12)] == ["warn", "pass"]
 
 
 def test_a_set_adds_to_its_base_and_leaves_it_alone():

@@ -25,7 +25,7 @@ RULES = RuleSet(
         _M320["leak.cell"].changed(high=1, clause="Rule 7(a)"),
         _M320["resolution"].changed(high=130, clause="Rule 7(b)", breach=FAIL),
         _M320["cts.post"].changed(high=2, clause="Rule 7(c)"),
-        _M320["spike.recovery"].changed(low=99, high=99.5),
+        _M320["spike.recovery"].changed(low=99, high=99.5, clause="Rule 7(f)"),
         _M320["validation"].changed(low=0.95, high=1.05, clause="Rule 7(d)"),
     ),
     criteria=(_M320["shift"].changed(high=10, clause="Rule 7(e)"),),
@@ -57,7 +57,9 @@ def python(tmp_path_factory):
         shutil.copytree(ROOT / package, product / package)
     (product / "device/rules/rule7.py").write_text(RULES, encoding="utf-8")
     registry = product / "device/rules/__init__.py"
-    registry.write_text(registry.read_text("utf-8").replace('"m301"', '"m301", "rule7"'), "utf-8")
+    registry.write_text(
+        registry.read_text("utf-8").replace('("m320",', '("rule7", "m320",'), "utf-8"
+    )
 
     def python(folder, *words):
         env = os.environ | {"PYTHONPATH": str(product)}
@@ -93,8 +95,5 @@ def test_the_statistics_of_a_table_take_it(python, tmp_path):
     assert found["correction_factor"] == pytest.approx(10 / 9)
     assert (found["verdict"], found["figures"][-1]["clause"]) == ("fail", "Rule 7(d)")
     words[1] = "spike"
-    statuses = [
-        python(tmp_path, "-m", "host", *words, "--rule", one).returncode
-        for one in ("m320", "rule7")
-    ]
-    assert statuses == [0, 1]
+    assert python(tmp_path, "-m", "host", *words, "--rule", "rule7").returncode == 1
+    assert python(tmp_path, "-m", "host", *words).returncode == 0  # Listed first, yet no default.

@@ -195,4 +195,7 @@ def bias_figures(result: Validation, formulas: Formulas) -> list[Figure]:
 
 def unused_factor(result: Validation, formulas: Formulas) -> Figure:
     clause = formulas["validation_clause"]
-    return Figure(FACTOR, clause, result.correction_factor, note="not to be applied")
+    note = "not to be applied"
+    if result.significant and not result.correction_required:
+        note += ": a bias this small needs no correction"
+    return Figure(FACTOR, clause, result.correction_factor, note=note)

@@ -11,6 +11,8 @@ from host.report import new_library
 from host.report.document import Block, Points, Row, Table, Text
 from host.report.sections import cells, checks, monitoring, results
 
+_BIAS_LIMITS = ("validation.bias", "validation.small-bias")
+
 
 def brief(findings: Findings) -> Iterator[Block]:
     job = findings.job
@@ -52,27 +54,32 @@ def _audit(findings: Findings, check: Check) -> Table:
 
 
 def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation]) -> Iterator[Block]:
+    is_audit, limits = check.id == "audit.spiked", findings.job.limits
+    bias_ids = [] if is_audit else [id for id in _BIAS_LIMITS if id in limits]
     rows: list[Row] = [
         [
             ("Gas", gas),
             ("Expected, ppm", validation.expected),
             ("Bias, ppm", validation.bias),
+            ("Bias, %", validation.relative_bias_percent if bias_ids else None),
             ("RSD spiked, %", validation.rsd_spiked_percent),
             ("RSD unspiked, %", validation.rsd_unspiked_percent),
             ("t", validation.t),
             ("Critical t", validation.critical_t),
             ("Significant", "yes" if validation.significant else "no"),
             ("Correction factor", validation.correction_factor),
-            ("Apply it", "yes" if validation.factor_applies else "no"),
+            ("Correction, %", check.values[gas] if is_audit else None),
+            ("Applies", None if is_audit else "yes" if validation.factor_applies else "no"),
             ("Verdict", cells.CHECK_VERDICTS[validation.verdict]),
         ]
         for gas, validation in by_gas.items()
     ]
-    note = f"Limit: {cells.cited_limit(check)}."
-    if check.id == "validation":
-        note += " Where the bias calls for no correction, the factor that is judged is 1."
-    note += " The verdict is the worst of that gas's statistics, under Spike and CTS."
-    yield Table(cells.labelled(findings, check.title), rows, note)
+    notes = [f"Limit: {cells.cited_limit(check)}."]
+    notes += [f"{limits[id].title}: {limits[id].describe()}." for id in bias_ids]
+    if not is_audit:
+        notes.append("Where the bias calls for no correction, the factor that is judged is 1.")
+    notes.append("The verdict is the worst of that gas's statistics, under Spike and CTS.")
+    yield Table(cells.labelled(findings, check.title), rows, " ".join(notes)).trimmed()
     if not rows:
         yield checks.brief(findings)
 

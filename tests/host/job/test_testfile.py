@@ -115,5 +115,5 @@ def test_a_limits_name_without_its_quotes_is_explained(load):
 def test_a_limit_of_another_rule_set_is_refused(load):
     tail = '[limits."validation.bias"]\nhigh = 15'
     assert load(head='rules = "m301"\n', tail=tail).site_limits()["validation.bias"].high == 15
-    with pytest.raises(InputError, match="no limit of EPA Method 320 called"):
+    with pytest.raises(InputError, match="no m320 limit called"):
         load(tail=tail)

@@ -16,6 +16,7 @@ from tests.support import ROOT
 
 # The only ways from a value to a verdict.
 JUDGING = {"allows", "judge", "margin", "meets", "validate", "verdict", "is_looser_than", "worst"}
+FACTOR = "Correction factor, CF"
 
 
 def findings_of(tmp_path, program, faults=(), **settings):
@@ -37,10 +38,12 @@ def statistics(findings):
 def test_a_failed_audit_offers_no_correction(tmp_path):
     findings = findings_of(tmp_path, "audit", [Fault("line-loss", 30)])
     figures = statistics(findings)
-    audit, factor = figures["Audit gas, spiked"], figures["Correction factor, CF"]
+    audit, factor = figures["Audit gas, spiked"], figures[FACTOR]
     assert (findings.verdict, audit["Criterion"], audit["Verdict"]) == ("fail", "-7 to 7", "FAIL")
     assert 1.07 < float(factor["Value"]) < 1.3  # Good enough for a validation.
     assert (factor["Verdict"], factor["Note"]) == ("", "not to be applied")
+    first_page = rows(findings, procedures.brief, "Audit gas, spiked")["NH3"]
+    assert (first_page["Correction, %"], first_page["Verdict"]) == (audit["Value"], "FAIL")
 
 
 @pytest.mark.parametrize(
@@ -53,11 +56,11 @@ def test_a_failed_audit_offers_no_correction(tmp_path):
 )
 def test_a_factor_is_held_to_the_sites_limit(tmp_path, loss, limits, criterion, verdict, note):
     findings = findings_of(tmp_path, "validation", [Fault("line-loss", loss)], limits=limits)
-    factor = statistics(findings)["Correction factor, CF"]
+    factor = statistics(findings)[FACTOR]
     assert (float(factor["Value"]) > 1.3) == (loss == 45)
     assert (factor["Criterion"], factor["Verdict"], factor["Note"]) == (criterion, verdict, note)
     first_page = rows(findings, procedures.brief, "Validation")["NH3"]
-    assert (first_page["Verdict"], first_page["Apply it"] == "yes") == (verdict, verdict == "pass")
+    assert (first_page["Verdict"], first_page["Applies"] == "yes") == (verdict, verdict == "pass")
     assert findings.verdict == verdict.lower()
 
 
@@ -82,7 +85,7 @@ def test_the_spike_ratio_is_that_which_the_statistics_use(validated):
 def test_a_validation_that_is_too_scattered_offers_no_factor(validated, tmp_path):
     findings = again(validated, tmp_path, limits={"validation.precision": SiteLimit(high=0.01)})
     first_page = rows(findings, procedures.brief, "Validation")["NH3"]
-    assert (findings.verdict, first_page["Verdict"], first_page["Apply it"]) == (
+    assert (findings.verdict, first_page["Verdict"], first_page["Applies"]) == (
         "fail",
         "FAIL",
         "no",
@@ -93,9 +96,21 @@ def test_a_validation_that_is_too_scattered_offers_no_factor(validated, tmp_path
 
 def test_method_301_asks_for_no_correction_of_a_small_bias(tmp_path):
     findings = findings_of(tmp_path, "validation", rules="m301")
+    assert again(findings.job, tmp_path / "m320", rules="m320").verdict == "pass"
     first_page = rows(findings, procedures.brief, "Validation")["CO"]
     assert 1.02 < float(first_page["Correction factor"]) < 1.11  # The spike dilutes native gas.
-    assert (first_page["Significant"], first_page["Apply it"]) == ("yes", "no")
+    assert (first_page["Significant"], first_page["Applies"]) == ("yes", "no")
+    assert "needs no correction" in rows(findings, spikes.blocks, "for CO")[FACTOR]["Note"]
+
+
+def test_too_large_a_bias_stops_the_step_though_its_factor_is_in_range(tmp_path):
+    settings = {"rules": "m301", "limits": {"validation.bias": SiteLimit(high=12)}}
+    findings = findings_of(tmp_path, "validation", [Fault("line-loss", 15)], **settings)
+    factor, bias = findings.checks_of("validation", "validation.bias")
+    assert (factor.verdict, bias.verdict, bias.attempt.outcome) == ("pass", "fail", "failed")
+    first_page = rows(findings, procedures.brief, "Validation")["NH3"]
+    assert float(first_page["Bias, %"]) > 12
+    assert (first_page["Applies"], first_page["Verdict"]) == ("no", "FAIL")
 
 
 def test_method_301s_bias_is_judged_whichever_rules_the_cart_had(validated, tmp_path):
@@ -103,7 +118,7 @@ def test_method_301s_bias_is_judged_whichever_rules_the_cart_had(validated, tmp_
     by_301 = again(validated, tmp_path / "m301", rules="m301", limits=limits)
     figures = statistics(by_301)
     assert (by_301.verdict, figures["Relative bias"]["Verdict"]) == ("fail", "FAIL")
-    assert figures["Correction factor, CF"]["Note"] == "too large a bias"
+    assert figures[FACTOR]["Note"] == "too large a bias"
     changes = by_301.job.reprocessed[-1]["changes"]
     assert any(re.fullmatch("Relative bias .*: not made → fail", change) for change in changes)
     assert again(by_301.job, tmp_path / "m320", rules="m320", limits={}).verdict == "pass"
