@@ -52,18 +52,24 @@ def _precision_subject(gas: str, kind: str) -> str:
     return f"{gas}, {kind}"
 
 
-def relative_bias(context: QuestionContext) -> Measured:
+def _relative_biases(results: dict[str, Validation]) -> dict[str, float]:
     """A bias that is not significant counts as none."""
-    results = _results(context).items()
-    biases = {gas: one.relative_bias_percent if one.significant else 0 for gas, one in results}
-    return Measured(biases)
+    return {
+        gas: one.relative_bias_percent if one.significant else 0 for gas, one in results.items()
+    }
+
+
+def relative_bias(context: QuestionContext) -> Measured:
+    return Measured(_relative_biases(_results(context)))
 
 
 def correction_factor(context: QuestionContext) -> Measured:
     """Method 320 13.4.2: a bias that is not significant calls for no correction."""
-    results = _results(context).items()
-    factors = {gas: one.correction_factor if one.correction_required else 1 for gas, one in results}
-    also = {_BIAS: relative_bias(context).values} if _BIAS in context.job.limits else {}
+    results = _results(context)
+    factors = {
+        gas: one.correction_factor if one.correction_required else 1 for gas, one in results.items()
+    }
+    also = {_BIAS: _relative_biases(results)} if _BIAS in context.job.limits else {}
     return Measured(factors, _inputs(context), also)
 
 
@@ -78,21 +84,18 @@ def statistics_of(job: Job, judgement: Judgement, deciding: Check) -> dict[str, 
     # Of the two spike ratios, the first is by tracer, as the statistics are.
     checks = {one.id: one for one in reversed(judgement.checks) if one.attempt is deciding.attempt}
     stands = deciding.counts and judgement.verdict == PASS
+    is_audit = deciding.id == "audit.spiked"  # It tests the system, and corrects nothing.
     results = {}
     for gas, given in spike.inputs_of(deciding).items():
         result = _statistics(job, given)
         figures = _sample_figures(job, checks, gas, result)
-        figures += validation.bias_figures(result, job.rule_set.formulas)
-        bias = [checks[_BIAS].figure(gas)] if _BIAS in checks and result.significant else []
-        if deciding.id == "validation" and result.correction_required:
-            factor = deciding.figure(gas, validation.FACTOR)
-            results[gas] = validation.with_factor(result, figures, bias, factor, stands)
-            continue
-        figures += [*bias, validation.unused_factor(result, job.rule_set.formulas)]
-        if deciding.id == "audit.spiked":  # An audit tests the system, and corrects nothing.
-            figures.append(deciding.figure(gas))
-        verdict = worst([*figures, deciding.figure(gas)])
-        results[gas] = replace(result, figures=tuple(figures), verdict=verdict)
+        bias = checks[_BIAS].figure(gas) if _BIAS in checks and result.significant else None
+        decided = deciding.figure(gas)
+        corrects = result.correction_required and not is_audit
+        factor = deciding.figure(gas, validation.FACTOR) if corrects else None
+        result = validation.conclude(result, job.rule_set.formulas, figures, bias, factor, stands)
+        shown = (*result.figures, decided) if is_audit else result.figures
+        results[gas] = replace(result, figures=shown, verdict=worst([*shown, decided]))
     return results
 
 

@@ -42,7 +42,7 @@ class Validation:
     samples: int  # Of the kind with fewer.
     unpaired: bool
     unspiked_rsd_counts: bool
-    figures: tuple[Figure, ...] = ()  # `judge_validation` gives these three.
+    figures: tuple[Figure, ...] = ()  # `conclude` gives these three.
     verdict: Verdict = "not-run"
     factor_applies: bool = False
 
@@ -143,29 +143,37 @@ def judge_validation(result: Validation, formulas: Formulas, limits: Limits) -> 
         figures.append(judge(precision, result.rsd_unspiked_percent, "Precision, unspiked"))
     else:
         figures.append(unjudged_precision(result, formulas, limits))
-    figures += bias_figures(result, formulas)
-    bias = []
+    bias = factor = None
     if result.significant and "validation.bias" in limits:
-        bias.append(judge(limits["validation.bias"], result.relative_bias_percent))
+        bias = judge(limits["validation.bias"], result.relative_bias_percent)
     if result.correction_required:
         factor = judge(limits["validation"], result.correction_factor, FACTOR)
-        return with_factor(result, figures, bias, factor, stands=worst(figures) != "fail")
-    figures += [*bias, unused_factor(result, formulas)]
-    return replace(result, figures=tuple(figures), verdict=worst(figures))
+    return conclude(result, formulas, figures, bias, factor, stands=worst(figures) != "fail")
 
 
-def with_factor(
-    result: Validation, others: list[Figure], bias: Sequence[Figure], factor: Figure, stands: bool
+def conclude(
+    result: Validation,
+    formulas: Formulas,
+    of_samples: list[Figure],
+    bias: Figure | None,
+    factor: Figure | None,
+    stands: bool,
 ) -> Validation:
-    """For a bias that calls for correction. `stands` says that all else is in order."""
-    is_too_biased = worst([*bias, factor]) == "fail"
-    if is_too_biased:
-        note = "too large a bias"
+    """With its figures in order, its verdict, and whether its factor applies.
+
+    `bias` and `factor` are None where they are not judged. `stands` says that all else is in order.
+    """
+    figures = of_samples + _bias_figures(result, formulas) + ([bias] if bias else [])
+    applies = False
+    if factor is None:
+        factor = _unused_factor(result, formulas)
+    elif factor.verdict == "fail" or (bias and bias.verdict == "fail"):
+        factor = replace(factor, unit="", note="too large a bias")
     else:
         note = "multiply results by it" if stands else _DOES_NOT_STAND
-    figures = (*others, *bias, replace(factor, unit="", note=note))
-    applies = stands and not is_too_biased
-    return replace(result, figures=figures, verdict=worst(figures), factor_applies=applies)
+        factor, applies = replace(factor, unit="", note=note), stands
+    figures.append(factor)
+    return replace(result, figures=tuple(figures), verdict=worst(figures), factor_applies=applies)
 
 
 def unjudged_precision(result: Validation, formulas: Formulas, limits: Limits) -> Figure:
@@ -176,7 +184,7 @@ def unjudged_precision(result: Validation, formulas: Formulas, limits: Limits) -
     return Figure("Precision, unspiked", limit.clause, rsd, limit.unit, note=note)
 
 
-def bias_figures(result: Validation, formulas: Formulas) -> list[Figure]:
+def _bias_figures(result: Validation, formulas: Formulas) -> list[Figure]:
     """These have no limits."""
     clause = formulas["validation_clause"]
     figures = [
@@ -193,7 +201,7 @@ def bias_figures(result: Validation, formulas: Formulas) -> list[Figure]:
     return [*figures, Figure("t", clause, result.t, note=note)]
 
 
-def unused_factor(result: Validation, formulas: Formulas) -> Figure:
+def _unused_factor(result: Validation, formulas: Formulas) -> Figure:
     clause = formulas["validation_clause"]
     note = "not to be applied"
     if result.significant and not result.correction_required:

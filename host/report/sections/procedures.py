@@ -115,8 +115,9 @@ def _settings(findings: Findings, last: dict[str, Check]) -> Iterator[str]:
         return
     if (residence := last.get("residence-time")) and residence.verdict == PASS:
         yield f"In the test file, under [runs]: residence_min = {residence.value:.3g}"
-    factors = last["validation"].values if "validation" in last else {}
-    for gas, factor in factors.items():
-        if factor != 1:
-            section = f"[emissions.gases.{json.dumps(gas, ensure_ascii=False)}]"
-            yield f"In the test file, under {section}: correction_factor = {factor:.3f}"
+    for _, by_gas in findings.validations:
+        for gas, validation in by_gas.items():
+            if validation.factor_applies:
+                section = f"[emissions.gases.{json.dumps(gas, ensure_ascii=False)}]"
+                factor = validation.correction_factor
+                yield f"In the test file, under {section}: correction_factor = {factor:.3f}"
