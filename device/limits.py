@@ -89,12 +89,15 @@ class Limit:
         assert self.high is not None
         return self.high
 
-    def describe(self) -> str:
+    def bounds(self) -> str:
         if self.low is None:
-            return f"at most {self.high:g} {self.unit}"
+            return f"at most {self.high:g}"
         if self.high is None:
-            return f"at least {self.low:g} {self.unit}"
-        return f"{self.low:g} to {self.high:g} {self.unit}"
+            return f"at least {self.low:g}"
+        return f"{self.low:g} to {self.high:g}"
+
+    def describe(self) -> str:
+        return f"{self.bounds()} {self.unit}"
 
     def judge(self, values: dict[str, float]) -> CheckEvent:
         """The verdict on the worst of `values`, which are keyed by what each was measured on."""

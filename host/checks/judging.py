@@ -13,10 +13,9 @@ from device.steps.closing import CLOSING_PURGE
 from host.job.events import AnswerEvent
 from host.job.history import Job
 from host.job.model import Attempt
-from host.qa.figure import Figure
+from host.qa.figure import BY_SEVERITY, Figure
 
 JobVerdict = Literal["pass", "fail", "incomplete"]
-_BY_SEVERITY = (PASS, WARN, NOT_RUN, FAIL)
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Check:
         """Greatest for the check with the worst verdict, and then for that nearest its limit."""
         limit, value = self.limit, self.value
         margin = limit.margin(value) if limit and value is not None else math.inf
-        return _BY_SEVERITY.index(self.verdict), -margin
+        return BY_SEVERITY.index(self.verdict), -margin
 
     def figure(self, subject: str | None = None, name: str = "", note: str = "") -> CheckFigure:
         """Of one subject, or of the worst."""
@@ -59,7 +58,7 @@ class Check:
             clause=self.limit.clause,
             value=self.value if subject is None else self.values[subject],
             unit=self.limit.unit,
-            limit=self.limit.describe().removesuffix(f" {self.limit.unit}"),
+            limit=self.limit.bounds(),
             verdict=self.verdict if subject is None else self.verdicts[subject],
             note=note,
             check=self.id,

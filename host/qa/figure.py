@@ -11,6 +11,7 @@ from host.inputs.numbers import rounded
 
 Limits = Mapping[str, Limit]  # By id, as a rule set has them.
 Given = TypeVar("Given")
+BY_SEVERITY: tuple[Verdict, ...] = ("pass", "warn", "not-run", "fail")
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,7 @@ def bounds_in_words(limit: Limit) -> str:
 def worst(figures: Iterable[Figure]) -> Verdict:
     """The verdict on figures that are all required."""
     verdicts = {figure.verdict for figure in figures}
-    order: tuple[Verdict, ...] = ("fail", "not-run", "warn")
-    return next((verdict for verdict in order if verdict in verdicts), "pass")
+    return next((verdict for verdict in reversed(BY_SEVERITY) if verdict in verdicts), "pass")
 
 
 class MissingError(Exception):
