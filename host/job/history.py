@@ -18,7 +18,7 @@ from host.job.clock import Clock
 from host.job.events import (
     AnswerEvent,
     Event,
-    FileEvent,
+    FileRole,
     ReprocessedEvent,
     ResultEvent,
     TestEvent,
@@ -108,6 +108,15 @@ class Job:
                     assert isinstance(t_ms, int)
                     yield self.clock.seconds(event["boot"], t_ms), row
 
+    def add_file(self, name: str, role: FileRole) -> None:
+        """`name` has been stored in the job's folder."""
+        if "scan" in role:
+            self.scans[role["scan"]].file = name
+        elif "companion_of" in role:
+            self.scans[role["companion_of"]].interferogram = name
+        elif role.get("role") == FLOW_TABLE and self.test:
+            self.test = self.test.model_copy(update={"flow_table": self.folder / name})
+
     def _apply_carts(self, event: CartEvent, time_s: float) -> None:
         if event["type"] == "start":
             self._on_start(event)
@@ -148,7 +157,7 @@ class Job:
         elif event["type"] == "clock":
             self._on_clock(event)
         elif event["type"] == "file":
-            self._on_file(event)
+            self.add_file(event["name"], event)
         elif event["type"] == "missing":
             self.scans[event["scan"]].problem = event["why"]
         elif event["type"] == "result":
@@ -211,14 +220,6 @@ class Job:
         if not event["rejected"]:
             self._latest[scan.kind, analyzer] = scan
         self.scans[scan.number] = scan
-
-    def _on_file(self, event: FileEvent) -> None:
-        if "scan" in event:
-            self.scans[event["scan"]].file = event["name"]
-        elif "companion_of" in event:
-            self.scans[event["companion_of"]].interferogram = event["name"]
-        elif event.get("role") == FLOW_TABLE and self.test:
-            self.test = self.test.model_copy(update={"flow_table": self.folder / event["name"]})
 
     def _on_result(self, event: ResultEvent) -> None:
         scan = self.scans[event["scan"]]

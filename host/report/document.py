@@ -99,7 +99,8 @@ class Table:
     def trimmed(self) -> Self:
         """Without the empty columns."""
         filled = {n for row in self.cells for n, cell in enumerate(row) if cell not in (None, "")}
-        return replace(self, rows=[[row[n] for n in sorted(filled)] for row in self.rows])
+        kept = sorted(filled)
+        return replace(self, rows=[[row[n] for n in kept] for row in self.rows])
 
 
 @dataclass(frozen=True)

@@ -108,8 +108,7 @@ class Session:
         self._work()
 
     def keep(self, name: str, data: bytes, role: FileRole) -> None:
-        stored, sha256 = self.writer.store(name, data, **role), hashlib.sha256(data).hexdigest()
-        self.job.apply({"type": "file", "name": stored, "sha256": sha256, **role})
+        self.job.add_file(self.writer.store(name, data, **role), role)
 
     def take_missing(self, scan: int, why: str) -> None:
         self._give_up_on(self.job.scans[scan], why)
