@@ -8,7 +8,7 @@ from device.engine import Engine, Voided
 from device.gate import refusal
 from device.progress import Progress
 from device.routes import SHUT, Route
-from device.rules import RULE_SETS
+from device.rules import EDITION, RULE_SETS
 from device.schema import (
     AnswerCommand,
     BareCommand,
@@ -102,6 +102,7 @@ def _start(controller: ControllerState, command: StartCommand) -> None:
             "setup": cart.setup.given,
             "hosted": cart.host.present,
             "resumed": resuming,
+            "edition": EDITION,
             "steps": [
                 {"step": step.name, "title": step.title, "checks": list(step.checks)}
                 for step in steps
@@ -201,18 +202,32 @@ def _manual(controller: ControllerState, command: ManualCommand) -> None:
     controller.gate.lease(route if on else SHUT, cart.now_ms)
 
 
-def _answer(controller: ControllerState, command: AnswerCommand) -> None:
-    values = command.get("values", {})
-    _require(isinstance(command.get("ask"), int), "it needs the number of the question")
-    _require(
-        isinstance(values, dict) and all(map(is_number, values.values())), "values are numbers"
+def _are_values(given: object) -> bool:
+    return isinstance(given, dict) and all(map(is_number, given.values()))
+
+
+def _are_checks(given: object) -> bool:
+    return isinstance(given, list) and all(
+        isinstance(one, (list, tuple))
+        and len(one) == 2
+        and isinstance(one[0], str)
+        and _are_values(one[1])
+        for one in given
     )
+
+
+def _answer(controller: ControllerState, command: AnswerCommand) -> None:
+    values, also = command.get("values", {}), command.get("also", [])
+    _require(isinstance(command.get("ask"), int), "it needs the number of the question")
+    _require(_are_values(values), "values are numbers")
+    _require(_are_checks(also), "also lists checks, each with its values")
     missing = str(command.get("missing", ""))
     controller.cart.host.answer = {
         "do": "answer",
         "ask": command["ask"],
         "values": values,
         "missing": missing,
+        "also": also,
     }
 
 

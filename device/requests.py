@@ -136,6 +136,7 @@ class Ask(Request):
         self._question = question
         self._terms = terms
         self.number = 0
+        self.also: list[tuple[str, dict[str, float]]] = []  # Further checks that were answered.
 
     def begin(self, cart: Cart) -> None:
         super().begin(cart)
@@ -153,6 +154,7 @@ class Ask(Request):
         cart.host.present = True
         if answer["missing"]:
             raise failure("spectrometer", answer["missing"])
+        self.also = answer["also"]
         return answer["values"]
 
     def expire(self, cart: Cart) -> object:

@@ -65,6 +65,7 @@ class StartEvent(_Stamped):
     hosted: bool
     resumed: bool
     steps: list[PlannedStep]
+    edition: NotRequired[int]  # Of the rules. The first did not say.
 
 class EndEvent(_Stamped):
     type: Literal["end"]
@@ -247,6 +248,8 @@ class AnswerCommand(TypedDict):
     ask: int
     values: dict[str, float]
     missing: str
+    # Further checks that the same spectra decide: each one's id and values, in the order to judge.
+    also: NotRequired[list[tuple[str, dict[str, float]]]]
 
 class SpectrumCommand(TypedDict):
     do: Literal["spectrum"]

@@ -9,3 +9,7 @@ RULE_SETS: dict[str, RuleSet] = {
     name: __import__("device.rules." + name, None, None, ["RULES"]).RULES for name in _NAMES
 }
 DEFAULT_RULES = "m320"
+
+# It rises when a change here, or in what is measured, could alter a stored job's verdict.
+# `host.job.editions` keeps what the earlier ones held.
+EDITION = 2

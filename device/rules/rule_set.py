@@ -46,12 +46,17 @@ class RuleSet:
 
     def site_limits(self, site: dict[str, Bounds]) -> dict[str, Limit]:
         """Its limits by id, with the site's own bounds for the checks that `site` names."""
-        limits = dict(self.limits)
-        for id, bounds in site.items():
+        for id in site:
             if id not in self.check_ids:
                 raise KeyError(id)
-            limits[id] = limits[id].changed(bounds.get("low"), bounds.get("high"))
-        return limits
+        return with_site_bounds(self.limits, site)
+
+
+def with_site_bounds(standard: dict[str, Limit], site: dict[str, Bounds]) -> dict[str, Limit]:
+    limits = dict(standard)
+    for id, bounds in site.items():
+        limits[id] = limits[id].changed(bounds.get("low"), bounds.get("high"))
+    return limits
 
 
 def _mistake_in(limit: Limit, base: RuleSet) -> str:

@@ -66,12 +66,23 @@ def judge_spectra(
 ) -> Steps:
     """The host measures and the cart judges. With no host it is `not-run`, or takes `fallback`.
 
-    `allowance` widens the limit by a cylinder's tolerance. The result is the value, or None.
+    `allowance` widens the limit by a cylinder's tolerance. Any further check that the answer
+    holds is judged next. The result is the value, or None.
     """
     ask = Ask(check, **terms)
     values = yield ask
     if values is None:
         values = {} if fallback is None else {"": fallback}
+    value = _conclude(cart, ask, check, values, allowance)
+    for id, further in ask.also:
+        if id in cart.limits:
+            _conclude(cart, ask, id, further)
+    return value
+
+
+def _conclude(
+    cart: Cart, ask: Ask, check: str, values: dict[str, float], allowance: float = 0
+) -> float | None:
     verdict = cart.limits[check].widened(allowance).judge(values)
     verdict["ask"] = ask.number
     verdict["allowance"] = allowance

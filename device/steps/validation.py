@@ -23,8 +23,6 @@ def _judge(cart: Cart, check: str = "validation", allowance: float = 0) -> Steps
     for each in _CHECKS:
         yield from judge_spectra(cart, each)
     yield from judge_spectra(cart, check, allowance)
-    if check == "validation" and "validation.bias" in cart.limits:
-        yield from judge_spectra(cart, "validation.bias")
 
 
 def _alternate(cart: Cart) -> Steps:

@@ -33,7 +33,6 @@ MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "spike.added": spike.added_recovery,
     "validation.samples": validation.sample_count,
     "validation.precision": validation.precision,
-    "validation.bias": validation.relative_bias,
     "validation": validation.correction_factor,
     "audit.spiked": validation.audit_correction,
     "run.independence": run.independent_count,
@@ -66,8 +65,8 @@ def answer(question: Question, job: Job, spectra: JobSpectra) -> AnswerEvent:
         "details": dict(measured.details),
         "missing": missing,
     }
-    if measured.also:
-        event["also"] = {id: _finite(values) for id, values in measured.also.items()}
+    if also := [(id, _finite(values)) for id, values in measured.also.items() if id in job.limits]:
+        event["also"] = also
     return event
 
 

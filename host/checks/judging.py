@@ -7,7 +7,6 @@ from typing import Literal
 
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
-from device.rules.rule_set import OPTIONAL_LIMITS
 from device.schema import CheckEvent, Verdict
 from device.steps.closing import CLOSING_PURGE
 from host.job.events import AnswerEvent
@@ -94,17 +93,18 @@ def judge(job: Job) -> Judgement:
 
 
 def _with_answers(job: Job, event: CheckEvent) -> Iterator[tuple[CheckEvent, AnswerEvent | None]]:
-    """The cart's check, then any that the rule set adds to it.
+    """The cart's check, then those that the same answer holds.
 
-    Those come from the answer, since the cart may have run under a rule set that lacks them.
+    They come from the answer, since the cart may have had no host, or other rules.
     """
-    if event["id"] in OPTIONAL_LIMITS:
+    question = job.questions.get(event.get("ask", 0))
+    if question and question.name != event["id"]:
         return
     answer = job.answers.get(event.get("ask", 0))
     yield event, answer
     if answer:
-        for id, values in answer.get("also", {}).items():
-            yield event | {"id": id}, answer | {"values": values, "details": {}}
+        for id, values in dict(answer.get("also", ())).items():
+            yield event | {"id": id, "allowance": 0}, answer | {"values": values, "details": {}}
 
 
 def _check(

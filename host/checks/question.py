@@ -15,11 +15,15 @@ from host.spectra.spectrum import Region, Spectrum
 
 @dataclass(frozen=True)
 class Measured:
-    """`values` are keyed by gas or region, and judged. `details` are for the report."""
+    """`values` are keyed by gas or region, and judged. `details` are for the report.
+
+    `also` has the values of further checks, by id. Those that the rule set has are judged next, on
+    the cart and in any job that is reprocessed, whichever release recorded it.
+    """
 
     values: dict[str, float]
     details: Mapping[str, object] = field(default_factory=dict)
-    also: dict[str, dict[str, float]] = field(default_factory=dict)  # The values of other checks.
+    also: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 class QuestionContext:

@@ -59,18 +59,13 @@ def _relative_biases(results: dict[str, Validation]) -> dict[str, float]:
     }
 
 
-def relative_bias(context: QuestionContext) -> Measured:
-    return Measured(_relative_biases(_results(context)))
-
-
 def correction_factor(context: QuestionContext) -> Measured:
     """Method 320 13.4.2: a bias that is not significant calls for no correction."""
     results = _results(context)
     factors = {
         gas: one.correction_factor if one.correction_required else 1 for gas, one in results.items()
     }
-    also = {_BIAS: _relative_biases(results)} if _BIAS in context.job.limits else {}
-    return Measured(factors, _inputs(context), also)
+    return Measured(factors, _inputs(context), {_BIAS: _relative_biases(results)})
 
 
 def audit_correction(context: QuestionContext) -> Measured:

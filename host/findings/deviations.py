@@ -1,5 +1,6 @@
 """Where a job was held to less than its method asks."""
 
+from host.job import editions
 from host.job.history import Job
 from host.job.readiness import cylinders_used, expired
 from host.job.testfile import Cylinder
@@ -13,7 +14,7 @@ def deviations(job: Job) -> list[str]:
     found = [
         f"{limit.title}: the site's limit, {limit.describe()}, is looser than "
         f"{standard.describe()} ({standard.clause})."
-        for id, standard in job.rule_set.limits.items()
+        for id, standard in editions.limits_of(job.edition, job.rules).items()
         if (limit := job.limits[id]).is_looser_than(standard)
     ]
     found += [f"Cylinder {one.id} expired on {one.expires}." for one in expired_cylinders(job)]

@@ -16,6 +16,7 @@ class TestEvent(TypedDict):
     simulated: bool
     synthetic_library: bool
     software: str
+    edition: NotRequired[int]  # Of the rules.
 
 
 class NamedEvent(TypedDict):
@@ -89,8 +90,8 @@ class AnswerEvent(TypedDict):
     values: dict[str, float]
     details: dict[str, object]  # Each family in `host.checks` has a type for its own.
     missing: str
-    # By check: further values that the rule set judges with these.
-    also: NotRequired[dict[str, dict[str, float]]]
+    # Further checks that the same spectra decide: each one's id and values, in order.
+    also: NotRequired[list[tuple[str, dict[str, float]]]]
 
 
 class ReprocessedEvent(TypedDict):

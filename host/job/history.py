@@ -6,14 +6,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Final, Self
 
+from device.limits import Limit
 from device.progress import Progress
 from device.rules import DEFAULT_RULES, RULE_SETS
-from device.rules.rule_set import RuleSet
-from device.schema import CartEvent, Outcome, PlannedStep, ScanEvent, StartEvent
+from device.rules.rule_set import RuleSet, with_site_bounds
+from device.schema import Bounds, CartEvent, Outcome, PlannedStep, ScanEvent, StartEvent
 from device.settings import Plan, Setup
 from hal.events import ClockEvent
 from host.errors import InputError
-from host.job import runs
+from host.job import editions, runs
 from host.job.clock import Clock
 from host.job.events import (
     AnswerEvent,
@@ -47,7 +48,9 @@ class Job:
         self.program = ""
         self.setup = Setup()
         self.rules = DEFAULT_RULES
+        self.edition = editions.FIRST  # Of the rules that it is judged by.
         self.limits = self.rule_set.limits  # With the site's own bounds, once they are known.
+        self._site_bounds: dict[str, Bounds] = {}
         self.steps: list[PlannedStep] = []
         self.outcome: Outcome | None = None  # Until the cart has ended.
         self.clock = Clock()
@@ -86,6 +89,11 @@ class Job:
     @property
     def rule_set(self) -> RuleSet:
         return RULE_SETS[self.rules]
+
+    def limits_by(self, edition: int) -> dict[str, Limit]:
+        """With the site's own bounds."""
+        standard = editions.limits_of(edition, self.rules)
+        return with_site_bounds(standard, self._site_bounds)
 
     def steps_with(self, check_id: str) -> int:
         """How many of the planned steps must show that check."""
@@ -170,7 +178,8 @@ class Job:
     def _on_test(self, event: TestEvent) -> None:
         self._use_rules(str(event["settings"]["rules"]))
         self.test = TestFile.model_validate(event["settings"]).beside(self.folder)
-        self.limits = self.test.site_limits()
+        self._site_bounds = self.test.bounds()
+        self._use_edition(event.get("edition", editions.FIRST))
         self.simulated |= event["simulated"]
         self.synthetic |= event["synthetic_library"]
         self.software = event["software"]
@@ -181,6 +190,11 @@ class Job:
             cause = f"it was run under the rule set {name!r}, which this ftircart does not have"
             raise InputError(self.folder, cause, "Install the ftircart that recorded it")
         self.rules = name
+
+    def _use_edition(self, edition: int) -> None:
+        """Host and cart may be of different releases, and the later one decides."""
+        self.edition = max(self.edition, edition)
+        self.limits = self.limits_by(self.edition)
 
     def _on_clock(self, event: ClockEvent) -> None:
         wall = datetime.fromisoformat(event["wall"])
@@ -196,7 +210,8 @@ class Job:
         if not self.test:
             plan = Plan(event["plan"])
             self._use_rules(plan.rules)
-            self.limits = self.rule_set.site_limits(plan.limits)
+            self._site_bounds = plan.limits
+        self._use_edition(event.get("edition", editions.FIRST))
 
     def _on_void(self, run: str, reason: str) -> None:
         self.voided[run] = reason

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from device.rules import EDITION
 from host import __version__
 from host.emissions.results import check_gases
 from host.emissions.stack import read_stack_table
@@ -45,6 +46,7 @@ def store_test(writer: JobWriter, test: TestFile, library: Library, simulated: b
             "simulated": simulated,
             "synthetic_library": library.synthetic,
             "software": __version__,
+            "edition": EDITION,
         }
     )
 

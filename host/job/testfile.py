@@ -193,9 +193,9 @@ class TestFile(SettingsTable):
         return next((cylinder for cylinder in self.cylinders if cylinder.use == use), None)
 
     def site_limits(self) -> dict[str, Limit]:
-        return RULE_SETS[self.rules].site_limits(self._bounds())
+        return RULE_SETS[self.rules].site_limits(self.bounds())
 
-    def _bounds(self) -> dict[str, Bounds]:
+    def bounds(self) -> dict[str, Bounds]:
         bounds = {id: Bounds(low=one.low, high=one.high) for id, one in self.limits.items()}
         # Short runs are allowed, as the loosened limit that they are.
         if self.runs.length_min < RULE_SETS[self.rules].limits["run.duration"].minimum:
@@ -206,7 +206,7 @@ class TestFile(SettingsTable):
         """The test as `device.settings.Plan` takes it."""
         plan: Settings = {
             "rules": self.rules,
-            "limits": self._bounds(),
+            "limits": self.bounds(),
             "runs": self.runs.count,
             "run_min": self.runs.length_min,
             "sample_interval_s": self.runs.interval_s,

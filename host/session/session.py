@@ -191,4 +191,5 @@ class Session:
 
 def _advice(answer: AnswerEvent) -> AnswerCommand:
     ask, values, missing = answer["ask"], answer["values"], answer["missing"]
-    return {"do": "answer", "ask": ask, "values": values, "missing": missing}
+    also = answer.get("also", [])
+    return {"do": "answer", "ask": ask, "values": values, "missing": missing, "also": also}

@@ -1,0 +1,14 @@
+"""How earlier editions of the rules differed, so that a stored job keeps its verdict."""
+
+from device.limits import WARN, Limit
+from device.rules import RULE_SETS
+
+FIRST = 1  # That of a record which names none.
+
+
+def limits_of(edition: int, rules: str) -> dict[str, Limit]:
+    """A rule set's limits as that edition had them."""
+    limits = RULE_SETS[rules].limits
+    if edition > FIRST:
+        return limits
+    return limits | {"spike.added": limits["spike.added"].changed(breach=WARN)}
