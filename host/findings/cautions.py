@@ -1,15 +1,15 @@
 """What a reader must know beside the verdict. None of it changes the verdict."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from statistics import fmean
 
-from device.limits import FAIL, NOT_RUN, PASS, WARN
+from device.limits import FAIL, PASS, WARN
 from device.steps.closing import CLOSING_PURGE
-from host.checks.judging import CheckFigure
 from host.findings.findings import Findings
+from host.findings.protocol_misses import few_runs, protocol_cautions
 from host.job.history import Job
-from host.qa.figure import Figure, digits
+from host.qa.figure import digits
 from host.quant.results import Flag
 from host.spectra.spectrum import RAW_KINDS
 
@@ -41,9 +41,7 @@ def conduct_cautions(findings: Findings) -> list[str]:
     ]
     if job.program == "cem":
         texts += _without_cts(findings)
-    runs, usual = job.steps_with("run.duration"), job.limits["runs"]
-    if runs and not usual.allows(runs):
-        texts.append(f"The test was planned with {runs} of the usual {usual.minimum:g} runs.")
+    texts += few_runs(job)
     texts += [entry.text for entry in job.log if entry.kind == "notice"]
     texts += _not_kept(job)
     return list(dict.fromkeys(texts))
@@ -83,38 +81,8 @@ def _unspiked(findings: Findings) -> Iterator[str]:
         yield "A screening has no QA spike, and is not a test of compliance."
 
 
-def _protocol(findings: Findings) -> Iterator[str]:
-    if not findings.assessment:
-        return
-    groups = {"the instrument": list(findings.assessment.instrument)}
-    for analyte in findings.assessment.analytes:
-        of_runs = [figure for figures in analyte.runs.values() for figure in figures]
-        groups[analyte.target.gas] = [*analyte.figures, *of_runs]
-    for whose, figures in groups.items():
-        if missed := _misses(figures):
-            yield f"Protocol criteria missed for {whose}: {missed}."
-    missing = [one for figures in groups.values() for one in figures if one.verdict == NOT_RUN]
-    if missing and findings.is_valid and findings.runs:  # Other programs take no such spectra.
-        names = ", ".join(dict.fromkeys(figure.name for figure in missing))
-        yield f"Protocol figures that could not be calculated or judged: {names}."
-
-
-def _misses(figures: Iterable[Figure]) -> str:
-    """Of a figure that several runs missed, the largest. A check has its own message."""
-    missed = [
-        figure
-        for figure in figures
-        if figure.verdict in (FAIL, WARN) and not isinstance(figure, CheckFigure)
-    ]
-    worst = {figure.name: figure for figure in sorted(missed, key=lambda one: one.value or 0)}
-    return "; ".join(map(_in_words, worst.values()))
-
-
-def _in_words(figure: Figure) -> str:
-    if figure.value is None:
-        return f"{figure.name}, {figure.note} ({figure.clause})"
-    value = f"{digits(figure.value)} {figure.unit}".strip()
-    return f"{figure.name} is {value}, limit {figure.limit} ({figure.clause})"
+def _protocol(findings: Findings) -> list[str]:
+    return protocol_cautions(findings.assessment, findings.is_valid and bool(findings.runs))
 
 
 def _below_mau(findings: Findings) -> Iterator[str]:
