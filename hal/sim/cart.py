@@ -9,7 +9,7 @@ from device.settings import Setup
 from device.signals import PARTS, Inputs
 from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import Fault
-from hal.sim.operator import act_on
+from hal.sim.operator import Crew
 from hal.sim.rig import Rig
 
 _MAX_WAIT_S = 40 * 86_400
@@ -19,7 +19,7 @@ class SimulatedCart:
     """`setup` takes the names of `device.settings.Setup`.
 
     While `attended`, a simulated operator answers prompts, clears faults and gives up after a
-    failure. `events` keeps everything but the trend.
+    failure, unless `crew` is replaced by one that mends. `events` keeps everything but the trend.
     """
 
     def __init__(
@@ -36,6 +36,7 @@ class SimulatedCart:
         self.backend = SimulatedBackend(self.controller.cart.setup, rig, faults, seed)
         self.plant = self.backend.plant
         self.attended = attended
+        self.crew = Crew()
         self.step_ms = step_ms
         self.linked = False
         self.events: list[CartEvent] = []
@@ -112,6 +113,5 @@ class SimulatedCart:
         prompt = self.controller.prompt
         if self.controller.gate.fault:
             self.send({"do": "clear"})
-        elif prompt:
-            yes = act_on(prompt.topic, prompt.subject, self.plant)
+        elif prompt and (yes := self.crew.answer(prompt, self.plant)) is not None:
             self.send({"do": "reply", "yes": yes})

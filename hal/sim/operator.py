@@ -1,8 +1,15 @@
 """A simulated operator, who does as each prompt asks."""
 
+from dataclasses import dataclass, field
+
+from device.requests import Prompt
 from hal.sim.plant import Plant
 
+MAX_REPEATS = 4  # In one job, by a crew that mends.
+
 _ROTAMETER_LPM = 0.2
+_MENDING_S = 300
+_WARM_WITHIN_C = 3
 
 
 def act_on(topic: str, subject: object, plant: Plant) -> bool:
@@ -20,3 +27,26 @@ def act_on(topic: str, subject: object, plant: Plant) -> bool:
     elif topic == "rotameter":
         return plant.cells[1 if subject == 2 else 0].vent_lpm <= _ROTAMETER_LPM
     return topic != "repeat"
+
+
+@dataclass
+class Crew:
+    """After a failed check, one that `mends` repairs every fault then present, and repeats."""
+
+    mends: bool = False
+    takes_leak_checks: bool = True  # Otherwise it leaves the offer of one unanswered.
+    repeats: int = field(default=0, init=False)
+
+    def answer(self, prompt: Prompt, plant: Plant) -> bool | None:
+        """None while it has no answer to give."""
+        if prompt.topic == "offer-leak-check" and not self.takes_leak_checks:
+            return None
+        yes = act_on(prompt.topic, prompt.subject, plant)
+        if prompt.topic != "repeat" or not self.mends or self.repeats >= MAX_REPEATS:
+            return yes
+        plant.mend()
+        is_cold = plant.line_c < plant.setup.line_c - _WARM_WITHIN_C
+        if is_cold or plant.time_s < prompt.started_ms / 1000 + _MENDING_S:
+            return None
+        self.repeats += 1
+        return True

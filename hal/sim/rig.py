@@ -25,3 +25,5 @@ class Rig:
     cell_leak_percent_per_min: float = 0.2  # Of the cell's volume, under vacuum.
     line_leak_lpm: float = 0.02  # With the probe capped.
     sensor_noise: float = 1.0  # A multiple of the usual.
+    irregular_stack: bool = False  # Random wander and changes of load, in place of slow waves.
+    probe_vacuum: float = 0.1  # Of the pump's deepest, to draw through the probe and its filter.

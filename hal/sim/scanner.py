@@ -17,7 +17,7 @@ class Exposure:
     analyzer: int
     start_s: float
     end_s: float
-    ppm: Mixture
+    ppm: Mixture  # As the library would have it.
     cell_mmhg: float
     cell_c: float
     path_share: float  # Of the nominal path length.
@@ -75,7 +75,7 @@ class Scanner:
                 analyzer=self.analyzer,
                 start_s=start_s,
                 end_s=end_s,
-                ppm=plant.mixture(ppm),
+                ppm=plant.mixture(ppm * plant.kept("wrong-library")),
                 cell_mmhg=total_mmhg / len(samples),
                 cell_c=self._cell.celsius,
                 path_share=1 - plant.active.get("cts-drift", 0) / 100,

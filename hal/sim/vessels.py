@@ -1,5 +1,6 @@
 """The places where gas is held. Amounts are standard litres, and mixtures are arrays of ppm."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -27,7 +28,7 @@ class SampleLine:
     def push(self, litres: float, ppm: Ppm) -> Ppm:
         """The mean mixture that `litres` of `ppm` pushes out of the far end."""
         self._plugs.append((litres, ppm))
-        out = np.zeros_like(ppm)
+        out = np.zeros(len(ppm))
         wanted_l = litres
         while wanted_l > 1e-12 and self._plugs:
             plug_l, plug_ppm = self._plugs.popleft()
@@ -83,8 +84,12 @@ class GasCell:
         self.vent_lpm = vent * (self.mmhg - ambient_mmhg) / minutes
 
         in_l, air_l = in_lpm * minutes, leak * max(0.0, ambient_mmhg - self.mmhg)
-        mixed_l = held_l + in_l + air_l
-        self.ppm = (held_l * self.ppm + in_l * in_ppm + air_l * air_ppm) / mixed_l
+        if (entered_l := in_l + air_l) > 0:
+            # Exact for steady flows, so that a long step washes out as much as many short ones.
+            growth = l_per_mmhg * self.mmhg / held_l - 1
+            mean_l = held_l * (growth / math.log1p(growth) if growth else 1)
+            entered_ppm = in_ppm + (air_ppm - in_ppm) * (air_l / entered_l) if air_l else in_ppm
+            self.ppm = entered_ppm + (self.ppm - entered_ppm) * math.exp(-entered_l / mean_l)
         self._exchange_with_wall(minutes, self.mmhg / ambient_mmhg, l_per_mmhg * ambient_mmhg)
 
     def _exchange_with_wall(self, minutes: float, density: float, full_l: float) -> None:

@@ -11,12 +11,14 @@ from device.schema import CartEvent, Settings
 from hal.events import with_boot
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
-from hal.sim.rig import Rig
+from hal.sim.rig import Mixture, Rig
 from hal.sim.scanner import Exposure
 from host.inputs.numbers import rounded
 from host.job.history import Job
 from host.job.inputs import checked, open_analyzer
+from host.job.model import Run
 from host.job.testfile import TestFile
+from host.quant.analyzer import Analyzer
 from host.session.session import Session
 from host.simulation.dry_run import fitted_for
 from host.simulation.optics import Optics
@@ -113,7 +115,12 @@ def make_site(
     program: str, library: Path | None, seed: int, workdir: Path, interferograms: bool = False
 ) -> SimulatedSite:
     """With no library, a synthetic one is written under `workdir`."""
-    scenario = make_scenario(library, workdir, seed)
+    return site_of(make_scenario(library, workdir, seed), program, seed, workdir, interferograms)
+
+
+def site_of(
+    scenario: Scenario, program: str, seed: int, workdir: Path, interferograms: bool = False
+) -> SimulatedSite:
     test = _test(program, scenario, workdir)
     generator = random.Random(f"cylinders {seed}")
     true_ppm = {
@@ -138,17 +145,26 @@ def make_site(
 
 
 class Demo:
-    """The host sees only the cart's events and the spectrometer's files."""
+    """The host sees only the cart's events and the spectrometer's files.
+
+    `analyzer` is the test's own, where many jobs can share the work of opening it.
+    """
 
     def __init__(
-        self, site: SimulatedSite, folder: Path, faults: Iterable[Fault] = (), seed: int = 0
+        self,
+        site: SimulatedSite,
+        folder: Path,
+        faults: Iterable[Fault] = (),
+        seed: int = 0,
+        analyzer: Analyzer | None = None,
     ) -> None:
         self.site = site
         self.cart = SimulatedCart(site.setup, site.rig, faults, seed)
         self.cart.linked = True
-        analyzer = open_analyzer(site.test)
+        analyzer = analyzer or open_analyzer(site.test)
         test = checked(site.test, analyzer)
         self.session = Session.create(folder, test, analyzer.library, simulated=True)
+        self.session.spectra.analyzer = analyzer
         self._began = datetime.now().astimezone().replace(microsecond=0)
         self._exposures: list[Exposure] = []
         self.session.take_clock(BOOT, 0, self._began)
@@ -178,6 +194,15 @@ class Demo:
             self.session.finish()
         return self.session.job
 
+    def plant_time_s(self, job_time_s: float) -> float:
+        return job_time_s + (self.session.job.clock.wall(0) - self._began).total_seconds()
+
+    def true_mean_ppm(self, run: Run) -> Mixture:
+        """What the stack held from the run's first sample to its last."""
+        plant, span_s = self.cart.plant, map(self.plant_time_s, (run.start_s, run.end_s))
+        mean = plant.mixture(plant.stack.mean_ppm(*span_s))
+        return {gas: mean[gas] for gas in self.site.rig.stack_ppm}
+
     def _save_spectra(self) -> None:
         """In the demo a file is ready as its scan ends, so it is matched by the time it began."""
         for scan in self.session.awaiting:
@@ -195,12 +220,10 @@ class Demo:
         del self._exposures[:-8]
 
     def _store_truth(self) -> None:
-        plant, job = self.cart.plant, self.session.job
-        offset_s = (job.clock.wall(0) - self._began).total_seconds()
-        runs = []
-        for run in (run for run in job.runs() if not run.set_aside):
-            mean = plant.mixture(plant.stack.mean_ppm(run.start_s + offset_s, run.end_s + offset_s))
-            held = {gas: mean[gas] for gas in self.site.rig.stack_ppm}
-            runs.append({"name": run.name, "mean_ppm": held})
+        runs = [
+            {"name": run.name, "mean_ppm": self.true_mean_ppm(run)}
+            for run in self.session.job.runs()
+            if not run.set_aside
+        ]
         truth = json.dumps({"format": 1, "runs": runs}, indent=1)
         self.session.writer.store("truth.json", truth.encode("ascii") + b"\n")

@@ -69,6 +69,7 @@ class LiveCart:
         }
         self._clock_file = clock_file or folder / "clock.txt"
         self._began = self._start_time()
+        self.site.spectrometer.renew_noise(self._began)
         self._prompt_subject: object = None
         self._due_s = 0.0
         self._clock_saved_ms = -_SAVE_CLOCK_EVERY_MS

@@ -20,6 +20,7 @@ from host.spectra.spectrum import Acquisition, Array, Conditions, Kind, Sampling
 
 SCANS = 64
 MAX_STRETCH = 1e-5  # Instruments' axes differ by parts in 10⁵.
+_NONE_PPM = 1e-9  # A purged gas never reaches zero, and would cost as much time as any other.
 
 
 class Gases(Protocol):
@@ -45,6 +46,11 @@ class SimulatedSpectrometer:
         empty_cell = self._instrument.measure(np.ones(gases.axis.points), long_average, self._rng)
         self._power_on_beam = self._instrument.single_beam(empty_cell)
 
+    def renew_noise(self, started: datetime) -> None:
+        """The same instrument, switched on at another time: it never repeats a spectrum."""
+        seeds = [int(self._rng.integers(2**63)), abs(int(started.timestamp()))]
+        self._rng = np.random.default_rng(seeds)
+
     def scan(
         self,
         ppm: Mapping[str, float],
@@ -55,7 +61,7 @@ class SimulatedSpectrometer:
     ) -> bytes:
         """An SPC file. Like a real one, it does not know the true path or contents."""
         conditions = Conditions(optics.path_m, cell_c, max(cell_mmhg, 0) / STANDARD_MMHG)
-        present = {gas: level for gas, level in ppm.items() if level > 0}
+        present = {gas: level for gas, level in ppm.items() if level > _NONE_PPM}
         gases, instrument = self._gases, self._instrument
         x = gases.axis.x * self._scale
         signal = instrument.measure(gases.transmittance(present, conditions), optics, self._rng)

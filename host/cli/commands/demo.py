@@ -1,17 +1,19 @@
 """`ftircart demo`"""
 
 import tempfile
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 import click
 
 from device.programs import PROGRAMS
-from hal.sim.faults import KINDS, Fault
+from hal.sim.faults import Fault
+from host.cli.fault_options import CommandWithFaults, fault_options
 from host.cli.options import PATH, NumberRange
 
 
-@click.command("demo")
+@click.command("demo", cls=CommandWithFaults)
 @click.option("--out", type=PATH, help="A new job folder. [default: jobs/demo-TIME]")
 @click.option(
     "--program",
@@ -20,24 +22,27 @@ from host.cli.options import PATH, NumberRange
     show_default=True,
 )
 @click.option("--library", type=PATH, help="Build the spectra from these references.")
+@fault_options
+@click.option("--mend", is_flag=True, help="After a failed check, repair the faults and repeat it.")
 @click.option(
-    "--fault",
-    type=click.Choice(list(KINDS), case_sensitive=False),
-    help="Break the cart in this way.",
+    "--stack-swing",
+    type=NumberRange(0, 50),
+    default=4.0,
+    show_default=True,
+    metavar="PERCENT",
+    help="How far the stack's levels wander.",
 )
-@click.option(
-    "--fault-size", type=NumberRange(0, 1000), help="In the fault's own unit; see the manual."
-)
-@click.option("--fault-onset", type=NumberRange(0), metavar="MIN", help="Minutes from the start.")
+@click.option("--irregular-stack", is_flag=True, help="They wander at random, and with load.")
 @click.option("--interferograms", is_flag=True, help="The spectrometer saves raw data.")
 @click.option("--seed", type=int, default=0, show_default=True)
 def command(
     out: Path | None,
     program: str,
     library: Path | None,
-    fault: str | None,
-    fault_size: float | None,
-    fault_onset: float | None,
+    faults: list[Fault],
+    mend: bool,
+    stack_swing: float,
+    irregular_stack: bool,
     interferograms: bool,
     seed: int,
 ) -> None:
@@ -52,14 +57,25 @@ def command(
     from host.simulation.demo import Demo, make_site
 
     out = out or Path("jobs") / f"demo-{datetime.now():%Y%m%d-%H%M%S}"
-    onset_s = None if fault_onset is None else 60 * fault_onset
-    faults = [Fault(fault, fault_size, onset_s)] if fault else []
     with tempfile.TemporaryDirectory() as workdir:
         site = make_site(program, library, seed, Path(workdir), interferograms)
-        demo = Demo(site, out, faults, seed)
+        site.rig = replace(site.rig, stack_swing=stack_swing / 100, irregular_stack=irregular_stack)
+        demo = Demo(site, out, [_on_one_of(site.test.gases, fault) for fault in faults], seed)
+    demo.cart.crew.mends = mend
     click.echo(f"Running {program} on the simulated cart (hours:minutes of its time)", err=True)
     demo.run(EventPrinter())
-    if faults and faults[0].begins_s > demo.cart.plant.time_s:
+    if any(fault.begins_s > demo.cart.plant.time_s for fault in faults):
         click.echo("The program ended before the fault set in: try --fault-onset.", err=True)
     click.echo("Writing the report", err=True)
     raise SystemExit(show_job(write_findings(demo.session.findings())))
+
+
+def _on_one_of(analytes: list[str], fault: Fault) -> Fault:
+    """`fault`, with its gas spelled as the library spells it."""
+    if fault.gas is None:
+        return fault
+    for gas in analytes:
+        if gas.casefold() == fault.gas.casefold():
+            return replace(fault, gas=gas)
+    cause = f"{fault.gas} is not an analyte of this test. Choose from {', '.join(analytes)}."
+    raise click.BadParameter(cause, param_hint="--fault-gas")

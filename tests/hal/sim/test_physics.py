@@ -2,10 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from device.settings import Setup
-from device.signals import Outputs
+from device.signals import TRIGGERS, Outputs
 from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import KINDS, Fault
 from hal.sim.rig import Rig
@@ -32,7 +33,7 @@ def ppm(backend, gas):
     return backend.plant.mixture(backend.plant.cells[0].ppm)[gas]
 
 
-@pytest.mark.parametrize(("step_ms", "error"), [(50, 0.015), (1000, 0.09)])
+@pytest.mark.parametrize(("step_ms", "error"), [(50, 0.002), (1000, 0.002), (5000, 0.002)])
 def test_the_cell_washes_out_exponentially(step_ms, error):
     backend = bench()
     hold(backend, ["zero"], 60, 4, step_ms)
@@ -142,3 +143,59 @@ def test_a_fault_has_its_size_from_its_onset_to_its_repair(name):
 def test_a_seed_fixes_the_readings():
     first, again, other = (SimulatedBackend(Setup(), seed=seed).read() for seed in (1, 1, 2))
     assert first.readings == again.readings != other.readings
+
+
+def test_a_fault_grows_evenly_over_its_ramp():
+    fault = Fault("line-loss", 40, 100, ramp_s=1000)
+    assert [fault.size_at(time_s) for time_s in (99, 350, 1100, 9000)] == [None, 10, 40, 40]
+    assert Fault("cts-drift", 8, 0, ramp_s=0).size_at(1) == 8
+
+
+def test_two_losses_act_in_series_and_one_may_take_a_single_gas():
+    faults = Fault("line-loss", 50), Fault("line-loss", 50, gas="HCl")
+    backend = bench(*faults, stack_ppm={"CO": 40, "HCl": 40}, reactive=("CO", "HCl"))
+    hold(backend, STACK, 300, step_ms=1000)
+    assert (ppm(backend, "CO"), ppm(backend, "HCl")) == pytest.approx((20, 10), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("capped_lpm", "air_percent", "rise_percent"),
+    [(0.2, 0.52, 0.05), (1.5, 5.4, 0.54), (3.5, 29.2, 3.0), (9, 100, 11.1)],
+)
+def test_a_line_leak_dilutes_as_its_conductance_says(capped_lpm, air_percent, rise_percent):
+    """A pump of 4.44 L/min free, on a probe that would pass 40 L/min at its deepest vacuum."""
+    backend = bench(Fault("line-leak", capped_lpm))
+    tight_lpm = hold(bench(), STACK, 300, step_ms=5000).vent_lpm
+    flow_lpm = hold(backend, STACK, 300, step_ms=5000).vent_lpm
+    assert 100 * (1 - ppm(backend, "CO") / 40) == pytest.approx(air_percent, rel=0.02)
+    assert 100 * (flow_lpm / tight_lpm - 1) == pytest.approx(rise_percent, rel=0.05)
+
+
+def test_two_leaks_let_in_twice_the_air_for_each_litre_of_stack_gas():
+    def air_per_stack_litre(*faults):
+        backend = bench(*faults)
+        hold(backend, STACK, 300, step_ms=5000)
+        return 40 / ppm(backend, "CO") - 1
+
+    leak = Fault("line-leak", 2)
+    assert air_per_stack_litre(leak, leak) == pytest.approx(2 * air_per_stack_litre(leak), rel=1e-3)
+
+
+def test_a_wrong_library_changes_the_spectrum_and_a_weak_spike_the_gas():
+    backend = bench(Fault("wrong-library", 40), Fault("weak-spike", 20))
+    hold(backend, ["spike"], 300, 4, 5000)
+    hold(backend, ["spike", TRIGGERS[0]], 40, 4, 5000)
+    [exposure] = backend.take_exposures()
+    assert ppm(backend, "CO") == pytest.approx(400, rel=1e-3)
+    assert (exposure.ppm["CO"], exposure.ppm["SF6"]) == pytest.approx((240, 5), rel=1e-3)
+
+
+def test_an_irregular_stack_has_its_swing_and_its_load_moves_gases_together():
+    plant = bench(stack_swing=0.1, irregular_stack=True).plant
+    early = plant.stack.ppm(1234)
+    levels = [plant.mixture(plant.stack.ppm(time_s)) for time_s in range(0, 600_000, 300)]
+    co, co2 = (np.log([level[gas] for level in levels]) for gas in ("CO", "CO2"))
+    own, load = 0.05**2, 0.1**2 / 3
+    assert np.std(co) == pytest.approx(math.sqrt(own + load), rel=0.15)
+    assert np.corrcoef(co, co2)[0, 1] == pytest.approx(load / (own + load), abs=0.15)
+    assert list(plant.stack.ppm(1234)) == list(early)
