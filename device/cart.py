@@ -3,6 +3,7 @@
 from device.cart_state import (
     CurrentAttempt,
     HostAdvice,
+    LeakWatch,
     OperatorRequests,
     Plumbing,
     Sensed,
@@ -57,6 +58,7 @@ class Cart:
         self.operator = OperatorRequests()
         self.host = HostAdvice(hosted)
         self.validity = Validity()
+        self.leak_watch = LeakWatch()
         self.plumbing.capped = False
         self.plumbing.needle_lpm = 0.0
 
@@ -146,6 +148,16 @@ class Cart:
     def judge(self, check: str, value: float, subject: str = "") -> None:
         self.conclude(self.limits[check].judge({subject: value}))
 
+    def alert(self, check: str, values: dict[str, float]) -> bool:
+        """Record a check only if it warns, and say whether it did."""
+        verdict = self.limits[check].judge(values)
+        if verdict["verdict"] != WARN:
+            return False
+        self.record_check(verdict)
+        if check.startswith("leak."):
+            self.leak_watch.is_suspected, self.leak_watch.was_offered = True, False
+        return True
+
     def conclude(self, check: CheckEvent) -> None:
         if check["verdict"] == FAIL:
             raise Failed(check)
@@ -161,6 +173,10 @@ class Cart:
 
     def record_fact(self, fact: str, value: float) -> None:
         self.record({"type": "fact", "fact": fact, "value": value})
+
+    def lapse(self, step: str, title: str) -> None:
+        """That step's result no longer holds, so it is to be done again."""
+        self.record({"type": "lapsed", "step": step, "title": title})
 
     def record_stray_edge(self, analyzer: int, problem: TriggerProblem, edge_us: int) -> None:
         self.record(

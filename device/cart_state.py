@@ -55,6 +55,15 @@ class HostAdvice:
         self.baseline_absorbance = 0.0  # Of the latest sample since the background.
 
 
+class LeakWatch:
+    """Alerts and runs write it. A leak check of the line starts it afresh."""
+
+    def __init__(self) -> None:
+        self.recent: list[tuple[float, float]] = []  # Flow and pressure of the latest samples.
+        self.is_suspected = False
+        self.was_offered = False  # A leak check, since the latest alert.
+
+
 class Validity:
     """What makes a sample valid. The background step and the schedule of `cem` write it."""
 

@@ -232,12 +232,17 @@ def _answer(controller: ControllerState, command: AnswerCommand) -> None:
 
 
 def _spectrum(controller: ControllerState, command: SpectrumCommand) -> None:
-    """The host's report on one scan: that its file is missing, or how far its baseline lies."""
+    """The host's report on one scan: a missing file, its baseline, and any alerts."""
     cart = controller.cart
     baseline = command.get("baseline", 0.0)
     _require(
         is_number(command.get("scan")) and is_number(baseline), "scan and baseline must be numbers"
     )
+    alerts = command.get("alerts", [])
+    _require(_are_checks(alerts), "alerts lists checks, each with its values")
+    for check, values in alerts:
+        if check in cart.limits and cart.attempt.step:
+            cart.alert(check, values)
     cart.host.present = True
     cart.host.files_missing = cart.host.files_missing + 1 if command.get("missing") else 0
     if command["scan"] > cart.validity.background_scan and "baseline" in command:

@@ -6,6 +6,7 @@ from device.program import Program, Step
 from device.requests import PENDING, Hold, Prompt, Request, Steps, Until
 from device.routes import SHUT
 from device.schema import CheckEvent, Outcome, StepOutcome
+from device.steps import invalidating
 from device.steps.closing import CLOSING_PURGE, needs_purge
 
 _RETRY_UNATTENDED_S = 600
@@ -23,6 +24,7 @@ class Engine:
         self.failure: CheckEvent | None = None  # The check that waits to be repeated.
         self.outcome: Outcome = "complete"
         self.closing = False
+        self._advice = ""  # What the operator may do about `failure`.
         self._cart = cart
         self._program = program
         self._sequence = self._run_program()
@@ -105,8 +107,7 @@ class Engine:
 
     def _offer_repeat(self) -> Steps:
         assert self.failure
-        advice = " Then press START to repeat the step, or NEXT to end the test."
-        repeat = yield Prompt("repeat", self.failure["message"] + advice, self.failure["id"])
+        repeat = yield Prompt("repeat", self.failure["message"] + self._advice, self.failure["id"])
         self.failure = None
         return repeat
 
@@ -146,6 +147,9 @@ class Engine:
             self._end_step("voided")
             return True
         self._end_step("failed" if self.failure else "done")
+        if self.failure:
+            voided = invalidating.invalidate(cart, step, self.failure, self.steps)
+            self._advice = invalidating.advice(cart, step, voided)
         return not self.failure
 
     def _end_step(self, outcome: StepOutcome) -> None:

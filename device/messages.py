@@ -11,6 +11,8 @@ _REMEDIES = {
     "spectrometer": "Check that the spectrometer is armed and saving, and its trigger cable",
     "leak.sampling": "Tighten the probe, filter and line fittings",
     "leak.cell": "Tighten the cell fittings",
+    "leak.dilution": "A leak does this, and so may the plant. A leak check will tell",
+    "leak.step": "A leak or a blocked filter does this. A leak check will tell",
     "purge": "Check that the cylinder is open and not empty, or that the pump draws",
     "evacuation": "Check the vacuum pump and the cell fittings",
     "background": "Check that the nitrogen is dry and the optics are purged",
@@ -24,7 +26,10 @@ _REMEDIES = {
     "spike.ratio": "Lower the spike flow, or raise the sample flow",
     "spike.tracer": "Check the flow meters' calibration, and look for a by-pass or a leak",
     "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",
-    "spike.added": "Look for losses in the line, or use a stronger spike",
+    "spike.added": "Look for a cold spot, a wet filter or a reactive fitting",
+    "spike.bias": "Look for a loss in the line, and check the library and the certificate",
+    "spike.proven": "The spike is inconclusive. Use a stronger one, or wait for a steadier process",
+    "spike.size": "It may prove nothing for this gas. To change it, abort now",
     "sample.spacing": "Raise the sample flow",
     "run": "Raise the sample flow, and see why spectra were not counted",
     "residual": "Find the gas with analyze --screen, add it to the library and reprocess",
@@ -40,6 +45,8 @@ _REMEDIES = {
     "gate": "Correct the cause",
     "operator": "Do what the prompt asks",
 }
+# Their subjects say more than their values would.
+_IN_WORDS = ("leak.dilution", "leak.step", "spike.size", "spike.proven")
 
 
 def title_of(check: str, limit: Limit | None) -> str:
@@ -52,7 +59,7 @@ def describe(check: CheckEvent, limit: Limit | None) -> str:
     """The value, the limit, the clause and what to do."""
     id, value, subject = check["id"], check["value"], check["subject"]
     text = title_of(id, limit) + (" failed: " if check["verdict"] == FAIL else " warning: ")
-    if limit and value is not None:
+    if limit and value is not None and id not in _IN_WORDS:
         text += f"{value:.4g} {limit.unit}" + (f" ({subject})" if subject else "")
         text += ", limit " + limit.describe()
     else:

@@ -14,6 +14,7 @@ CHECK_CODES = (
 PROMPT_CODES = (
     "cap-probe", "uncap-probe", "rotameter", "needle", "thermometer", "connect", "aperture",
     "close-cylinders", "withdraw-probe", "purge", "untouched", "second-analyzer",
+    "offer-leak-check",
 )  # fmt: skip
 
 _BLINK_MS = 500

@@ -13,7 +13,8 @@ class Step:
     """`checks` are the ones a job must show for this step. `run` names the run it samples.
 
     `holds` says whether its result is still good after a power cut. A step that `closes` the
-    test is done again after any run that is repeated.
+    test is done again after any run that is repeated, and one that `follows` a run's step is done
+    after each attempt at it that counts.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class Step:
         run: str = "",
         holds: bool = True,
         closes: bool = False,
+        follows: str = "",
     ) -> None:
         self.name = name
         self.title = title
@@ -33,6 +35,11 @@ class Step:
         self.run = run
         self.holds = holds
         self.closes = closes
+        self.follows = follows
+
+    def opens(self, *checks: str) -> bool:
+        """Whether it makes any of those checks before the runs."""
+        return not self.closes and not self.follows and any(id in self.checks for id in checks)
 
     def run_name(self, attempt: int) -> str:
         """A repeated run gets a name of its own. A `#` in `run` stands for the attempt."""
@@ -43,14 +50,20 @@ class Step:
 
 def in_order(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
     """Always the first step that is not done, which is all that repeating and resuming need."""
+    done = cart.progress.done
     while True:
-        waiting = [step for step in steps if step.name not in cart.progress.done]
+        for step in steps:
+            if step.follows and step.follows not in done:
+                cart.progress.undo(step.name)
+        waiting = [step for step in steps if step.name not in done]
         if not waiting:
             return
+        owed = [step for step in waiting if step.follows in done]
+        first = owed[0] if owed and waiting[0].run else waiting[0]
         for step in steps:
-            if step.closes and not waiting[0].closes:
+            if step.closes and not first.closes:
                 cart.progress.undo(step.name)
-        yield waiting[0]
+        yield first
 
 
 class Program:

@@ -12,7 +12,7 @@ from device.steps.calibration import (
     CTS_PRE,
     CTS_PRE_2,
 )
-from device.steps.spiking import DIRECT, QA_SPIKE
+from device.steps.spiking import DAILY_SPIKE, DIRECT, QA_SPIKE, spike_after
 
 _MAX_RUNS = 100
 
@@ -29,8 +29,16 @@ def _residence(plan: Plan) -> list[Step]:
 def _emissions_test(plan: Plan, technique: "sampling.Technique") -> list[Step]:
     if not 1 <= plan.runs <= _MAX_RUNS:
         raise ValueError(f"runs must be from 1 to {_MAX_RUNS}")
+    steps = _LEAK_CHECKED + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE]
     runs = [sampling.run_step(number + 1, technique) for number in range(plan.runs)]
-    return _LEAK_CHECKED + _CALIBRATE + _residence(plan) + [DIRECT, QA_SPIKE] + runs + _CLOSE
+    when = plan.spike_schedule()
+    if when == "every-run":
+        # Mending a loss opens the line, so each run has its leak check before the next begins.
+        for run in runs:
+            steps += [run, spike_after(run), leaks.leak_check_after(run)]
+        return steps + _CLOSE
+    closing_spike = [] if when == "before-only" else [spike_after()]
+    return steps + runs + closing_spike + _CLOSE + [leaks.leak_check_after()]
 
 
 def _validation(plan: Plan, step: Step, extra_leaks: list[Step]) -> list[Step]:
@@ -50,8 +58,9 @@ def _references(plan: Plan) -> list[Step]:
 
 
 def _cem(plan: Plan) -> list[Step]:
+    spike = [DAILY_SPIKE] if plan.cem_spikes else []
     hourly = [monitoring.MONITOR, monitoring.DAILY_CTS]
-    return _READY + [leaks.CELL_LEAK] + _CALIBRATE + _residence(plan) + hourly
+    return _READY + [leaks.CELL_LEAK] + _CALIBRATE + _residence(plan) + spike + hourly
 
 
 def _fixed(steps: list[Step], needs: tuple[str, ...] = ()) -> Program:

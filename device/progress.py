@@ -3,6 +3,7 @@
 The engine keeps one as it runs. After a power cut the same one is rebuilt from the record.
 """
 
+from device.brackets import PLUMBING, Brackets
 from device.schema import CartEvent, SavedProgress, ScanEvent
 from device.settings import is_number
 
@@ -16,12 +17,15 @@ class Progress:
         self.facts: dict[str, float] = dict(saved.get("facts", {}))
         self.scans = int(saved.get("scans", 0))
         self.asks = int(saved.get("asks", 0))
+        self.brackets = Brackets(saved.get("unchecked"))
+        self._run = ""  # Of the step in hand.
         self._last_scan: ScanEvent | None = None
         numbers = list(self.attempts.values()) + list(self.facts.values())
         if not all(is_number(number) for number in numbers):
             raise ValueError("attempts and facts must be numbers")
 
     def note(self, event: CartEvent) -> None:
+        self._note_brackets(event)
         if event["type"] == "step":
             self.attempts[event["step"]] = event["attempt"]
             self.undo(event["step"])
@@ -42,6 +46,19 @@ class Progress:
         elif event["type"] == "ask":
             self.asks = event["ask"]
 
+    def _note_brackets(self, event: CartEvent) -> None:
+        if event["type"] == "step":
+            self._run = event["run"]
+        elif event["type"] == "step-end" and event["outcome"] == "done" and self._run:
+            self.brackets.note_run(self._run)
+        elif event["type"] == "check":
+            self.brackets.note_check(event["id"], event["verdict"])
+        elif event["type"] == "void":
+            self.brackets.forget(event["run"])
+        elif event["type"] == "disturbed":
+            for run in event["runs"]:
+                self.brackets.forget(run, PLUMBING)
+
     @property
     def last_scan(self) -> ScanEvent:
         """For a step that has just scanned."""
@@ -61,4 +78,5 @@ class Progress:
             "facts": self.facts,
             "scans": self.scans,
             "asks": self.asks,
+            "unchecked": self.brackets.unchecked,
         }

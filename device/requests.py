@@ -124,6 +124,21 @@ class Prompt(Request):
         }
 
 
+class Offer(Prompt):
+    """A prompt that may be ignored. The result is None if it was."""
+
+    def __init__(self, topic: str, text: str, stands_s: float) -> None:
+        super().__init__(topic, text)
+        self._stands_s = stands_s
+
+    def begin(self, cart: Cart) -> None:
+        super().begin(cart)
+        self.within_s = self._stands_s
+
+    def expire(self, cart: Cart) -> object:
+        return None
+
+
 class Ask(Request):
     """A question about the spectra so far. The result is the host's answer, or None.
 

@@ -24,6 +24,8 @@ class Formulas(TypedDict, total=False):
     validation_scatter: Literal["pairs", "sets"]
     judges_unspiked_precision: bool
     validation_clause: str
+    # When it demands a spike, whatever the test file says. Empty leaves that to the test.
+    spike_when: Literal["", "every-run"]
 
 class PlannedStep(TypedDict):
     step: str
@@ -36,6 +38,7 @@ class Terms(TypedDict, total=False):
     analyzer: int
     daily: bool
     latest: bool
+    provisional: bool
     began_ms: int
     waiting_ms: int
 
@@ -46,6 +49,7 @@ class SavedProgress(TypedDict, total=False):
     facts: dict[str, float]
     scans: int
     asks: int
+    unchecked: dict[str, list[str]]
 
 # Events.
 
@@ -86,6 +90,13 @@ class StepEndEvent(_Stamped):
 class LapsedEvent(_Stamped):
     type: Literal["lapsed"]
     step: str
+    title: NotRequired[str]
+
+class DisturbedEvent(_Stamped):
+    """A fitting was opened before these runs had their closing checks."""
+
+    type: Literal["disturbed"]
+    runs: list[str]
 
 class CheckEvent(_Stamped):
     type: Literal["check"]
@@ -188,6 +199,7 @@ CartEvent: TypeAlias = (
     | StepEvent
     | StepEndEvent
     | LapsedEvent
+    | DisturbedEvent
     | CheckEvent
     | AskEvent
     | ScanEvent
@@ -256,6 +268,7 @@ class SpectrumCommand(TypedDict):
     scan: int
     baseline: NotRequired[float]
     missing: NotRequired[bool]
+    alerts: NotRequired[list[tuple[str, dict[str, float]]]]  # Checks that warn, with their values.
 
 class BareCommand(TypedDict):
     do: Literal["abort", "clear", "continue", "stop"]

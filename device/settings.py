@@ -1,12 +1,14 @@
 """What the cart is (`Setup`) and what it is asked to do (`Plan`), with their defaults."""
 
-from device.rules import DEFAULT_RULES
+from device.rules import DEFAULT_RULES, RULE_SETS
 from device.schema import Bounds, Settings
 from device.signals import BASE_PARTS, BASE_SENSORS, VACUUM_PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+SPIKE_TIMES = ("before-and-after", "every-run", "before-only")
 
 
 def is_number(value: object) -> bool:
@@ -73,6 +75,8 @@ class Plan(_Settings):
     cem_interval_s = 300.0
     hours = 0.0  # How long `cem` and `standby` last. Zero is until they are stopped.
     spike_percent = 8.0
+    spike_when = SPIKE_TIMES[0]
+    cem_spikes = False  # Whether `cem` has a spike cylinder.
     residence_min = 0.0  # Measured earlier. It lengthens purges and the gap between samples.
     measure_residence = False
     unwatched_response_min = 10.0  # Spectra taken for a response or a decay when no host watches.
@@ -82,3 +86,9 @@ class Plan(_Settings):
     audit_tolerance_percent = 2.0
     audit_cylinder = ""
     reference_cylinders: "Sequence[str]" = ()
+
+    def spike_schedule(self) -> str:
+        """`spike_when`, unless the rule set demands its own."""
+        if self.spike_when not in SPIKE_TIMES:
+            raise ValueError(f"spike_when must be one of {SPIKE_TIMES}")
+        return RULE_SETS[self.rules].formulas["spike_when"] or self.spike_when

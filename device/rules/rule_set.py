@@ -12,6 +12,7 @@ _CHOICES: dict[str, tuple[object, ...]] = {
     "validation_scatter": ("pairs", "sets"),
     "judges_unspiked_precision": (True, False),
     "validation_clause": (),  # Any text.
+    "spike_when": ("", "every-run"),
 }
 
 

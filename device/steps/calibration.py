@@ -3,7 +3,7 @@
 from device import routes
 from device.cart import Cart
 from device.program import Step
-from device.requests import Hold, Steps
+from device.requests import Ask, Hold, Steps
 from device.steps.gas import purge_with
 from device.steps.spectra import judge_spectra, take
 
@@ -17,6 +17,15 @@ def background(cart: Cart, analyzer: int = 1) -> Steps:
     cart.validity.background_scan = cart.progress.scans
     cart.host.baseline_absorbance = 0.0
     yield from judge_spectra(cart, "background", analyzer=analyzer)
+
+
+def renew_if_drifted(cart: Cart, analyzer: int = 1) -> Steps:
+    """8.9, between the samples of a spike or a validation. The result is whether it had."""
+    drift = yield Ask("background.drift", analyzer=analyzer)
+    if not cart.alert("background.drift", drift or {}):
+        return False
+    yield from background(cart, analyzer)
+    return True
 
 
 def background_and_noise(cart: Cart, analyzer: int = 1) -> Steps:

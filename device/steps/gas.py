@@ -36,7 +36,7 @@ def set_needle(cart: Cart, cylinder: str, flow_lpm: float) -> Steps:
         cart.plumbing.needle_lpm = flow_lpm
 
 
-def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
+def purge(cart: Cart, route: Route, check: str = "purge", min_ms: float = 0) -> Steps:
     """Method 320 8.5, 8.6.1: change the gas by ten measured cell volumes, and leave it flowing."""
     cart.send(route)
     for cell in cart.cells:
@@ -44,9 +44,8 @@ def purge(cart: Cart, route: Route, check: str = "purge") -> Steps:
             line_l = cart.setup.line_volume_l if route.on & {"pump", "pump_2"} else 0.0
             volumes = cart.limits[check].minimum + line_l / cell.volume_l
             cell.is_purged = False
-            yield Flow(
-                "Purging with " + cell.feed + " gas", cell, volumes, cart.residence_ms, check
-            )
+            wait_ms = max(min_ms, cart.residence_ms)
+            yield Flow("Purging with " + cell.feed + " gas", cell, volumes, wait_ms, check)
             cart.observe(check, cell.volumes)
             cell.mark_purged()
 

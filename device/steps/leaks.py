@@ -3,14 +3,28 @@
 from device import routes
 from device.arithmetic import percent_leak
 from device.cart import Cart, failure
+from device.cart_state import LeakWatch
+from device.cell import Cell
 from device.limits import PASS
 from device.program import Step
-from device.requests import Hold, Steps
+from device.requests import Hold, Prompt, Steps
 from device.steps import gas
 from device.steps.readiness import prove_pump
 
 _ABOVE_AMBIENT_MMHG = 100
 _DRAW_DOWN_S = 60
+
+
+def _draw_down(cart: Cart, route: routes.Route) -> Steps:
+    cart.send(route)
+    yield Hold("Drawing the line down", _DRAW_DOWN_S)
+
+
+def _measure_leak(cart: Cart, route: routes.Route, cell: Cell) -> Steps:
+    """The result is in mL/min."""
+    yield from _draw_down(cart, route)
+    [flow_lpm] = yield Hold("Measuring the leak", 30, cell.meter)
+    return 1000 * flow_lpm
 
 
 def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: int = 1) -> Steps:
@@ -19,18 +33,28 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
     limit = cart.limits["leak.sampling"]
     cart.send(routes.SHUT)
     cart.plumbing.capped = True
-    yield from gas.operator("cap-probe", f"Cap the tip of probe {line}.", line)
-    cart.send(route)
-    yield Hold("Drawing the line down", _DRAW_DOWN_S)
+    is_closing = bool(cart.attempt.run or cart.progress.brackets.since("leak"))
+    care = " Tighten nothing else: the runs depend on this check." if is_closing else ""
+    yield from gas.operator("cap-probe", f"Cap the tip of probe {line}.{care}", line)
     if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.maximum / 2:
-        [flow_lpm] = yield Hold("Measuring the leak", 30, cell.meter)
-        cart.judge("leak.sampling", 1000 * flow_lpm, f"line {line}")
+        leak_ml_min = yield from _measure_leak(cart, route, cell)
+        if is_closing and not limit.allows(leak_ml_min):  # A loose cap must not cost the runs.
+            cart.send(routes.SHUT)
+            text = (
+                f"The leak reads {leak_ml_min:.0f} mL/min. If the cap was loose, seat it, tighten"
+                " nothing else, and press START to measure once more. NEXT accepts this reading."
+            )
+            if (yield Prompt("cap-probe", text, line)):
+                leak_ml_min = yield from _measure_leak(cart, route, cell)
+        cart.judge("leak.sampling", leak_ml_min, f"line {line}")
     else:  # The cart's meter cannot resolve the limit.
+        yield from _draw_down(cart, route)
         what = "a rotameter on the exhaust reads " + limit.describe()
         yield from gas.attest(cart, "leak.sampling", "rotameter", what, cell.analyzer)
     cart.send(routes.SHUT)
     yield from gas.operator("uncap-probe", f"Uncap probe {line} and put it in the stack.", line)
     cart.plumbing.capped = False
+    cart.leak_watch = LeakWatch()
     yield from prove_pump(cart, route)  # A dead pump would have passed.
 
 
@@ -86,6 +110,17 @@ def second_analyzer_leak_check(cart: Cart) -> Steps:
     cart.send(routes.SHUT)
     what = "the second cell has passed its own leak check"
     yield from gas.attest(cart, "leak.cell", "second-analyzer", what)
+
+
+def leak_check_after(run: Step | None = None) -> Step:
+    """After one run, or else after the last."""
+    name, title = ("leak-after", "Closing leak check")
+    if run:
+        name, title = f"leak-after-{run.name}", f"Leak check after {run.title}"
+    follows = run.name if run else ""
+    return Step(
+        name, title, sampling_leak_check, ("leak.sampling",), closes=not run, follows=follows
+    )
 
 
 SAMPLING_LEAK = Step("leak-line", "Sampling-system leak", sampling_leak_check, ("leak.sampling",))

@@ -7,6 +7,7 @@ from device.requests import Steps
 from device.steps.calibration import BACKGROUND, CTS_PRE, post_test_cts
 from device.steps.readiness import SENSORS, WARM_UP
 from device.steps.sampling import continuous, inspect, sample_for
+from device.steps.spiking import DAILY_SPIKE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,7 +34,6 @@ DAILY_CTS = Step(
 )
 
 
-_DAILY_CHECKS = [SENSORS, BACKGROUND, DAILY_CTS]
 _AFTER_A_FAILED_PERIOD = [WARM_UP, SENSORS, BACKGROUND]
 
 
@@ -44,17 +44,18 @@ def schedule(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
     invalid.
     """
     began_ms = cart.now_ms
+    daily = [DAILY_CTS, DAILY_SPIKE] if DAILY_SPIKE in steps else [DAILY_CTS]
     due = yield from _make_checks(cart, _first_checks(cart, steps))
     while not _is_time_to_stop(cart, began_ms):
         if not due and _cts_expires_soon(cart):
-            due = _DAILY_CHECKS
+            due = [SENSORS, BACKGROUND] + daily
         elif _may_draw_stack_gas(cart, due):
             yield MONITOR
             if MONITOR.name not in cart.progress.done:
                 due = _AFTER_A_FAILED_PERIOD + [step for step in due if step is not BACKGROUND]
         due = yield from _make_checks(cart, due)
     if not due:
-        yield DAILY_CTS  # It covers the hours since the last.
+        yield from daily  # They cover the hours since the last.
 
 
 def _first_checks(cart: Cart, steps: list[Step]) -> list[Step]:

@@ -7,6 +7,7 @@ from device.program import Step
 from device.requests import Ask, Steps, Until
 from device.steps import gas
 from device.steps.calibration import background
+from device.steps.leak_watch import offer_leak_check, watch_for_a_step
 from device.steps.spectra import judge_spectra, take
 
 TYPE_CHECKING = False
@@ -93,16 +94,18 @@ def sample_for(
     yield from gas.purge(cart, routes.STACK)
     count = renewed = 0
     first_ms = last_ms = due_ms = cart.now_ms
-    lost_ms = 0  # To pauses and backgrounds, which are not run time.
+    lost_ms = 0  # To pauses, backgrounds and leak checks, which are not run time.
     while not cart.operator.stopping:
         before_ms = cart.operator.unpurged_pause_ms or cart.now_ms
         if not cart.limits["background.drift"].allows(cart.host.baseline_absorbance):
             yield from _renew_background(cart, renewed)
             renewed += 1
         yield from _wait_out_pause(cart)
-        lost_ms += cart.now_ms - before_ms if count else 0
+        away_ms = cart.now_ms - before_ms + (yield from offer_leak_check(cart))
+        lost_ms += away_ms if count else 0
         due_ms = max(due_ms, cart.now_ms) + int(1000 * interval_s)
         yield from technique(cart)
+        watch_for_a_step(cart)
         sample = cart.progress.last_scan
         if sample["independent"]:
             count += 1
@@ -125,6 +128,7 @@ def sample_for(
             "minutes": span_min,
         }
     )
+    yield from offer_leak_check(cart, is_last_chance=True)
     return count, span_min
 
 

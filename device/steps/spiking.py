@@ -6,9 +6,12 @@ from device.program import Step
 from device.requests import Ask, Hold, Steps
 from device.routes import Route
 from device.steps import gas
+from device.steps.calibration import renew_if_drifted
 from device.steps.spectra import judge_spectra, take, take_independent
 
 _RESPONSE_WITHIN_MIN = 45
+_NATIVE_SAMPLES = 2
+_MAX_ROUNDS = 3
 
 
 def direct_spike(cart: Cart) -> Steps:
@@ -39,51 +42,84 @@ def spike_on(cart: Cart, route: Route = routes.STACK) -> Route:
 
 
 def find_response_time(cart: Cart) -> Steps:
-    """9.2.2: scan until the spike has been constant for 5 minutes, then wait twice that time."""
+    """9.2.2: scan until the spike has been constant for 5 minutes.
+
+    The result is the minutes that it took to become so, or None if it never did.
+    """
     steady_min = cart.limits["spike.steady"].minimum
     began_ms = cart.now_ms
-    response_min = None
-    while response_min is None:
+    while True:
         yield from take(cart, "response")
         answer = yield Ask("response-time", began_ms=began_ms)
         minutes = (cart.now_ms - began_ms) / 60_000
         if answer is None:
             if minutes >= cart.plan.unwatched_response_min:
-                response_min = max(0, minutes - steady_min)  # The longest that can still pass.
-        elif "response_min" in answer:
-            response_min = answer["response_min"]
-        elif minutes >= _RESPONSE_WITHIN_MIN:
-            break
-    yield from judge_spectra(cart, "spike.steady", began_ms=began_ms)
-    if response_min is None:
-        raise failure("spike.steady", "the spike did not become constant")
-    waiting_ms = cart.now_ms
-    yield Hold(
-        "Waiting out the response time", 60 * response_min * cart.limits["spike.response"].minimum
-    )
-    return {"began_ms": began_ms, "waiting_ms": waiting_ms}
+                return max(0, minutes - steady_min)  # The longest that can still pass.
+        elif "response_min" in answer or minutes >= _RESPONSE_WITHIN_MIN:
+            return answer.get("response_min")
+
+
+def _draw_stack_gas(cart: Cart) -> Steps:
+    yield from prepare_spike(cart)
+    yield from gas.purge(cart, routes.STACK)
+
+
+def _spiked_then_native(cart: Cart, wait_ms: float) -> Steps:
+    """The walls give back a sticky gas as slowly as they took it, so both changes wait alike."""
+    yield from gas.purge(cart, spike_on(cart), min_ms=wait_ms)
+    yield from take_independent(cart, "spiked", cart.limits["spike.samples"].minimum)
+    cart.send(routes.STACK)  # Section 14: the spike is off when not in use.
+    if (yield from renew_if_drifted(cart)):
+        yield from prepare_spike(cart)
+    yield from gas.purge(cart, routes.STACK, min_ms=wait_ms)
+    yield from take_independent(cart, "unspiked", _NATIVE_SAMPLES)
 
 
 def qa_spike(cart: Cart) -> Steps:
-    """8.6.2, 9.2: three independent spiked samples recover 70 to 130 % of what is expected."""
-    yield from prepare_spike(cart)
-    yield from gas.purge(cart, routes.STACK)
-    yield from take_independent(cart, "unspiked", 2)
+    """8.6.2, 9.2: three independent spiked samples recover 70 to 130 % of what is expected.
+
+    The native gas is read before and after. If it moved so much that the recovery is in doubt,
+    further rounds narrow that.
+    """
+    yield from _draw_stack_gas(cart)
+    yield from take_independent(cart, "unspiked", _NATIVE_SAMPLES)
+    if (yield from renew_if_drifted(cart)):
+        yield from _draw_stack_gas(cart)
     spike_on(cart)
-    times = yield from find_response_time(cart)
-    yield from gas.purge(cart, cart.plumbing.route)
-    yield from take_independent(cart, "spiked", cart.limits["spike.samples"].minimum)
-    cart.send(routes.SHUT)  # Section 14: the spike is off when not in use.
-    yield from judge_spectra(cart, "spike.response", **times)
-    for check in (
-        "spike.ratio",
-        "spike.tracer",
-        "spike.samples",
-        "spike.duplicates",
-        "spike.recovery",
-        "spike.added",
-    ):
+    began_ms = cart.now_ms
+    response_min = yield from find_response_time(cart)
+    waiting_ms = cart.now_ms
+    wait_ms = 60_000 * (response_min or 0) * cart.limits["spike.response"].minimum
+    for _ in range(_MAX_ROUNDS):
+        yield from _spiked_then_native(cart, wait_ms)
+        doubt = yield Ask("spike.added", provisional=True)
+        if response_min is None or not (doubt and doubt.get("undecided")):
+            break
+    cart.send(routes.SHUT)
+    # The recovery comes first: a loss must be found even if it also spoiled the procedure.
+    yield from judge_spectra(cart, "spike.recovery")
+    yield from judge_spectra(cart, "spike.added")
+    yield from judge_spectra(cart, "spike.steady", began_ms=began_ms)
+    if response_min is None:
+        raise failure("spike.steady", "the spike did not become constant")
+    yield from judge_spectra(cart, "spike.response", began_ms=began_ms, waiting_ms=waiting_ms)
+    for check in ("spike.ratio", "spike.tracer", "spike.samples", "spike.duplicates"):
         yield from judge_spectra(cart, check)
+
+
+def direct_and_spike(cart: Cart) -> Steps:
+    """Hours on, the instrument may read the spike gas otherwise, so that is measured afresh."""
+    yield from certified_spike(cart)
+    yield from qa_spike(cart)
+
+
+def spike_after(run: Step | None = None) -> Step:
+    """After one run, or else after the last."""
+    name, title = "spike-after", "Closing spike"
+    if run:
+        name, title = f"spike-after-{run.name}", f"Spike after {run.title}"
+    follows = run.name if run else ""
+    return Step(name, title, direct_and_spike, _BOTH, closes=not run, follows=follows)
 
 
 DIRECT = Step("direct", "Spike gas, direct", certified_spike, ("purge", "spike.direct"))
@@ -92,5 +128,7 @@ QA_SPIKE = Step(
     "QA spike",
     qa_spike,
     ("spike.steady", "spike.response", "spike.ratio", "spike.samples", "spike.duplicates",
-     "spike.recovery"),
+     "spike.recovery", "spike.added"),
 )  # fmt: skip
+_BOTH = DIRECT.checks + QA_SPIKE.checks
+DAILY_SPIKE = Step("spike-daily", "Daily spike", direct_and_spike, _BOTH, holds=False)

@@ -8,6 +8,7 @@ from device.program import Step
 from device.requests import Steps
 from device.routes import Route
 from device.steps import gas
+from device.steps.calibration import renew_if_drifted
 from device.steps.spectra import await_independence, judge_spectra, take_independent, take_together
 from device.steps.spiking import direct_spike, prepare_spike, spike_on
 
@@ -32,6 +33,8 @@ def _alternate(cart: Cart) -> Steps:
         yield from take_independent(cart, "unspiked", 2)
         yield from gas.purge(cart, spike_on(cart))
         yield from take_independent(cart, "spiked", 2)
+        if (yield from renew_if_drifted(cart)):
+            yield from prepare_spike(cart)
 
 
 def one_line(cart: Cart) -> Steps:
@@ -47,17 +50,23 @@ def _refill(cart: Cart, route: Route) -> Steps:
     yield from gas.settled("Filling the cell")
 
 
-def two_lines(cart: Cart) -> Steps:
-    """13.2.3: one line is always spiked, and the cell is evacuated as it changes between them."""
-    spiked_line = routes.STACK.plus("pump_2")
+def _start_two_lines(cart: Cart, spiked_line: Route) -> Steps:
     yield from prepare_spike(cart)
     yield from gas.purge(cart, routes.STACK_2.plus("pump"))
     yield from gas.purge(cart, spike_on(cart, spiked_line))
+
+
+def two_lines(cart: Cart) -> Steps:
+    """13.2.3: one line is always spiked, and the cell is evacuated as it changes between them."""
+    spiked_line = routes.STACK.plus("pump_2")
+    yield from _start_two_lines(cart, spiked_line)
     for _ in range(_pairs(cart)):
         yield from _refill(cart, routes.STACK_2)
         yield from take_independent(cart, "unspiked", 2)
         yield from _refill(cart, spiked_line)
         yield from take_independent(cart, "spiked", 2)
+        if (yield from renew_if_drifted(cart)):
+            yield from _start_two_lines(cart, spiked_line)
     yield from _judge(cart)
 
 
@@ -74,6 +83,10 @@ def two_analyzers(cart: Cart) -> Steps:
         for cell in cart.cells:
             yield from await_independence(cart, cell)
         yield from take_together(cart, {1: "spiked", 2: "unspiked"})
+        for cell in cart.cells:
+            if (yield from renew_if_drifted(cart, cell.analyzer)):
+                yield from prepare_spike(cart)
+                yield from gas.purge(cart, spike_on(cart, routes.STACK_BOTH))
     yield from _judge(cart)
 
 

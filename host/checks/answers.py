@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from host.checks import background, cts, run, spike, standards, validation
+from host.checks import background, cts, proof, response, run, spike, standards, validation
 from host.checks.question import Measured, QuestionContext
 from host.errors import InputError
 from host.job.events import AnswerEvent
@@ -22,15 +22,15 @@ MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "resolution": cts.resolution,
     "cts.post": cts.cts_agreement,
     "linearity": cts.linearity,
-    "response-time": spike.response_time,
-    "spike.steady": spike.steady_time,
-    "spike.response": spike.response_wait,
+    "response-time": response.response_time,
+    "spike.steady": response.steady_time,
+    "spike.response": response.response_wait,
     "spike.ratio": spike.ratio_by_tracer,
     "spike.tracer": spike.tracer_against_flow,
     "spike.samples": spike.spiked_count,
     "spike.duplicates": spike.duplicates,
     "spike.recovery": spike.recovery,
-    "spike.added": spike.added_recovery,
+    "spike.added": proof.added_recovery,
     "validation.samples": validation.sample_count,
     "validation.precision": validation.precision,
     "validation": validation.correction_factor,

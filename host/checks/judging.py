@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from device.brackets import PLUMBING, Brackets, doubted_by
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
 from device.schema import CheckEvent, Verdict
 from device.steps.closing import CLOSING_PURGE
+from host.job import editions
 from host.job.events import AnswerEvent
 from host.job.history import Job
 from host.job.model import Attempt
@@ -69,6 +71,7 @@ class Judgement:
     checks: list[Check]  # Of every attempt, in order.
     verdict: JobVerdict
     shortfalls: list[str]  # The job's failures, or else what is missing from it.
+    unchecked: dict[str, list[str]]  # The runs with no good check after them: see `Brackets`.
 
 
 def is_superseded(job: Job, attempt: Attempt, counts: bool) -> bool:
@@ -80,7 +83,7 @@ def judge(job: Job) -> Judgement:
     """On the spectra that the job has now, by its own limits."""
     last = job.last_attempts()
     allowances = job.test.allowances() if job.test else {}
-    checks = []
+    checks, brackets = [], Brackets()
     for attempt in job.attempts:
         counts = last[attempt.step] is attempt
         for time_s, asked in attempt.checks:
@@ -89,7 +92,20 @@ def judge(job: Job) -> Judgement:
                 if limit:  # The test file's cylinder tolerances override those of the cart.
                     limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
                 checks.append(_check(job, event, answer, limit, time_s, attempt, counts))
-    return _conclude(job, checks)
+                if _leaves_runs_in_doubt(job, checks[-1], brackets):
+                    checks[-1] = replace(checks[-1], counts=True, is_superseded=False)
+                brackets.note_check(checks[-1].id, checks[-1].verdict)
+        if attempt.run and attempt.outcome == "done" and attempt.run not in job.voided:
+            brackets.note_run(attempt.run)
+            if attempt.run in job.disturbed:
+                brackets.forget(attempt.run, PLUMBING)
+    return Judgement(checks, *_conclude(job, checks), brackets.unchecked)
+
+
+def _leaves_runs_in_doubt(job: Job, check: Check, brackets: Brackets) -> bool:
+    """No later pass makes up for such a failure. The cart voids the runs, if it knows of it."""
+    kind = doubted_by(check.id, check.verdict)
+    return job.edition > editions.FIRST and bool(kind and brackets.since(kind))
 
 
 def _with_answers(job: Job, event: CheckEvent) -> Iterator[tuple[CheckEvent, AnswerEvent | None]]:
@@ -157,15 +173,17 @@ def _message(result: CheckEvent, limit: Limit | None, answer: AnswerEvent | None
     if result["verdict"] == PASS:
         return ""
     why = answer["missing"] if answer else ""
+    if answer and not why and result["id"] == "spike.added":
+        why = "the spike is inconclusive"
     why = why or "its spectra are not in this job; see reprocess --spectra"
     return f"{title_of(result['id'], limit)} was not judged: {why}."
 
 
-def _conclude(job: Job, checks: list[Check]) -> Judgement:
+def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
     """The closing purge comes after the last measurement, so it cannot spoil one."""
     counted = [one for one in checks if one.counts and one.attempt.step != CLOSING_PURGE.name]
     if failures := [check.message for check in counted if check.verdict == FAIL]:
-        return Judgement(checks, FAIL, failures)
+        return FAIL, failures
     shown = {(check.attempt.step, check.id) for check in counted}
     gaps = [check.message for check in counted if check.verdict == NOT_RUN]
     for step in job.steps:
@@ -176,4 +194,4 @@ def _conclude(job: Job, checks: list[Check]) -> Judgement:
             gaps += [f"{step['title']} lacks its {id} check." for id in absent]
     if not job.outcome:
         gaps.append("The program did not reach its end.")
-    return Judgement(checks, "incomplete" if gaps else PASS, gaps)
+    return "incomplete" if gaps else PASS, gaps

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from host.checks.background import detected_peaks
 from host.checks.question import Measured, QuestionContext
+from host.job.model import STACK_KINDS
 from host.quant.results import Flag
 
 
@@ -14,9 +15,10 @@ def independent_count(context: QuestionContext) -> Measured:
 
 def baseline_drift(context: QuestionContext) -> Measured:
     """Method 320 8.9, since the latest background."""
-    scans = context.taken("sample")
-    fits = [scan.fit for scan in scans if scan.fit and scan.background is scans[-1].background]
-    return Measured({"": max(fit.baseline_absorbance for fit in fits)} if fits else {})
+    scans = [scan for kind in STACK_KINDS for scan in context.taken(kind) if scan.fit]
+    latest = {scan.analyzer: scan.background for scan in sorted(scans, key=lambda one: one.number)}
+    drifts = [scan.drift_absorbance for scan in scans if scan.background is latest[scan.analyzer]]
+    return Measured({"": max(drifts)} if drifts else {})
 
 
 def above_range(context: QuestionContext) -> Measured:

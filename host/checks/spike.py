@@ -1,10 +1,11 @@
-"""The spike: its response time, dilution and recovery."""
+"""The spike: its samples, dilution and total recovery."""
 
 from statistics import fmean
 from typing import NotRequired, TypedDict, cast
 
 from host.checks.judging import Check
 from host.checks.question import Measured, QuestionContext
+from host.checks.run import baseline_drift
 from host.job.model import Scan
 from host.qa import cts
 from host.qa.figure import MissingError
@@ -21,45 +22,6 @@ class SpikeInputs(TypedDict):
     expected_ppm: NotRequired[float]
 
 
-def _is_constant(context: QuestionContext, scans: list[Scan]) -> bool:
-    """The tracer has arrived, and it and each analyte agree as closely as duplicates must."""
-    tracer, last = context.test.spike.tracer, scans[-1].fit
-    assert last
-    limit = context.job.limits["spike.duplicates"]
-    return last.ppm[tracer] > last.detection_limit_ppm[tracer] and all(
-        limit.allows(cts.deviation_percent([scan.ppm(gas) for scan in scans]))
-        for gas in (tracer, *context.spiked_gases)
-    )
-
-
-def _steady(context: QuestionContext) -> tuple[float, float]:
-    """Minutes for which the spike has been constant, and minutes that it took to become so."""
-    context.last("response")
-    scans = context.counted("response")
-    first = next((n for n in range(len(scans)) if _is_constant(context, scans[n:])), None)
-    tail = scans[first:] if first is not None else scans[-1:]
-    response_ms = tail[0].event["end_ms"] - context.terms["began_ms"]
-    return (tail[-1].time_s - tail[0].time_s) / 60, response_ms / 60_000
-
-
-def response_time(context: QuestionContext) -> Measured:
-    """Method 320 9.2.2. It has no value until the spike has been constant for long enough."""
-    steady_min, response_min = _steady(context)
-    is_found = context.job.limits["spike.steady"].allows(steady_min)
-    return Measured({"response_min": response_min} if is_found else {})
-
-
-def steady_time(context: QuestionContext) -> Measured:
-    steady_min, response_min = _steady(context)
-    return Measured({"": steady_min}, {"response_min": response_min})
-
-
-def response_wait(context: QuestionContext) -> Measured:
-    _, response_min = _steady(context)
-    waited_ms = context.taken("spiked")[0].event["start_ms"] - context.terms["waiting_ms"]
-    return Measured({f"of {response_min:.1f} min": waited_ms / 60_000 / response_min})
-
-
 def independent_samples(context: QuestionContext, kind: str, min_samples: int = 1) -> list[Scan]:
     scans = [scan for scan in context.taken(kind) if scan.independent]
     if len(scans) < min_samples:
@@ -71,14 +33,26 @@ def _levels(context: QuestionContext, kind: str, gas: str, min_samples: int = 1)
     return [scan.ppm(gas) for scan in independent_samples(context, kind, min_samples)]
 
 
+def native_level(context: QuestionContext, gas: str) -> float:
+    """Before the spike, in ppm. It stays the same as later readings come in."""
+    spiked = context.taken("response") or context.taken("spiked")
+    scans = [scan for scan in context.counted("unspiked") if scan.number < spiked[0].number]
+    return fmean(scan.ppm(gas) for scan in scans) if scans else 0.0
+
+
 def _dilution(context: QuestionContext) -> float:
     tracer = context.test.spike.tracer
-    direct_ppm = context.last("direct")[0].ppm(tracer)
-    return spike.dilution_factor(fmean(_levels(context, "spiked", tracer)), direct_ppm)
+    return spike.dilution_factor(
+        fmean(_levels(context, "spiked", tracer)),
+        context.last("direct")[0].ppm(tracer),
+        fmean(_levels(context, "unspiked", tracer)),
+    )
 
 
 def ratio_by_tracer(context: QuestionContext) -> Measured:
-    return Measured({"by tracer": 100 * _dilution(context)})
+    """Spikes and validations all ask this, so the baseline's drift in them goes with it."""
+    also = {"background.drift": drift} if (drift := baseline_drift(context).values) else {}
+    return Measured({"by tracer": 100 * _dilution(context)}, also=also)
 
 
 def tracer_against_flow(context: QuestionContext) -> Measured:
@@ -114,21 +88,16 @@ def inputs_of(check: Check) -> dict[str, SpikeInputs]:
     return cast(dict[str, SpikeInputs], check.details)
 
 
-def _recover(given: SpikeInputs) -> spike.Recovery:
+def recover(given: SpikeInputs) -> spike.Recovery:
     return spike.recover(given["spiked"], given["unspiked"], given["direct_ppm"], given["dilution"])
 
 
 def recovery(context: QuestionContext) -> Measured:
-    """Method 320 8.6.2."""
+    """Method 320 8.6.2, on the native gas and the added part together."""
     values, details = {}, {}
     for gas in context.spiked_gases:
         details[gas] = inputs(context, gas)
-        result = _recover(details[gas])
+        result = recover(details[gas])
         values[gas] = result.recovery_percent
         details[gas]["expected_ppm"] = result.expected_ppm
     return Measured(values, details)
-
-
-def added_recovery(context: QuestionContext) -> Measured:
-    gases = context.spiked_gases
-    return Measured({gas: _recover(inputs(context, gas)).spiked_part_percent for gas in gases})

@@ -29,8 +29,9 @@ _RUN = re.compile(r"(run|period)\s*(\d+)(\s*\(\d+\))?[\s:,]*(.*)", re.I)
 
 
 def unattended_reply(prompt: PromptStatus) -> Command:
-    """Yes to everything, except to repeating a step that has failed."""
-    return {"do": "reply", "prompt": prompt["id"], "yes": prompt["topic"] != "repeat"}
+    """Yes to everything, except to a repeat or a leak check, for which someone must be there."""
+    yes = prompt["topic"] not in ("repeat", "offer-leak-check")
+    return {"do": "reply", "prompt": prompt["id"], "yes": yes}
 
 
 def command_for(line: str, status: Status) -> Command:

@@ -7,27 +7,37 @@ from statistics import fmean
 from device.limits import FAIL, PASS, WARN
 from device.steps.closing import CLOSING_PURGE
 from host.findings.findings import Findings
+from host.findings.proof import notable_biases, surrogate_notes
 from host.findings.protocol_misses import few_runs, protocol_cautions
+from host.job import editions
 from host.job.history import Job
 from host.qa.figure import digits
 from host.quant.results import Flag
 from host.spectra.spectrum import RAW_KINDS
 
 _MAX_BEFORE_RESULTS = 4
+_FORECAST = "spike.size"  # The spike itself has since shown what it could prove.
 
 
 def cautions(findings: Findings) -> list[str]:
     """Ordered so that a long list about the conduct cannot crowd the rest off the first page."""
     conduct = conduct_cautions(findings)
     of_results = [
-        text
-        for write in (_unspiked, _protocol, _below_mau, _flagged, _repeats)
-        for text in write(findings)
+        text for write in (_protocol, _below_mau, _flagged, _repeats) for text in write(findings)
     ]
-    first = list(findings.gaps)
+    first = [*chief_cautions(findings), *findings.not_checked, *_unspiked(findings), *findings.gaps]
     if not findings.head.closed:
         first.append("The record has no closing line: the job was still running, or was killed.")
     return first + conduct[:_MAX_BEFORE_RESULTS] + of_results + conduct[_MAX_BEFORE_RESULTS:]
+
+
+def chief_cautions(findings: Findings) -> list[str]:
+    """Those that bear on every result of a job that passed."""
+    texts = list(notable_biases(findings.job, findings.spikes)) if findings.is_valid else []
+    if objections := findings.objections_today:
+        text = "This job keeps the verdict that it was given, but today's rules would fail it."
+        texts.insert(0, f"{text} {objections[0]} Run 'ftircart reprocess' to judge it by them.")
+    return texts
 
 
 def conduct_cautions(findings: Findings) -> list[str]:
@@ -36,10 +46,10 @@ def conduct_cautions(findings: Findings) -> list[str]:
     texts = [
         check.message
         for check in findings.checks
-        if (check.verdict == WARN and (check.counts or check.attempt.run))
+        if (check.verdict == WARN and (check.counts or check.attempt.run) and check.id != _FORECAST)
         or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
     ]
-    if job.program == "cem":
+    if job.program == "cem" and job.edition == editions.FIRST:  # Since then they are voided.
         texts += _without_cts(findings)
     texts += few_runs(job)
     texts += [entry.text for entry in job.log if entry.kind == "notice"]
@@ -75,7 +85,12 @@ def _not_kept(job: Job) -> Iterator[str]:
 
 def _unspiked(findings: Findings) -> Iterator[str]:
     spiked = {gas for check in findings.checks_of("spike.recovery") for gas in check.values}
-    if spiked and (others := [gas for gas in findings.analytes if gas not in spiked]):
+    yield from surrogate_notes(findings.proofs)
+    if (
+        spiked
+        and not findings.proofs
+        and (others := [gas for gas in findings.analytes if gas not in spiked])
+    ):
         yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
     if findings.job.program == "screening":
         yield "A screening has no QA spike, and is not a test of compliance."

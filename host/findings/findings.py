@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import TypeVar
 
 from device.limits import FAIL, PASS
+from device.rules import EDITION
 from host.checks.judging import Check, judge
 from host.checks.protocol import assess_job, representatives
 from host.checks.validation import DECIDING_CHECKS, statistics_of
 from host.emissions.results import Emissions
 from host.errors import InputError
+from host.findings import proof, today
 from host.findings.deviations import deviations, expired_cylinders
 from host.findings.emissions import emissions_of
 from host.job.history import Job
@@ -50,6 +52,9 @@ class Findings:
         self.runs = [run for run in self.all_runs if run.is_result]
         self.fits = [scan.fit for run in self.runs for scan in run.samples if scan.fit]
         self.representatives = representatives(job, self.runs)
+        self.spikes = proof.spikes_around(self._judgement, self.runs)
+        self.proofs = proof.by_gas(self.analytes, self.spikes)
+        self.not_checked = list(proof.not_checked(job, self._judgement))
         self.gaps: list[str] = []  # What could not be made, and why.
 
     @property
@@ -111,6 +116,14 @@ class Findings:
             (check, statistics_of(self.job, self._judgement, check))
             for check in self.checks_of(*DECIDING_CHECKS)
         ]
+
+    @cached_property
+    def objections_today(self) -> list[str]:
+        """Why today's rules would not pass a job that an earlier edition did."""
+        if self.job.edition >= EDITION or not self.is_valid or not self.job.test:
+            return []
+        what = "a judgement by today's rules"
+        return self.or_gap(what, lambda: today.objections(self.job, self.spectra)) or []
 
     def checks_of(self, *ids: str) -> list[Check]:
         return [check for check in self.checks if check.id in ids]

@@ -27,7 +27,7 @@ from host.job.events import (
     read_events,
 )
 from host.job.log import in_words
-from host.job.model import Attempt, LogEntry, Question, Run, Scan
+from host.job.model import STACK_KINDS, Attempt, LogEntry, Question, Run, Scan
 from host.job.testfile import TestFile
 from host.quant.results import Fit
 
@@ -37,7 +37,7 @@ _FIT_FIELDS = {field.name for field in fields(Fit)}
 
 
 class Job:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, edition: int = editions.FIRST) -> None:
         self.folder = folder
         self.id = ""  # What the cart knows this job by.
         self.test: TestFile | None = None  # None in a push-button record made without one.
@@ -48,7 +48,7 @@ class Job:
         self.program = ""
         self.setup = Setup()
         self.rules = DEFAULT_RULES
-        self.edition = editions.FIRST  # Of the rules that it is judged by.
+        self.edition = edition  # Of the rules that it is judged by, unless its own are later.
         self.limits = self.rule_set.limits  # With the site's own bounds, once they are known.
         self._site_bounds: dict[str, Bounds] = {}
         self.steps: list[PlannedStep] = []
@@ -61,14 +61,16 @@ class Job:
         self.questions: dict[int, Question] = {}
         self.answers: dict[int, AnswerEvent] = {}
         self.voided: dict[str, str] = {}  # The reason, by run.
+        self.disturbed: list[str] = []  # Runs whose line was opened before their closing checks.
         self.log: list[LogEntry] = []
         self.reprocessed: list[ReprocessedEvent] = []
+        self._gas_baselines: dict[Scan, float] = {}  # By background; see `_drift_of`.
         self._last_prompt = ""
         self._latest: dict[tuple[str, int], Scan] = {}
 
     @classmethod
-    def read(cls, folder: Path) -> Self:
-        job = cls(folder)
+    def read(cls, folder: Path, edition: int = editions.FIRST) -> Self:
+        job = cls(folder, edition)
         for event in read_events(folder):
             job.apply(event)
         return job
@@ -144,6 +146,8 @@ class Job:
             self._last_prompt = event["text"]
         elif event["type"] == "void":
             self._on_void(event["run"], event["reason"])
+        elif event["type"] == "disturbed":
+            self.disturbed += event["runs"]
         elif event["type"] == "scan":
             self._on_scan(event)
         elif event["type"] == "ask":
@@ -241,6 +245,20 @@ class Job:
         stored: dict[str, Any] = event["fit"]
         scan.fit = Fit(**{key: value for key, value in stored.items() if key in _FIT_FIELDS})
         scan.instrument = event["instrument"]
+        scan.drift_absorbance = self._drift_of(scan, scan.fit)
         drift = self.limits["background.drift"]
-        scan.drifted = scan.kind == "sample" and not drift.allows(scan.fit.baseline_absorbance)
+        scan.drifted = scan.kind == "sample" and not drift.allows(scan.drift_absorbance)
         self.synthetic |= scan.fit.synthetic
+
+    def _drift_of(self, scan: Scan, fit: Fit) -> float:
+        """A broad band lifts the baseline as drift does, but a new background cannot remove it.
+
+        So what the first stack gas after a new background shows, along with a residual, is the gas.
+        """
+        background, baseline = scan.background, fit.baseline_absorbance
+        if self.edition == editions.FIRST or not background or scan.kind not in STACK_KINDS:
+            return baseline
+        is_unknown = not self.limits["residual"].allows(fit.unexplained)
+        is_fresh = not scan.cts or scan.cts.number < background.number
+        of_gas = self._gas_baselines.setdefault(background, baseline * (is_unknown and is_fresh))
+        return max(0.0, baseline - of_gas) if is_unknown else baseline

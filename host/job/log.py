@@ -7,8 +7,8 @@ _WORDS = {
     "cleared": "The operator cleared the fault",
     "clock-jump": "The cart's wall clock jumped by {by_s:+.0f} s; the job's times did not",
     "continue": "Sampling continued",
+    "disturbed": "A fitting was opened before the closing checks of the runs so far",
     "fault": "Fault, everything switched off: {cause}",
-    "lapsed": "To be done again after the interruption: {step}",
     "note": "{text}",
     "notice": "{text}",
     "pause": "{run} paused. {reason}",
@@ -24,6 +24,8 @@ def in_words(event: Event, last_prompt: str) -> str:
     """Empty for an event that the log does not show."""
     if event["type"] == "reply":
         return f"{last_prompt} Answer: {'START (yes)' if event['yes'] else 'NEXT (no)'}"
+    if event["type"] == "lapsed":
+        return f"To be done again: {event.get('title', event['step'])}"
     if event["type"] == "start" and event["resumed"]:
         return "Resumed after an interruption"
     return _WORDS.get(event["type"], "").format_map(event).strip()

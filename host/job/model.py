@@ -6,6 +6,8 @@ from device.schema import CheckEvent, ScanEvent, StepOutcome, Terms
 from host.job.events import Instrument
 from host.quant.results import Fit
 
+STACK_KINDS = ("sample", "unspiked", "response", "spiked")  # The cell holds stack gas.
+
 
 @dataclass(eq=False)
 class Attempt:
@@ -37,6 +39,7 @@ class Scan:
     fit: Fit | None = None
     instrument: Instrument = field(default_factory=Instrument)  # Empty until there is a fit.
     problem: str = ""  # Why there is no fit.
+    drift_absorbance: float = 0.0  # Of its baseline, less what is known to be an unknown gas's.
     drifted: bool = False
     voided: bool = False
 

@@ -73,6 +73,7 @@ class Runs(SettingsTable):
 class Spike(SettingsTable):
     tracer: str = ""
     percent: float = Field(default=Plan.spike_percent, gt=0, le=50)
+    when: Literal["before-and-after", "every-run", "before-only"] = "before-and-after"
     unwatched_response_min: float = Field(default=Plan.unwatched_response_min, ge=1, le=120)
 
 
@@ -225,7 +226,18 @@ class TestFile(SettingsTable):
                 plan[f"{cylinder.use}_tolerance_percent"] = cylinder.tolerance_percent
         if audit := self.cylinder("audit"):
             plan["audit_cylinder"] = audit.id
+        # Left out at their defaults, so that a cart of an earlier release can run the rest.
+        if self.spike.when != Plan.spike_when:
+            plan["spike_when"] = self.spike.when
+        if self.program == "cem" and self._can_spike() and self.spike.when != "before-only":
+            plan["cem_spikes"] = True
         return plan
+
+    def _can_spike(self) -> bool:
+        cylinder = self.cylinder("spike")
+        held = {gas.casefold() for gas in cylinder.ppm} if cylinder else set()
+        analytes = {gas.casefold() for gas in self.gases}
+        return self.spike.tracer.casefold() in held and bool(held & analytes)
 
     def allowances(self) -> dict[str, float]:
         """By check, the cylinder's tolerance that is added to its limit."""

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from host.checks.judging import Check
+from host.checks.proof import recoveries_of
 from host.findings.cautions import cautions
 from host.findings.findings import Findings
 from host.inputs.output import for_json
@@ -79,6 +80,13 @@ def summarise(findings: Findings) -> dict[str, object]:
         "shortfalls": findings.shortfalls,
         "deviations": findings.deviations,
         "cautions": cautions(findings),
+        "edition": job.edition,
+        "spikes": [
+            {"step": one.attempt.step, "attempt": one.attempt.number, "gases": recoveries_of(one)}
+            for one in findings.spikes
+        ],
+        "surrogates": {one.gas: one.surrogates for one in findings.proofs if one.surrogates},
+        "not_checked": findings.not_checked,
         "measured": job.progress.facts,
         "checks": [_check(findings, check) for check in findings.checks],
         "runs": [_run(findings, run) for run in runs if not run.set_aside],

@@ -1,10 +1,13 @@
 """How two tests differ, and two jobs' findings, in words."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from device.limits import NOT_RUN, PASS
+from device.programs import PROGRAMS
+from device.settings import Plan
 from host.checks.judging import Check, judge
 from host.job.history import Job
 from host.job.testfile import TestFile
@@ -36,11 +39,12 @@ def changed_inputs(old: TestFile, new: TestFile) -> list[str]:
 
 
 def changed_findings(old: Job, new: Job) -> list[str]:
-    changes = []
+    changes = [f"Rules: edition {old.edition} → {new.edition}"] * (old.edition != new.edition)
     old_judgement, new_judgement = judge(old), judge(new)
     if old_judgement.verdict != new_judgement.verdict:
         changes.append(f"Verdict: {old_judgement.verdict} → {new_judgement.verdict}")
     changes += _changed_checks(old_judgement.checks, new_judgement.checks)
+    changes += _steps_not_made(new)
     earlier = {run.name: run.mean_ppm for run in old.runs()}
     for run in new.runs():
         means_ppm = earlier.get(run.name, {})
@@ -55,19 +59,40 @@ def changed_findings(old: Job, new: Job) -> list[str]:
 
 
 def _changed_checks(old: list[Check], new: list[Check]) -> Iterator[str]:
-    """Both jobs have the cart's checks, in its order. A rule set may have added one of its own."""
-    shared = {check.id for check in old} & {check.id for check in new}
-    before, after = ([one for one in checks if one.id in shared] for checks in (old, new))
+    """Both jobs have the cart's checks. Their rules may each have added others."""
+    before, after = _keyed(old), _keyed(new)
     judged_late = 0
-    for was, now in zip(before, after, strict=True):
-        if was.verdict == NOT_RUN and now.verdict == PASS:
+    added: dict[str, None] = {}
+    for key in {**before, **after}:
+        was, now = (checks[key].verdict if key in checks else "" for checks in (before, after))
+        check = after.get(key) or before[key]
+        if now == PASS and was == NOT_RUN:
             judged_late += 1
-        elif was.verdict != now.verdict:
-            yield f"{_named(now)}: {was.verdict} → {now.verdict}"
-    yield from (f"{_named(one)}: {one.verdict} → not made" for one in old if one.id not in shared)
-    yield from (f"{_named(one)}: not made → {one.verdict}" for one in new if one.id not in shared)
+        elif now == PASS and not was:
+            added[check.title] = None
+        elif was != now:
+            yield f"{_named(check)}: {was or 'not made'} → {now or 'not made'}"
+    yield from (f"{title}: not made → pass" for title in added)
     if judged_late:
         yield f"{judged_late} checks: not-run → pass"
+
+
+def _keyed(checks: list[Check]) -> dict[tuple[str, int, str, float, int], Check]:
+    seen: Counter[tuple[str, int, str, float]] = Counter()
+    keyed = {}
+    for check in checks:
+        key = (check.attempt.step, check.attempt.number, check.id, check.time_s)
+        seen[key] += 1
+        keyed[*key, seen[key]] = check
+    return keyed
+
+
+def _steps_not_made(job: Job) -> Iterator[str]:
+    """Those that its test would have today."""
+    planned = {step["step"] for step in job.steps}
+    for step in PROGRAMS[job.program].outline(Plan(job.test.plan())) if job.test else ():
+        if step.name not in planned and not step.run:
+            yield f"{step.title}: not made"
 
 
 def _named(check: Check) -> str:

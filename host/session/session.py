@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Self
 
 from device.schema import AnswerCommand, CartEvent, SpectrumCommand, StartCommand
+from host.checks.alerts import Alerts
 from host.checks.answers import answer
 from host.errors import InputError
 from host.findings.findings import Findings
@@ -37,6 +38,7 @@ class Session:
         self.writer = writer
         self.job = job = Job.read(writer.folder)
         self.spectra = JobSpectra(job)
+        self._alerts = Alerts(job)
         self._storage = StorageWatch(job.folder)
         self._unsettled = [scan for scan in job.scans.values() if not scan.is_settled]
         self._seen = {one.instrument["digest"]: one for one in job.scans.values() if one.instrument}
@@ -180,7 +182,9 @@ class Session:
         )
         command: SpectrumCommand = {"do": "spectrum", "scan": scan.number}
         if scan.kind == "sample":
-            command["baseline"] = fit.baseline_absorbance
+            command["baseline"] = scan.drift_absorbance
+        if alerts := self._alerts.of(scan):
+            command["alerts"] = alerts
         self._advice.append(command)
 
     def _give_up_on(self, scan: Scan, why: str) -> None:

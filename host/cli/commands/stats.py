@@ -48,7 +48,8 @@ def command() -> None:
 def spike(table: Path, direct: str, dilution: str, rule: str, as_json: bool) -> None:
     """Recovery of a QA spike (Method 320 8.6.2).
 
-    TABLE has the columns spiked and unspiked, in ppm, in the order measured.
+    TABLE has the columns spiked and unspiked, in ppm, in the order measured. Give unspiked
+    readings from both before and after the spike: they set the recovery's uncertainty.
 
     \b
     Example:

@@ -4,11 +4,18 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from device.limits import Limit
 from device.schema import Verdict
 from host.errors import InputError
 from host.qa.cts import deviation_percent
-from host.qa.figure import Figure, Limits, judge, worst
+from host.qa.figure import Figure, Limits, judge, meets, worst
+from host.qa.stats.student import critical_t
+
+Finding = Literal["proven", "inconclusive", "failed"]
+# However well its readings agree, the native level is not taken as known better than this.
+NATIVE_FLOOR = 0.02
 
 
 @dataclass(frozen=True)
@@ -19,13 +26,16 @@ class Recovery:
     expected_ppm: float
     recovery_percent: float
     spiked_part_percent: float
+    u95_percent: float  # Of the added part's recovery, in its percentage points.
     figures: tuple[Figure, ...] = ()  # `judge_recovery` gives these two.
-    verdict: Verdict = "not-run"
+    verdict: Literal[Verdict, "inconclusive"] = "not-run"
 
 
-def dilution_factor(tracer_spiked: float, tracer_direct: float) -> float:
-    """DF, Method 320 equation 3. Infinite if the spike gas shows no tracer."""
-    return tracer_spiked / tracer_direct if tracer_direct > 0 else math.inf
+def dilution_factor(tracer_spiked: float, tracer_direct: float, tracer_native: float = 0) -> float:
+    """DF, Method 320 equation 3, less the stack's own tracer. Infinite if the spike adds none."""
+    if tracer_direct <= max(tracer_native, 0):
+        return math.inf
+    return (tracer_spiked - tracer_native) / (tracer_direct - tracer_native)
 
 
 def as_fraction(dilution: float) -> float:
@@ -78,16 +88,73 @@ def recover(
     part = percent_of(
         spiked_mean - native_ppm(unspiked_mean, fraction), added_ppm(direct_ppm, fraction)
     )
-    return Recovery(fraction, spiked_mean, unspiked_mean, expected, total, part)
+    u95 = percent_of(_u95_ppm(spiked, unspiked, fraction), added_ppm(direct_ppm, fraction))
+    return Recovery(fraction, spiked_mean, unspiked_mean, expected, total, part, u95)
+
+
+def _u95_ppm(spiked: Sequence[float], unspiked: Sequence[float], fraction: float) -> float:
+    """Of the added part. The native gas cannot be read while the spike is on.
+
+    Its readings come in pairs that move together, so half of them count. Its level during the
+    spike is as uncertain again: together, a standard error of 2·s/√n.
+    """
+    floor_ppm = NATIVE_FLOOR * abs(native_ppm(statistics.fmean(unspiked), fraction))
+    degrees = len(spiked) + len(unspiked) - 2
+    if not degrees:
+        return floor_ppm
+    native_sd = statistics.stdev(unspiked) * (1 - fraction) if len(unspiked) > 1 else None
+    spiked_sd = statistics.stdev(spiked) if len(spiked) > 1 else native_sd or 0.0
+    error_ppm = math.hypot(
+        2 * (spiked_sd if native_sd is None else native_sd) / math.sqrt(len(unspiked)),
+        spiked_sd / math.sqrt(len(spiked)),
+    )
+    return math.hypot(critical_t(degrees + 1) * error_ppm, floor_ppm)
+
+
+def is_beyond(percent: float, u95_percent: float, band: Limit) -> bool:
+    """Whether the whole interval lies outside the band."""
+    return not meets(band.widened(u95_percent), percent)
+
+
+def finding(percent: float, u95_percent: float, band: Limit) -> Finding:
+    """Proven if the whole interval is in the band.
+
+    Otherwise a spike fails if it shows a real bias. One so small that it could never have been
+    proven fails only if it is beyond the band for certain.
+    """
+    if meets(band, percent - u95_percent) and meets(band, percent + u95_percent):
+        return "proven"
+    is_biased = abs(percent - 100) > u95_percent and could_prove(u95_percent, band)
+    return "failed" if is_biased or is_beyond(percent, u95_percent, band) else "inconclusive"
+
+
+def could_prove(u95_percent: float, band: Limit) -> bool:
+    return 2 * u95_percent <= band.maximum - band.minimum
+
+
+def farthest_bias(percent: float, u95_percent: float) -> float:
+    """The end of the interval that is farther from a full recovery."""
+    return percent - 100 + math.copysign(u95_percent, percent - 100)
 
 
 def judge_recovery(recovery: Recovery, spiked: Sequence[float], limits: Limits) -> Recovery:
+    part, u95, band = recovery.spiked_part_percent, recovery.u95_percent, limits["spike.added"]
+    found = finding(part, u95, band)
+    added = judge(band, part, note=f"± {u95:.1f} at 95 %")
+    if found == "inconclusive":
+        why = "inconclusive: the spike is too small beside the native gas and its changes"
+        added = replace(added, verdict="not-run", note=f"{added.note}; {why}")
+    elif found == "failed" and added.verdict == "pass":
+        added = replace(added, verdict="fail", note=f"{added.note}, which reaches past the limit")
     figures = (
         judge(limits["spike.samples"], len(spiked)),
         judge(limits["spike.ratio"], 100 * recovery.dilution),
         judge(limits["spike.duplicates"], deviation_percent(spiked[:2]), note="the first two"),
         Figure("Expected concentration, CS", "Method 320 9.2.3", recovery.expected_ppm, "ppm"),
         judge(limits["spike.recovery"], recovery.recovery_percent),
-        judge(limits["spike.added"], recovery.spiked_part_percent),
+        added,
     )
-    return replace(recovery, figures=figures, verdict=worst(figures))
+    verdict = worst(figures)
+    return replace(
+        recovery, figures=figures, verdict="inconclusive" if verdict == "not-run" else verdict
+    )

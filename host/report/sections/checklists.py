@@ -31,6 +31,7 @@ _ITEMS = (
     _Item("background", "Background recorded, dry and under flow", "background", "background"),
     _Item("cts-pre", "CTS recorded", "cts.pre", "cts"),
     _Item("cts-post", "Closing CTS recorded", "cts.post", "cts"),
+    _Item("leak-after", "Sampling system leak-checked again", "leak.sampling"),
     _Item("close-cylinders", "Cell purged and vented; cylinders closed", "purge.closing"),
 )
 _TITLES = {"start-up": "Daily start-up checklist", "shut-down": "Daily shut-down checklist"}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from device.limits import FAIL
+from host.findings.cautions import chief_cautions
 from host.findings.findings import Findings, Standing
 from host.job.history import Job
 from host.job.testfile import Site
@@ -77,15 +78,19 @@ def blocks(findings: Findings, results: Sequence[Block], cautions: list[str]) ->
     yield Facts("", _job_facts(findings))
     yield from results
     yield _short_list("Deviations", findings.deviations or ["None."], _MAX_REASONS)
-    yield _short_list(
-        "Cautions, which do not change the verdict", cautions or ["None."], _MAX_CAUTIONS
-    )
+    bannered = chief_cautions(findings)
+    rest = [text for text in cautions if text not in bannered] or [
+        "See above." if cautions else "None."
+    ]
+    yield _short_list("Cautions, which do not change the verdict", rest, _MAX_CAUTIONS)
     yield Text(f"Closing hash of the record: {findings.head.hash}", "muted")
 
 
 def _banners(findings: Findings) -> Iterator[Banner]:
     job = findings.job
     yield _STANDINGS[findings.standing]
+    for text in chief_cautions(findings):
+        yield Banner("CAUTION", _clipped(text, _MAX_POINT_CHARS), "caution")
     if job.simulated:
         spectra = " Its spectra were computed, not measured." if job.synthetic else ""
         text = f"The cart and the source were simulated.{spectra} Nothing real was tested."

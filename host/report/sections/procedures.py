@@ -9,7 +9,7 @@ from host.findings.findings import Findings
 from host.qa.stats.validation import Validation
 from host.report import new_library
 from host.report.document import Block, Points, Row, Table, Text
-from host.report.sections import cells, checks, monitoring, results
+from host.report.sections import cells, checks, monitoring, results, spikes
 
 _BIAS_LIMITS = ("validation.bias", "validation.small-bias")
 
@@ -22,6 +22,7 @@ def brief(findings: Findings) -> Iterator[Block]:
         yield from results.brief(findings)
         if not findings.runs:
             yield Points("What was found", ["No run was completed and analysed: no result."])
+        yield spikes.brief(findings)
         yield checks.main_checks(findings)
         return
     if "audit" in last:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from host import __version__
 from host.findings.findings import Findings
+from host.job.model import Run
 from host.report.document import Block, Cell, Facts, Mark, Points, Row, Signatures, Table, Text
 from host.report.sections import front
 
@@ -28,6 +29,7 @@ def log(findings: Findings, cautions: list[str]) -> Iterator[Block]:
             ("Began", findings.time(run.start_s)),
             ("Ended", findings.time(run.end_s)),
             ("Reason", run.set_aside),
+            ("Read, ppm: not a result", _readings(findings, run)),
         ]
         for run in findings.all_runs
         if run.set_aside
@@ -44,6 +46,11 @@ def log(findings: Findings, cautions: list[str]) -> Iterator[Block]:
     ]
     title = "Operator's log"
     yield Table(title, entries) if entries else Points(title, ["Empty."])
+
+
+def _readings(findings: Findings, run: Run) -> str:
+    means = run.mean_ppm
+    return ", ".join(f"{gas} {means[gas]:.4g}" for gas in findings.analytes if gas in means)
 
 
 def _listed(title: str, items: list[str]) -> Block:

@@ -5,20 +5,80 @@ from statistics import fmean
 
 from host.checks.cts import spectra_of
 from host.checks.judging import Check
+from host.checks.proof import Proof, recoveries_of
 from host.checks.spike import inputs_of
 from host.findings.findings import Findings
+from host.findings.proof import GasProof
 from host.job.model import Scan
-from host.report.document import Block, Number, Row, Table
+from host.report.document import Block, Mark, Number, Row, Table
 from host.report.sections import cells
 from host.report.tables import file_name
 
 _SPIKE_KINDS = ("direct", "unspiked", "spiked", "system")
 _MAX_GAS_COLUMNS = 5
+_FINDINGS = {  # The worst first.
+    "failed": Mark("FAIL", "bad"),
+    "inconclusive": Mark("inconclusive", "caution"),
+    "proven": Mark("proven", "good"),
+}
+
+
+def brief(findings: Findings) -> Table:
+    """For the first page."""
+    rows: list[Row] = [
+        [
+            ("Gas", one.gas),
+            ("Recovery, %", _interval(one.farthest) if one.farthest else "not spiked"),
+            ("Finding", _standing(one)),
+        ]
+        for one in findings.proofs
+    ]
+    count = len(findings.spikes)
+    which = "the one spike" if count == 1 else f"the worst of {count} spikes"
+    return Table(f"The added part of the spike, in {which}", rows)
+
+
+def _interval(proof: Proof) -> str:
+    return f"{proof['spiked_part_percent']:.1f} ± {proof['u95_percent']:.1f}"
+
+
+def _standing(one: GasProof) -> Mark:
+    found = {proof["finding"] for proof in one.proofs}
+    if "failed" not in found and one.surrogates:
+        return Mark(f"rests on a surrogate: {', '.join(one.surrogates)}", "caution")
+    return next(
+        (mark for word, mark in _FINDINGS.items() if word in found), Mark("none", "caution")
+    )
+
+
+def _added_part(check: Check) -> Table:
+    rows: list[Row] = [
+        [
+            ("Gas", gas),
+            ("Recovery, %", Number(proof["spiked_part_percent"], 1)),
+            ("U95, %", Number(proof["u95_percent"], 1)),
+            ("Direct, % of certified", Number(100 * proof["direct_share"], 1)),
+            ("Against the certificate, %", Number(proof["overall_percent"], 1)),
+            ("Its U95, %", Number(proof["overall_u95_percent"], 1)),
+            ("Finding", _FINDINGS[proof["finding"]]),
+        ]
+        for gas, proof in recoveries_of(check).items()
+    ]
+    note = (
+        "Recovery = (spiked − (1 − DF) × unspiked) / (DF × direct). U95 comes from the scatter of "
+        "the readings, the unspiked ones before and after. A gas is proven if both intervals lie "
+        f"within {cells.cited_limit(check)}."
+    )
+    again = ", superseded" if check.is_superseded else ""
+    return Table(f"{cells.step(check.attempt)}{again}: the added part", rows, note)
 
 
 def blocks(findings: Findings) -> Iterator[Block]:
+    added = {check.attempt: check for check in findings.checks_of("spike.added")}
     for check in findings.checks_of("spike.recovery"):
         yield _recovery(check)
+        if check.attempt in added:
+            yield _added_part(added[check.attempt])
     for check, by_gas in findings.validations:
         suffix = "" if check.counts else " (superseded)"
         for gas, one in by_gas.items():
@@ -48,7 +108,8 @@ def _recovery(check: Check) -> Table:
         for gas, spike in inputs_of(check).items()
     ]
     note = (
-        "DF = tracer spiked / tracer direct. Expected = DF × direct + (1 − DF) × unspiked. "
+        "DF = tracer spiked / tracer direct, each less any native tracer. "
+        "Expected = DF × direct + (1 − DF) × unspiked. "
         f"Limit: {cells.cited_limit(check)}. No correction is made from a QA spike."
     )
     return Table(f"{cells.step(check.attempt)}: recovery", rows, note)

@@ -1,0 +1,48 @@
+"""Which runs still lack the good check after them that would show them sound."""
+
+from device.limits import FAIL, PASS
+
+# By what is checked: the check whose pass vouches for the runs before it, and those whose failure
+# puts them in doubt. Any other failure, such as an empty cylinder, says nothing of the runs.
+_VOUCHES = {"leak.sampling": "leak", "spike.proven": "spike", "cts.post": "cts"}
+_DOUBTS = {
+    "leak.sampling": "leak",
+    "spike.recovery": "spike",
+    "spike.added": "spike",
+    "spike.bias": "spike",
+    "cts.post": "cts",
+}
+PLUMBING = ("leak", "spike")  # Work on the line spoils the evidence for both.
+_MAX_RUNS = 200  # Monitoring makes no leak check, and its memory must not grow for that.
+
+
+def doubted_by(check: str, verdict: str) -> str:
+    """What a check with that verdict casts doubt on: "leak", "spike", "cts", or nothing."""
+    return _DOUBTS.get(check, "") if verdict == FAIL else ""
+
+
+class Brackets:
+    """`unchecked` has the runs since the last good check of each kind."""
+
+    def __init__(self, saved: dict[str, list[str]] | None = None) -> None:
+        self.unchecked = {kind: list((saved or {}).get(kind, ())) for kind in _VOUCHES.values()}
+
+    def note_run(self, run: str) -> None:
+        for runs in self.unchecked.values():
+            runs.append(run)
+            del runs[:-_MAX_RUNS]
+
+    def note_check(self, check: str, verdict: str) -> None:
+        if verdict == PASS and check in _VOUCHES:
+            self.unchecked[_VOUCHES[check]] = []
+
+    def forget(self, run: str, kinds: tuple[str, ...] = ()) -> None:
+        """No later check of those kinds, or of any, can speak for this run."""
+        for kind in kinds or self.unchecked:
+            if run in self.unchecked[kind]:
+                self.unchecked[kind].remove(run)
+
+    def since(self, *kinds: str) -> list[str]:
+        """The runs that lack a check of any of those kinds, in the order taken."""
+        longest = max(kinds, key=lambda kind: len(self.unchecked[kind]))
+        return list(self.unchecked[longest])

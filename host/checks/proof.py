@@ -1,0 +1,92 @@
+"""What a spike proves: the recovery of the added part, with its uncertainty."""
+
+import math
+from typing import TypedDict, cast
+
+from device.limits import Limit
+from host.checks import spike
+from host.checks.judging import Check
+from host.checks.question import Measured, QuestionContext
+from host.qa.stats.spike import Finding, farthest_bias, finding, is_beyond
+
+
+class Proof(TypedDict):
+    """The line's loss cancels out of the direct reading, and the library's error out of the
+    recovery. `overall_percent`, the added part against the certificate, holds both."""
+
+    spiked_part_percent: float
+    u95_percent: float
+    overall_percent: float
+    overall_u95_percent: float
+    direct_share: float  # Of the certified level.
+    finding: Finding
+
+
+def recoveries_of(check: Check) -> dict[str, Proof]:
+    """By gas, of a `spike.added` check. Empty in a job of the first edition."""
+    return cast(dict[str, Proof], check.details)
+
+
+def _intervals(proof: Proof) -> list[tuple[float, float]]:
+    return [
+        (proof["spiked_part_percent"], proof["u95_percent"]),
+        (proof["overall_percent"], proof["overall_u95_percent"]),
+    ]
+
+
+def _proof(context: QuestionContext, gas: str) -> Proof:
+    given, cylinder = spike.inputs(context, gas), context.spike_cylinder
+    recovery, share = spike.recover(given), given["direct_ppm"] / cylinder.ppm[gas]
+    overall = share * recovery.spiked_part_percent
+    proof: Proof = {
+        "spiked_part_percent": recovery.spiked_part_percent,
+        "u95_percent": recovery.u95_percent,
+        "overall_percent": overall,
+        "overall_u95_percent": math.hypot(
+            share * recovery.u95_percent, overall * cylinder.tolerance_percent / 100
+        ),
+        "direct_share": share,
+        "finding": "proven",
+    }
+    found = {finding(*one, context.job.limits["spike.added"]) for one in _intervals(proof)}
+    if found != {"proven"}:
+        proof["finding"] = "failed" if "failed" in found else "inconclusive"
+    return proof
+
+
+def _is_undecided(proofs: list[Proof], band: Limit) -> bool:
+    """Whether the spike would fail as it stands, though more readings might yet prove it."""
+    if any(is_beyond(*one, band) for proof in proofs for one in _intervals(proof)):
+        return False
+    findings = {proof["finding"] for proof in proofs}
+    return "failed" in findings or "proven" not in findings
+
+
+def _greatest_bias(proof: Proof, surrogates: list[Proof]) -> float:
+    """A gas that rests on a surrogate takes its recovery, and keeps its own direct reading."""
+    if proof["finding"] == "inconclusive":
+        biases = [proof["direct_share"] * one["spiked_part_percent"] - 100 for one in surrogates]
+    else:
+        biases = [farthest_bias(*one) for one in _intervals(proof)]
+    return max(biases, key=abs)
+
+
+def added_recovery(context: QuestionContext) -> Measured:
+    """Method 320 8.6.2. A gas whose spike is inconclusive has no value, and so cannot pass."""
+    proofs = {gas: _proof(context, gas) for gas in context.spiked_gases}
+    if context.terms.get("provisional"):
+        band = context.job.limits["spike.added"]
+        return Measured({"undecided": _is_undecided(list(proofs.values()), band)})
+    decided = {gas: one for gas, one in proofs.items() if one["finding"] != "inconclusive"}
+    also = {}
+    if decided:
+        surrogates = list(decided.values())
+        also["spike.bias"] = {gas: _greatest_bias(one, surrogates) for gas, one in proofs.items()}
+    proven = [gas for gas, one in proofs.items() if one["finding"] == "proven"]
+    spans = (
+        f"{gas} {one['spiked_part_percent']:.0f} ± {one['u95_percent']:.0f} %"
+        for gas, one in proofs.items()
+    )
+    if len(proven) == len(decided):  # A spike that failed is not also inconclusive.
+        also["spike.proven"] = {", ".join(proven or spans): len(proven)}
+    return Measured({gas: one["spiked_part_percent"] for gas, one in decided.items()}, proofs, also)

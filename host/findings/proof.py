@@ -1,0 +1,118 @@
+"""What the spikes and closing checks around a job's runs show, and what they leave open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from host.checks.judging import Check, Judgement
+from host.checks.proof import Proof, recoveries_of
+from host.job.history import Job
+from host.job.model import Run
+
+_MAX_NAMED = 6
+
+
+@dataclass(frozen=True)
+class GasProof:
+    """One analyte, over all the spikes that bear on the results."""
+
+    gas: str
+    proofs: list[Proof]  # Empty if the spike gas held none.
+    surrogates: list[str]  # The gases that it rests on, unless every spike decided it.
+
+    @property
+    def farthest(self) -> Proof | None:
+        return max(self.proofs, key=lambda one: abs(one["spiked_part_percent"] - 100), default=None)
+
+
+def spikes_around(judgement: Judgement, runs: list[Run]) -> list[Check]:
+    """The spikes next before and after each run. With no runs, those that count."""
+    spikes = [check for check in judgement.checks if check.id == "spike.added"]
+    done = [check for check in spikes if check.attempt.outcome == "done"]
+    chosen = [check for check in spikes if check.counts and not (runs and check in done)]
+    for run in runs:
+        chosen += [check for check in done if check.time_s < run.start_s][-1:]
+        chosen += [check for check in done if check.time_s > run.end_s][:1]
+    times_s = {check.time_s for check in chosen}
+    return [check for check in spikes if check.time_s in times_s]
+
+
+def by_gas(gases: list[str], spikes: list[Check]) -> list[GasProof]:
+    tables = [table for check in spikes if (table := recoveries_of(check))]
+    found = []
+    for gas in gases if tables else ():
+        lacking = [one for one in tables if gas not in one or one[gas]["finding"] == "inconclusive"]
+        surrogates = [
+            other
+            for other in gases
+            if any(other in one and one[other]["finding"] == "proven" for one in lacking)
+        ]
+        found.append(GasProof(gas, [one[gas] for one in tables if gas in one], surrogates))
+    return found
+
+
+def notable_biases(job: Job, spikes: list[Check]) -> Iterator[str]:
+    limit = job.limits["spike.notable"]
+    worst: dict[str, float] = {}
+    for check in spikes:
+        for gas, bias in _shown_biases(check):
+            if not limit.allows(bias):
+                worst[gas] = max(worst.get(gas, 0), bias, key=abs)
+    if worst:
+        parts = [
+            f"{gas} {abs(bias):.0f} % {'high' if bias > 0 else 'low'}"
+            for gas, bias in worst.items()
+        ]
+        yield (
+            f"The spikes show the results to be over {limit.maximum:g} % off: {', '.join(parts)}. "
+            "The method makes no correction for that."
+        )
+
+
+def _shown_biases(check: Check) -> Iterator[tuple[str, float]]:
+    """An inconclusive spike shows only as much as lies beyond its uncertainty."""
+    yield from ((gas, percent - 100) for gas, percent in check.values.items())
+    for gas, proof in recoveries_of(check).items():
+        bias = proof["overall_percent"] - 100
+        if proof["finding"] != "inconclusive":
+            yield gas, bias
+            continue
+        yield gas, 100 * (proof["direct_share"] - 1)
+        if (beyond := abs(bias) - proof["overall_u95_percent"]) > 0:
+            yield gas, beyond if bias > 0 else -beyond
+
+
+def surrogate_notes(proofs: list[GasProof]) -> Iterator[str]:
+    for is_spiked, why in (
+        (True, "The spike was inconclusive for {}"),
+        (False, "The spike gas held no {}"),
+    ):
+        resting = [one for one in proofs if one.surrogates and bool(one.proofs) == is_spiked]
+        if resting:
+            surrogates = dict.fromkeys(gas for one in resting for gas in one.surrogates)
+            yield (
+                f"{why.format(', '.join(one.gas for one in resting))}: recovery through the line "
+                f"was not shown, and rests on a surrogate ({', '.join(surrogates)}). That holds "
+                "only for a gas less reactive and less soluble than it (Method 320 8.6.2)."
+            )
+
+
+def not_checked(job: Job, judgement: Judgement) -> Iterator[str]:
+    """Of a job that has run to its end."""
+    if job.outcome != "complete" or not (job.steps_with("run.duration") or job.program == "cem"):
+        return
+    for kind, check, fault in (
+        ("spike", "closing spike", "a loss in the line"),
+        ("leak", "closing leak check", "a leak into the line"),
+    ):
+        if runs := judgement.unchecked[kind]:
+            which = "these periods" if job.program == "cem" else _named(runs)
+            yield f"Not checked: {fault} during {which}. The {check} was not made."
+    if runs := [run for run in job.disturbed if run not in job.voided]:
+        yield (
+            f"Not checked: a fitting was opened before the closing checks of {_named(runs)}, so "
+            "they cannot show a leak or a loss at that time."
+        )
+
+
+def _named(runs: list[str]) -> str:
+    return ", ".join(runs) if len(runs) <= _MAX_NAMED else f"{len(runs)} runs"
