@@ -3,6 +3,7 @@
 from device.limits import FAIL, Limit
 from device.schema import CheckEvent
 
+_STRONGER_SPIKE = "Mend any loss in the line, and validate with a spike well above the native level"
 # By check id, or by the part of it before the dot.
 _REMEDIES = {
     "temperature": "Check the heaters and their set points",
@@ -35,6 +36,9 @@ _REMEDIES = {
     "residual": "Find the gas with analyze --screen, add it to the library and reprocess",
     "range": "Add references at this level, or shorten the path or dilute",
     "validation": "Repair the sampling system, or use two lines if the source varies",
+    "validation.error": _STRONGER_SPIKE,
+    "validation.correction": _STRONGER_SPIKE,
+    "validation.uncertainty": "Use a stronger spike, or two lines if the source varies",
     "validation.flow": "Set the same cell volumes a minute in both analyzers",
     "linearity": "Close the aperture or attenuate the beam",
     "cell-volume": "Correct cell_volume_l in cart.toml",

@@ -12,7 +12,7 @@ RULES = RuleSet(
     base=m320.RULES,
     checks=(
         _M320["validation.samples"].changed(clause=_CLAUSE),
-        _M320["validation.precision"].changed(high=20, clause=_CLAUSE),
+        _M320["validation.precision"].changed(clause=_CLAUSE),
         _M320["validation"].changed(clause=_CLAUSE),
         Limit("validation.bias", "Relative bias", None, 30, "%", _CLAUSE),
     ),

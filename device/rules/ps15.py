@@ -17,7 +17,7 @@ _CHECKS = (
     _M320["run.independence"].changed(low=10, clause="PS-15 3.19"),
     _M320["range"].changed(clause="PS-15 6.2"),
     _M320["validation.samples"].changed(clause="PS-15 11.1.1"),
-    _M320["validation.precision"].changed(clause="PS-15 12.2"),
+    _M320["validation.precision"].changed(high=50, clause="PS-15 12.2"),
     _M320["validation"].changed(clause="PS-15 12.1"),
     _M320["linearity"].changed(clause="PS-15 10.7"),
 )

@@ -11,7 +11,8 @@ _CHOICES: dict[str, tuple[object, ...]] = {
     "expected_spike": ("with-native", "added-only"),
     "validation_scatter": ("pairs", "sets"),
     "judges_unspiked_precision": (True, False),
-    "validation_clause": (),  # Any text.
+    "rata_clause": (),  # Any text.
+    "validation_clause": (),
     "spike_when": ("", "every-run"),
 }
 

@@ -23,7 +23,9 @@ def cautions(findings: Findings) -> list[str]:
     """Ordered so that a long list about the conduct cannot crowd the rest off the first page."""
     conduct = conduct_cautions(findings)
     of_results = [
-        text for write in (_protocol, _below_mau, _flagged, _repeats) for text in write(findings)
+        text
+        for write in (_misleading_factors, _protocol, _below_mau, _flagged, _repeats)
+        for text in write(findings)
     ]
     first = [*chief_cautions(findings), *findings.not_checked, *_unspiked(findings), *findings.gaps]
     if not findings.head.closed:
@@ -94,6 +96,12 @@ def _unspiked(findings: Findings) -> Iterator[str]:
         yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
     if findings.job.program == "screening":
         yield "A screening has no QA spike, and is not a test of compliance."
+
+
+def _misleading_factors(findings: Findings) -> Iterator[str]:
+    for check, by_gas in findings.validations:
+        if check.counts:
+            yield from (f"For {gas}, {one.caution}." for gas, one in by_gas.items() if one.caution)
 
 
 def _protocol(findings: Findings) -> list[str]:

@@ -10,7 +10,7 @@ from device.limits import FAIL, PASS
 from device.rules import EDITION
 from host.checks.judging import Check, judge
 from host.checks.protocol import assess_job, representatives
-from host.checks.validation import DECIDING_CHECKS, statistics_of
+from host.checks.validation import statistics_of, with_statistics
 from host.emissions.results import Emissions
 from host.errors import InputError
 from host.findings import proof, today
@@ -111,10 +111,10 @@ class Findings:
 
     @cached_property
     def validations(self) -> list[tuple[Check, dict[str, Validation]]]:
-        """The check that decided each validation or spiked audit, with its statistics by gas."""
+        """A check for each validation or spiked audit, with its statistics by gas."""
         return [
             (check, statistics_of(self.job, self._judgement, check))
-            for check in self.checks_of(*DECIDING_CHECKS)
+            for check in with_statistics(self.checks)
         ]
 
     @cached_property

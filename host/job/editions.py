@@ -11,4 +11,7 @@ def limits_of(edition: int, rules: str) -> dict[str, Limit]:
     limits = RULE_SETS[rules].limits
     if edition > FIRST:
         return limits
+    if rules == "m320":
+        precision = limits["validation.precision"].changed(high=50, clause="Method 320 13.4")
+        limits = limits | {precision.id: precision}
     return limits | {"spike.added": limits["spike.added"].changed(breach=WARN)}

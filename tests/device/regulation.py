@@ -23,7 +23,7 @@ METHOD_320 = {
     "run.duration": (60, None),  # 3.24
     "run.independence": (8, None),  # 3.24
     "validation.samples": (12, None),  # 13.4
-    "validation.precision": (None, 50),  # 13.4, by Method 301
+    "validation.precision": (None, 20),  # 13.4, by Method 301 of 2018
     "validation": (0.7, 1.3),  # 13.4.2
     "audit": (-5, 5),  # PS-15 9.1.2
     "audit.spiked": (-5, 5),  # PS-15 9.1.2
@@ -41,6 +41,9 @@ METHOD_320 = {
     "spike.tracer": (80, 120),
     "spike.added": (70, 130),
     "residual": (None, 1),
+    "validation.error": (-30, 30),
+    "validation.correction": (-10, 10),
+    "validation.uncertainty": (None, 20),
     "validation.flow": (-10, 10),
     "cell-volume": (-10, 10),
     "residence-time": (None, 30),
@@ -72,9 +75,11 @@ METHOD_320_CRITERIA = {
     "independent": (-20, 20),  # PS-15 9.3
     "independent.spectra": (3, None),  # PS-15 9.3
 }
-PS_15 = {"run.independence": (10, None)}  # 3.19
+PS_15 = {
+    "run.independence": (10, None),  # 3.19
+    "validation.precision": (None, 50),  # 12.2
+}
 METHOD_301 = {  # Section 12, as revised in 2018.
-    "validation.precision": (None, 20),
     "validation.bias": (None, 30),
     "validation.small-bias": (None, 10),
 }
@@ -86,6 +91,8 @@ ONLY_WARN = {
     "spike.direct",
     "spike.tracer",
     "spike.added",
+    "validation.correction",
+    "validation.uncertainty",
     "residual",
     "range",
     "runs",

@@ -1,17 +1,16 @@
-"""Relative accuracy against a reference method (PS-15 11.1.1.4, by Performance Specification 2)."""
+"""Relative accuracy against a reference method (PS-15 11.1.1.4 by PS-2, and PS-18 12.6)."""
 
 import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from device.rules.rule_set import RuleSet
 from device.schema import Verdict
 from host.errors import InputError
-from host.qa.figure import Figure, Limits, judge, worst
+from host.qa.figure import Figure, judge, meets, worst
 from host.qa.stats.spike import percent_of
 from host.qa.stats.student import critical_t
-
-CLAUSE = "PS-2 12"
 
 
 @dataclass(frozen=True)
@@ -33,15 +32,16 @@ def relative_accuracy(
     reference: Sequence[float],
     cem: Sequence[float],
     left_out: int,
-    limits: Limits,
+    rules: RuleSet,
     standard: float | None = None,
     limit_percent: float | None = None,
 ) -> RelativeAccuracy:
     """From the run means that are used, in any one unit.
 
-    The emission `standard`, if given, is the denominator when emissions are under half of it.
-    `limit_percent` replaces the limit of PS-2 with that of a permit or subpart.
+    The emission `standard`, if given, is the denominator when emissions are well under it.
+    `limit_percent` replaces the limit of the rules with that of a permit or subpart.
     """
+    limits, clause = rules.limits, rules.formulas["rata_clause"]
     if len(reference) < 2:
         remedy = f"A relative accuracy test uses {limits['rata.runs'].minimum:g} or more"
         raise InputError("relative accuracy", "fewer than two runs are used", remedy)
@@ -51,7 +51,7 @@ def relative_accuracy(
     t = critical_t(runs)
     coefficient = t * deviation / math.sqrt(runs)
     whole, limit = mean_reference, limits["rata"]
-    if standard is not None and mean_reference < limits["rata.emissions"].minimum / 100 * standard:
+    if standard is not None and not meets(limits["rata.emissions"], 100 * whole / standard):
         whole, limit = standard, limits["rata.standard"]
     if limit_percent is not None:
         limit = limit.changed(high=limit_percent, clause="as given")
@@ -59,10 +59,10 @@ def relative_accuracy(
     figures = (
         judge(limits["rata.runs"], runs),
         judge(limits["rata.left-out"], left_out),
-        Figure("Mean of the reference", CLAUSE, mean_reference),
-        Figure("Mean difference, reference less CEM", CLAUSE, difference),
-        Figure("Standard deviation", CLAUSE, deviation),
-        Figure("Confidence coefficient", CLAUSE, coefficient, note=f"t is {t}"),
+        Figure("Mean of the reference", clause, mean_reference),
+        Figure("Mean difference, reference less CEM", clause, difference),
+        Figure("Standard deviation", clause, deviation),
+        Figure("Confidence coefficient", clause, coefficient, note=f"t is {t}"),
         judge(limit, accuracy),
     )
     return RelativeAccuracy(

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from device.limits import OWN_RULE
 from device.schema import Formulas, Verdict
 from host.errors import InputError
 from host.qa.figure import Figure, Limits, judge, meets, worst
@@ -15,7 +16,9 @@ from host.qa.stats.student import critical_t, t_statistic
 MIN_VALUES = 4  # Two pairs, without which Method 301 has no scatter to test against.
 ABSENT_FRACTION = 0.1  # Native gas under this share of the spike counts as absent.
 FACTOR = "Correction factor, CF"
+ADDED_FACTOR = "Factor by the added part"
 _DOES_NOT_STAND = "not to be applied: this validation does not stand"
+_MISLEADING = "the method's factor, which native gas has distorted: see the factor above"
 UNPAIRED = Figure(
     "A value has no partner", "PS-15 12.2", None, verdict="warn", note="a gap shifts later pairs"
 )
@@ -39,12 +42,26 @@ class Validation:
     rsd_unspiked_percent: float
     correction_factor: float  # 1/(1 + B/CS), whether or not it is to be applied.
     correction_required: bool
+    # The factor that undoes a loss of any size, however much native gas there is.
+    added_factor: float
+    error_left_percent: float  # In a result, after the correction if one is required.
+    uncertainty_percent: float  # Of that error, at 95 %.
+    caution: str  # Empty unless the error left is worth a warning.
     samples: int  # Of the kind with fewer.
     unpaired: bool
     unspiked_rsd_counts: bool
     figures: tuple[Figure, ...] = ()  # `conclude` gives these three.
     verdict: Verdict = "not-run"
     factor_applies: bool = False
+
+    @property
+    def outcome(self) -> dict[str, float]:
+        """How true a corrected result would be, by the id of each limit on that."""
+        return {
+            "validation.uncertainty": self.uncertainty_percent,
+            "validation.correction": self.error_left_percent,
+            "validation.error": self.error_left_percent,
+        }
 
 
 def pairs(values: Sequence[float]) -> list[tuple[float, float]]:
@@ -103,6 +120,14 @@ def validate(
     # The RSD of a gas that is not there is noise over nothing, and cannot fail a validation.
     is_absent = max(abs(unspiked_mean), unspiked_sd) < ABSENT_FRACTION * added
     is_exempt = is_absent and not meets(limits["validation.precision"], unspiked_rsd)
+
+    factor = expected / (expected + bias) if expected + bias > 0 else math.inf
+    required = significant and not tolerated
+    used = factor if required else 1
+    recovered = (added + m320_bias) / added
+    added_factor = 1 / recovered if recovered > 0 else math.inf
+    error_left = 100 * (used * recovered - 1) if math.isfinite(used) else math.inf
+    is_close = meets(limits["validation.correction"], error_left)
     return Validation(
         dilution=spike.as_fraction(dilution),
         spiked_mean=spiked_mean,
@@ -116,12 +141,35 @@ def validate(
         significant=significant,
         rsd_spiked_percent=percent_of(spiked_sd, spiked_mean),
         rsd_unspiked_percent=unspiked_rsd,
-        correction_factor=expected / (expected + bias) if expected + bias > 0 else math.inf,
-        correction_required=significant and not tolerated,
+        correction_factor=factor,
+        correction_required=required,
+        added_factor=added_factor,
+        error_left_percent=error_left,
+        uncertainty_percent=100 * used * _added_u95_ppm(spiked, unspiked, dilution) / added,
+        caution="" if is_close else _caution(used, added_factor, error_left),
         samples=min(len(spiked), len(unspiked)),
         unpaired=unpaired,
         unspiked_rsd_counts=formulas["judges_unspiked_precision"] and not is_exempt,
     )
+
+
+def _added_u95_ppm(spiked: Sequence[float], unspiked: Sequence[float], dilution: float) -> float:
+    """From set to set, since the two values of a pair do not show the source wandering."""
+    found = [
+        statistics.fmean(one) - spike.native_ppm(statistics.fmean(other), dilution)
+        for one, other in zip(pairs(spiked), pairs(unspiked), strict=False)
+    ]
+    return critical_t(len(found)) * statistics.stdev(found) / math.sqrt(len(found))
+
+
+def _caution(used: float, added_factor: float, error_percent: float) -> str:
+    if not math.isfinite(error_percent):
+        return ""  # There is no factor to be misled by.
+    if math.isinf(added_factor):
+        return "none of the added part was recovered, and no factor can mend that"
+    results = "uncorrected results are" if used == 1 else f"a factor of {used:.2f} leaves results"
+    error = f"{abs(error_percent):.0f} % {'low' if error_percent < 0 else 'high'}"
+    return f"{results} {error}, since the added part alone implies a factor of {added_factor:.2f}"
 
 
 def _difference(measured: float, expected: float) -> float:
@@ -143,6 +191,7 @@ def judge_validation(result: Validation, formulas: Formulas, limits: Limits) -> 
         figures.append(judge(precision, result.rsd_unspiked_percent, "Precision, unspiked"))
     else:
         figures.append(unjudged_precision(result, formulas, limits))
+    figures += [judge(limits[id], value) for id, value in result.outcome.items()]
     bias = factor = None
     if result.significant and "validation.bias" in limits:
         bias = judge(limits["validation.bias"], result.relative_bias_percent)
@@ -154,7 +203,7 @@ def judge_validation(result: Validation, formulas: Formulas, limits: Limits) -> 
 def conclude(
     result: Validation,
     formulas: Formulas,
-    of_samples: list[Figure],
+    judged: list[Figure],
     bias: Figure | None,
     factor: Figure | None,
     stands: bool,
@@ -163,14 +212,17 @@ def conclude(
 
     `bias` and `factor` are None where they are not judged. `stands` says that all else is in order.
     """
-    figures = of_samples + _bias_figures(result, formulas) + ([bias] if bias else [])
+    figures = judged + _bias_figures(result, formulas) + ([bias] if bias else [])
+    note = result.caution or "allows for native gas, and for the spike diluting it"
+    figures.append(Figure(ADDED_FACTOR, OWN_RULE, result.added_factor, note=note))
     applies = False
     if factor is None:
         factor = _unused_factor(result, formulas)
     elif factor.verdict == "fail" or (bias and bias.verdict == "fail"):
         factor = replace(factor, unit="", note="too large a bias")
     else:
-        note = "multiply results by it" if stands else _DOES_NOT_STAND
+        note = _MISLEADING if result.caution else "multiply results by it"
+        note = note if stands else _DOES_NOT_STAND
         factor, applies = replace(factor, unit="", note=note), stands
     figures.append(factor)
     return replace(result, figures=tuple(figures), verdict=worst(figures), factor_applies=applies)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from device.limits import PASS
 from host.checks.judging import Check
 from host.findings.findings import Findings
-from host.qa.stats.validation import Validation
+from host.job import editions
+from host.qa.stats.validation import ADDED_FACTOR, Validation
 from host.report import new_library
 from host.report.document import Block, Points, Row, Table, Text
 from host.report.sections import cells, checks, monitoring, results, spikes
@@ -55,7 +56,9 @@ def _audit(findings: Findings, check: Check) -> Table:
 
 
 def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation]) -> Iterator[Block]:
-    is_audit, limits = check.id == "audit.spiked", findings.job.limits
+    is_audit, limits = findings.job.program == "audit", findings.job.limits
+    deciding = limits["audit.spiked" if is_audit else "validation"]
+    is_decided = check.id == deciding.id
     bias_ids = [] if is_audit else [id for id in _BIAS_LIMITS if id in limits]
     rows: list[Row] = [
         [
@@ -69,18 +72,22 @@ def _validation(findings: Findings, check: Check, by_gas: dict[str, Validation])
             ("Critical t", validation.critical_t),
             ("Significant", "yes" if validation.significant else "no"),
             ("Correction factor", validation.correction_factor),
-            ("Correction, %", check.values[gas] if is_audit else None),
+            (ADDED_FACTOR, validation.added_factor),
+            ("Correction, %", check.values[gas] if is_audit and is_decided else None),
             ("Applies", None if is_audit else "yes" if validation.factor_applies else "no"),
             ("Verdict", cells.CHECK_VERDICTS[validation.verdict]),
         ]
         for gas, validation in by_gas.items()
     ]
-    notes = [f"Limit: {cells.cited_limit(check)}."]
+    stopped = "It stopped before the bias was judged."
+    notes = [f"Limit: {cells.cited_limit(check)}." if is_decided else stopped]
     notes += [f"{limits[id].title}: {limits[id].describe()}." for id in bias_ids]
     if not is_audit:
         notes.append("Where the bias calls for no correction, the factor that is judged is 1.")
+    elif findings.job.edition > editions.FIRST:
+        notes.append("The correction is by the added part, since the spike dilutes native gas.")
     notes.append("The verdict is the worst of that gas's statistics, under Spike and CTS.")
-    yield Table(cells.labelled(findings, check.title), rows, " ".join(notes)).trimmed()
+    yield Table(cells.labelled(findings, deciding.title), rows, " ".join(notes)).trimmed()
     if not rows:
         yield checks.brief(findings)
 
@@ -121,4 +128,5 @@ def _settings(findings: Findings, last: dict[str, Check]) -> Iterator[str]:
             if validation.factor_applies:
                 section = f"[emissions.gases.{json.dumps(gas, ensure_ascii=False)}]"
                 factor = validation.correction_factor
-                yield f"In the test file, under {section}: correction_factor = {factor:.3f}"
+                but = f". But {validation.caution}." if validation.caution else ""
+                yield f"In the test file, under {section}: correction_factor = {factor:.3f}{but}"

@@ -3,6 +3,7 @@ import json
 import pytest
 from pytest import approx
 
+from host.job.testfile import TestFile
 from tests.support import cli
 
 REFERENCE = [0.071, 0.071, 0.072, 0.072, 0.072, 0.071, 0.072, 0.073, 0.073]
@@ -137,3 +138,44 @@ def test_bad_input_is_one_line(stats, name, texts, options, cause):
     result = stats(name, *texts, options=options)
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert cause in result.stderr
+
+
+def level_runs(reference, cem):
+    return "run,reference,cem\n" + "".join(f"{run},{reference},{cem}\n" for run in range(1, 10))
+
+
+@pytest.mark.parametrize(
+    ("rule", "reference", "cem", "percent", "verdict"),
+    [
+        ("ps18", 0.07, 0.055, 15, "pass"),  # Of the standard, 0.1.
+        ("ps18", 0.07, 0.054, 16, "fail"),
+        ("ps18", 0.075, 0.06, 20, "pass"),  # Not under 75 % of it, so of the reference.
+        ("ps18", 0.08, 0.0632, 21, "fail"),
+        ("ps15", 0.07, 0.055, 150 / 7, "fail"),
+        ("ps15", 0.04, 0.028, 12, "fail"),
+        ("ps18", 0.04, 0.028, 12, "pass"),
+    ],
+)
+def test_ps_18_allows_15_percent_of_the_standard(answer, rule, reference, cem, percent, verdict):
+    options = ("--standard", 0.1, "--rule", rule)
+    result = answer("rata", level_runs(reference, cem), options=options)
+    assert (result["relative_accuracy_percent"], result["verdict"]) == (approx(percent), verdict)
+    assert {one["clause"].startswith("PS-18") for one in result["figures"]} == {rule == "ps18"}
+
+
+def test_ps_18_serves_for_relative_accuracy_alone(stats):
+    assert stats("validation", PAIRS, options=(*SPIKE_GAS, "--rule", "ps18")).exit_code == 2
+    given = {"library": "library.csv", "path_m": 5, "analytes": [{"gas": "HCl"}]}
+    with pytest.raises(ValueError, match="no rule set called ps18"):
+        TestFile.model_validate(given | {"rules": "ps18"})
+
+
+def test_a_factor_that_under_corrects_is_given_with_the_true_one(stats, answer):
+    # 65 % arrives of 10 ppm added and of 20 ppm native, which the spike dilutes to 18.
+    table = "spiked,unspiked\n" + "18.1,12.9\n18.3,13.1\n" * 6
+    result = answer("validation", table, options=SPIKE_GAS)
+    assert (result["correction_factor"], result["added_factor"]) == approx((21.7 / 18.2, 1 / 0.65))
+    assert (result["error_left_percent"], result["verdict"]) == (approx(-22.5), "warn")
+    printed = " ".join(stats("validation", table, options=SPIKE_GAS).stdout.split())
+    assert "1.19 leaves results" in result["caution"] and "1.54" in result["caution"]
+    assert "1.538" in printed and "multiply" not in printed

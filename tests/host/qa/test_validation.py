@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 from hypothesis import given
@@ -97,7 +98,11 @@ def test_a_factor_out_of_range_fails(rule, spiked):
 
 @pytest.mark.parametrize(
     ("rule", "step", "verdict"),
-    [("m320", 3.5, "pass"), ("m320", 3.6, "fail"), ("m301", 1.9, "pass"), ("m301", 2.0, "fail")],
+    [
+        *(("m320", 1.4, "pass"), ("m320", 1.5, "fail")),  # The RSD is 10·√2 times the step.
+        *(("ps15", 3.5, "pass"), ("ps15", 3.6, "fail")),
+        *(("m301", 1.9, "pass"), ("m301", 2.0, "fail")),
+    ],
 )
 def test_precision(rule, step, verdict):
     assert validate(around(10, step), [0] * 12, 100, 0.1, rule).verdict == verdict
@@ -143,3 +148,40 @@ def test_the_factors_note_gives_the_real_reason(spiked, dilution, rule, verdict,
     result = validate(spiked, around(10, 0.1), 100, dilution, rule)
     assert (result.verdict, result.factor_applies) == (verdict, verdict != "fail")
     assert result.figures[-1].note.endswith(note)
+
+
+def through_a_line(share, native, rule, noise=lambda: 0):
+    """10 ppm are added at a tenth of the flow, and `share` of all the gas arrives."""
+    spiked = [share * (10 + 0.9 * native * (1 + noise())) for _ in range(12)]
+    unspiked = [share * native * (1 + noise()) for _ in range(12)]
+    return validate(spiked, unspiked, 100, 0.1, rule)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@given(st.floats(0.05, 2), st.floats(0, 500))
+def test_no_factor_leaves_a_result_far_from_the_truth_in_silence(rule, share, native):
+    result = through_a_line(share, native, rule)
+    assert result.added_factor == approx(1 / share)
+    error = abs(share * applied_factor(result) - 1)
+    assert error <= {"pass": 0.1, "warn": 0.3, "fail": math.inf}[result.verdict] + 1e-9
+    assert bool(result.caution) == (result.verdict == "warn") or result.verdict == "fail"
+
+
+def test_a_factor_in_range_fails_if_it_leaves_results_over_30_percent_wrong():
+    result = through_a_line(0.5, 80, "m320")  # 46 ppm expected, and 41 found.
+    assert (result.correction_factor, result.added_factor) == approx((46 / 41, 2))
+    assert (result.verdict, result.factor_applies) == ("fail", False)
+
+
+def test_ps_15_over_corrects_a_perfect_system_and_is_warned_of():
+    result = through_a_line(1, 20, "ps15")
+    assert (result.correction_factor, result.verdict) == (approx(1.25), "warn")
+    assert "25 % high" in result.caution
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_loss_hidden_in_the_scatter_of_native_gas_does_not_pass_in_silence(rule):
+    generator = random.Random(1)
+    for _ in range(200):
+        result = through_a_line(0.6, 300, rule, lambda: generator.gauss(0, 0.1))
+        assert result.verdict != "pass"

@@ -51,16 +51,18 @@ def test_a_failed_audit_offers_no_correction(tmp_path):
     [
         (15, {}, "0.7 to 1.3", "pass", "multiply results by it"),
         (15, {"validation": SiteLimit(high=1.02)}, "0.7 to 1.02", "FAIL", "too large a bias"),
-        (45, {"validation": SiteLimit(high=1.9)}, "0.7 to 1.9", "pass", "multiply results by it"),
+        (45, {"validation": SiteLimit(high=1.9)}, "0.7 to 1.9", "pass", "has distorted"),
     ],
 )
 def test_a_factor_is_held_to_the_sites_limit(tmp_path, loss, limits, criterion, verdict, note):
     findings = findings_of(tmp_path, "validation", [Fault("line-loss", loss)], limits=limits)
     factor = statistics(findings)[FACTOR]
     assert (float(factor["Value"]) > 1.3) == (loss == 45)
-    assert (factor["Criterion"], factor["Verdict"], factor["Note"]) == (criterion, verdict, note)
+    assert (factor["Criterion"], factor["Verdict"]) == (criterion, verdict)
+    assert note in factor["Note"]
     first_page = rows(findings, procedures.brief, "Validation")["NH3"]
-    assert (first_page["Verdict"], first_page["Applies"] == "yes") == (verdict, verdict == "pass")
+    assert first_page["Verdict"] == ("warning" if loss == 45 else verdict)
+    assert (first_page["Applies"] == "yes") == (verdict == "pass")
     assert findings.verdict == verdict.lower()
 
 
@@ -80,6 +82,17 @@ def test_the_spike_ratio_is_that_which_the_statistics_use(validated):
     [(_, by_gas)] = findings.validations
     shown_percent = float(statistics(findings)["Spike ratio"]["Value"])
     assert shown_percent == pytest.approx(100 * by_gas["NH3"].dilution, abs=1e-3)
+
+
+@pytest.mark.parametrize("program", ["validation", "audit"])
+def test_a_validation_that_stops_on_precision_has_its_statistics(tmp_path, program):
+    findings = findings_of(tmp_path, program, limits={"validation.precision": SiteLimit(high=0.01)})
+    assert not findings.checks_of("validation", "audit.spiked")
+    figures = statistics(findings)
+    assert figures["Precision, spiked"]["Verdict"] == "FAIL"
+    assert (figures[FACTOR]["Verdict"], figures[FACTOR]["Note"]) == ("", "not to be applied")
+    title = "Audit gas, spiked" if program == "audit" else "Validation"
+    assert rows(findings, procedures.brief, title)["NH3"]["Verdict"] == "FAIL"
 
 
 def test_a_validation_that_is_too_scattered_offers_no_factor(validated, tmp_path):
