@@ -1,1 +1,1 @@
-"""Simulated faults through the whole product."""
+"""Simulated tests through the whole product, judged against the simulator's truth."""

@@ -1,110 +1,124 @@
-"""Hundreds of simulated programs through the real host: `python -m tools.campaign`.
+"""Whole simulated tests through the real host, judged by outcome: `python -m tools.campaign`.
 
-The status is 1 if a fault 20 % or more past its limit is missed, or 1 % of healthy carts fail.
+The status is 1 if a wrong test passes, a trial crashes, or 1 % of healthy carts fail.
 """
 
 import argparse
+import json
+import os
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import asdict
+from functools import cache
 from pathlib import Path
+from pprint import pprint
 
 from threadpoolctl import threadpool_limits
 
-from device.limits import FAIL, PASS, WARN
-from device.rules import RULE_SETS
-from device.schema import CartEvent
-from hal.sim.faults import Fault
-from host.checks.judging import judge
-from host.job.testfile import Cem, Runs
-from host.simulation.demo import Demo, SimulatedSite, make_site
-from tools.campaign.trials import TARGETS, Trial, trials
-from tools.campaign.truth import Truth
+from host.errors import InputError
+from host.report.derive import write_findings
+from tools.campaign.bench import Bench
+from tools.campaign.scoring import Outcome, outcome_of, score
+from tools.campaign.summary import summarise
 
-MUST_CATCH = 1.2
+_IN_MEMORY = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None  # A job syncs every line.
 
 
-@dataclass(frozen=True)
-class Outcome:
-    trial: Trial
-    verdict: str
-    objections: dict[str, str]  # The message of each check that failed or warned.
-    past: float
-
-    @property
-    def caught(self) -> bool:
-        checks = TARGETS[self.trial.fault].checks
-        only_warns = RULE_SETS["m320"].limits[checks[0]].breach == WARN
-        return (only_warns or self.verdict == FAIL) and any(id in self.objections for id in checks)
+@cache
+def _bench(scratch: str) -> Bench:
+    threadpool_limits(1)
+    return Bench(Path(tempfile.mkdtemp(dir=scratch)))
 
 
-def _stage(trial: Trial, folder: Path) -> SimulatedSite:
-    site = make_site(trial.program, None, trial.seed, folder)
-    short = {"runs": Runs(count=1, interval_s=180, screening_min=20), "cem": Cem(hours=1)}
-    return replace(
-        site,
-        test=site.test.model_copy(update=short),
-        setup=site.setup | dict.fromkeys(("cell_volume_l", "cell_2_volume_l"), trial.cell_l),
-        rig=replace(site.rig, sample_lpm=trial.sample_lpm, sensor_noise=trial.sensor_noise),
-        noise_scale=trial.spectral_noise,
-    )
+def _run(seed: int, scratch: str) -> Outcome:
+    bench = _bench(scratch)
+    trial, began_s = bench.trial(seed), time.process_time()
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        try:
+            outcome = score(trial, *bench.run(trial, Path(folder) / "job"))
+        except Exception as error:  # It is a result too, and must not cost the other trials.
+            outcome = outcome_of(trial, "crashed")
+            outcome.why_not = repr(error)
+    outcome.cpu_s = round(time.process_time() - began_s, 2)
+    return outcome
 
 
-def run(trial: Trial) -> Outcome:
-    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        demo = Demo(_stage(trial, Path(folder)), Path(folder) / "job", seed=trial.seed)
-        truth, plant = Truth(trial, demo), demo.cart.plant
-
-        def watch(event: CartEvent) -> None:
-            truth.watch_event(event)
-            is_due = event["type"] == "step" and (event["run"] or not trial.in_run)
-            if trial.fault and is_due and not plant.faults:
-                plant.faults.append(Fault(trial.fault, trial.size, plant.time_s + trial.delay_s))
-
-        job = demo.run(watch)
-        judgement = judge(job)
-        messages = {one.id: one.message for one in judgement.checks if one.verdict in (FAIL, WARN)}
-        return Outcome(trial, judgement.verdict, messages, truth.past())
+def _run_all(seeds: list[int], jobs: int | None, scratch: str) -> Iterator[Outcome]:
+    pool = ProcessPoolExecutor(jobs)
+    try:
+        for done in as_completed([pool.submit(_run, seed, scratch) for seed in seeds]):
+            yield done.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-def summarise(outcomes: list[Outcome]) -> bool:
-    healthy = [one for one in outcomes if not one.trial.fault]
-    late = [one for one in outcomes if one.trial.is_after_its_check]
-    faulty = [one for one in outcomes if one.trial.fault and not one.trial.is_after_its_check]
-    gross = [one for one in faulty if one.past >= MUST_CATCH]
-    missed = [one for one in gross if not one.caught]
-    failed = [one for one in healthy if one.verdict != PASS]
-    warned = [one for one in healthy if one.verdict == PASS and one.objections]
-    print(f"{'fault':16}{'trials':>7}{'20 % past':>11}{'missed':>8}   worst not caught, x limit")
-    for fault in TARGETS:
-        tried, *counts = (
-            [one for one in group if one.trial.fault == fault] for group in (faulty, gross, missed)
-        )
-        worst = max((f"{one.past:.2f}" for one in tried if not one.caught), default="-")
-        print(f"{fault:16}{len(tried):7}{len(counts[0]):11}{len(counts[1]):8}   {worst}")
-    print(f"Faults 20 % or more past their limit: {len(gross)}, missed: {len(missed)}")
-    print(f"Healthy carts: {len(healthy)}, failed: {len(failed)}, warned: {len(warned)}")
-    unseen = sum(one.verdict == PASS for one in late)
-    print(f"Leaks and losses that began after their check: {len(late)}, unnoticed: {unseen}")
-    for one in missed + failed + warned:
-        print(one)
-    return not missed and len(failed) < 0.01 * len(healthy)
+def _replay(seed: int, folder: Path, scratch: str) -> Outcome:
+    bench = _bench(scratch)
+    trial = bench.trial(seed)
+    findings, truth = bench.run(trial, folder)
+    outcome = score(trial, findings, truth)
+    write_findings(findings)
+    pprint(trial)
+    for attempt in findings.job.attempts:
+        print(f"{attempt.start_s:8.0f} s  {attempt.run or attempt.title}: {attempt.outcome}")
+    pprint(outcome)
+    print(f"The job is in {folder}")
+    return outcome
 
 
-def main() -> int:
+def _recorded(path: Path) -> dict[int, Outcome]:
+    """By seed. A last line that a kill cut short is taken off the file."""
+    data = path.read_bytes() if path.exists() else b""
+    whole = data[: data.rfind(b"\n") + 1]
+    try:
+        outcomes = [Outcome(**json.loads(line)) for line in whole.splitlines()]
+        if data[len(whole) :][:1] not in (b"", b"{"):
+            raise ValueError
+    except (ValueError, TypeError):
+        raise InputError(path, "it is not a file of outcomes", "Name another with --out") from None
+    if whole != data:
+        os.truncate(path, len(whole))
+    return {one.seed: one for one in outcomes}
+
+
+def _campaign(seeds: range, jobs: int | None, out: Path | None, scratch: str) -> list[Outcome]:
+    outcomes = _recorded(out) if out else {}
+    left = [seed for seed in seeds if seed not in outcomes]
+    with (out or Path(os.devnull)).open("a", encoding="utf-8") as stream:
+        for done, outcome in enumerate(_run_all(left, jobs, scratch), 1):
+            outcomes[outcome.seed] = outcome
+            print(json.dumps(asdict(outcome)), file=stream, flush=True)
+            if sys.stderr.isatty():
+                print(f"{done} of {len(left)}", end="\r", file=sys.stderr, flush=True)
+    return [outcomes[seed] for seed in seeds or outcomes]
+
+
+def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9, help="of 34 programs each")
-    parser.add_argument("--seed", type=int, default=0, help="the first; each trial takes the next")
-    options = parser.parse_args()
-    planned, outcomes, began_s = trials(options.rounds, options.seed), [], time.perf_counter()
-    with ProcessPoolExecutor() as pool:
-        for outcome in pool.map(run, planned):
-            outcomes.append(outcome)
-            print(f"{len(outcomes)} of {len(planned)}", end="\r", file=sys.stderr, flush=True)
-    print(f"{len(outcomes)} simulated programs in {time.perf_counter() - began_s:.0f} s")
-    return 0 if summarise(outcomes) else 1
+    add = parser.add_argument
+    add("--trials", type=int, default=1000, help="0 runs none, and summarises all of --out")
+    add("--seed", type=int, default=0, help="the first; each trial takes the next")
+    add("--jobs", type=int, help="processes; one for each core unless given")
+    add("--out", type=Path, help="a JSON-lines file of outcomes; its seeds are not run again")
+    add("--only", type=int, metavar="SEED", help="replay one trial, and keep its job")
+    add("--keep", type=Path, metavar="DIR", help="for that job; jobs/trial-SEED unless given")
+    options = parser.parse_args(arguments)
+    if options.trials < 0 or (options.jobs is not None and options.jobs < 1):
+        parser.error("--trials must be 0 or more, and --jobs 1 or more")
+    if not options.trials and not (options.out and options.out.exists()):
+        parser.error("--trials 0 needs an --out file to summarise")
+    seeds = range(options.seed, options.seed + options.trials)
+    with tempfile.TemporaryDirectory(prefix="campaign-", dir=_IN_MEMORY) as scratch:
+        try:
+            if options.only is not None:
+                folder = options.keep or Path("jobs", f"trial-{options.only}")
+                return 1 if _replay(options.only, folder, scratch).wrong else 0
+            return 0 if summarise(_campaign(seeds, options.jobs, options.out, scratch)) else 1
+        except (InputError, OSError) as error:
+            parser.error(str(error))
 
 
 if __name__ == "__main__":

@@ -1,67 +1,121 @@
-"""How far past its limit a fault really went, from the simulator's state and never its sensors."""
+"""What really happened in a trial, from the simulator's state and never from its sensors."""
 
-import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import fmean
 
-from device.schema import CartEvent
-from device.signals import Inputs
+from host.job.model import Attempt, Run, Scan
 from host.simulation.demo import Demo
-from tools.campaign.trials import Trial
+
+# The methods' bounds, typed again so that the product cannot move its own mark.
+BOUND = 0.30
+_LEAK_LIMIT_LPM = 0.2
+_LEAST_PATH_SHARE = 0.95 / 1.05  # Two CTS spectra, each 5 % from their mean.
+
+
+@dataclass(frozen=True)
+class Moment:
+    """Each share is what a fault leaves of a reading: 1 where there is none."""
+
+    time_s: float
+    line: dict[str, float]
+    undiluted: float
+    path: float
+    capped_leak_lpm: float | None  # While the pump draws on a capped probe.
 
 
 class Truth:
-    def __init__(self, trial: Trial, demo: Demo) -> None:
-        self._trial, self._demo, self._plant = trial, demo, demo.cart.plant
-        self._coldest_c = 0.0  # Below the set point, while stack gas was drawn.
-        self._lost = self._most_lost = 0  # Scans in a row.
-        self._path_lost: list[float] = []  # At each CTS.
-        self._soiling = 0.0  # At the worst sample.
-        demo.cart.on_inputs = self._watch_tick
+    """A bias is hidden only if it was truly within its bound at the checks on both sides of a run,
+    and then only by as much as it was worse in the run than at the worst of those checks.
+    """
 
-    def _watch_tick(self, inputs: Inputs) -> None:
-        if "pump" in self._demo.cart.on and "zero" not in self._demo.cart.on:
-            self._coldest_c = max(self._coldest_c, self._plant.setup.line_c - self._plant.line_c)
-        for _, signal, _ in inputs.edges:
-            self._lost = self._lost + 1 if signal == "trigger" else 0
-        self._most_lost = max(self._most_lost, self._lost)
+    def __init__(self, demo: Demo) -> None:
+        self._demo, self._plant, self._job = demo, demo.cart.plant, demo.session.job
+        self._moments: list[Moment] = []
+        self._leak_checks: list[Moment] = []  # The last moment of each.
 
-    def watch_event(self, event: CartEvent) -> None:
-        if event["type"] == "scan" and event["kind"] == "cts":
-            self._path_lost.append(self._plant.active.get("cts-drift", 0) / 100)
-        elif event["type"] == "scan" and event["kind"] == "sample":
-            self._soiling = max(self._soiling, self._plant.active.get("dirty-mirrors", 0))
+    def note(self) -> None:
+        """Call on every tick."""
+        plant = self._plant
+        is_checking = plant.capped and "pump" in self._demo.cart.backend.outputs.on
+        moment = Moment(
+            plant.time_s,
+            plant.mixture(plant.kept("line-loss")),
+            1 - plant.air_share,
+            1 - plant.active.get("cts-drift", 0) / 100,
+            plant.line_lpm if is_checking else None,
+        )
+        if self._moments and self._moments[-1].capped_leak_lpm is not None and not is_checking:
+            self._leak_checks.append(self._moments[-1])
+        self._moments.append(moment)
 
-    def past(self) -> float:
-        """The true value over the limit: 1.2 is 20 % past it."""
-        trial = self._trial
-        return {
-            "": lambda: 0.0,
-            "cell-leak": lambda: trial.size / 4,
-            "line-leak": lambda: trial.size / 0.2,
-            "empty-cylinder": lambda: 10 * trial.cell_l / trial.size,
-            "spike-overflow": lambda: trial.size / 10,
-            "line-loss": lambda: (1 - self._worst_recovery()) / 0.3,
-            # Every trial would sample for at least one time constant of the line's cooling.
-            "cold-line": lambda: max(self._coldest_c, trial.size * (1 - 1 / math.e)) / 10,
-            "stuck-gauge": lambda: trial.size / 50,
-            "missed-trigger": lambda: self._most_lost / 2,
-            "cts-drift": lambda: self._path_lost[-1] / (2 - self._path_lost[-1]) / 0.05,
-            "dirty-mirrors": lambda: self._soiling * self._soiling_in_regions() / 0.02,
-            "unknown-gas": lambda: 1.2 * trial.size,  # It has no limit: its usual level must show.
-        }[trial.fault]()
+    @property
+    def repeats(self) -> int:
+        return self._demo.cart.crew.repeats
 
-    def _worst_recovery(self) -> float:
-        """Method 320 9.2.3. The line takes its share of the native gas as well as the spike."""
-        site, kept = self._demo.site, 1 - self._trial.size / 100
-        dilution = site.test.spike.percent / 100
-        parts = [
-            (dilution * site.rig.spike_ppm[gas], kept * (1 - dilution) * site.rig.stack_ppm[gas])
-            for gas in site.test.gases
+    def reading_share(self, run: Run, gas: str) -> float:
+        """The reported run mean over the stack's true one."""
+        return run.mean_ppm[gas] / self._demo.true_mean_ppm(run)[gas]
+
+    def recovery(self, spike: Attempt, gas: str) -> float:
+        """The share of the added gas that reached the cell."""
+        return self.line_share(self._scans(spike, "spiked"), gas)
+
+    def line_share(self, scans: Iterable[Scan], gas: str) -> float:
+        return fmean(self._at(scan).line[gas] for scan in scans)
+
+    def spikes_around(self, run: Run) -> list[Attempt]:
+        """The last spike that was completed before it, and every try up to the next; or none."""
+        spiking = (one for one in self._job.scans.values() if one.kind in ("response", "spiked"))
+        tries = list(dict.fromkeys(scan.attempt for scan in spiking))
+        done = [one for one in tries if one.outcome == "done"]
+        before = [one for one in done if one.start_s < run.start_s]
+        after = [one for one in done if one.start_s > run.start_s]
+        if not before or not after:
+            return []
+        return [
+            before[-1],
+            *(one for one in tries if run.start_s < one.start_s <= after[0].start_s),
         ]
-        return min((kept * added + native) / (added + native) for added, native in parts)
 
-    def _soiling_in_regions(self) -> float:
-        """Soiling doubles across the spectrum. This is its share in the highest analyte region."""
-        site, analyzer = self._demo.site, self._demo.session.spectra.analyzer
-        top_cm1 = max(high for gas in site.test.gases for _, high in analyzer.regions(gas))
-        x = site.scenario.gases.axis.x
-        return float(0.5 + 0.5 * (top_cm1 - x[0]) / (x[-1] - x[0]))
+    def hidden_loss(self, run: Run, gas: str) -> float:
+        seen = []
+        for spike in self.spikes_around(run):
+            if spike.outcome == "done":
+                seen.append(self.recovery(spike, gas))
+            else:  # Whatever cut it short, the loss was there to be seen.
+                scans = self._scans(spike, "response", "spiked")
+                seen.append(min(self._at(scan).line[gas] for scan in scans))
+        if not seen or min(seen) < 1 - BOUND:
+            return 1.0
+        return min(1.0, self.line_share(run.samples, gas) / min(seen))
+
+    def hidden_leak(self, run: Run) -> float:
+        seen = self._around(run, self._leak_checks)
+        if not seen or any((one.capped_leak_lpm or 0) > _LEAK_LIMIT_LPM for one in seen):
+            return 1.0
+        in_run = fmean(self._at(scan).undiluted for scan in run.samples)
+        return min(1.0, in_run / min(one.undiluted for one in seen))
+
+    def hidden_path(self, run: Run) -> float:
+        standards = [self._at(scan) for scan in self._job.scans.values() if scan.kind == "cts"]
+        seen = [one.path for one in self._around(run, standards)]
+        if not seen or min(seen) < _LEAST_PATH_SHARE:
+            return 1.0
+        return min(1.0, fmean(self._at(scan).path for scan in run.samples) / min(seen))
+
+    def _around(self, run: Run, checks: list[Moment]) -> list[Moment]:
+        """From the last before the run to the first after it. Empty if either is lacking."""
+        start_s, end_s = map(self._demo.plant_time_s, (run.start_s, run.end_s))
+        before = [one for one in checks if one.time_s < start_s]
+        after = [one for one in checks if one.time_s > end_s]
+        return checks[len(before) - 1 : len(checks) - len(after) + 1] if before and after else []
+
+    def _scans(self, attempt: Attempt, *kinds: str) -> list[Scan]:
+        scans = self._job.scans.values()
+        return [scan for scan in scans if scan.attempt is attempt and scan.kind in kinds]
+
+    def _at(self, scan: Scan) -> Moment:
+        time_s = self._demo.plant_time_s((scan.time_s + scan.end_s) / 2)
+        return self._moments[bisect_left(self._moments, time_s, key=lambda one: one.time_s)]
