@@ -136,6 +136,9 @@ class Cart:
         offset_c = from_set_point_c(sensor, self.read(sensor), self.setup)
         if not self.observe("temperature", offset_c):
             raise failure("temperature", sensor, offset_c)
+        floor = "temperature.floor"
+        if floor in self.limits and not self.observe(floor, self.read(sensor)):
+            raise failure(floor, sensor, self.read(sensor))
 
     def observe(self, check: str, value: float) -> bool:
         """Keep the step's worst value of a watched condition, and say if this one is allowed."""

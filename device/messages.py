@@ -7,6 +7,7 @@ _STRONGER_SPIKE = "Mend any loss in the line, and validate with a spike well abo
 # By check id, or by the part of it before the dot.
 _REMEDIES = {
     "temperature": "Check the heaters and their set points",
+    "temperature.floor": "Set the heaters, and their set points in cart.toml, some degrees higher",
     "pressure": "Check that the vent and the exhaust hose are clear",
     "sensor": "Check the sensor's plug, power and scaling, and the cell volume in cart.toml",
     "spectrometer": "Check that the spectrometer is armed and saving, and its trigger cable",
@@ -31,6 +32,13 @@ _REMEDIES = {
     "spike.bias": "Look for a loss in the line, and check the library and the certificate",
     "spike.proven": "The spike is inconclusive. Use a stronger one, or wait for a steadier process",
     "spike.size": "It may prove nothing for this gas. To change it, abort now",
+    "spike.tracer-level": "Use a cylinder with that much tracer",
+    "spike.level": "Change the spike's share of the flow, or its cylinder",
+    "spike.match": "Change the spike's share of the flow, or its cylinder",
+    "spike.direct-pair": "Purge the regulator, and let the cylinder flow for longer",
+    "spike.flood": "Lower the sample flow, or raise max_cylinder_lpm in cart.toml",
+    "spike.residue": "Look for a cold spot, a dirty filter or a spike valve that leaks",
+    "sample.flow": "Raise it, or show that the system is capable of it",
     "sample.spacing": "Raise the sample flow",
     "run": "Raise the sample flow, and see why spectra were not counted",
     "residual": "Find the gas with analyze --screen, add it to the library and reprocess",

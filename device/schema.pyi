@@ -23,6 +23,8 @@ class Formulas(TypedDict, total=False):
     # What its t test rests on: the differences within pairs, or the biases of sets of two pairs.
     validation_scatter: Literal["pairs", "sets"]
     judges_unspiked_precision: bool
+    # The formula of the gas that it is a method for, which no surrogate may stand for. Or empty.
+    analyte: str
     rata_clause: str
     validation_clause: str
     # When it demands a spike, whatever the test file says. Empty leaves that to the test.

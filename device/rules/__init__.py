@@ -3,7 +3,7 @@
 from device.rules.rule_set import RuleSet
 
 # To add a rule set, write its file, which defines RULES, and name the file here.
-_NAMES = ("m320", "ps15", "m301")
+_NAMES = ("m320", "ps15", "m301", "m321")
 
 RULE_SETS: dict[str, RuleSet] = {
     name: __import__("device.rules." + name, None, None, ["RULES"]).RULES for name in _NAMES

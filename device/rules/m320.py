@@ -115,6 +115,7 @@ RULES = RuleSet(
         "expected_spike": "with-native",
         "validation_scatter": "pairs",
         "judges_unspiked_precision": True,
+        "analyte": "",
         "rata_clause": "PS-2 12",
         "validation_clause": "Method 320 13.4",
         "spike_when": "",

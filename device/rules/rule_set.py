@@ -4,14 +4,19 @@ from device.limits import FAIL, WARN, Limit
 from device.schema import Bounds, Formulas
 
 # Limits that Method 320 lacks, and that take effect in a rule set which states them.
-OPTIONAL_LIMITS = ("validation.bias", "validation.small-bias")
+OPTIONAL_LIMITS = (
+    "validation.bias", "validation.small-bias", "temperature.floor", "sample.flow",
+    "spike.tracer-level", "spike.level", "spike.match", "spike.direct-pair", "spike.flood",
+    "spike.residue",
+)  # fmt: skip
 # `Formulas` says what each choice means.
 _CHOICES: dict[str, tuple[object, ...]] = {
     "post_test_cts": ("about-mean", "from-first"),
     "expected_spike": ("with-native", "added-only"),
     "validation_scatter": ("pairs", "sets"),
     "judges_unspiked_precision": (True, False),
-    "rata_clause": (),  # Any text.
+    "analyte": (),  # Any text.
+    "rata_clause": (),
     "validation_clause": (),
     "spike_when": ("", "every-run"),
 }

@@ -55,9 +55,13 @@ def purge_with(cart: Cart, cylinder: str, analyzer: int = 1, check: str = "purge
     yield from purge(cart, routes.direct(cylinder, cart.setup.purge_lpm, analyzer), check)
 
 
+def flood_lpm(cart: Cart) -> float:
+    return _FLOOD_EXCESS * cart.sensed.sample_lpm
+
+
 def can_flood(cart: Cart) -> bool:
     """Whether the sample flow has been measured, and a cylinder can exceed it."""
-    return 0 < _FLOOD_EXCESS * cart.sensed.sample_lpm < cart.setup.max_cylinder_lpm
+    return 0 < flood_lpm(cart) < cart.setup.max_cylinder_lpm
 
 
 def flood(cart: Cart, cylinder: str, check: str = "purge") -> Steps:

@@ -19,9 +19,13 @@ def warm_up(cart: Cart) -> Steps:
     def offsets() -> dict[str, float]:
         return {name: from_set_point_c(name, cart.read(name), cart.setup) for name in thermometers}
 
-    limit = cart.limits["temperature"]
+    limit, floor = cart.limits["temperature"], cart.limits.get("temperature.floor")
+    if floor:
+        cart.judge(floor.id, min(cart.setup.cell_c, cart.setup.line_c), "the lower set point")
 
     def warm() -> bool:  # Well inside the limit, or the next step would fail on noise.
+        if floor and not all(floor.allows(cart.read(name) - 1) for name in thermometers):
+            return False
         return all(limit.allows(2 * offset_c) for offset_c in offsets().values())
 
     yield Until("Warming up", warm, _WARM_UP_WITHIN_S)

@@ -5,7 +5,7 @@ from device.cart import Cart, failure
 from device.program import Step
 from device.requests import Ask, Hold, Steps
 from device.routes import Route
-from device.steps import gas
+from device.steps import gas, spike_extras
 from device.steps.calibration import renew_if_drifted
 from device.steps.spectra import judge_spectra, take, take_independent
 
@@ -25,6 +25,7 @@ def certified_spike(cart: Cart) -> Steps:
     yield from direct_spike(cart)
     cart.send(routes.SHUT)
     yield from judge_spectra(cart, "spike.direct", cart.plan.spike_tolerance_percent)
+    yield from spike_extras.repeat_direct(cart)
 
 
 def prepare_spike(cart: Cart) -> Steps:
@@ -83,6 +84,7 @@ def qa_spike(cart: Cart) -> Steps:
     """
     yield from _draw_stack_gas(cart)
     yield from take_independent(cart, "unspiked", _NATIVE_SAMPLES)
+    spike_extras.judge_flows(cart)
     if (yield from renew_if_drifted(cart)):
         yield from _draw_stack_gas(cart)
     spike_on(cart)
@@ -105,6 +107,7 @@ def qa_spike(cart: Cart) -> Steps:
     yield from judge_spectra(cart, "spike.response", began_ms=began_ms, waiting_ms=waiting_ms)
     for check in ("spike.ratio", "spike.tracer", "spike.samples", "spike.duplicates"):
         yield from judge_spectra(cart, check)
+    yield from spike_extras.purge_spike(cart, wait_ms)
 
 
 def direct_and_spike(cart: Cart) -> Steps:

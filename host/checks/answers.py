@@ -3,7 +3,17 @@
 import math
 from collections.abc import Callable
 
-from host.checks import background, cts, proof, response, run, spike, standards, validation
+from host.checks import (
+    background,
+    cts,
+    proof,
+    response,
+    run,
+    spike,
+    spike_extras,
+    standards,
+    validation,
+)
 from host.checks.question import Measured, QuestionContext
 from host.errors import InputError
 from host.job.events import AnswerEvent
@@ -31,6 +41,8 @@ MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
     "spike.duplicates": spike.duplicates,
     "spike.recovery": spike.recovery,
     "spike.added": proof.added_recovery,
+    "spike.direct-pair": spike_extras.direct_pair,
+    "spike.residue": spike_extras.residue,
     "validation.samples": validation.sample_count,
     "validation.precision": validation.precision,
     "validation": validation.correction_factor,

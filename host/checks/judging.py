@@ -8,6 +8,7 @@ from typing import Literal
 from device.brackets import PLUMBING, Brackets, doubted_by
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
+from device.rules.rule_set import OPTIONAL_LIMITS
 from device.schema import CheckEvent, Verdict
 from device.steps.closing import CLOSING_PURGE
 from host.job import editions
@@ -89,6 +90,8 @@ def judge(job: Job) -> Judgement:
         for time_s, asked in attempt.checks:
             for event, answer in _with_answers(job, asked):
                 limit = job.limits.get(event["id"])
+                if not limit and event["id"] in OPTIONAL_LIMITS:
+                    continue  # The cart ran under other rules.
                 if limit:  # The test file's cylinder tolerances override those of the cart.
                     limit = limit.widened(allowances.get(limit.id, event.get("allowance", 0)))
                 checks.append(_check(job, event, answer, limit, time_s, attempt, counts))

@@ -7,6 +7,7 @@ from device.limits import Limit
 from host.checks import spike
 from host.checks.judging import Check
 from host.checks.question import Measured, QuestionContext
+from host.job.readiness import named_by_rules
 from host.qa.stats.spike import Finding, farthest_bias, finding, is_beyond
 
 
@@ -54,12 +55,11 @@ def _proof(context: QuestionContext, gas: str) -> Proof:
     return proof
 
 
-def _is_undecided(proofs: list[Proof], band: Limit) -> bool:
+def _is_undecided(proofs: list[Proof], band: Limit, is_proven: bool) -> bool:
     """Whether the spike would fail as it stands, though more readings might yet prove it."""
     if any(is_beyond(*one, band) for proof in proofs for one in _intervals(proof)):
         return False
-    findings = {proof["finding"] for proof in proofs}
-    return "failed" in findings or "proven" not in findings
+    return not is_proven or any(proof["finding"] == "failed" for proof in proofs)
 
 
 def _greatest_bias(proof: Proof, surrogates: list[Proof]) -> float:
@@ -74,19 +74,21 @@ def _greatest_bias(proof: Proof, surrogates: list[Proof]) -> float:
 def added_recovery(context: QuestionContext) -> Measured:
     """Method 320 8.6.2. A gas whose spike is inconclusive has no value, and so cannot pass."""
     proofs = {gas: _proof(context, gas) for gas in context.spiked_gases}
+    named = named_by_rules(context.job.rules, list(proofs))
+    proven = [gas for gas in named if proofs[gas]["finding"] == "proven"]
     if context.terms.get("provisional"):
         band = context.job.limits["spike.added"]
-        return Measured({"undecided": _is_undecided(list(proofs.values()), band)})
+        return Measured({"undecided": _is_undecided(list(proofs.values()), band, bool(proven))})
     decided = {gas: one for gas, one in proofs.items() if one["finding"] != "inconclusive"}
     also = {}
     if decided:
         surrogates = list(decided.values())
         also["spike.bias"] = {gas: _greatest_bias(one, surrogates) for gas, one in proofs.items()}
-    proven = [gas for gas, one in proofs.items() if one["finding"] == "proven"]
     spans = (
         f"{gas} {one['spiked_part_percent']:.0f} ± {one['u95_percent']:.0f} %"
         for gas, one in proofs.items()
     )
-    if len(proven) == len(decided):  # A spike that failed is not also inconclusive.
+    # A spike that failed is not also inconclusive.
+    if all(one["finding"] == "proven" for one in decided.values()):
         also["spike.proven"] = {", ".join(proven or spans): len(proven)}
     return Measured({gas: one["spiked_part_percent"] for gas, one in decided.items()}, proofs, also)

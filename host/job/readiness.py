@@ -3,7 +3,9 @@
 from datetime import date
 
 from device.programs import PROGRAMS
+from device.rules import RULE_SETS
 from device.settings import Plan
+from host.emissions.molar_mass import formula_of
 from host.errors import InputError
 from host.job.testfile import Cylinder, TestFile, Use
 from host.quant.library import Library
@@ -59,8 +61,26 @@ def refuse_expired(test: TestFile, day: date) -> None:
         raise InputError(test.source, cause, "Use a cylinder that is in date")
 
 
+def named_by_rules(rules: str, gases: list[str]) -> list[str]:
+    """Those of `gases` that the rule set is a method for: all, unless it names one."""
+    analyte = RULE_SETS[rules].formulas["analyte"]
+    return [gas for gas in gases if not analyte or formula_of(gas) == analyte]
+
+
+def _refuse_without_its_gas(test: TestFile, checks: set[str]) -> None:
+    rules, gases = RULE_SETS[test.rules], named_by_rules(test.rules, test.gases)
+    analyte, spike = rules.formulas["analyte"], test.cylinder("spike")
+    if not gases:
+        cause = f"{rules.title} is a method for {analyte}, which is not among the analytes"
+        raise InputError(test.source, cause, "List it under [[analytes]], or choose other rules")
+    if analyte and "spike.direct" in checks and spike and not spike.ppm.keys() & set(gases):
+        cause = f"{rules.title} spikes {analyte} itself, and cylinder {spike.id} holds none"
+        raise InputError(test.source, cause, "Use a cylinder that does, or choose other rules")
+
+
 def refuse_unfit(test: TestFile, library: Library) -> None:
     source, checks = test.source, _checks_of(test)
+    _refuse_without_its_gas(test, checks)
     gases = list(test.gases)
     for use in sorted({_CYLINDER_FOR[check] for check in checks & _CYLINDER_FOR.keys()}):
         cylinder = test.cylinder(use)

@@ -19,7 +19,7 @@ from host.report.refresh import not_verified
 from host.report.sections import front
 
 _SAMPLES_PER_RUN = 3
-_SPIKE_KINDS = ("direct", "unspiked", "spiked")
+_SPIKE_KINDS = ("direct", "unspiked", "spiked", "purged")
 _INDEX = """\
 {title}, packed for independent analysis (PS-15 9.3)
 {stamp}

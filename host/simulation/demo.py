@@ -3,10 +3,11 @@
 import json
 import random
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
+from device.rules import RULE_SETS
 from device.schema import CartEvent, Settings
 from hal.events import with_boot
 from hal.sim.cart import SimulatedCart
@@ -44,6 +45,13 @@ class SimulatedSite:
     spectrometer: SimulatedSpectrometer
     noise_scale: float = 1.0
     files_made: int = 0
+
+    def use_rules(self, rules: str) -> None:
+        """With the pump and the cylinder flow that a crew would bring for them."""
+        self.test = self.test.model_copy(update={"rules": rules})
+        if flow := RULE_SETS[rules].limits.get("sample.flow"):
+            self.rig = replace(self.rig, sample_lpm=1.1 * flow.minimum)
+            self.setup = self.setup | {"max_cylinder_lpm": 1.4 * flow.minimum}
 
     def file_of(self, exposure: Exposure, time: datetime) -> tuple[str, bytes]:
         """The name and bytes that the spectrometer saves for a scan that began at `time`."""

@@ -83,14 +83,34 @@ METHOD_301 = {  # Section 12, as revised in 2018.
     "validation.bias": (None, 30),
     "validation.small-bias": (None, 10),
 }
+METHOD_321 = {
+    "temperature.floor": (180, None),  # 8.6.1
+    "sample.flow": (12, None),  # 8.6.1
+    "run.independence": (10, None),  # 8.6.4
+    "spike.tracer-level": (2, 5),  # 9.1.1
+    "spike.level": (1, 5),  # 9.1.2
+    "spike.direct-pair": (None, 5),  # 9.2.2
+    # Ours.
+    "spike.match": (50, 200),
+    "spike.flood": (100, None),
+    "spike.residue": (None, 5),
+}
 _BASE = METHOD_320 | METHOD_320_CRITERIA
-BOUNDS = {"m320": _BASE, "ps15": _BASE | PS_15, "m301": _BASE | METHOD_301}
+BOUNDS = {
+    "m320": _BASE,
+    "ps15": _BASE | PS_15,
+    "m301": _BASE | METHOD_301,
+    "m321": _BASE | METHOD_321,
+}
 ONLY_WARN = {
     "background.drift",
     "resolution",
     "spike.direct",
     "spike.tracer",
     "spike.added",
+    "sample.flow",
+    "spike.level",
+    "spike.match",
     "validation.correction",
     "validation.uncertainty",
     "residual",

@@ -56,9 +56,12 @@ def test_every_state_looks_different():
     assert len({look(state) for state in states}) == len(states)
 
 
-@pytest.mark.parametrize("id", RULE_SETS["m301"].check_ids)
+CHECKS = {id: one.limits[id] for one in RULE_SETS.values() for id in one.check_ids}
+
+
+@pytest.mark.parametrize("id", CHECKS)
 def test_every_failure_can_be_put_in_words(id):
-    limit = RULE_SETS["m301"].limits[id]
+    limit = CHECKS[id]
     text = describe(check_event(id, "", 1234, "fail"), limit)
     assert f"1234 {limit.unit}, limit {limit.describe()} ({limit.clause}). " in text
 

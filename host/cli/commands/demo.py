@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from device.programs import PROGRAMS
+from device.rules import RULE_SETS
 from hal.sim.faults import Fault
 from host.cli.fault_options import CommandWithFaults, fault_options
 from host.cli.options import PATH, NumberRange
@@ -20,6 +21,11 @@ from host.cli.options import PATH, NumberRange
     type=click.Choice(list(PROGRAMS), case_sensitive=False),
     default="emissions-test",
     show_default=True,
+)
+@click.option(
+    "--rule",
+    type=click.Choice(list(RULE_SETS), case_sensitive=False),
+    help="The rule set. [default: m320, or ps15 for cem]",
 )
 @click.option("--library", type=PATH, help="Build the spectra from these references.")
 @fault_options
@@ -38,6 +44,7 @@ from host.cli.options import PATH, NumberRange
 def command(
     out: Path | None,
     program: str,
+    rule: str | None,
     library: Path | None,
     faults: list[Fault],
     mend: bool,
@@ -59,6 +66,7 @@ def command(
     out = out or Path("jobs") / f"demo-{datetime.now():%Y%m%d-%H%M%S}"
     with tempfile.TemporaryDirectory() as workdir:
         site = make_site(program, library, seed, Path(workdir), interferograms)
+        site.use_rules(rule or site.test.rules)
         site.rig = replace(site.rig, stack_swing=stack_swing / 100, irregular_stack=irregular_stack)
         demo = Demo(site, out, [_on_one_of(site.test.gases, fault) for fault in faults], seed)
     demo.cart.crew.mends = mend

@@ -118,7 +118,8 @@ def rata(table: Path, standard: str | None, limit: str | None, rule: str, as_jso
 
     result = relative_accuracy(
         *read_runs(table),
-        _RATA_RULES[rule],
+        _RATA_RULES[rule].formulas,
+        _RATA_RULES[rule].limits,
         standard=None if standard is None else parse_unitless(standard, "--standard"),
         limit_percent=None if limit is None else parse_unitless(limit.removesuffix("%"), "--limit"),
     )

@@ -5,10 +5,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from device.rules.rule_set import RuleSet
-from device.schema import Verdict
+from device.schema import Formulas, Verdict
 from host.errors import InputError
-from host.qa.figure import Figure, judge, meets, worst
+from host.qa.figure import Figure, Limits, judge, meets, worst
 from host.qa.stats.spike import percent_of
 from host.qa.stats.student import critical_t
 
@@ -32,7 +31,8 @@ def relative_accuracy(
     reference: Sequence[float],
     cem: Sequence[float],
     left_out: int,
-    rules: RuleSet,
+    formulas: Formulas,
+    limits: Limits,
     standard: float | None = None,
     limit_percent: float | None = None,
 ) -> RelativeAccuracy:
@@ -41,7 +41,7 @@ def relative_accuracy(
     The emission `standard`, if given, is the denominator when emissions are well under it.
     `limit_percent` replaces the limit of the rules with that of a permit or subpart.
     """
-    limits, clause = rules.limits, rules.formulas["rata_clause"]
+    clause = formulas["rata_clause"]
     if len(reference) < 2:
         remedy = f"A relative accuracy test uses {limits['rata.runs'].minimum:g} or more"
         raise InputError("relative accuracy", "fewer than two runs are used", remedy)

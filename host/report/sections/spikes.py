@@ -14,7 +14,7 @@ from host.report.document import Block, Mark, Number, Row, Table
 from host.report.sections import cells
 from host.report.tables import file_name
 
-_SPIKE_KINDS = ("direct", "unspiked", "spiked", "system")
+_SPIKE_KINDS = ("direct", "unspiked", "spiked", "purged", "system")
 _MAX_GAS_COLUMNS = 5
 _FINDINGS = {  # The worst first.
     "failed": Mark("FAIL", "bad"),
