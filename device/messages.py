@@ -20,6 +20,7 @@ _REMEDIES = {
     "background": "Check that the nitrogen is dry and the optics are purged",
     "background.drift": "If it recurs, clean the cell's mirrors and windows",
     "noise": "Cool the detector, align the optics or average more scans",
+    "mau": "Average more scans, use a longer path, or require a higher detection limit",
     "cts": "Check the CTS cylinder and the cell's alignment",
     "path-length": "Check the path length and the CTS concentration in the test file",
     "resolution": "Check the spectrometer's resolution, aperture and apodization",

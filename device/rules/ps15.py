@@ -1,9 +1,11 @@
 """EPA Performance Specification 15: Method 320, except where it speaks for itself."""
 
+from device.limits import Limit
 from device.rules import m320
 from device.rules.rule_set import RuleSet
 
 _M320 = m320.RULES.limits
+_FCU = _M320["references.fcu"]
 
 _CHECKS = (
     _M320["background.drift"].changed(clause="PS-15 10.6"),
@@ -26,6 +28,10 @@ RULES = RuleSet(
     "EPA Performance Specification 15",
     base=m320.RULES,
     checks=_CHECKS,
+    criteria=(
+        Limit("analyte.absorbance", "Highest absorbance", None, 1, "absorbance", "PS-15 6.2"),
+        Limit("library.fcu", "FCU of a linear fit", None, _FCU.high, "%", _FCU.clause),
+    ),
     formulas={
         "post_test_cts": "from-first",
         "expected_spike": "added-only",

@@ -7,7 +7,7 @@ from device.schema import Bounds, Formulas
 OPTIONAL_LIMITS = (
     "validation.bias", "validation.small-bias", "temperature.floor", "sample.flow",
     "spike.tracer-level", "spike.level", "spike.match", "spike.direct-pair", "spike.flood",
-    "spike.residue",
+    "spike.residue", "analyte.absorbance", "library.fcu",
 )  # fmt: skip
 # `Formulas` says what each choice means.
 _CHOICES: dict[str, tuple[object, ...]] = {

@@ -1,5 +1,6 @@
 """The background, and the noise of the 100 % line."""
 
+from functools import partial
 from typing import TypedDict, cast
 
 import numpy as np
@@ -8,8 +9,9 @@ from host.checks.judging import Check, CheckFigure
 from host.checks.question import Measured, QuestionContext
 from host.job.model import Scan
 from host.qa import noise
+from host.qa.protocol.suitability import Situation
 from host.qa.regions import label, segment
-from host.spectra.spectrum import Region
+from host.spectra.spectrum import Region, Spectrum
 
 _AIR_BANDS = {"water": (1450.0, 1750.0), "CO2": (2280.0, 2400.0)}
 _DETECTION_MARGIN = 2  # Times the detection limit, above which a gas is clearly present.
@@ -60,7 +62,24 @@ def zero_line_noise(context: QuestionContext) -> Measured:
             rmsd = noise.rmsd(line, region)
             values[_noise_subject(analyte.gas, region)] = 100 * rmsd / peak
             rows.append({"gas": analyte.gas, "region": region, "rmsd": rmsd, "peak": peak})
-    return Measured(values, {"regions": rows})
+    mau = _mau_percents(context, scan, line)
+    return Measured(values, {"regions": rows}, also={"mau": mau} if mau else {})
+
+
+def _mau_percents(context: QuestionContext, scan: Scan, line: Spectrum) -> dict[str, float]:
+    """Method 320 8.8.1: the MAU as a share of AU·DL, for each analyte that has a DL."""
+    situation = Situation(
+        context.analyzer, context.spectra.conditions(scan), {}, context.job.limits
+    )
+    percents = {}
+    for analyte in context.test.analytes:
+        if analyte.detection_limit_ppm:
+            allowed_ppm = analyte.detection_limit_ppm * analyte.uncertainty
+            mau_ppm = situation.minimum_uncertainty_ppm(
+                analyte.gas, allowed_ppm, partial(noise.rmsd, line)
+            )
+            percents[analyte.gas] = 100 * mau_ppm / allowed_ppm
+    return percents
 
 
 def noise_figures(check: Check, gas: str) -> list[CheckFigure]:

@@ -16,7 +16,6 @@ from host.qa.protocol.spectra import ProtocolSpectra, RunSpectrum
 from host.qa.protocol.suitability import Situation, Target
 
 MAX_RUNS = 6
-_MAX_UNCERTAINTY = 0.999
 _INSTRUMENT_CHECKS = ("path-length", "resolution", "cts.post")
 
 
@@ -69,10 +68,16 @@ def assess_job(
             RunSpectrum(name, spectra.absorbance(scan), spectra.conditions(scan))
             for name, scan in samples.items()
         ],
+        fits=[one.fit for run in job.runs() if run.is_result for one in run.samples if one.fit],
+        zero_cell=spectra.conditions(zero) if zero else None,
     )
     situation = Situation(spectra.analyzer, cell, {}, job.limits)
     targets = [_target(analyte, situation) for analyte in spectra.test.analytes]
-    return _with_checks(job, checks, assess(spectra.analyzer, targets, chosen, job.limits))
+    named = map(spectra.analyzer.library.spelling, spectra.test.emissions.gases)
+    others = [
+        _target(Analyte(gas=gas), situation) for gas in named if gas not in spectra.test.gases
+    ]
+    return _with_checks(job, checks, assess(spectra.analyzer, targets, chosen, job.limits, others))
 
 
 def _with_checks(job: Job, checks: list[Check], assessment: Assessment) -> Assessment:
@@ -88,14 +93,16 @@ def _with_checks(job: Job, checks: list[Check], assessment: Assessment) -> Asses
     for one in assessment.analytes:
         noise = noise_figures(last["noise"], one.target.gas) if "noise" in last else []
         analytes.append(replace(one, figures=(*noise, *one.figures)))
-    return Assessment((*of_instrument, *assessment.instrument), tuple(analytes))
+    instrument = (*of_instrument, *assessment.instrument)
+    return replace(assessment, instrument=instrument, analytes=tuple(analytes))
 
 
 def _target(analyte: Analyte, situation: Situation) -> Target:
     """With no detection limit required, the level with the least usable peak in every region."""
-    gas, limit_ppm = analyte.gas, analyte.detection_limit_ppm
-    if limit_ppm is None:
-        ppm = situation.library_ppm(gas)[0]
-        peak = min(situation.peak(gas, ppm, region) for region in situation.analyzer.regions(gas))
-        limit_ppm = ppm * situation.limits["analyte.peak"].minimum / peak
-    return Target(gas, limit_ppm, min(analyte.uncertainty_percent / 100, _MAX_UNCERTAINTY))
+    gas = analyte.gas
+    if analyte.detection_limit_ppm:
+        return Target(gas, analyte.detection_limit_ppm, analyte.uncertainty)
+    ppm = situation.library_ppm(gas)[0]
+    peak = min(situation.peak(gas, ppm, region) for region in situation.analyzer.regions(gas))
+    limit_ppm = ppm * situation.limits["analyte.peak"].minimum / peak
+    return Target(gas, limit_ppm, analyte.uncertainty, is_required=False)

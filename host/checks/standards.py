@@ -8,7 +8,7 @@ from host.checks.question import Measured, QuestionContext
 from host.job.model import Scan
 from host.qa import cts
 from host.qa.figure import MissingError
-from host.qa.protocol.uncertainty import calibration_errors
+from host.qa.protocol.uncertainty import linear_calibration_error
 from host.qa.stats.spike import percent_of
 
 
@@ -81,7 +81,6 @@ def reference_fcu(context: QuestionContext) -> Measured:
         spectra = [context.spectra.absorbance(scan) for _, scan in levels]
         columns = np.array([column for column, _ in levels])
         band = cts.find_bands(spectra[columns.argmax()])[0]
-        areas = np.array([cts.band_area(spectrum, band) for spectrum in spectra])
-        indicated = areas * (columns @ columns) / (columns @ areas)
-        values[gas] = 100 * calibration_errors(columns.tolist(), indicated.tolist())[0]
+        areas = [cts.band_area(spectrum, band) for spectrum in spectra]
+        values[gas] = 100 * linear_calibration_error(columns.tolist(), areas)
     return Measured(values)

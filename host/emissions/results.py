@@ -54,6 +54,7 @@ class GasResult:
     mean: Values  # Of the runs, each counting once; None unless every run has the figure.
     detection: Literal["above", "partly below", "below"]
     permit: Figure | None
+    detection_limit_ppm: float | None  # The mean over the spectra, scaled as the wet result is.
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Emissions:
     gases: tuple[GasResult, ...]
     reference_o2_percent: float | None
     notes: tuple[str, ...]  # Sentences that a reader of the results needs.
+    detection_limit: str = "fit"  # A `DetectionLimit`, or the fit's own.
+    detection_note: str = ""  # Which limit that is, and what the others are.
 
 
 def dry_ppm(wet_ppm: float, h2o_percent: float) -> float:
@@ -144,6 +147,9 @@ def _gas_result(
 
     chosen = results(settings.below_detection)
     below, spectra = sum(r.below_detection for r in chosen), sum(r.spectra for r in chosen)
+    limits = [
+        one for run in runs for one in run.detection_limit_ppm.get(gas, ()) if math.isfinite(one)
+    ]
     permit = None
     if own.limit:
         name, basis = f"{gas} against its limit", own.limit.unit
@@ -166,6 +172,9 @@ def _gas_result(
         _mean(chosen),
         "above" if not below else "below" if below == spectra else "partly below",
         permit,
+        statistics.fmean(limits) * settings.sample_dilution * own.correction_factor
+        if limits
+        else None,
     )
 
 

@@ -9,6 +9,7 @@ from host.inputs.config import SettingsTable
 AIR_O2_PERCENT = 20.9
 
 BelowDetection = Literal["detection-limit", "half-limit", "zero", "as-measured"]
+DetectionLimit = Literal["achieved", "mau", "niosh-lod", "required"]
 Basis = Literal["ppm-wet", "ppm-dry", "ppm-at-o2", "lb/h", "kg/h"]
 
 
@@ -25,6 +26,7 @@ class GasSettings(SettingsTable):
 
 class EmissionSettings(SettingsTable):
     below_detection: BelowDetection = "detection-limit"
+    detection_limit: DetectionLimit = "achieved"
     reference_o2_percent: float | None = Field(default=None, ge=0, lt=AIR_O2_PERCENT)
     sample_dilution: float = Field(default=1.0, ge=1)  # Total flow over stack gas flow.
     water_gas: str | None = None  # By default, the gas named water or H2O.

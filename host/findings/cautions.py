@@ -8,7 +8,6 @@ from device.limits import FAIL, PASS, WARN
 from device.steps.closing import CLOSING_PURGE
 from host.findings.findings import Findings
 from host.findings.proof import notable_biases, surrogate_notes
-from host.findings.protocol_misses import few_runs, protocol_cautions
 from host.job import editions
 from host.job.history import Job
 from host.qa.figure import digits
@@ -53,7 +52,6 @@ def conduct_cautions(findings: Findings) -> list[str]:
     ]
     if job.program == "cem" and job.edition == editions.FIRST:  # Since then they are voided.
         texts += _without_cts(findings)
-    texts += few_runs(job)
     texts += [entry.text for entry in job.log if entry.kind == "notice"]
     texts += _not_kept(job)
     return list(dict.fromkeys(texts))
@@ -105,7 +103,7 @@ def _misleading_factors(findings: Findings) -> Iterator[str]:
 
 
 def _protocol(findings: Findings) -> list[str]:
-    return protocol_cautions(findings.assessment, findings.is_valid and bool(findings.runs))
+    return findings.misses.cautions
 
 
 def _below_mau(findings: Findings) -> Iterator[str]:

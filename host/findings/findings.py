@@ -16,6 +16,7 @@ from host.errors import InputError
 from host.findings import proof, today
 from host.findings.deviations import deviations, expired_cylinders
 from host.findings.emissions import emissions_of
+from host.findings.protocol_misses import Misses, protocol_misses
 from host.job.history import Job
 from host.job.runs import Hour, hourly
 from host.job.spectra import JobSpectra
@@ -46,7 +47,6 @@ class Findings:
         self.verdict = self._judgement.verdict
         self.checks = self._judgement.checks
         self.shortfalls = self._judgement.shortfalls
-        self.deviations = deviations(job)
         self.expired_cylinders = expired_cylinders(job)
         self.all_runs = job.runs()
         self.runs = [run for run in self.all_runs if run.is_result]
@@ -60,6 +60,14 @@ class Findings:
     @property
     def is_valid(self) -> bool:
         return self.verdict == PASS
+
+    @cached_property
+    def misses(self) -> Misses:
+        return protocol_misses(self.job, self.checks, self.runs, self.assessment, self.is_valid)
+
+    @cached_property
+    def deviations(self) -> list[str]:
+        return deviations(self.job) + self.misses.deviations
 
     @property
     def standing(self) -> Standing:
@@ -88,7 +96,8 @@ class Findings:
         if not self.runs:
             return None
         return self.or_gap(
-            "the emission results", lambda: emissions_of(self.job, self.runs, self.is_valid)
+            "the emission results",
+            lambda: emissions_of(self.job, self.runs, self.is_valid, self.assessment),
         )
 
     @cached_property

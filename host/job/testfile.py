@@ -44,6 +44,16 @@ class Analyte(SettingsTable):
     detection_limit_ppm: float | None = Field(default=None, gt=0)  # DL, as the project requires it.
     uncertainty_percent: float = Field(default=20, gt=0, le=100)  # AU.
 
+    @property
+    def uncertainty(self) -> float:
+        """AU, as a fraction under 1."""
+        return min(self.uncertainty_percent / 100, 0.999)
+
+    @property
+    def has_objectives(self) -> bool:
+        """Whether the crew chose a DL or an AU (Method 320 1.4.1)."""
+        return bool(self.model_dump(exclude={"gas"}, exclude_defaults=True))
+
 
 class Cylinder(SettingsTable):
     id: Name
@@ -80,6 +90,14 @@ class Spike(SettingsTable):
 class Cem(SettingsTable):
     hours: float = Field(default=Plan.hours, ge=0, le=24 * 92)
     interval_s: float = Field(default=Plan.cem_interval_s, ge=1, le=900)
+
+
+class Linearity(SettingsTable):
+    """The last check of the detector in this optical configuration (Method 320 8.3)."""
+
+    date: date
+    passed: bool
+    record: str = ""  # Where its data are, such as a `linearity` job's folder.
 
 
 class SiteLimit(SettingsTable):
@@ -119,6 +137,7 @@ class TestFile(SettingsTable):
     spike: Spike = Spike()
     runs: Runs = Runs()
     cem: Cem = Cem()
+    linearity: Linearity | None = None
     limits: dict[str, SiteLimit] = Field(default={})
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
@@ -184,6 +203,18 @@ class TestFile(SettingsTable):
                     f"the correction_factor of {gas} is {factor:g}, and a factor is valid from "
                     f"{standard.low} to {standard.high} ({standard.clause})"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _has_the_detection_limits_that_it_chose(self) -> Self:
+        if self.emissions.detection_limit == "required":
+            stated = {one.gas.casefold() for one in self.analytes if one.detection_limit_ppm}
+            for gas in (*self.gases, *self.emissions.gases):
+                if gas.casefold() not in stated:
+                    raise ValueError(
+                        f"detection_limit = 'required' needs a detection_limit_ppm for {gas}, "
+                        "under [[analytes]]"
+                    )
         return self
 
     @property

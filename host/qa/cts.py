@@ -19,6 +19,7 @@ BASELINE_END_FRACTION = 0.05  # The baseline passes through the mean of each end
 BAND_SEARCH_CM1 = (650.0, 4000.0)  # Outside this a field detector gives mostly noise.
 BAND_SMOOTHING_CM1 = 20.0  # Merges a band's rotational lines.
 BAND_EDGE_FRACTION = 0.03  # Of the tallest smoothed band.
+BAND_WING_FRACTION = 0.01  # Of a band's area, at each end.
 LINE_WINDOW_CM1 = 30.0
 LINE_OVERSAMPLING = 16
 
@@ -85,6 +86,17 @@ def find_bands(spectrum: Spectrum) -> list[Region]:
         raise InputError(spectrum.name, "the spectrum has no absorption band", "Use a CTS spectrum")
     spans.sort(key=lambda span: -smooth[span[0] : span[1]].sum())
     return [(float(x[start]), float(x[stop - 1])) for start, stop in spans]
+
+
+def bracket(spectrum: Spectrum, band: Region) -> Region:
+    """FFL and FFU of Protocol 4.5.4: the band without the margins that give it a baseline."""
+    x, y = segment(spectrum, band)
+    total = np.cumsum(above_baseline(x, y))
+    if total[-1] <= 0:
+        return band
+    wing = BAND_WING_FRACTION * total[-1]
+    first, last = int(np.argmax(total >= wing)), int(np.argmax(total >= total[-1] - wing))
+    return float(x[max(first - 1, 0)]), float(x[min(last + 1, len(x) - 1)])
 
 
 def deviation_percent(values: Sequence[float]) -> float:

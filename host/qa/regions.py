@@ -9,6 +9,7 @@ from host.errors import InputError
 from host.spectra.spectrum import Array, Region, Spectrum
 
 MIN_POINTS = 3
+LINE_FOOT = 0.1  # Of the tallest line in a region.
 
 
 def width_cm1(region: Region) -> float:
@@ -49,6 +50,12 @@ def area(spectrum: Spectrum, region: Region) -> float:
     """Trapezoidal area above zero absorbance, in absorbance·cm⁻¹ (Protocol B.1.2)."""
     x, y = segment(spectrum, region)
     return float(np.trapezoid(y, x))
+
+
+def on_lines(spectrum: Spectrum, region: Region) -> Array:
+    """One gas's absorbance where it absorbs, without the empty stretches between its lines."""
+    y = segment(spectrum, region)[1]
+    return y[y >= LINE_FOOT * y.max()] if y.max() > 0 else y
 
 
 def mean_by_width(values: Sequence[float], regions: Sequence[Region]) -> float:

@@ -24,6 +24,7 @@ MATRIX_PPM = {"H2O": 80_000.0, "CO2": 80_000.0}
 _MAX_ANALYTES = 3
 _HEADROOM = 0.9  # Of the top reference, for a cell that runs above the references' pressure.
 _CTS_PEAK_ABSORBANCE = 0.4
+_CTS_LEEWAY = 2.0
 _DIRECT_PEAK_ABSORBANCE = 1.0  # Method 320's range ends here.
 _MATRIX_ERROR = 0.01  # How well water and CO2 can be subtracted, as a fraction of themselves.
 _MIN_SIGNAL_TO_NOISE = 150.0
@@ -84,6 +85,13 @@ class LibrarySurvey:
             ppm *= _STEP
         return rounded(ppm, 3)
 
+    def cts_ppm(self, gas: str) -> float:
+        """A cylinder like one of the references' own (Protocol 4.5.5), if any is near enough."""
+        ideal_ppm = self.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE)
+        levels_ppm = [one.ppm for one in self.library.levels(gas) if not one.is_absorptivity]
+        near = [ppm for ppm in levels_ppm if 1 / _CTS_LEEWAY <= ppm / ideal_ppm <= _CTS_LEEWAY]
+        return rounded(min(near, key=lambda ppm: abs(ppm - ideal_ppm), default=ideal_ppm), 3)
+
     def clarity(self, gas: str, ppm: float) -> float:
         """The reciprocal of the relative error that noise and the matrix allow."""
         return float(np.linalg.norm(self._signal_to_noise(gas, ppm)))
@@ -104,7 +112,7 @@ class LibrarySurvey:
 
 def select_gases(survey: LibrarySurvey) -> GasSelection:
     candidates = [gas for gas in survey.library.gases if gas not in survey.matrix_ppm]
-    cts = {gas: survey.ppm_for_peak(gas, _CTS_PEAK_ABSORBANCE) for gas in candidates}
+    cts = {gas: survey.cts_ppm(gas) for gas in candidates}
     direct = {gas: survey.ppm_for_peak(gas, _DIRECT_PEAK_ABSORBANCE) for gas in candidates}
     diluted = {gas: rounded(ppm / DOUBLING, 3) for gas, ppm in direct.items()}
     standards, spikes = _measurable(survey, cts), _measurable(survey, diluted)

@@ -9,6 +9,7 @@ METHOD_320 = {
     "background": (None, 0.02),  # 8.5, with the figure of 8.9
     "background.drift": (None, 0.02),  # 8.9
     "noise": (None, 10),  # 10.1: one tenth
+    "mau": (None, 100),  # 8.8.1, Protocol 4.12: AU times DL
     "cts.pre": (None, 0),  # 8.6.1: no more than the cylinder's tolerance, which is added
     "linearity": (None, 0),  # 8.3.1, likewise
     "path-length": (-5, 5),  # Protocol 5.3
@@ -52,6 +53,7 @@ METHOD_320 = {
 # What the Protocol's figures and a table's statistics are held to, apart from a job's checks.
 METHOD_320_CRITERIA = {
     "runs": (3, None),  # 40 CFR 60.8(f)
+    "background.scans": (100, None),  # 8.5: equal or greater
     "cts.tolerance": (None, 2),  # 7.2
     "cts.age": (None, 24),  # PS-15 10.1: daily
     "analyte.peak": (0.01, 1),  # 8.1.3
@@ -78,6 +80,8 @@ METHOD_320_CRITERIA = {
 PS_15 = {
     "run.independence": (10, None),  # 3.19
     "validation.precision": (None, 50),  # 12.2
+    "analyte.absorbance": (None, 1),  # 6.2
+    "library.fcu": (None, 10),  # 10.2
 }
 METHOD_301 = {  # Section 12, as revised in 2018.
     "validation.bias": (None, 30),
@@ -116,6 +120,7 @@ ONLY_WARN = {
     "residual",
     "range",
     "runs",
+    "background.scans",
     "cts.tolerance",
     "analyte.peak",
     "library.step",

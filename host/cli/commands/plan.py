@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _VERDICTS = {
     PASS: "This set-up will do.",
-    WARN: "This set-up will do, but read the warnings.",
+    WARN: "This set-up will do, but a warning on a Protocol clause will be a deviation.",
     NOT_RUN: "This set-up could not be checked in full.",
     FAIL: "This set-up will NOT do.",
 }

@@ -1,5 +1,6 @@
 """The figures of the Protocol and of NIOSH 3800 that a job's own checks do not give."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,11 +9,11 @@ from host.qa.figure import Figure, Limits, MissingError, judge, not_run, or_not_
 from host.qa.noise import rmsd
 from host.qa.protocol import suitability
 from host.qa.protocol.cts_figures import CtsFigures
-from host.qa.protocol.run_figures import JobUncertainty, run_figures
+from host.qa.protocol.run_figures import JobUncertainty, lod_figures, run_figures
 from host.qa.protocol.spectra import ProtocolSpectra
 from host.qa.protocol.suitability import Situation, Target
 from host.quant.analyzer import Analyzer
-from host.quant.results import Curves
+from host.quant.results import Fit
 from host.spectra.spectrum import Region
 
 NO_SAMPLE = "there is no sample spectrum"
@@ -28,31 +29,53 @@ class AnalyteAssessment:
 
 
 @dataclass(frozen=True)
+class DetectionLimits:
+    """In the cell. None is one that could not be calculated."""
+
+    mau_ppm: float | None
+    lod_ppm: float | None  # The highest of the runs.
+
+
+@dataclass(frozen=True)
 class Assessment:
     instrument: tuple[Figure, ...]
     analytes: tuple[AnalyteAssessment, ...]
+    detection_limits: dict[str, DetectionLimits]
 
 
 def assess(
-    analyzer: Analyzer, targets: Sequence[Target], spectra: ProtocolSpectra, limits: Limits
+    analyzer: Analyzer,
+    targets: Sequence[Target],
+    spectra: ProtocolSpectra,
+    limits: Limits,
+    others: Sequence[Target] = (),
 ) -> Assessment:
-    """A figure that cannot be computed has the verdict not-run, and its note says why."""
+    """A figure that cannot be computed has the verdict not-run, and its note says why.
+
+    `others` are gases that need only their detection limits.
+    """
     assessor = _Assessor(analyzer, targets, spectra, limits)
     shift = limits["shift"]
     instrument = [
         *assessor.cts.instrument_figures(),
         *or_not_run(shift.title, shift.clause, assessor.shift),
     ]
-    return Assessment(tuple(instrument), tuple(assessor.analyte(target) for target in targets))
+    analytes = tuple(assessor.analyte(target) for target in targets)
+    by_gas = {one.gas: assessor.detection_limits(one) for one in (*targets, *others)}
+    return Assessment(tuple(instrument), analytes, by_gas)
 
 
-def _highest_detected_ppm(samples: Sequence[Curves]) -> dict[str, float]:
+def _highest_detected_ppm(fits: Sequence[Fit]) -> dict[str, float]:
     highest: dict[str, float] = {}
-    for curves in samples:
-        for gas, ppm in curves.fit.ppm.items():
-            if ppm >= max(curves.fit.detection_limit_ppm[gas], highest.get(gas, 0)):
+    for fit in fits:
+        for gas, ppm in fit.ppm.items():
+            if ppm >= max(fit.detection_limit_ppm[gas], highest.get(gas, 0)):
                 highest[gas] = ppm
     return highest
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
 
 
 class _Assessor:
@@ -65,7 +88,9 @@ class _Assessor:
     ) -> None:
         self._samples = spectra.samples
         self._curves = [analyzer.curves(one.spectrum, one.conditions) for one in spectra.samples]
-        stack_ppm = _highest_detected_ppm(self._curves)
+        self._fits = [*spectra.fits, *(curves.fit for curves in self._curves)]
+        self._zero_cell = spectra.zero_cell or spectra.cell
+        stack_ppm = _highest_detected_ppm(self._fits)
         self._situation = Situation(analyzer, spectra.cell, stack_ppm, limits)
         self._readings = suitability.read_references(self._situation, targets)
         self._noise = partial(rmsd, spectra.zero_line) if spectra.zero_line else None
@@ -82,18 +107,22 @@ class _Assessor:
     def analyte(self, target: Target) -> AnalyteAssessment:
         situation, cts = self._situation, self.cts
         regions = tuple(situation.analyzer.regions(target.gas))
-        [mau] = or_not_run("MAU", "Protocol D, G", lambda: self._mau(target))
+        mau, *over_whole_regions = or_not_run("MAU", "Protocol D, G", lambda: self._mau(target))
         fru = or_not_run("FRU", "Protocol E", lambda: cts.reproducibility(target))
         fcu = suitability.calibration_figures(situation, target, self._readings, mau.value)
         fau = or_not_run("FAU", "Protocol H.2.2", lambda: cts.analysis(target))
         figures = [
             mau,
+            *over_whole_regions,
             *or_not_run("Known interferants", "Protocol B, D", lambda: self._interference(target)),
             *suitability.range_figures(situation, target, miss="warn"),
             *or_not_run("CTS criteria", "Protocol 4.5", lambda: cts.criteria(target)),
             *fru,
             *fcu,
             *fau,
+            *suitability.monitor_figures(
+                situation, target.gas, [fit.ppm[target.gas] for fit in self._fits]
+            ),
         ]
         if not self._samples:
             figures.append(
@@ -108,9 +137,22 @@ class _Assessor:
         }
         return AnalyteAssessment(target, regions, mau.value, tuple(figures), runs)
 
+    def detection_limits(self, target: Target) -> DetectionLimits:
+        mau = or_not_run("MAU", "", lambda: self._mau(target))[0]
+        lods = [
+            lod_figures(replace(self._situation, conditions=sample.conditions), target, curves)[-1]
+            for sample, curves in zip(self._samples, self._curves, strict=True)
+        ]
+        lods_ppm = [_finite(lod.value) for lod in lods]
+        return DetectionLimits(
+            _finite(mau.value),
+            None if None in lods_ppm else max(filter(None, lods_ppm), default=None),
+        )
+
     def _mau(self, target: Target) -> list[Figure]:
         noise = require(self._noise, "there is no zero line")
-        return [suitability.judge_mau(self._situation, target, noise)]
+        situation = replace(self._situation, conditions=self._zero_cell)
+        return suitability.mau_figures(situation, target, noise)
 
     def _interference(self, target: Target) -> list[Figure]:
         self._need_samples()

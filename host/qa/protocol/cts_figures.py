@@ -51,14 +51,17 @@ class CtsFigures:
         )
 
     def reproducibility(self, target: Target) -> list[Figure]:
-        """A miss only warns: the Protocol means the pair that was recorded with the library."""
         before, post = self._pre.spectrum, self._post
         after = replace(post.spectrum, y=post.spectrum.y * self._pre.column / post.column)
         regions, bands = self._regions_and_bands(target)
-        fru = mean_by_width([uncertainty.reproducibility(before, after, b) for b in bands], regions)
-        note = "from this job's CTS pair, since the library's own is not on record"
-        figure = target.judge_fraction("FRU", "Protocol E, 4.8", fru, note)
-        return [replace(figure, verdict="warn") if figure.verdict == "fail" else figure]
+        brackets = [cts.bracket(self._pre_reference.spectrum, band) for band in bands]
+        each = [
+            uncertainty.reproducibility(before, after, band, bracket)
+            for band, bracket in zip(bands, brackets, strict=True)
+        ]
+        where = ", ".join(dict.fromkeys(map(label, brackets)))
+        note = f"{where}; from this job's CTS pair, since the library's own is not on record"
+        return [target.judge_fraction("FRU", "Protocol E, 4.8", mean_by_width(each, regions), note)]
 
     def analysis(self, target: Target) -> list[Figure]:
         """The FAU comes first. Protocol 5.6 judges it in each region, so the worst counts."""
@@ -86,10 +89,26 @@ class CtsFigures:
         ]
 
     def _match(self) -> list[Figure]:
-        band = self._bands[0].region
-        check = deresolve.check_cts(self._pre_reference.spectrum, self._pre.spectrum, band)
-        limit = self._situation.limits["cts.match"]
-        return [judge(limit, 100 * check.ratio, note="noise counts too")]
+        """Appendix K verifies a de-resolution, and sets no limit where there was none."""
+        test, band, analyzer = self._pre, self._bands[0].region, self._situation.analyzer
+        own = line_shape(analyzer.library.levels(self._gas)[-1].spectrum)
+        shape = line_shape(test.spectrum)
+        is_deresolved = (
+            not deresolve.alike(own, shape)
+            and not deresolve.why_unreachable(own, shape)
+            and bool(analyzer.fit(test.spectrum, test.conditions).matching)
+        )
+        standard = analyzer.absorbance(self._gas, test.ppm, test.conditions)
+        if is_deresolved:
+            standard = deresolve.match(standard, own, shape)
+        path_correction = cts.absorbance_ratio(test.spectrum, standard, [band])
+        check = deresolve.check_cts(standard, test.spectrum, band, path_correction)
+        limit, percent = self._situation.limits["cts.match"], 100 * check.ratio
+        if is_deresolved:
+            note = f"scaled by {path_correction:.3f} for the path; noise counts too"
+            return [judge(limit, percent, note=note)]
+        note = "no limit applies, since the reference CTS was not de-resolved"
+        return [Figure(limit.title, limit.clause, percent, limit.unit, note=note)]
 
     def _cylinder(self) -> list[Figure]:
         return [cts_criteria.judge_cylinder(self._situation, self._gas, self._pre.ppm)]

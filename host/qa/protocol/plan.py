@@ -57,9 +57,10 @@ def _figures(
     proposal: Proposal, target: Target, readings: suitability.Readings
 ) -> tuple[Figure, ...]:
     situation, noise = proposal.situation, proposal.noise
-    mau = suitability.judge_mau(situation, target, noise)
+    mau, over_whole_regions = suitability.mau_figures(situation, target, noise)
     figures = [
         mau,
+        over_whole_regions,
         *suitability.judge_noise(situation, target, noise),
         judge(
             situation.limits["analyte.peak"],
@@ -68,6 +69,7 @@ def _figures(
         *suitability.interference_figures(situation, target, noise),
         *suitability.range_figures(situation, target, miss="fail"),
         *suitability.calibration_figures(situation, target, readings, mau.value),
+        *suitability.monitor_figures(situation, target.gas, [situation.stack_ppm[target.gas]]),
     ]
     if proposal.cts:
         standard = situation.spectrum(*proposal.cts)
@@ -80,10 +82,11 @@ def advise(proposal: Proposal) -> Advice:
     """Noise is taken to fall as the root of the scan time, and not to change with the path."""
     proposed_m = proposal.situation.conditions.path_m
     shortest_m, longest_m = proposed_m * _noise_excess(proposal), _longest_path_m(proposal)
-    if shortest_m <= proposed_m <= longest_m:
+    floor_m = max(shortest_m, min(_shortest_for_library_m(proposal), longest_m), PATH_RANGE_M[0])
+    if floor_m <= proposed_m <= longest_m:
         path_m = proposed_m
     else:
-        middle_m = math.sqrt(max(shortest_m, PATH_RANGE_M[0]) * longest_m)
+        middle_m = math.sqrt(floor_m * longest_m)
         path_m = _two_digits(min(middle_m, longest_m), math.floor)
     limits = proposal.situation.limits
     max_scan_s = 60 * limits["run.duration"].minimum / limits["run.independence"].minimum
@@ -117,6 +120,16 @@ def _noise_excess(proposal: Proposal) -> float:
         for figure in suitability.judge_noise(situation, target, noise):
             ratios.append((figure.value or 0) / situation.limits["noise"].maximum)
     return max(ratios)
+
+
+def _shortest_for_library_m(proposal: Proposal) -> float:
+    """In a shorter cell, the weakest reference is too far above the detection limit."""
+    situation = proposal.situation
+    times_dl = max(
+        situation.library_ppm(target.gas)[0] / target.detection_limit_ppm
+        for target in proposal.targets
+    )
+    return situation.conditions.path_m * times_dl / situation.limits["library.lowest"].maximum
 
 
 def _longest_path_m(proposal: Proposal) -> float:

@@ -38,8 +38,13 @@ def run_figures(
             "FMU by appendix I", "Protocol I", lambda: _appendix_i(situation, target, curves)
         ),
         *overall_figures(target, ppm, curves.fit.u95_ppm[target.gas], job),
-        *or_not_run("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(situation, target, curves)),
+        *lod_figures(situation, target, curves),
     )
+
+
+def lod_figures(situation: Situation, target: Target, curves: Curves) -> list[Figure]:
+    """The LOD comes last."""
+    return or_not_run("LOD", "NIOSH 3800 B2, D9", lambda: _niosh(situation, target, curves))
 
 
 def overall_figures(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from host.qa.cts import Standard
+from host.quant.results import Fit
 from host.spectra.spectrum import Conditions, Spectrum
 
 
@@ -24,3 +25,5 @@ class ProtocolSpectra:
     pre_cts: Standard | None = None
     post_cts: Standard | None = None
     samples: Sequence[RunSpectrum] = ()  # One that represents each run.
+    fits: Sequence[Fit] = ()  # Of every sample that counts.
+    zero_cell: Conditions | None = None  # As it was for the zero line, if not as `cell`.

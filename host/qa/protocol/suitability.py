@@ -4,14 +4,16 @@ A plan asks this of expected concentrations and noise, and a report asks again o
 """
 
 import itertools
+from bisect import bisect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from device.schema import Verdict
 from host.errors import InputError
-from host.qa.figure import Figure, Limits, at_least, at_most, judge
+from host.qa.figure import Figure, Limits, at_least, at_most, judge, not_run
 from host.qa.protocol import uncertainty
-from host.qa.regions import area, label, mean_by_width, segment
+from host.qa.regions import area, label, mean_by_width, on_lines, segment, width_cm1
 from host.qa.stats.spike import percent_of
 from host.quant.analyzer import Analyzer
 from host.quant.library import Reference
@@ -20,12 +22,16 @@ from host.spectra.spectrum import Conditions, Region, Spectrum
 Noise = Callable[[Region], float]  # RMS absorbance.
 Readings = list[tuple[Reference, dict[str, float]]]
 
+NO_LIMIT = "no detection limit is required"
+_SAME_LEVEL = 1.05  # References closer than this are duplicates.
+
 
 @dataclass(frozen=True)
 class Target:
     gas: str
     detection_limit_ppm: float  # DL, the one required.
     uncertainty: float  # AU, a fraction.
+    is_required: bool = True  # False if the test states no DL, and this one only scales figures.
 
     def __post_init__(self) -> None:
         if not self.detection_limit_ppm > 0 or not 0 < self.uncertainty < 1:
@@ -77,7 +83,21 @@ class Situation:
         ]
 
     def minimum_uncertainty_ppm(self, gas: str, ppm: float, noise: Noise) -> float:
-        """Appendix D over the gas's regions, from its band areas at `ppm`."""
+        """Appendix D on the gas's lines at `ppm`.
+
+        The gaps between lines add width and no area, so they would raise the figure many times
+        over, though they cost the fit nothing.
+        """
+        each, widths_cm1 = [], []
+        for region in self.analyzer.regions(gas):
+            spectrum = self.spectrum(gas, ppm)
+            lines = on_lines(spectrum, region)
+            each.append(uncertainty.minimum_uncertainty_on_lines_ppm(noise(region), ppm, lines))
+            widths_cm1.append(width_cm1(region) * len(lines) / len(segment(spectrum, region)[1]))
+        return fmean(each, widths_cm1)
+
+    def whole_region_uncertainty_ppm(self, gas: str, ppm: float, noise: Noise) -> float:
+        """Appendix D with the gaps between the lines left in."""
         regions = self.analyzer.regions(gas)
         each = [
             uncertainty.minimum_uncertainty_ppm(noise(r), r, ppm, self.area(gas, ppm, r))
@@ -113,7 +133,20 @@ def judge_noise(situation: Situation, target: Target, noise: Noise) -> list[Figu
 
 def judge_mau(situation: Situation, target: Target, noise: Noise) -> Figure:
     mau = situation.minimum_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
-    return judge(at_most("Protocol D, 4.12", target.allowed_ppm, "ppm"), mau, "MAU")
+    if not target.is_required:
+        return Figure("MAU", "Protocol D", mau, "ppm", note=NO_LIMIT)
+    highest_ppm = target.allowed_ppm * situation.limits["mau"].maximum / 100
+    return judge(at_most("Protocol D, 4.12", highest_ppm, "ppm"), mau, "MAU")
+
+
+def mau_figures(situation: Situation, target: Target, noise: Noise) -> list[Figure]:
+    """The MAU comes first."""
+    whole_ppm = situation.whole_region_uncertainty_ppm(target.gas, target.allowed_ppm, noise)
+    note = "with the gaps between lines, where the gas does not absorb"
+    return [
+        judge_mau(situation, target, noise),
+        Figure("MAU over whole regions", "Protocol D", whole_ppm, "ppm", note=note),
+    ]
 
 
 def interference_figures(situation: Situation, target: Target, noise: Noise | None) -> list[Figure]:
@@ -147,7 +180,8 @@ def judge_total_absorbance(situation: Situation, target: Target) -> Figure:
 def range_figures(situation: Situation, target: Target, miss: Verdict) -> list[Figure]:
     """Protocol 4.6.3: the references span what the stack holds. `miss` is for one too weak."""
     levels, clause = situation.library_ppm(target.gas), situation.limits["library.step"].clause
-    figures = [judge(situation.limits["library.lowest"], levels[0] / target.detection_limit_ppm)]
+    lowest = judge(situation.limits["library.lowest"], levels[0] / target.detection_limit_ppm)
+    figures = [lowest] if target.is_required else []
     if len(levels) > 1:
         step = max(higher / lower for lower, higher in itertools.pairwise(levels))
         note = "between neighbouring levels, since the fit is not linear"
@@ -161,6 +195,39 @@ def range_figures(situation: Situation, target: Target, miss: Verdict) -> list[F
                 )
             )
     return figures
+
+
+def monitor_figures(situation: Situation, gas: str, found_ppm: Sequence[float]) -> list[Figure]:
+    """What PS-15 asks of the levels that are measured, under a rule set that has its limits."""
+    figures = []
+    if (limit := situation.limits.get("analyte.absorbance")) and found_ppm:
+        ppm = max(0.0, *found_ppm)
+        figures.append(judge(limit, situation.tallest_peak(gas, ppm), note=f"at {ppm:.4g} ppm"))
+    if "library.fcu" in situation.limits and found_ppm:
+        figures.append(_judge_linear_fit(situation, gas, min(found_ppm), max(found_ppm)))
+    return figures
+
+
+def _judge_linear_fit(situation: Situation, gas: str, low_ppm: float, high_ppm: float) -> Figure:
+    """PS-15 10.2, in the worst pair of neighbouring levels that the results lie between."""
+    limit, regions = situation.limits["library.fcu"], situation.analyzer.regions(gas)
+    levels: list[list[Reference]] = []
+    for reference in situation.analyzer.library.levels(gas):
+        if not levels or reference.column > _SAME_LEVEL * levels[-1][0].column:
+            levels.append([])
+        levels[-1].append(reference)
+    if len(levels) < 2:
+        return not_run(limit.title, limit.clause, "the library has this gas at one level only")
+    inner_ppm = [one[0].column / situation.conditions.column_per_ppm for one in levels[1:-1]]
+    first, last = bisect(inner_ppm, low_ppm), bisect(inner_ppm, high_ppm)
+    errors = []
+    for lower, higher in itertools.pairwise(levels[first : last + 2]):
+        pair = lower + higher
+        areas = [sum(area(one.spectrum, region) for region in regions) for one in pair]
+        error = uncertainty.linear_calibration_error([one.column for one in pair], areas)
+        errors.append((error, f"{lower[0].file.name} and {higher[0].file.name}"))
+    error, note = max(errors)
+    return judge(limit, 100 * error, note=note)
 
 
 def read_references(situation: Situation, targets: Sequence[Target]) -> Readings:

@@ -38,18 +38,27 @@ def minimum_uncertainty_ppm(rms: float, region: Region, ppm: float, area_at_ppm:
     return _over(rms * width_cm1(region) * ppm, area_at_ppm)
 
 
+def minimum_uncertainty_on_lines_ppm(rms: float, ppm: float, absorbance_at_ppm: Array) -> float:
+    """D.1 over chosen points, whose band area is their width times their mean."""
+    return _over(rms * ppm, float(absorbance_at_ppm.mean()))
+
+
 def fractional_residual(rms: float, region: Region, band_area: float) -> float:
     """E.2.5, FM: a residual's RMS times the width, as a fraction of the band's area."""
     return _over(rms * width_cm1(region), band_area)
 
 
-def reproducibility(before: Spectrum, after: Spectrum, band: Region) -> float:
-    """E.2, FRU in one band, from the CTS spectra on either side of the references."""
+def reproducibility(
+    before: Spectrum, after: Spectrum, band: Region, bracket: Region | None = None
+) -> float:
+    """E.2, FRU from two CTS spectra. The baseline is `band`'s, and FFL and FFU are `bracket`."""
     x, first = segment(before, band)
     segment(after, band)
     second = resample(after, x)
-    mean_area = float(np.trapezoid(above_baseline(x, (first + second) / 2), x))
-    return fractional_residual(float(np.std(second - first)), band, mean_area)
+    low, high = bracket = bracket or band
+    inside = (x >= low) & (x <= high)
+    mean_area = float(np.trapezoid(above_baseline(x, (first + second) / 2)[inside], x[inside]))
+    return fractional_residual(float(np.std((second - first)[inside])), bracket, mean_area)
 
 
 def calibration_errors(
@@ -58,6 +67,14 @@ def calibration_errors(
     """F.2.3, FCU: the mean of (ASC − ISC)/ASC, unsigned as in NIOSH 3800 table D4, and signed."""
     errors = [(asc - isc) / asc for asc, isc in zip(accepted_ppm, indicated_ppm, strict=True)]
     return statistics.fmean(map(abs, errors)), statistics.fmean(errors)
+
+
+def linear_calibration_error(columns: Sequence[float], areas: Sequence[float]) -> float:
+    """PS-15 10.2: the FCU of band areas against a straight line through zero."""
+    x, y = np.array(columns), np.array(areas)
+    if x @ y <= 0:
+        return math.inf
+    return calibration_errors(columns, (y * (x @ x) / (x @ y)).tolist())[0]
 
 
 def analysis_errors(sample: Array, scaled_reference: Array) -> tuple[float, float]:
@@ -91,6 +108,11 @@ def overall_fraction(fractions: Iterable[float]) -> float:
 def overall_concentration_ppm(found_ppm: float, ofu: float, mau_ppm: float) -> float:
     """J, OCU."""
     return max(found_ppm * ofu, mau_ppm)
+
+
+def achieved_limit_ppm(mau_ppm: float, blank_u95_ppm: float, allowed_fraction: float) -> float:
+    """4.1.3: the concentration below which the MAU, or the FMU of 6.2.2, is more than AU."""
+    return max(mau_ppm, blank_u95_ppm) / allowed_fraction
 
 
 def _over(numerator: float, denominator: float) -> float:

@@ -47,6 +47,7 @@ def _brief_row(findings: Findings, emissions: Emissions, gas: GasResult) -> Row:
     row += [(f"Mean, {units[_WET]}", mean[_WET]), ("U95, ppm", Number(u95_ppm, decimals(u95_ppm)))]
     row += [(f"Mean, {units[basis]}", mean[basis]) for basis in _OTHER_BASES]
     row += [
+        ("Detection limit, ppm", gas.detection_limit_ppm),
         ("Below detection", f"{below} of {spectra}" if below else ""),
         ("CF", None if gas.correction_factor == 1 else gas.correction_factor),
     ]
@@ -92,7 +93,7 @@ def _note(findings: Findings, emissions: Emissions) -> str:
     gases, count = emissions.gases, len(findings.runs)
     notes = [f"Means are over {count} runs, each counting once."] if count > 1 else []
     notes.append("U95 is half the 95 % interval of the wet result.")
-    notes += emissions.notes
+    notes += [emissions.detection_note, *emissions.notes]
     if _substitutes_limits(findings) and any(gas.detection != "above" for gas in gases):
         notes.append("< marks a mean that includes such a value.")
     if any(gas.correction_factor != 1 for gas in gases):
@@ -197,7 +198,7 @@ def _fitted_gases(findings: Findings) -> Table:
                 ("Role", "analyte" if gas in findings.analytes else "other"),
                 ("Mean, ppm wet", Number(mean_ppm, decimals(u95_ppm))),
                 ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
-                ("Detection limit in the cell", limit_ppm),
+                ("The fit's own limit in the cell", limit_ppm),
                 ("Detected in", f"{detections} of {len(fits)}"),
             ]
         )

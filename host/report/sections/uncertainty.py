@@ -12,7 +12,7 @@ from host.report.tables import file_name
 
 _TERMS = (
     "These are the calculations of the FTIR Protocol (the addendum to Method 320) and of NIOSH "
-    "3800. A missed criterion is a caution, and does not change the verdict. A figure marked "
+    "3800. A missed criterion is listed on the first page. A figure marked "
     "pass, warning or FAIL is one of the job's checks. DL is the detection "
     "limit that the test requires, and AU the uncertainty that it allows. MAU and MIU are the "
     "least uncertainty that noise leaves in an analyte and an interferant. FRU, FCU, FAU and FMU "

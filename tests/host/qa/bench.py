@@ -1,5 +1,7 @@
 """A library of Gaussian bands that obey Beer's law, so that each figure has a closed form."""
 
+import math
+
 import numpy as np
 
 from host.formats.writer import write_spectrum
@@ -29,6 +31,12 @@ METHOD = "".join(f"[gases.{gas}]\nregions = [{list(region)}]\n" for gas, region 
 def area_per_ppm(gas):
     _, width, peak = BANDS[gas]
     return width * peak * GAUSSIAN_AREA
+
+
+def mean_on_line(gas):
+    """The mean absorbance of one ppm, between the points where its band falls to a tenth."""
+    reach = math.sqrt(math.log(10))
+    return BANDS[gas][2] * math.sqrt(math.pi) * math.erf(reach) / (2 * reach)
 
 
 def mixture(noise=0.0, seed=0, **ppm):

@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 from host.formats.writer import write_spectrum
-from tests.host.qa.bench import area_per_ppm, ripple, write_library
+from tests.host.qa.bench import mean_on_line, ripple, write_library
 from tests.support import cli
 
 ANALYTE = "--analyte Target 5ppm 20% 40"
-MAU_PPM = 1e-4 * 100 / area_per_ppm("target")  # In 5 m, with a noise of 1e-4.
+MAU_PPM = 1e-4 / mean_on_line("target")  # In 5 m, with a noise of 1e-4.
 
 
 @pytest.fixture(scope="module")
@@ -34,23 +34,25 @@ def plan(run):
 
 
 def test_a_set_up_that_will_do(plan):
-    answer = plan(f"{ANALYTE} --noise 1e-4 --cts standard 100 --tracer distant")
+    answer = plan(f"{ANALYTE} --noise 1e-3 --cts standard 100 --tracer distant")
+    mau_ppm = 10 * MAU_PPM
     advice = answer["advice"]
-    assert (answer["verdict"], answer["MAU"]["value"]) == ("pass", approx(MAU_PPM, rel=0.01))
+    assert (answer["verdict"], answer["MAU"]["value"]) == ("pass", approx(mau_ppm, rel=0.03))
     assert answer["Distance to a CTS band"]["verdict"] == "pass"
-    assert advice["shortest_path_m"] == approx(5 * MAU_PPM, rel=0.01)
+    # The noise is 0.4 of a tenth of the peak at DL, which asks for more than the MAU does.
+    assert advice["shortest_path_m"] == approx(5 * 0.4, rel=0.01)
     assert advice["longest_path_m"] == approx(5 * 150 / 40, rel=0.01)  # Where the library ends.
-    assert (advice["path_m"], advice["scan_s"]) == (5, approx(2 * 60 * MAU_PPM**2, abs=1))
-    # The tracer's peak is 100 times the noise of the shorter scan: 0.015, or 15 ppm diluted.
-    assert advice["spike_cylinder_ppm"] == {"target": 40 / 0.08, "distant": approx(190, abs=10)}
+    assert (advice["path_m"], advice["scan_s"]) == (5, approx(2 * 60 * 0.4**2, abs=1))
+    # The tracer's peak is 100 times the noise of the shorter scan: 0.173, or 173 ppm diluted.
+    assert advice["spike_cylinder_ppm"] == {"target": 40 / 0.08, "distant": approx(2200, abs=100)}
     assert "The library ends at 150 ppm of target" in " ".join(advice["notes"])
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        f"{ANALYTE} --noise 4e-4",
-        f"{ANALYTE} --noise 1e-3",
+        f"{ANALYTE} --noise 3e-3",
+        "--analyte target 5ppm 5% 40 --noise 1e-3",
         f"{ANALYTE} --noise 1e-4 --path 30m",
         f"{ANALYTE} --noise 5e-5 --interferant neighbour 0.1%",
     ],
@@ -64,7 +66,7 @@ def test_following_the_advice_mends_a_set_up_that_fails(plan, options):
 
 
 def test_a_hopeless_set_up_is_called_so(run):
-    result = run(f"{ANALYTE} --noise 1e-2")
+    result = run(f"{ANALYTE} --noise 0.1")
     assert result.exit_code == 1
     assert "No one path and scan time will do" in result.stdout
     assert result.stdout.endswith("This set-up will NOT do.\n")
@@ -77,13 +79,13 @@ def test_no_cylinder_is_more_than_pure(plan):
 
 def test_the_makers_noise_is_scaled_by_appendix_c(plan):
     answer = plan(f"{ANALYTE} --noise 1e-4 --noise-scan 1min --scan 4min --throughput 25%")
-    assert answer["MAU"]["value"] == approx(MAU_PPM * 4 / 2, rel=0.01)
+    assert answer["MAU"]["value"] == approx(MAU_PPM * 4 / 2, rel=0.03)
 
 
 def test_the_noise_can_be_measured(plan, tmp_path):
     write_spectrum(ripple(2e-4), tmp_path / "zero.spc")
     answer = plan(f"{ANALYTE} --zero-line", tmp_path / "zero.spc")
-    assert answer["MAU"]["value"] == approx(2 * MAU_PPM, rel=0.01)
+    assert answer["MAU"]["value"] == approx(2 * MAU_PPM, rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -8,20 +8,22 @@ from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.qa.cts import Standard, find_bands, line_widths
 from host.qa.protocol.assessment import assess
-from host.qa.protocol.cts_figures import reference_for
+from host.qa.protocol.cts_figures import CtsFigures, reference_for
 from host.qa.protocol.run_figures import JobUncertainty, overall_figures
 from host.qa.protocol.spectra import ProtocolSpectra, RunSpectrum
-from host.qa.protocol.suitability import Situation, Target, calibration_figures
+from host.qa.protocol.suitability import Situation, Target, calibration_figures, monitor_figures
 from host.qa.regions import cropped
 from host.quant.analyzer import Analyzer
-from host.quant.library import load_library
+from host.quant.library import Library, load_library
 from host.quant.method_file import load_method
 from host.spectra.deresolve import deresolve
+from host.spectra.resample import resample
 from host.spectra.spectrum import Acquisition, Conditions
-from tests.host.qa.bench import CELL, X, area_per_ppm, mixture, ripple, write_library
-from tests.host.qa.spectra import line, spectrum
+from tests.host.qa.bench import CELL, X, area_per_ppm, mean_on_line, mixture, ripple, write_library
+from tests.host.qa.spectra import spectrum
 
 LIMITS = RULE_SETS["m320"].limits
+PS_15 = RULE_SETS["ps15"].limits
 TARGET = Target("target", 5, 0.2)
 NOISE = 1e-4
 SAMPLE = mixture(NOISE, target=40, neighbour=200, distant=50)
@@ -65,8 +67,7 @@ def test_a_good_job_in_closed_form(figures):
     expected = {
         "Path length by least squares": 5.1,
         "Path length by band area": 5.1,
-        "MAU": noise_ppm,
-        "MIU, neighbour": NOISE * 40 / area_per_ppm("neighbour"),
+        "MAU over whole regions": noise_ppm,
         "Average total absorbance": (area_per_ppm("target") + 200 * area_per_ppm("neighbour"))
         / 100,
         "Lowest reference": 2,
@@ -78,6 +79,9 @@ def test_a_good_job_in_closed_form(figures):
         "Concentration": 40,
     }
     assert {name: found[name].value for name in expected} == approx(expected, rel=0.01)
+    # The ends of a line fall between points.
+    assert found["MAU"].value == approx(NOISE / mean_on_line("target"), rel=0.03)
+    assert found["MIU, neighbour"].value == approx(NOISE / mean_on_line("neighbour"), rel=0.03)
     # These rest on the RMS of the sample's own random noise.
     assert found["FMU by appendix I"].value == approx(100 * noise_ppm / 40, rel=0.1)
     assert found["Residual squared area"].value == approx(NOISE * 100, rel=0.1)
@@ -90,17 +94,46 @@ def test_a_good_job_in_closed_form(figures):
 @pytest.mark.parametrize(
     ("changes", "name", "verdict"),
     [
-        ({"zero_line": ripple(3e-4)}, "MAU", "fail"),
+        ({"zero_line": ripple(3e-3)}, "MAU", "fail"),
         ({"zero_line": ripple(0.04)}, "CTS peak over the noise", "fail"),
         ({"post_cts": standard(30)}, "FAU", "fail"),
-        ({"post_cts": standard(90)}, "FRU", "warn"),
-        ({"pre_cts": Standard(line(0.2, 3, x=X), CELL, 100)}, "CTS against the reference", "warn"),
+        ({"post_cts": standard(70)}, "FRU", "fail"),
         ({"pre_cts": replace(standard(90), ppm=90)}, "CTS cylinder", "warn"),
         ({"samples": [STRONG]}, "Highest reference, target", "warn"),
     ],
 )  # fmt: skip
 def test_each_fault_shows_in_its_figure(figures, changes, name, verdict):
     assert figures(**changes)[name].verdict == verdict
+
+
+def test_with_no_required_limit_the_mau_is_shown_and_not_judged(analyzer):
+    target = Target("target", 0.01, 0.2, is_required=False)
+    found = by_name(assess(analyzer, [target], GOOD, LIMITS))
+    assert found["MAU"].value > target.allowed_ppm
+    assert found["MAU"].verdict == "" and "Lowest reference" not in found
+
+
+@pytest.mark.parametrize(("ppm", "verdict"), [(195, "pass"), (205, "fail")])
+def test_ps_15_limits_the_absorbance_of_every_sample(analyzer, ppm, verdict):
+    spectra = replace(GOOD, fits=[analyzer.fit(mixture(NOISE, target=ppm), CELL)])
+    figure = by_name(assess(analyzer, [TARGET], spectra, PS_15))["Highest absorbance"]
+    assert (figure.value, figure.verdict) == (approx(0.005 * ppm, rel=0.01), verdict)
+    assert "Highest absorbance" not in by_name(assess(analyzer, [TARGET], spectra, LIMITS))
+
+
+@pytest.mark.parametrize(
+    ("label_ppm", "found_ppm", "percent"), [(10, 40, 0), (14, 40, 14.6), (14, 100, 0)]
+)
+def test_ps_15_holds_an_imported_library_to_a_linear_fit(analyzer, label_ppm, found_ppm, percent):
+    """By hand, 10 and 50 labelled 14 and 50 are read as 10.21 and 51.06: 27.1 and 2.1 % off."""
+    library = analyzer.library
+    weakest = library.levels("target")[0]
+    references = [replace(r, ppm=label_ppm) if r is weakest else r for r in library.references]
+    relabelled = Analyzer(Library(library.path, references), analyzer.method)
+    situation = Situation(relabelled, CELL, {}, PS_15)
+    fcu = monitor_figures(situation, "target", [found_ppm])[-1]
+    assert (fcu.value, fcu.verdict) == (approx(percent, abs=0.05), "fail" if percent else "pass")
+    assert monitor_figures(situation, "distant", [found_ppm])[-1].verdict == "not-run"
 
 
 def test_a_change_of_pressure_is_not_a_change_in_the_cts(figures):
@@ -192,3 +225,22 @@ def test_a_real_cts_that_is_not_in_the_library(shared_data):
     assert width_percent(held_out.spectrum) == approx(100, abs=5)
     coarse = deresolve(held_out.spectrum, 1.0, "norton-beer-medium")
     assert width_percent(replace(coarse, acquisition=Acquisition())) > 125
+
+
+def test_appendix_k_binds_only_a_deresolved_reference(shared_data):
+    real = Analyzer(load_library(shared_data / "library" / "library.csv"))
+    held_out = load_library(shared_data / "standards" / "library.csv").levels("C2H4")[-1]
+
+    def match(measured):
+        cts = Standard(measured, held_out.conditions, held_out.ppm)
+        situation = Situation(real, cts.conditions, {}, LIMITS)
+        figures = CtsFigures(situation, ProtocolSpectra(cts.conditions, None, "C2H4", cts), None)
+        return next(one for one in figures.instrument_figures() if "K.3.4" in one.clause)
+
+    assert match(held_out.spectrum).verdict == ""
+    coarse = deresolve(held_out.spectrum, 2.0, "norton-beer-medium")
+    assert match(coarse).verdict == "pass"
+    assert match(replace(coarse, y=1.04 * coarse.y)).value == approx(match(coarse).value)
+    coarser = deresolve(held_out.spectrum, 4.0, "norton-beer-medium")
+    mislabelled = replace(coarse, y=resample(coarser, coarse.x))
+    assert match(mislabelled).verdict == "warn"

@@ -58,7 +58,7 @@ def eventful(tmp_path):
         update={
             "site": Site(name=SITE, source=SOURCE, client=CLIENT, operator="王", process=SOURCE),
             "analytes": [
-                Analyte(gas=GAS, detection_limit_ppm=11, uncertainty_percent=1),
+                Analyte(gas=GAS, detection_limit_ppm=11, uncertainty_percent=3),
                 Analyte(gas="C2H4"),  # The stack holds none.
             ],
             "cylinders": [test.cylinder("cts"), spike.model_copy(update={"ppm": held})],

@@ -78,7 +78,7 @@ def test_the_first_page_gives_the_permit_deviations_and_protocol_cautions(eventf
         "PASSED WITH DEVIATIONS",
         "PERMIT LIMIT EXCEEDED",
         "at least 30 min, is looser than at least 60 min",
-        "limit at most 0.11 (Protocol D, 4.12)",  # 1 % of 11 ppm.
+        "limit at most 3 (Protocol E, 4.8)",  # 1 % of 11 ppm.
         "The spike gas held no C2H4",
         "Set aside, and in no run mean: Run 1.",
         closing_hash(eventful),

@@ -139,6 +139,7 @@ def test_method_301s_bias_is_judged_whichever_rules_the_cart_had(validated, tmp_
 
 def test_the_protocols_tables_show_the_checks_as_the_site_set_them(tmp_path):
     limits = {"path-length": SiteLimit(low=-12), "noise": SiteLimit(high=500)}
+    limits["mau"] = SiteLimit(high=2000)
     analytes = [Analyte(gas="CO", detection_limit_ppm=0.1)]
     drift = Fault("cts-drift", 8, -1200)
     findings = findings_of(tmp_path, "screening", [drift], limits=limits, analytes=analytes)
