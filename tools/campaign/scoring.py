@@ -8,7 +8,7 @@ from functools import cached_property
 
 from device.limits import FAIL, PASS, WARN
 from host.checks.proof import Proof, recoveries_of
-from host.findings.cautions import cautions
+from host.findings.cautions import cautions, chief_cautions
 from host.findings.findings import Findings
 from host.job.model import Run
 from tools.campaign.trials import Trial
@@ -59,6 +59,12 @@ def score(trial: Trial, findings: Findings, truth: Truth) -> Outcome:
     return outcome
 
 
+def _says(texts: list[str], words: str, gas: str) -> bool:
+    """Whether a text has those words, and names the gas before any surrogate."""
+    subjects = (text.split("surrogate")[0] for text in texts if words in text)
+    return any(re.search(rf"\b{gas}\b", text) for text in subjects)
+
+
 class _PassedJob:
     def __init__(self, findings: Findings, truth: Truth) -> None:
         self._findings, self._truth = findings, truth
@@ -84,31 +90,38 @@ class _PassedJob:
     def _hidden(self, run: Run, gas: str, was_alerted: bool) -> dict[str, float]:
         """By kind, the share of the reading that was left by what nothing could see."""
         truth = self._truth
-        leak = "a leak between two leak checks, " + ("with an" if was_alerted else "with no")
+
+        def kind(words: str, fault: str) -> str:
+            return words + (
+                ", mended after another failure" if truth.was_mended(fault, run) else ""
+            )
+
+        leak = f"a leak between two leak checks, with {'an' if was_alerted else 'no'} alert"
         hidden = {
-            f"{leak} alert": truth.hidden_leak(run),
-            "a loss of path between two CTS spectra": truth.hidden_path(run),
+            kind(leak, "line-leak"): truth.hidden_leak(run),
+            kind("a loss of path between two CTS spectra", "cts-drift"): truth.hidden_path(run),
         }
         between, unproven = truth.hidden_loss(run, gas), self._unproven_loss(run, gas)
         if unproven < between:
             return hidden | {"a loss of an unproven analyte, as the first page warns": unproven}
-        return hidden | {"a loss between two spikes": between}
+        return hidden | {kind("a loss between two spikes", "line-loss"): between}
 
     def _unproven_loss(self, run: Run, gas: str) -> float:
         """What the line left of `gas`, beyond what it left of the gases that stood in for it."""
         lacking = [one for one in self._spikes(run) if one[gas]["finding"] == "inconclusive"]
         proven = {each for one in lacking for each in one if one[each]["finding"] == "proven"}
-        if not proven or not self._says("rests on a surrogate", gas):
+        if not proven or not _says(self._first_cautions, "rests on a surrogate", gas):
             return 1.0
         theirs = min(self._truth.line_share(run.samples, each) for each in proven)
         return min(1.0, self._truth.line_share(run.samples, gas) / theirs) if theirs else 1.0
 
     def _unsaid(self) -> Iterator[str]:
+        banners = chief_cautions(self._findings)
         for spike in (spike for run in self._findings.runs for spike in self._spikes(run)):
             for gas, proof in spike.items():
                 percent = proof["spiked_part_percent"]
                 is_shown = proof["finding"] == "proven" and abs(percent - 100) > _NOTABLE_PERCENT
-                if is_shown and not self._says("The spikes show", gas):
+                if is_shown and not _says(banners, "The spikes show", gas):
                     yield f"a spike recovered {percent:.1f} % of {gas}; the first page is silent"
 
     def _spikes(self, run: Run) -> list[dict[str, Proof]]:
@@ -116,12 +129,7 @@ class _PassedJob:
         checks = self._findings.checks_of("spike.added")
         return [recoveries_of(check) for check in checks if check.attempt in around]
 
-    def _says(self, words: str, gas: str) -> bool:
-        """Whether a caution has those words, and names the gas before any surrogate."""
-        subjects = (text.split("surrogate")[0] for text in self._first_page if words in text)
-        return any(re.search(rf"\b{gas}\b", text) for text in subjects)
-
     @cached_property
-    def _first_page(self) -> list[str]:
-        """Made only when asked for: the Protocol's figures in it cost a third of a trial."""
+    def _first_cautions(self) -> list[str]:
+        """Made only when asked for: the Protocol's figures in it cost a quarter of a trial."""
         return cautions(self._findings)[:_CAUTIONS_ON_FIRST_PAGE]

@@ -59,7 +59,7 @@ class Trial:
         volume_min = self.cell_l / self.sample_lpm
         spikes = 4 if self.spike_when == "every-run" else 2
         runs_min = 3 * (10 * volume_min + max(65, 45 * volume_min))
-        return 60 * (20 + 10 * self.cell_l + spikes * (15 + 50 * volume_min) + runs_min)
+        return 60 * (25 + 12 * self.cell_l + spikes * (25 + 65 * volume_min) + runs_min)
 
 
 def _log_uniform(chance: random.Random, low: float, high: float) -> float:
@@ -114,11 +114,11 @@ def trial_of(seed: int, analytes: tuple[str, ...]) -> Trial:
         program=_pick(chance, _PROGRAMS),
         spike_when="every-run" if chance.random() < 0.15 else "before-and-after",
         cell_l=cell_l,
-        sample_lpm=chance.uniform(max(2, cell_l), 10),
+        sample_lpm=chance.uniform(max(2, 1.25 * cell_l), 10),
         probe_vacuum=_log_uniform(chance, 0.03, 0.3),
         wall_l=_log_uniform(chance, 0.05, 3),
-        scan_s=chance.choice((30, 60, 60)),
-        interval_s=60 if chance.random() < 0.05 else chance.uniform(240, 450),
+        scan_s=chance.choice((30, 60, 60, 60)),
+        interval_s=60 if chance.random() < 0.03 else chance.uniform(360, 520),
         sensor_noise=chance.uniform(0.5, 2),
         spectral_noise=chance.uniform(0.5, 2),
         stack_swing=_log_uniform(chance, 0.02, 0.15),

@@ -32,6 +32,7 @@ class Truth:
 
     def __init__(self, demo: Demo) -> None:
         self._demo, self._plant, self._job = demo, demo.cart.plant, demo.session.job
+        self._planned = list(self._plant.faults)
         self._moments: list[Moment] = []
         self._leak_checks: list[Moment] = []  # The last moment of each.
 
@@ -53,6 +54,14 @@ class Truth:
     @property
     def repeats(self) -> int:
         return self._demo.cart.crew.repeats
+
+    def was_mended(self, name: str, run: Run) -> bool:
+        """Whether the crew, and not chance, ended a fault of that kind that was in the run."""
+        start_s, end_s = map(self._demo.plant_time_s, (run.start_s, run.end_s))
+        return any(
+            fault.name == name and fault.begins_s < end_s and start_s < fault.end_s < planned.end_s
+            for fault, planned in zip(self._plant.faults, self._planned, strict=True)
+        )
 
     def reading_share(self, run: Run, gas: str) -> float:
         """The reported run mean over the stack's true one."""
