@@ -65,6 +65,7 @@ class Bench:
             sample_lpm=trial.sample_lpm,
             probe_vacuum=trial.probe_vacuum,
             wall_l=trial.wall_l,
+            cell_wall_l=trial.cell_wall_l,
             sensor_noise=trial.sensor_noise,
             stack_swing=trial.stack_swing,
             irregular_stack=trial.irregular_stack,

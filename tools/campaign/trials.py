@@ -4,7 +4,9 @@ import math
 import random
 from dataclasses import dataclass, replace
 
+from device.settings import Setup
 from hal.sim.faults import KINDS, Fault
+from hal.sim.rig import Rig
 
 HEALTHY_SHARE = 0.25
 # Added over native. Below it, the widest swing alone moves a recovery by the method's whole 30 %.
@@ -48,6 +50,7 @@ class Trial:
     mends: bool
     takes_leak_checks: bool
     faults: tuple[Fault, ...] = ()
+    cell_wall_l: float = Rig.cell_wall_l
 
     @property
     def has_small_spike(self) -> bool:
@@ -129,4 +132,7 @@ def trial_of(seed: int, analytes: tuple[str, ...]) -> Trial:
         takes_leak_checks=chance.random() < 0.5,
     )
     count = 0 if chance.random() < HEALTHY_SHARE else chance.choice((1, 1, 2))
-    return replace(trial, faults=tuple(_fault(chance, trial) for _ in range(count)))
+    faults = tuple(_fault(chance, trial) for _ in range(count))
+    area = (cell_l / Setup.cell_volume_l) ** (2 / 3)  # Of the usual cell's.
+    cell_wall_l = Rig.cell_wall_l * area * _log_uniform(chance, 0.2, 5)
+    return replace(trial, faults=faults, cell_wall_l=cell_wall_l)
