@@ -42,6 +42,7 @@ _REMEDIES = {
     "sample.flow": "Raise it, or show that the system is capable of it",
     "sample.spacing": "Raise the sample flow",
     "run": "Raise the sample flow, and see why spectra were not counted",
+    "run.uncertainty": "Find the gas with analyze --screen, add it to the library and reprocess",
     "residual": "Find the gas with analyze --screen, add it to the library and reprocess",
     "range": "Add references at this level, or shorten the path or dilute",
     "validation": "Repair the sampling system, or use two lines if the source varies",
@@ -72,7 +73,7 @@ def describe(check: CheckEvent, limit: Limit | None) -> str:
     """The value, the limit, the clause and what to do."""
     id, value, subject = check["id"], check["value"], check["subject"]
     text = title_of(id, limit) + (" failed: " if check["verdict"] == FAIL else " warning: ")
-    if limit and value is not None and id not in _IN_WORDS:
+    if limit and value is not None and not (subject and id in _IN_WORDS):
         text += f"{value:.4g} {limit.unit}" + (f" ({subject})" if subject else "")
         text += ", limit " + limit.describe()
     else:

@@ -47,6 +47,8 @@ _CHECKS = (
     Limit("run.independence", "Independent samples", 8, None, "samples", "Method 320 3.24"),
     Limit("residual", "Unexplained absorbance", None, 1, "× threshold",
           "Method 320 8.11.1, Protocol 6.1", WARN),
+    Limit("run.uncertainty", "Uncertainty beside an unknown gas", None, 30, "% of the result",
+          OWN_RULE),
     Limit("range", "Results outside the calibrated range", None, 0, "% of samples",
           "Method 320 8.11.2, Protocol 4.6.3", WARN),
     Limit("validation.samples", "Validation samples", 12, None, "of each kind", "Method 320 3.26"),

@@ -1,10 +1,12 @@
 """A run's samples: their number, drift, range and residual."""
 
 from itertools import pairwise
+from statistics import fmean
 
 from host.checks.background import detected_peaks
 from host.checks.question import Measured, QuestionContext
 from host.job.model import STACK_KINDS
+from host.qa.stats.spike import percent_of
 from host.quant.results import Flag
 
 
@@ -41,7 +43,26 @@ def residual(context: QuestionContext) -> Measured:
         return Measured({})
     worst = max(fits, key=lambda fit: fit.unexplained)
     where = f"near {worst.unexplained_cm1:.0f} cm-1"
-    return Measured({f"{worst.unknown}? {where}" if worst.unknown else where: worst.unexplained})
+    values = {f"{worst.unknown}? {where}" if worst.unknown else where: worst.unexplained}
+    percents = {} if context.job.limits["residual"].allows(worst.unexplained) else _doubts(context)
+    return Measured(values, also={"run.uncertainty": percents} if percents else {})
+
+
+def _doubts(context: QuestionContext) -> dict[str, float]:
+    """Each poorly fitted analyte's U95, as a share of the least that its mean may be.
+
+    Below a required detection limit it is a share of that. A non-detect with none is left alone.
+    """
+    fits = [scan.fit for scan in context.counted("sample") if scan.fit]
+    percents = {}
+    for analyte in context.test.analytes:
+        gas, required_ppm = analyte.gas, analyte.detection_limit_ppm
+        if not any(Flag.POOR_FIT in fit.flags_of(gas) for fit in fits):
+            continue
+        ppm, u95_ppm = fmean(one.ppm[gas] for one in fits), fmean(one.u95_ppm[gas] for one in fits)
+        if required_ppm or ppm > fmean(fit.detection_limit_ppm[gas] for fit in fits):
+            percents[gas] = percent_of(u95_ppm, max(ppm - u95_ppm, required_ppm or 0))
+    return percents
 
 
 def residue(context: QuestionContext) -> Measured:

@@ -30,6 +30,8 @@ from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
 
 Advice = AnswerCommand | SpectrumCommand
+# These fail the job but do not stop the cart: a better library mends them, and a new run does not.
+_MENDED_AFTERWARDS = ("run.uncertainty",)
 NO_FILE = "no file was found for it"
 
 
@@ -195,5 +197,5 @@ class Session:
 
 def _advice(answer: AnswerEvent) -> AnswerCommand:
     ask, values, missing = answer["ask"], answer["values"], answer["missing"]
-    also = answer.get("also", [])
+    also = [one for one in dict(answer.get("also", ())).items() if one[0] not in _MENDED_AFTERWARDS]
     return {"do": "answer", "ask": ask, "values": values, "missing": missing, "also": also}

@@ -55,7 +55,8 @@ class HostedCart(SimulatedCart):
                 question = event["question"]
                 value = self.measured.get(question, _HEALTHY.get(question, 0))
                 values = {"response_min": 0.5} if question == "response-time" else {"": value}
-                self.send({"do": "answer", "ask": event["ask"], "values": values})
+                also = [("spike.proven", {"": 1})] if question == "spike.added" else []
+                self.send({"do": "answer", "ask": event["ask"], "values": values, "also": also})
         return events
 
     def start(self, program="emissions-test", progress=None, **plan):

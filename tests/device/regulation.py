@@ -20,6 +20,9 @@ METHOD_320 = {
     "spike.duplicates": (None, 5),  # 9.2.2
     "spike.samples": (3, None),  # 8.6.2
     "spike.recovery": (70, 130),  # 8.6.2
+    "spike.added": (70, 130),  # 8.6.2: the spiked component
+    "spike.bias": (-30, 30),  # 8.6.2
+    "spike.proven": (1, None),  # 8.6.2: one analyte may stand for others
     "sample.spacing": (5, None),  # 3.22
     "run.duration": (60, None),  # 3.24
     "run.independence": (8, None),  # 3.24
@@ -40,7 +43,10 @@ METHOD_320 = {
     "resolution": (None, 125),
     "spike.direct": (-5, 5),
     "spike.tracer": (80, 120),
-    "spike.added": (70, 130),
+    "spike.size": (100, None),
+    "leak.dilution": (None, 1),
+    "leak.step": (None, 1),
+    "run.uncertainty": (None, 30),
     "residual": (None, 1),
     "validation.error": (-30, 30),
     "validation.correction": (-10, 10),
@@ -68,6 +74,8 @@ METHOD_320_CRITERIA = {
     "shift": (None, 50),  # Protocol 5.6.2
     "niosh.pressure": (725, 795),  # NIOSH 3800 B2
     "cts.line": (None, 125),  # Ours.
+    "spike.climb": (None, 3),  # Ours.
+    "spike.notable": (-10, 10),  # Ours.
     "rata.runs": (9, None),  # PS-15 11.1.1.4
     "rata.left-out": (None, 3),  # PS-15 11.1.1.4
     "rata": (None, 20),  # PS-2 13.2
@@ -115,6 +123,10 @@ ONLY_WARN = {
     "sample.flow",
     "spike.level",
     "spike.match",
+    "spike.size",
+    "spike.notable",
+    "leak.dilution",
+    "leak.step",
     "validation.correction",
     "validation.uncertainty",
     "residual",

@@ -53,7 +53,7 @@ def test_method_301_alone_judges_only_the_spiked_precision():
 def test_a_site_moves_only_the_bound_that_it_names():
     limits = M320.site_limits({"spike.added": {"low": 0}, "sensor": {"high": 150}})
     added, sensor = limits["spike.added"], limits["sensor"]
-    assert (added.minimum, added.maximum, added.breach) == (0, 130, "warn")
+    assert (added.minimum, added.maximum, added.breach) == (0, 130, "fail")
     assert (sensor.minimum, sensor.maximum, sensor.clause) == (
         50,
         150,

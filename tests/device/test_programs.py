@@ -42,7 +42,8 @@ def test_the_spike_follows_its_clause():
     cart = HostedCart()
     cart.start_at("direct")
     cart.reach("run-1")
-    assert kinds(cart) == ["direct", "unspiked", "unspiked", "response", *["spiked"] * 3]
+    native = ["unspiked"] * 2
+    assert kinds(cart) == ["direct", *native, "response", *["spiked"] * 3, *native]
     assert all(scan["independent"] for scan in cart.of("scan", kind="spiked"))
     assert "spike" not in cart.on
     for scan in cart.of("scan", kind="spiked"):

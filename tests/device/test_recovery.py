@@ -10,6 +10,7 @@ from device.settings import Plan
 from hal.sim.faults import Fault
 from tests.device.helper import SHORT, HostedCart
 
+CLOSING = ["spike-after", "gauge", "cts-post", "leak-after"]
 TEST_STEPS = [step.name for step in PROGRAMS["emissions-test"].outline(Plan(SHORT))]
 
 
@@ -141,8 +142,8 @@ def test_the_run_in_hand_is_voided_and_begun_again():
 @pytest.mark.parametrize(
     ("during", "steps"),
     [
-        ("run-2", ["run-1", "run-2", "run-1", "gauge", "cts-post"]),
-        ("cts-post", ["run-1", "run-2", "gauge", "cts-post", "run-1", "gauge", "cts-post"]),
+        ("run-2", ["run-1", "run-2", "run-1", *CLOSING]),
+        ("cts-post", ["run-1", "run-2", *CLOSING[:3], "run-1", *CLOSING]),
     ],
 )
 def test_an_earlier_run_is_made_up_before_the_last_cts(during, steps):
@@ -178,7 +179,7 @@ def test_a_test_resumes_after_a_power_cut_in_any_step(whole_test, step):
     cart.start(progress=saved)
     assert (cart.finish(), cart.failures) == ("complete", [])
     left = [*TEST_STEPS, "closing"][[*TEST_STEPS, "closing"].index(step) :]
-    again = {"untouched", "warm-up", "sensors", "background", "gauge", "cts-post"}
+    again = {"untouched", "warm-up", "sensors", "background", *CLOSING}
     vouches = set() if "cts-pre" in left else {"cts-resume"}
     assert set(cart.steps()) == again | vouches | set(left)
     assert len(cart.steps()) == len(set(cart.steps()))

@@ -119,17 +119,14 @@ def is_beyond(percent: float, u95_percent: float, band: Limit) -> bool:
 def finding(percent: float, u95_percent: float, band: Limit) -> Finding:
     """Proven if the whole interval is in the band.
 
-    Otherwise a spike fails if it shows a real bias. One so small that it could never have been
-    proven fails only if it is beyond the band for certain.
+    Otherwise it fails if it shows a real bias. An interval too wide ever to prove anything is
+    itself less sure, so it must miss 100 % by its excess width too, or miss the band altogether.
     """
     if meets(band, percent - u95_percent) and meets(band, percent + u95_percent):
         return "proven"
-    is_biased = abs(percent - 100) > u95_percent and could_prove(u95_percent, band)
+    excess = max(0.0, u95_percent - (band.maximum - band.minimum) / 2)
+    is_biased = abs(percent - 100) > u95_percent + excess
     return "failed" if is_biased or is_beyond(percent, u95_percent, band) else "inconclusive"
-
-
-def could_prove(u95_percent: float, band: Limit) -> bool:
-    return 2 * u95_percent <= band.maximum - band.minimum
 
 
 def farthest_bias(percent: float, u95_percent: float) -> float:

@@ -71,3 +71,15 @@ def test_only_a_loosened_limit_is_a_deviation(tmp_path):
     [deviation] = deviations(job)
     assert "-5 to 8" in deviation
     assert "-5 to 5" in deviation
+
+
+@pytest.mark.parametrize(("edition", "verdict"), [(1, "pass"), (2, "fail")])
+def test_no_later_pass_makes_up_for_a_failure_after_a_run_that_stands(tmp_path, edition, verdict):
+    story = Story(tmp_path).step("pass", 1)
+    story.job.edition = edition
+    story.tell("step", step="run-1", title="Run 1", attempt=1, run="Run 1")
+    story.tell("step-end", step="run-1", outcome="done")
+    story.step("fail", 9, "cts-post", "cts.post").step("pass", 1, "cts-post", "cts.post")
+    assert judge(story.ended()).verdict == verdict
+    story.tell("void", run="Run 1", reason="the CTS failed")
+    assert judge(story.job).verdict == "pass"

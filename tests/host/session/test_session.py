@@ -178,7 +178,7 @@ def test_cem_data_are_invalid_while_the_daily_cts_stands_failed(bench):
     assert {bool(scan.excluded) for scan in samples if scan.time_s > mended_s} == {False}
     hours = Findings(job).hours
     assert any(one.valid_percent == 0 and one.invalid and not one.mean_ppm for one in hours)
-    assert any("between" in text and "CTS" in text for text in conduct_cautions(Findings(job)))
+    assert all(scan.excluded for scan in samples if scan.time_s < failed_s)  # Since the last good.
 
 
 @pytest.mark.parametrize(("free_bytes", "warnings"), [(100e6, 1), (100e9, 0)])
