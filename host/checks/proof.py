@@ -55,11 +55,24 @@ def _proof(context: QuestionContext, gas: str) -> Proof:
     return proof
 
 
-def _is_undecided(proofs: list[Proof], band: Limit, is_proven: bool) -> bool:
-    """Whether the spike would fail as it stands, though more readings might yet prove it."""
-    if any(is_beyond(*one, band) for proof in proofs for one in _intervals(proof)):
-        return False
-    return not is_proven or any(proof["finding"] == "failed" for proof in proofs)
+def _is_undecided(context: QuestionContext, proofs: dict[str, Proof]) -> bool:
+    """Whether more readings could change the outcome.
+
+    The stack may have moved and come back between two pairs of readings, so a gas is settled only
+    if it would still be proven, or beyond the band, had that happened.
+    """
+    band, is_open = context.job.limits["spike.added"], False
+    for gas, proof in proofs.items():
+        recovery = spike.recover(spike.inputs(context, gas))
+        added_ppm = recovery.expected_ppm - native_ppm(recovery.unspiked_ppm, recovery.dilution)
+        native_percent = 100 * abs(recovery.expected_ppm - added_ppm) / added_ppm
+        wide = [(at, math.hypot(u95, _UNSEEN * native_percent)) for at, u95 in _intervals(proof)]
+        if any(is_beyond(*one, band) for one in wide):
+            return False
+        is_provable = finding(100, NATIVE_FLOOR * native_percent, band) == "proven"
+        is_settled = all(finding(*one, band) == "proven" for one in wide)
+        is_open |= proof["finding"] == "failed" or (is_provable and not is_settled)
+    return is_open
 
 
 def _greatest_bias(proof: Proof, surrogates: list[Proof]) -> float:

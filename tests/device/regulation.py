@@ -119,7 +119,6 @@ ONLY_WARN = {
     "resolution",
     "spike.direct",
     "spike.tracer",
-    "spike.added",
     "sample.flow",
     "spike.level",
     "spike.match",
