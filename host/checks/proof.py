@@ -3,12 +3,13 @@
 import math
 from typing import TypedDict, cast
 
-from device.limits import Limit
 from host.checks import spike
 from host.checks.judging import Check
 from host.checks.question import Measured, QuestionContext
 from host.job.readiness import named_by_rules
-from host.qa.stats.spike import Finding, farthest_bias, finding, is_beyond
+from host.qa.stats.spike import NATIVE_FLOOR, Finding, farthest_bias, finding, is_beyond, native_ppm
+
+_UNSEEN = 0.1  # Of the native level.
 
 
 class Proof(TypedDict):
@@ -90,8 +91,7 @@ def added_recovery(context: QuestionContext) -> Measured:
     named = named_by_rules(context.job.rules, list(proofs))
     proven = [gas for gas in named if proofs[gas]["finding"] == "proven"]
     if context.terms.get("provisional"):
-        band = context.job.limits["spike.added"]
-        return Measured({"undecided": _is_undecided(list(proofs.values()), band, bool(proven))})
+        return Measured({"undecided": _is_undecided(context, proofs)})
     decided = {gas: one for gas, one in proofs.items() if one["finding"] != "inconclusive"}
     also = {}
     if decided:

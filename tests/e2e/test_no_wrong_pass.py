@@ -193,7 +193,7 @@ def test_an_unknown_gas_that_swamps_an_analyte_fails_the_job_but_not_the_samplin
 def test_cem_spikes_daily_and_keeps_no_hour_that_a_loss_spoiled(tmp_path):
     hour = 3600
     loss = Fault("line-loss", 50, onset_s=5 * hour, end_s=25 * hour)
-    demo = bench(tmp_path, [loss], "cem", cem=Cem(hours=28, interval_s=900))
+    demo = bench(tmp_path, [loss], "cem", cem=Cem(hours=30, interval_s=900))
     demo.cart.step_ms = 5000
     findings = ended(demo)
     assert findings.verdict == "pass"
