@@ -1,5 +1,6 @@
 """The earlier jobs, and the few files of theirs that a page may fetch."""
 
+import json
 import threading
 from dataclasses import dataclass
 from datetime import datetime
@@ -47,6 +48,17 @@ class Jobs:
     def files(self, folder: Path) -> dict[str, str]:
         """Those that the job has, with their labels."""
         return {name: label for name, label in _DOWNLOADS.items() if _is_plain_file(folder / name)}
+
+    def reported_deviations(self, folder: Path) -> list[str]:
+        """The Protocol's take seconds to work out, so they are read from the summary, if any."""
+        summary = folder / "summary.json"
+        try:
+            texts = (
+                json.loads(summary.read_bytes())["deviations"] if _is_plain_file(summary) else []
+            )
+            return [str(text) for text in texts]
+        except (OSError, ValueError, LookupError, TypeError):
+            return []
 
     def listed(self, excluding: Path | None) -> list[Listing]:
         """The latest first. Each verdict comes from the journal, which is read once."""

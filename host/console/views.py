@@ -124,7 +124,7 @@ class Views:
                 failures=failures,
                 judgement=judgement,
                 runs=job.runs(),
-                deviations=deviations(job),
+                deviations=self._runner.jobs.reported_deviations(job.folder) or deviations(job),
                 max_rows=_MAX_ROWS,
             )
 

@@ -121,6 +121,9 @@ def _settings(findings: Findings, last: dict[str, Check]) -> Iterator[str]:
         )
     if not findings.is_valid:
         return
+    if linearity := last.get("linearity"):
+        day = findings.time(linearity.time_s).date()
+        yield f"In the test file, under [linearity]: date = {day} and passed = true"
     if (residence := last.get("residence-time")) and residence.verdict == PASS:
         yield f"In the test file, under [runs]: residence_min = {residence.value:.3g}"
     for _, by_gas in findings.validations:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from host import __version__
 from host.findings.findings import Findings
 from host.job.model import Run
+from host.job.testfile import Linearity
 from host.report.document import Block, Cell, Facts, Mark, Points, Row, Signatures, Table, Text
 from host.report.sections import front
 
@@ -106,8 +107,16 @@ def _apparatus(findings: Findings) -> Row:
             ("Analytes", ", ".join(test.gases)),
             ("Method file", test.method.name if test.method else "none: regions from the library"),
             ("Screened for unknowns", "yes, with inputs/screen" if test.screen else "no"),
+            ("Detector linearity", _linearity(test.linearity)),
         ]
     return pairs
+
+
+def _linearity(last: Linearity | None) -> str:
+    if not last:
+        return "no check is on record"
+    where = f"; see {last.record}" if last.record else ""
+    return f"{'passed' if last.passed else 'failed'} on {last.date}, as the test file states{where}"
 
 
 def signing(findings: Findings) -> Iterator[Block]:

@@ -7,13 +7,14 @@ import pytest
 from pytest import approx
 
 from hal.sim.faults import Fault
+from host.console.jobs import Jobs
 from host.emissions.settings import EmissionSettings
 from host.findings.cautions import cautions
 from host.findings.findings import Findings, Standing
 from host.job import editions
 from host.job.history import Job
 from host.job.testfile import Analyte, Linearity, Runs, TestFile
-from host.report.sections import results
+from host.report.sections import record, results
 from host.report.summary import summarise
 from tests.host.report import jobs
 
@@ -99,6 +100,13 @@ def test_two_runs_are_a_deviation(findings, job):
     assert first.standing is Standing.VALID_TEST and said(cautions(first), "2 of the 3 runs")
 
 
+def test_the_console_lists_the_deviations_of_the_report(eventful, tmp_path):
+    listed = Jobs(eventful.parent).reported_deviations(eventful.resolve())
+    assert said(listed, "2 of the 3 runs") and said(listed, "FRU")
+    (tmp_path / "summary.json").write_text("{", encoding="ascii")
+    assert Jobs(tmp_path).reported_deviations(tmp_path.resolve()) == []
+
+
 def test_an_unknown_gas_is_a_deviation(tmp_path):
     found = Findings(jobs.bench(tmp_path, "screening", [Fault("unknown-gas", 1, 0)]).run())
     assert found.verdict == "pass" and said(found.deviations, "Unexplained absorbance")
@@ -121,6 +129,7 @@ def test_the_linearity_check_on_record(findings, days_ago, passed, deviation):
     found = findings(linearity=Linearity(date=date.today() - timedelta(days_ago), passed=passed))
     assert not said(cautions(found), "linearity")
     assert said(found.deviations, "linearity", deviation) == bool(deviation)
+    assert f"on {found.job.test.linearity.date}" in str(list(record.provenance(found)))
 
 
 def emission_settings(choice):
