@@ -36,11 +36,10 @@ class Brackets:
         if verdict == PASS and check in _VOUCHES:
             self.unchecked[_VOUCHES[check]] = []
 
-    def forget(self, run: str, kinds: tuple[str, ...] = ()) -> None:
-        """No later check of those kinds, or of any, can speak for this run."""
-        for kind in kinds or self.unchecked:
-            if run in self.unchecked[kind]:
-                self.unchecked[kind].remove(run)
+    def forget(self, run: str) -> None:
+        for runs in self.unchecked.values():
+            if run in runs:
+                runs.remove(run)
 
     def since(self, *kinds: str) -> list[str]:
         """The runs that lack a check of any of those kinds, in the order taken."""

@@ -100,6 +100,8 @@ class Engine:
             elif not (yield from self._offer_repeat()):
                 self.outcome = "stopped"
                 break
+            elif invalidating.awaits_closing_checks(cart, self.steps):
+                yield from invalidating.confirm_untouched(cart, self.steps, "the step failed")
         self.closing = True
         while needs_purge(cart) and not (yield from self._attempt(CLOSING_PURGE)):
             if cart.unattended or not (yield from self._offer_repeat()):
@@ -149,7 +151,7 @@ class Engine:
         self._end_step("failed" if self.failure else "done")
         if self.failure:
             voided = invalidating.invalidate(cart, step, self.failure, self.steps)
-            self._advice = invalidating.advice(cart, step, voided)
+            self._advice = invalidating.advice(cart, self.steps, voided)
         return not self.failure
 
     def _end_step(self, outcome: StepOutcome) -> None:

@@ -3,7 +3,7 @@
 The engine keeps one as it runs. After a power cut the same one is rebuilt from the record.
 """
 
-from device.brackets import PLUMBING, Brackets
+from device.brackets import Brackets
 from device.schema import CartEvent, SavedProgress, ScanEvent
 from device.settings import is_number
 
@@ -55,9 +55,6 @@ class Progress:
             self.brackets.note_check(event["id"], event["verdict"])
         elif event["type"] == "void":
             self.brackets.forget(event["run"])
-        elif event["type"] == "disturbed":
-            for run in event["runs"]:
-                self.brackets.forget(run, PLUMBING)
 
     @property
     def last_scan(self) -> ScanEvent:

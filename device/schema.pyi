@@ -96,7 +96,7 @@ class LapsedEvent(_Stamped):
     title: NotRequired[str]
 
 class DisturbedEvent(_Stamped):
-    """A fitting was opened before these runs had their closing checks."""
+    """The line or the optics were worked on before these runs had their closing checks."""
 
     type: Literal["disturbed"]
     runs: list[str]

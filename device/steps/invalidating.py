@@ -1,12 +1,14 @@
-"""What a failed closing check undoes, so that the crew can mend the fault and sample again."""
+"""What a failed closing check or a repair undoes, so that the crew can go on in the same job."""
 
 from device.brackets import PLUMBING, doubted_by
 from device.cart import Cart
 from device.program import Step
+from device.requests import Prompt, Steps
 from device.schema import CheckEvent
 
 _AFTER_WORK_ON_THE_LINE = ("leak.sampling", "spike.recovery")
 _AFTER_WORK_ON_THE_OPTICS = ("noise", "cts.pre")
+_NEED_TIGHT_FITTINGS = ("leak.sampling", "leak.cell", "spike.recovery")
 
 
 def invalidate(cart: Cart, failed: Step, check: CheckEvent, steps: list[Step]) -> list[str]:
@@ -30,7 +32,7 @@ def invalidate(cart: Cart, failed: Step, check: CheckEvent, steps: list[Step]) -
     return runs
 
 
-def advice(cart: Cart, failed: Step, voided: list[str]) -> str:
+def advice(cart: Cart, steps: list[Step], voided: list[str]) -> str:
     """What START and NEXT will do after a failure."""
     if voided:
         return (
@@ -38,6 +40,31 @@ def advice(cart: Cart, failed: Step, voided: list[str]) -> str:
             " and sample again, or NEXT to end the test."
         )
     text = " Then press START to repeat the step, or NEXT to end the test."
-    if (failed.closes or failed.follows) and cart.progress.brackets.since("leak"):
-        return " Leave the probe, filter and line as they are until they are checked." + text
+    if awaits_closing_checks(cart, steps):
+        return " If you can, leave the line and optics as they are until they are checked." + text
     return text
+
+
+def awaits_closing_checks(cart: Cart, steps: list[Step]) -> bool:
+    """Whether a repair now could hide what the line did to a finished run."""
+    later = (step for step in steps if step.closes or step.follows)
+    is_planned = any("leak.sampling" in step.checks for step in later)
+    return is_planned and bool(cart.progress.brackets.since("leak"))
+
+
+def confirm_untouched(cart: Cart, steps: list[Step], since: str) -> Steps:
+    """After such work, no check made on one side of it speaks for a run on the other."""
+    text = (
+        f"Press START if no fitting was opened and no optics were touched since {since}, "
+        "or NEXT if any were."
+    )
+    if (yield Prompt("untouched", text)):
+        return
+    if runs := cart.progress.brackets.since(*PLUMBING):
+        cart.record({"type": "disturbed", "runs": runs})
+    finished = [step.name in cart.progress.done for step in steps if step.run]
+    if finished and all(finished):
+        return
+    for step in steps:
+        if step.opens(*_NEED_TIGHT_FITTINGS):
+            cart.lapse(step.name, step.title)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     Technique = Callable[[Cart], Steps]
 
 _EVACUATIONS = 3
+_CONDITIONING_VOLUMES = 5
 _MAX_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 provides for.
 
 
@@ -32,7 +33,11 @@ def static(cart: Cart) -> Steps:
 
 
 def batch(cart: Cart) -> Steps:
-    """8.7.1: evacuate until no sample absorption remains, fill, isolate, and scan."""
+    """8.7.1: evacuate until no sample absorption remains, fill, isolate, and scan.
+
+    Stripped walls take a sticky gas from the first fill, which no flowing spike would show. So
+    more gas passes before the cell is isolated.
+    """
     limit = cart.limits["evacuation.residue"]
     cart.observe("evacuation", (yield from gas.evacuate(cart, routes.VACUUM.plus("pump"))))
     for _ in range(_EVACUATIONS):
@@ -41,6 +46,7 @@ def batch(cart: Cart) -> Steps:
         if not residue or all(limit.allows(value) for value in residue.values()):
             break
     yield from gas.fill(cart, routes.STACK)
+    yield Flow("Conditioning the cell", cart.cell, _CONDITIONING_VOLUMES, cart.residence_ms)
     cart.cell.mark_purged()
     yield from _scan_isolated(cart)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from device.brackets import PLUMBING, Brackets, doubted_by
+from device.brackets import Brackets, doubted_by
 from device.limits import FAIL, NOT_RUN, PASS, WARN, Limit
 from device.messages import describe, title_of
 from device.rules.rule_set import OPTIONAL_LIMITS
@@ -100,8 +100,6 @@ def judge(job: Job) -> Judgement:
                 brackets.note_check(checks[-1].id, checks[-1].verdict)
         if attempt.run and attempt.outcome == "done" and attempt.run not in job.voided:
             brackets.note_run(attempt.run)
-            if attempt.run in job.disturbed:
-                brackets.forget(attempt.run, PLUMBING)
     return Judgement(checks, *_conclude(job, checks), brackets.unchecked)
 
 

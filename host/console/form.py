@@ -14,8 +14,8 @@ _SOURCE = "form"
 _SINGLE_USES = [use for use in get_args(Use) if use != "reference"]
 _SPARE_REFERENCE_ROWS = 2
 _SETTINGS = (
-    "program", "rules", "path_m", "spike.tracer", "spike.percent", "runs.count", "runs.length_min",
-    "runs.interval_s", "runs.screening_min", "cem.hours",
+    "program", "rules", "path_m", "spike.tracer", "spike.percent", "spike.when", "runs.count",
+    "runs.length_min", "runs.interval_s", "runs.screening_min", "cem.hours",
 )  # fmt: skip
 _ANALYTE_KEYS = ("gas", "detection_limit_ppm", "uncertainty_percent")
 _CYLINDER_KEYS = ("id", "use", "ppm", "tolerance_percent", "expires")
@@ -59,10 +59,10 @@ def read_form(fields: Mapping[str, str], template: TestFile) -> TestFile:
     """`template` with what the form covers replaced. No field can name a file or an address."""
     settings = template.model_dump()
     settings["site"] = {key: fields.get(f"site.{key}", "").strip() for key in Site.model_fields}
-    for name in _SETTINGS:
+    for name in (name for name in _SETTINGS if name in fields):
         section, _, key = name.rpartition(".")
         parent = settings[section] if section else settings
-        parent[key] = _value(name, fields.get(name, "").strip())
+        parent[key] = _value(name, fields[name].strip())
     rows = {
         "analytes": _rows(fields, "analytes", _ANALYTE_KEYS, ("gas",)),
         "cylinders": _rows(fields, "cylinders", _CYLINDER_KEYS, ("id", "ppm", "expires")),

@@ -107,10 +107,10 @@ def not_checked(job: Job, judgement: Judgement) -> Iterator[str]:
         if runs := judgement.unchecked[kind]:
             which = "these periods" if job.program == "cem" else _named(runs)
             yield f"Not checked: {fault} during {which}. The {check} was not made."
-    if runs := [run for run in job.disturbed if run not in job.voided]:
+    if runs := [run for run in dict.fromkeys(job.disturbed) if run not in job.voided]:
         yield (
-            f"Not checked: a fitting was opened before the closing checks of {_named(runs)}, so "
-            "they cannot show a leak or a loss at that time."
+            "Not checked: the line or the optics were worked on before the closing checks of "
+            f"{_named(runs)}, so those cannot show a leak or a loss before the repair."
         )
 
 

@@ -7,7 +7,7 @@ _WORDS = {
     "cleared": "The operator cleared the fault",
     "clock-jump": "The cart's wall clock jumped by {by_s:+.0f} s; the job's times did not",
     "continue": "Sampling continued",
-    "disturbed": "A fitting was opened before the closing checks of the runs so far",
+    "disturbed": "The line or the optics were worked on before the runs' closing checks",
     "fault": "Fault, everything switched off: {cause}",
     "note": "{text}",
     "notice": "{text}",

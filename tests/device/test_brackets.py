@@ -201,3 +201,37 @@ def test_drift_during_a_spike_or_a_validation_brings_a_new_background(program, s
     assert [check["verdict"] for check in cart.of("check", id="background.drift")] == ["warn"]
     assert cart.of("step-end", step=step)[0]["outcome"] == "done"
     assert not any(scan["rejected"] for scan in cart.of("scan"))
+
+
+def repeated_after_work(step):
+    """That step fails for its own cause, and the crew opens the line as it mends that."""
+    cart = at_run()
+    cart.reach(step)
+    cart.measured |= {"run.independence": 0, "spike.duplicates": 8}
+    cart.reach_prompt("repeat")
+    cart.measured.clear()
+    cart.do("reply", yes=True)
+    cart.reach_prompt("untouched")
+    cart.do("reply", yes=False)
+    return cart
+
+
+def test_work_on_the_line_between_runs_is_recorded_and_the_line_is_proved_again():
+    cart = repeated_after_work("run-2")
+    assert cart.finish() == "complete"
+    assert [event["runs"] for event in cart.of("disturbed")] == [["Run 1"]]
+    assert cart.steps()[4:] == ["leak-line", "leak-cell", "spike", "run-2", *CLOSING]
+
+
+def test_work_after_the_last_run_repeats_no_opening_check():
+    cart = repeated_after_work("spike-after")
+    assert cart.finish() == "complete"
+    assert [event["runs"] for event in cart.of("disturbed")] == [["Run 1", "Run 2"]]
+    assert cart.steps()[5:] == CLOSING
+
+
+def test_a_loss_that_outlasts_such_work_still_voids_the_runs_before_it():
+    cart = repeated_after_work("run-2")
+    cart.measured["spike.added"] = 50
+    cart.finish()
+    assert voided(cart) == ["Run 1"]

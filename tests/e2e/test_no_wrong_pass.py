@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from hal.sim.faults import Fault
+from hal.sim.operator import Crew
 from host.findings.cautions import cautions
 from host.job.testfile import Cem, Runs
 from host.report.derive import write_findings
@@ -102,6 +103,22 @@ def test_a_mended_fault_gives_true_runs_in_the_same_job(tmp_path):
         text.startswith(("The spikes show", "Not checked")) for text in cautions(findings)
     )
     assert reprocess(findings.job.folder, tmp_path / "again").verdict == "pass"
+
+
+def test_a_repair_that_hid_a_loss_is_on_the_first_page(tmp_path):
+    demo = in_run(bench(tmp_path), Fault("line-loss", 60))
+    demo.cart.crew = Crew(mends=True)
+    findings = write_findings(ended(in_run(demo, Fault("missed-trigger"), run="Run 2")))
+    text = "the line or the optics were worked on before the closing checks of Run 1"
+    assert flat(text) in pdf_pages(findings.job.folder)[0]
+
+
+def test_batches_are_true_in_a_cell_with_sticky_walls(tmp_path):
+    """The walls hold half of what the cell does, so a first fill alone would read a third low."""
+    demo = bench(tmp_path, program="batch", rig=lambda rig: {"cell_wall_l": 1.0})
+    tick_until(demo, lambda: any(run.minutes for run in demo.session.job.runs()))
+    run = demo.session.job.runs()[0]
+    assert run.mean_ppm["HCl"] == pytest.approx(demo.true_mean_ppm(run)["HCl"], rel=0.04)
 
 
 def test_a_loss_within_the_method_passes_and_the_first_page_says_how_much(tmp_path):

@@ -91,20 +91,21 @@ class _PassedJob:
         """By kind, the share of the reading that was left by what nothing could see."""
         truth = self._truth
 
-        def kind(words: str, fault: str) -> str:
-            return words + (
-                ", mended after another failure" if truth.was_mended(fault, run) else ""
-            )
+        def kind(words: str, fault: str, left: float) -> dict[str, float]:
+            if not truth.was_mended(fault, run):
+                return {words: left}
+            is_told = any("were worked on" in text for text in self._first_cautions)
+            return {f"{words}, mended as the first page warns": left} if is_told else {}
 
         leak = f"a leak between two leak checks, with {'an' if was_alerted else 'no'} alert"
-        hidden = {
-            kind(leak, "line-leak"): truth.hidden_leak(run),
-            kind("a loss of path between two CTS spectra", "cts-drift"): truth.hidden_path(run),
-        }
+        hidden = kind(leak, "line-leak", truth.hidden_leak(run))
+        hidden |= kind(
+            "a loss of path between two CTS spectra", "cts-drift", truth.hidden_path(run)
+        )
         between, unproven = truth.hidden_loss(run, gas), self._unproven_loss(run, gas)
         if unproven < between:
             return hidden | {"a loss of an unproven analyte, as the first page warns": unproven}
-        return hidden | {kind("a loss between two spikes", "line-loss"): between}
+        return hidden | kind("a loss between two spikes", "line-loss", between)
 
     def _unproven_loss(self, run: Run, gas: str) -> float:
         """What the line left of `gas`, beyond what it left of the gases that stood in for it."""
