@@ -47,8 +47,8 @@ def assert_good_emissions_test(folder):
         assert run["end_s"] - run["start_s"] >= 3600
         assert run["independent_samples"] >= 8
     changes, samples = jobs.recount_purges(folder)
-    assert changes == 6  # Nitrogen, CTS, spike gas, stack, spiked, stack, CTS.
-    assert samples >= 3 * 8 + 3
+    assert changes >= 10  # Nitrogen, CTS, twice (spike gas, stack, spiked, stack), CTS.
+    assert samples >= 3 * 8 + 2 * 3
 
 
 @pytest.mark.parametrize("program", ["emissions-test", "validation"])

@@ -28,7 +28,7 @@ RULES = RuleSet(
         _M320["spike.recovery"].changed(low=99, high=99.5, clause="Rule 7(f)"),
         _M320["validation"].changed(low=0.95, high=1.05, clause="Rule 7(d)"),
     ),
-    criteria=(_M320["shift"].changed(high=10, clause="Rule 7(e)"),),
+    criteria=(_M320["cts.replacement"].changed(low=-10, high=10, clause="Rule 7(e)"),),
     formulas={"post_test_cts": "from-first", "expected_spike": "added-only"},
 )
 """
@@ -81,7 +81,7 @@ def test_a_job_takes_its_limits_clauses_and_formulas(python, tmp_path):
     assert summary["deviations"] == []  # A rule set's own limit is no deviation, however loose.
     figures = {figure["clause"]: figure for figure in summary["protocol"]["instrument"]}
     assert figures["Rule 7(c)"]["verdict"] == "fail"
-    assert figures["Rule 7(e)"]["limit"] == "at most 10"
+    assert figures["Rule 7(e)"]["limit"] == "-10 to 10"
     assert "State Rule 7" in (tmp_path / "job/report.html").read_text(encoding="utf-8")
     # The cart stopped on the same limit.
     assert "(Rule 7(c))" in (tmp_path / "job/journal.jsonl").read_text(encoding="utf-8")

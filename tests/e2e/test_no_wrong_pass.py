@@ -7,12 +7,15 @@ import pytest
 
 from hal.sim.faults import Fault
 from hal.sim.operator import Crew
+from host.checks.answers import MEASURES
+from host.checks.question import Measured
 from host.findings.cautions import cautions
 from host.job.testfile import Cem, Runs
 from host.report.derive import write_findings
 from host.session.reprocessing import reprocess
 from host.simulation.demo import Demo, make_site
 from tests.host.report.jobs import flat, pdf_pages, summary, tick_until
+from tests.support import cli
 
 RUNS = Runs(count=2, length_min=20, interval_s=100)
 
@@ -218,3 +221,19 @@ def test_cem_spikes_daily_and_keeps_no_hour_that_a_loss_spoiled(tmp_path):
     true_ppm = demo.site.rig.stack_ppm["CO"]
     assert valid
     assert [one.mean_ppm["CO"] for one in valid] == pytest.approx([true_ppm] * len(valid), rel=0.1)
+
+
+def test_a_wrong_pass_of_the_first_edition_is_kept_with_a_caution_until_reprocessed(tmp_path):
+    with pytest.MonkeyPatch.context() as first:
+        first.setattr("device.commands.EDITION", 1)
+        first.setattr("host.job.inputs.EDITION", 1)
+        first.setitem(MEASURES, "spike.added", lambda _: Measured({"": 100}))  # It did not decide.
+        demo = bench(tmp_path, [Fault("line-loss", 38)], spike={"when": "before-only"})
+        folder = write_findings(ended(demo)).job.folder
+    means = summary(folder)["runs"]
+    assert cli("report", folder).exit_code == 0
+    assert summary(folder)["runs"] == means
+    assert flat("today's rules would fail it. Recovery of the added part") in pdf_pages(folder)[0]
+    again = cli("reprocess", folder, "--out", tmp_path / "again")
+    assert again.exit_code == 1
+    assert "Verdict: pass → fail" in again.stdout

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from device.rules import EDITION
 from host.api import verify
 from tests.release.pinned import run
 from tools.release.samples import REPORTS
@@ -32,6 +33,12 @@ def changes(old, new, share, path=""):
 def judgement(job):
     summary = read_json(job / "summary.json")
     return {key: summary[key] for key in JUDGED}
+
+
+def rejudged(job, stored):
+    """Without the kinds of check that today's rules add."""
+    now, ids = judgement(job), {check["id"] for check in stored["checks"]}
+    return now | {"checks": [check for check in now["checks"] if check["id"] in ids]}
 
 
 def tables(job):
@@ -88,7 +95,7 @@ def test_reprocess_gives_what_was_stored(release, unpacked, samples, name):
     if name in WITHOUT_REPORTS:
         run(f"report jobs/{name}")
     run(f"reprocess jobs/{name} --out new", STATUS[stored["verdict"]])
-    assert list(changes(stored, judgement(new), 1e-3)) == []
+    assert list(changes(stored, rejudged(new, stored), 1e-3)) == []
     assert list(changes(settings(old), settings(new), 0)) == []
     assert lost(file_keys(old / "journal.jsonl"), file_keys(new / "journal.jsonl")) == []
     assert verify(new) == []
@@ -98,7 +105,7 @@ def test_a_push_button_record_joins_its_spectra(samples):
     """With the test file read anew, which shows that it too opens whole."""
     run("reprocess jobs/push-button --spectra spectrometer --test test.toml --out new")
     old, new = samples / "jobs/joined", samples / "new"
-    assert list(changes(judgement(old), judgement(new), 1e-3)) == []
+    assert list(changes(judgement(old), rejudged(new, judgement(old)), 1e-3)) == []
     assert lost(file_keys(old / "journal.jsonl"), file_keys(new / "journal.jsonl")) == []
     stored, now = settings(old), settings(new)
     for one in (stored, now):  # These are wherever the file was.
@@ -106,3 +113,12 @@ def test_a_push_button_record_joins_its_spectra(samples):
         one["spectrometer"]["folder"] = Path(one["spectrometer"]["folder"]).name
     assert list(changes(stored, now, 0)) == []
     assert verify(new) == []
+
+
+def test_a_check_that_did_not_then_exist_is_not_made_and_fails_nothing(samples):
+    output = run("reprocess jobs/hosted --out new").stdout
+    summary = read_json(samples / "new/summary.json")
+    assert (summary["verdict"], summary["edition"]) == ("pass", EDITION)
+    assert "Closing spike: not made" in output
+    assert "Closing leak check: not made" in output
+    assert len(summary["not_checked"]) == 2

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 Json = Any
 
 _KINDS = {bool: "boolean", int: "number", float: "number", str: "text", dict: "object"}
+_MEASURED = re.compile(r"(?<=\.values\.)[\d.]+(?= )")  # In a check's subject, such as "4.996 m".
 
 
 def keys(value: Json, path: str = "") -> Iterator[str]:
@@ -32,8 +34,8 @@ def tidy(lines: Iterable[str]) -> list[str]:
 
 
 def lost(pinned: Iterable[str], now: Iterable[str]) -> list[str]:
-    found = set(now)
-    return sorted(set(pinned) - found - {line.rpartition(": ")[0] for line in found})
+    pinned, found = ({_MEASURED.sub("#", line) for line in lines} for lines in (pinned, now))
+    return sorted(pinned - found - {line.rpartition(": ")[0] for line in found})
 
 
 def event_keys(events: Iterable[Json]) -> Iterator[str]:

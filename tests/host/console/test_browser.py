@@ -117,6 +117,8 @@ def test_a_whole_test_from_the_form_to_the_report(site, page):
     expect(page.locator(".entry[data-kind=note]")).to_contain_text(MARKUP)
     assert_fits_and_abort_is_in_view(page)
     site.cart.speed = 1000
+    answer(page, "Tighten nothing else")
+    answer(page, "Uncap")
 
     expect(page.locator(".outcome .verdict")).to_contain_text("pass")
     go(page, "Jobs")

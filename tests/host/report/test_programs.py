@@ -73,10 +73,10 @@ def test_a_screening_meets_no_permit(eventful):
     assert Findings(job).emissions.gases[0].permit.verdict == "not-run"
 
 
-def test_only_a_real_passed_test_is_called_valid(eventful):
-    job = Job.read(eventful)
-    job.limits = job.rule_set.limits
-    job.attempts, job.steps, stamps = [], [], []
+def test_only_a_real_passed_test_is_called_valid(tmp_path):
+    """The default demo misses no criterion, so only its labels stand in the way."""
+    demo = Demo(make_site("emissions-test", None, 0, tmp_path), tmp_path / "job")
+    job, stamps = demo.run(), []
     for job.simulated, job.synthetic in ((False, False), (False, True)):
         stamps.append((front.stamp(Findings(job)).text, front.watermark(Findings(job))))
     assert stamps == [

@@ -55,7 +55,7 @@ def test_a_voided_run_is_replaced_and_never_counted(bench):
     ]
     assert not any(scan.independent for scan in scans.values() if scan.run == "Run 1")
     assert "at least 30 min, is looser than at least 60 min" in deviations(job)[0]
-    assert "The test was planned with 1 of the usual 3 runs." in conduct_cautions(Findings(job))
+    assert "The test has 1 of the 3 runs required (40 CFR 60.8(f))." in Findings(job).deviations
 
 
 def test_the_journal_alone_gives_the_same_job(bench):
