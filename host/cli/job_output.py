@@ -93,6 +93,7 @@ def show_job(findings: Findings) -> int:
         say(console, text, style)
     label = "SIMULATED, " if job.simulated else ""
     label += "synthetic spectra, " if job.synthetic else ""
-    say(console, f"{label}{job.program}: {verdict.upper()}", _VERDICTS.get(verdict, "bold yellow"))
+    words = verdict + " with deviations" * (findings.is_valid and bool(findings.deviations))
+    say(console, f"{label}{job.program}: {words.upper()}", _VERDICTS.get(words, "bold yellow"))
     say(console, f"Report: {job.folder / 'report.html'}")
     return status_of(verdict)

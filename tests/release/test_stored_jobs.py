@@ -35,10 +35,16 @@ def judgement(job):
     return {key: summary[key] for key in JUDGED}
 
 
-def rejudged(job, stored):
-    """Without the kinds of check that today's rules add."""
-    now, ids = judgement(job), {check["id"] for check in stored["checks"]}
-    return now | {"checks": [check for check in now["checks"] if check["id"] in ids]}
+def changes_on_reprocessing(stored, job):
+    """Today's rules add checks, and measure the spike otherwise. Its verdicts must stand."""
+    made = {(one["step"], one["id"]) for one in stored["checks"]}
+    now = judgement(job)
+    now["checks"] = [one for one in now["checks"] if (one["step"], one["id"]) in made]
+    checks = [
+        {key: one[key] for key in ("id", "verdict")} if one["step"] == "spike" else one
+        for one in stored["checks"]
+    ]
+    return list(changes(stored | {"checks": checks}, now, 1e-3))
 
 
 def tables(job):
@@ -95,7 +101,7 @@ def test_reprocess_gives_what_was_stored(release, unpacked, samples, name):
     if name in WITHOUT_REPORTS:
         run(f"report jobs/{name}")
     run(f"reprocess jobs/{name} --out new", STATUS[stored["verdict"]])
-    assert list(changes(stored, rejudged(new, stored), 1e-3)) == []
+    assert changes_on_reprocessing(stored, new) == []
     assert list(changes(settings(old), settings(new), 0)) == []
     assert lost(file_keys(old / "journal.jsonl"), file_keys(new / "journal.jsonl")) == []
     assert verify(new) == []
@@ -105,7 +111,7 @@ def test_a_push_button_record_joins_its_spectra(samples):
     """With the test file read anew, which shows that it too opens whole."""
     run("reprocess jobs/push-button --spectra spectrometer --test test.toml --out new")
     old, new = samples / "jobs/joined", samples / "new"
-    assert list(changes(judgement(old), rejudged(new, judgement(old)), 1e-3)) == []
+    assert changes_on_reprocessing(judgement(old), new) == []
     assert lost(file_keys(old / "journal.jsonl"), file_keys(new / "journal.jsonl")) == []
     stored, now = settings(old), settings(new)
     for one in (stored, now):  # These are wherever the file was.
