@@ -98,15 +98,21 @@ def judge(job: Job) -> Judgement:
                 if _leaves_runs_in_doubt(job, checks[-1], brackets):
                     checks[-1] = replace(checks[-1], counts=True, is_superseded=False)
                 brackets.note_check(checks[-1].id, checks[-1].verdict)
-        if attempt.run and attempt.outcome == "done" and attempt.run not in job.voided:
+        if _is_result(job, attempt):
             brackets.note_run(attempt.run)
     return Judgement(checks, *_conclude(job, checks), brackets.unchecked)
 
 
 def _leaves_runs_in_doubt(job: Job, check: Check, brackets: Brackets) -> bool:
     """No later pass makes up for such a failure. The cart voids the runs, if it knows of it."""
+    if job.edition == editions.FIRST or check.verdict != FAIL:
+        return False
     kind = doubted_by(check.id, check.verdict)
-    return job.edition > editions.FIRST and bool(kind and brackets.since(kind))
+    return _is_result(job, check.attempt) or bool(kind and brackets.since(kind))
+
+
+def _is_result(job: Job, attempt: Attempt) -> bool:
+    return bool(attempt.run) and attempt.outcome == "done" and attempt.run not in job.voided
 
 
 def _with_answers(job: Job, event: CheckEvent) -> Iterator[tuple[CheckEvent, AnswerEvent | None]]:

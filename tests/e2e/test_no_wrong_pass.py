@@ -210,6 +210,17 @@ def test_an_unknown_gas_that_swamps_an_analyte_fails_the_job_but_not_the_samplin
     assert findings.job.outcome == "complete"
 
 
+def test_a_later_hour_of_monitoring_does_not_make_up_for_one_that_was_swamped(tmp_path):
+    demo = bench(tmp_path, program="cem", cem=Cem(hours=4, interval_s=600))
+    demo.cart.step_ms = 5000
+    in_run(demo, Fault("unknown-gas", 100), run="Period 1")
+    tick_until(demo, lambda: demo.cart.status().get("run") == "Period 2")
+    demo.cart.plant.faults.clear()
+    findings = ended(demo)
+    assert findings.runs[-1].name != "Period 1"
+    assert findings.verdict == "fail"
+
+
 def test_cem_spikes_daily_and_keeps_no_hour_that_a_loss_spoiled(tmp_path):
     hour = 3600
     loss = Fault("line-loss", 50, onset_s=5 * hour, end_s=25 * hour)
