@@ -2,7 +2,7 @@
 
 import math
 
-from host.emissions.molar_mass import formula_of
+from host.inputs.gases import formula_of
 from host.job.history import Job
 from host.job.model import Scan
 

@@ -12,6 +12,7 @@ from host.cli import commands
 from host.cli.status import BAD_INPUT
 from host.errors import InputError
 from host.inputs.output import printable
+from host.inputs.remarks import listening
 
 
 class Commands(click.Group):
@@ -26,7 +27,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with listening(lambda one: click.echo(printable(f"Note: {one}"), err=True)):
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise  # Click ends quietly when a pager is closed.
         except OSError as error:

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from host.emissions.molar_mass import formula_of, molar_mass_g_mol
 from host.emissions.settings import AIR_O2_PERCENT, Basis, BelowDetection, EmissionSettings
 from host.emissions.stack import StackGas
 from host.errors import InputError
+from host.inputs.gases import formula_of, molar_mass_g_mol
 from host.inputs.tables import run_key
 from host.qa.figure import Figure, at_most, judge, meets, not_run
 

@@ -14,10 +14,12 @@ from host.inputs import units
 from host.inputs.files import MEGABYTE, decode, find_file, read_bytes
 from host.inputs.numbers import EITHER_MARK, decimal_mark, parse_number, split_number
 from host.inputs.output import FORMULA_STARTS
+from host.inputs.remarks import remark
 
 LIMIT_BYTES = 20 * MEGABYTE
 SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
+_MAX_NAMED = 100
 _SUMMARY = re.compile(
     r"((grand )?totals?|sum|count|mean|median|average|avg|min(imum)?|max(imum)?|r?sd"
     r"|(st|std|standard)\.? ?dev(iation)?)[ .:(%)]*",
@@ -36,7 +38,6 @@ class _Column:
 class Row:
     path: Path
     line: int
-    headings: list[str]
     _cells: list[str]
     _columns: dict[str, _Column]
     _decimal_mark: str | None
@@ -84,18 +85,28 @@ class Row:
         return self.text(column)
 
 
+def read_headings(path: Path, required: Sequence[str]) -> list[str]:
+    """For a caller that chooses its columns by them."""
+    return _find_header(path, _read_text(path, required), required)[2]
+
+
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
-    """The rows under the first line that names all the `required` columns."""
-    text = _read_text(path)
-    if not text.strip():
-        raise InputError(path, "the file is empty", f"Head it {','.join([*required, *optional])}")
+    """The rows under the first line that names all the `required` columns.
+
+    Each other column, and each row of totals, is named in a remark.
+    """
+    text = _read_text(path, [*required, *optional])
     separator, header_line, headings = _find_header(path, text, required)
     columns = _match_columns(path, headings, [*required, *optional])
-    body = [
-        (line, cells)
-        for line, cells in _records(path, text, separator)
-        if line > header_line and cells != headings and not _is_comment_or_summary(cells)
-    ]
+    body, totals = [], []
+    for line, cells in _records(path, text, separator):
+        first = next(cell for cell in cells if cell)
+        if line <= header_line or cells == headings or _is_comment(first, cells):
+            continue
+        if _SUMMARY.fullmatch(first):  # A spreadsheet's own, which is not one more row.
+            totals.append(f"{line} ({first})")
+        else:
+            body.append((line, cells))
     for line, cells in body:
         if len(cells) > len(headings):
             raise InputError(
@@ -109,17 +120,41 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
     mark = decimal_mark(cells[i] for _, cells in body for i in wanted if i < len(cells))
     if mark is None and separator == ";":  # Semicolons come from where 25.000 is 25 thousand.
         mark = EITHER_MARK
-    return [Row(path, line, headings, cells, columns, mark) for line, cells in body]
+    _remark_ignored(path, "column", _other_columns(headings, wanted, body))
+    _remark_ignored(path, "summary line", totals)
+    return [Row(path, line, cells, columns, mark) for line, cells in body]
 
 
-def _read_text(path: Path) -> str:
+def _other_columns(
+    headings: list[str], wanted: list[int], body: list[tuple[int, list[str]]]
+) -> list[str]:
+    filled = {index for _, cells in body for index, cell in enumerate(cells) if cell}
+    return [
+        repr(heading[:60]) if heading else f"{index + 1} (no heading)"
+        for index, heading in enumerate(headings)
+        if index not in wanted and (heading or index in filled)
+    ]
+
+
+def _remark_ignored(path: Path, what: str, names: list[str]) -> None:
+    if len(names) == 1:
+        remark(path, f"the {what} {names[0]} is ignored")
+    elif names:
+        more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+        remark(path, f"the {what}s {', '.join(names[:_MAX_NAMED])}{more} are ignored")
+
+
+def _read_text(path: Path, names: Sequence[str]) -> str:
     data = read_bytes(path, LIMIT_BYTES)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(path, "this is a workbook, not a text table", "Save the sheet as CSV")
     text = decode(data).rstrip("\0")
     if "\0" in text:
         raise InputError(path, "this is not a text table", "Save the table as CSV")
-    return text.translate(_INVISIBLE)
+    text = text.translate(_INVISIBLE)
+    if not text.strip():
+        raise InputError(path, "the file is empty", f"Head it {','.join(names)}")
+    return text
 
 
 def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -138,11 +173,8 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
         raise InputError(f"{path}, line {line}", str(error), "Look for an unclosed quote") from None
 
 
-def _is_comment_or_summary(cells: list[str]) -> bool:
-    """A comment, or a spreadsheet's summary, which must not be counted as one more row."""
-    first = next(cell for cell in cells if cell)
-    is_comment = first.startswith("# ") or (first.startswith(("#", "```")) and len(cells) == 1)
-    return is_comment or bool(_SUMMARY.fullmatch(first))
+def _is_comment(first: str, cells: list[str]) -> bool:
+    return first.startswith("# ") or (first.startswith(("#", "```")) and len(cells) == 1)
 
 
 def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:

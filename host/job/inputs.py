@@ -11,12 +11,22 @@ from host.inputs.output import csv_bytes
 from host.job.readiness import refuse_unfit, spelled_as_in
 from host.job.testfile import TestFile
 from host.quant.analyzer import Analyzer, load_analyzer
-from host.quant.library import COLUMNS, Library, load_library
+from host.quant.library import COLUMNS, Library, read_library, stored_library
+from host.quant.method_file import load_method
 from host.record.writer import JobWriter
 
 
 def open_analyzer(test: TestFile) -> Analyzer:
     return load_analyzer(test.library, test.method, test.screen)
+
+
+def stored_analyzer(test: TestFile) -> Analyzer:
+    """For the test that a job holds, whose inputs were judged when it began."""
+    return Analyzer(
+        stored_library(test.library),
+        load_method(test.method) if test.method else None,
+        stored_library(test.screen) if test.screen else None,
+    )
 
 
 def checked(test: TestFile, analyzer: Analyzer | None = None) -> TestFile:
@@ -33,7 +43,7 @@ def checked(test: TestFile, analyzer: Analyzer | None = None) -> TestFile:
 def store_test(writer: JobWriter, test: TestFile, library: Library, simulated: bool) -> None:
     stored = {"library": _store_library(writer, library, "inputs/library")}
     if test.screen:
-        stored["screen"] = _store_library(writer, load_library(test.screen), "inputs/screen")
+        stored["screen"] = _store_library(writer, read_library(test.screen), "inputs/screen")
     for key, path in {"method": test.method, "flow_table": test.flow_table}.items():
         if path:
             stored[key] = _store(writer, "inputs", path)

@@ -5,8 +5,8 @@ from datetime import date
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
 from device.settings import Plan
-from host.emissions.molar_mass import formula_of
 from host.errors import InputError
+from host.inputs.gases import formula_of, named_twice
 from host.job.testfile import Cylinder, TestFile, Use
 from host.quant.library import Library
 
@@ -21,18 +21,35 @@ _CYLINDER_FOR: dict[str, Use] = {
 
 
 def spelled_as_in(library: Library, test: TestFile) -> TestFile:
-    """`test`, with each gas that the library has under the library's spelling."""
-    spelled = library.spelling
+    """`test`, with each gas that the library has under the library's name for it."""
+    spelled, emissions = library.spelling, test.emissions
+    for where, names in (
+        ("[[analytes]]", test.gases),
+        ("[emissions]", list(emissions.gases)),
+        *((f"cylinder {one.id}", list(one.ppm)) for one in test.cylinders),
+    ):
+        if twice := named_twice(names):
+            cause = f"{where} lists one gas twice, as {' and as '.join(twice)}"
+            raise InputError(test.source, cause, "Keep one")
 
     def respelled(cylinder: Cylinder) -> Cylinder:
         ppm = {spelled(gas): level for gas, level in cylinder.ppm.items()}
         return cylinder.model_copy(update={"ppm": ppm})
 
+    def renamed(gas: str) -> str:
+        """Emission settings are stored in the letter case that they were typed in."""
+        return gas if gas.casefold() == spelled(gas).casefold() else spelled(gas)
+
+    permit = {
+        "gases": {renamed(gas): settings for gas, settings in emissions.gases.items()},
+        "water_gas": emissions.water_gas and renamed(emissions.water_gas),
+    }
     return test.model_copy(
         update={
             "analytes": [one.model_copy(update={"gas": spelled(one.gas)}) for one in test.analytes],
             "cylinders": [respelled(cylinder) for cylinder in test.cylinders],
             "spike": test.spike.model_copy(update={"tracer": spelled(test.spike.tracer)}),
+            "emissions": emissions.model_copy(update=permit),
         }
     )
 

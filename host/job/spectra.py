@@ -13,7 +13,7 @@ from host.formats.contents import SpectrumFile
 from host.formats.reader import read_file
 from host.formats.spc_writer import encode_spc
 from host.job.history import Job
-from host.job.inputs import open_analyzer
+from host.job.inputs import stored_analyzer
 from host.job.model import Scan
 from host.job.testfile import TestFile
 from host.quant.analyzer import Analyzer
@@ -36,7 +36,7 @@ class JobSpectra:
 
     @cached_property
     def analyzer(self) -> Analyzer:
-        return open_analyzer(self.test)
+        return stored_analyzer(self.test)
 
     def file(self, scan: Scan) -> SpectrumFile:
         return self._read(self._folder / scan.file)

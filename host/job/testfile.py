@@ -14,6 +14,7 @@ from device.settings import Plan
 from hal.link.wire import DEFAULT_PORT
 from host.emissions.settings import EmissionSettings
 from host.inputs.config import SettingsTable, load_config, nearest, paths_from
+from host.inputs.gases import identity
 from host.inputs.units import PURE_GAS_PPM
 
 NO_FILE = "the test"  # What a message calls a test that was not read from a file.
@@ -208,9 +209,9 @@ class TestFile(SettingsTable):
     @model_validator(mode="after")
     def _has_the_detection_limits_that_it_chose(self) -> Self:
         if self.emissions.detection_limit == "required":
-            stated = {one.gas.casefold() for one in self.analytes if one.detection_limit_ppm}
+            stated = {identity(one.gas) for one in self.analytes if one.detection_limit_ppm}
             for gas in (*self.gases, *self.emissions.gases):
-                if gas.casefold() not in stated:
+                if identity(gas) not in stated:
                     raise ValueError(
                         f"detection_limit = 'required' needs a detection_limit_ppm for {gas}, "
                         "under [[analytes]]"

@@ -1,5 +1,6 @@
 """From spectra to concentrations. Each part imports only those listed before it.
 
+plausibility   whether a library's rows can be true
 library        the reference spectra
 method         the settings of an analysis
 results        what a fit gives: Fit, Flag, Curves

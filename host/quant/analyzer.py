@@ -183,5 +183,5 @@ def load_analyzer(library: Path, method: Path | None, screen: Path | None = None
     return Analyzer(
         load_library(library),
         load_method(method) if method else None,
-        load_library(screen) if screen else None,
+        load_library(screen, is_screen=True) if screen else None,
     )

@@ -1,5 +1,6 @@
 """The table of reference spectra."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -7,11 +8,15 @@ from pathlib import Path
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.formats.absorbance import read_absorbance
+from host.inputs.gases import find_gas, identity
+from host.inputs.remarks import listening, remark
 from host.inputs.tables import Row, read_table
 from host.inputs.units import PURE_GAS_PPM
+from host.quant.plausibility import Doubt, contradictions, doubts_of_cell, look_alikes
 from host.spectra.spectrum import Conditions, Region, Spectrum
 
 COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
+GAPS_COLUMN = "to_fill"  # `catalog` lists a row's empty cells in it.
 POSSIBLE = {  # Above the first, and at most the second.
     "ppm": (0, PURE_GAS_PPM),
     "path_m": (0, 1e4),
@@ -70,12 +75,12 @@ class Library:
 
     def spelling(self, name: str) -> str:
         """The gas as this library spells it, or `name` itself if the library lacks it."""
-        return next((gas for gas in self.gases if gas.casefold() == name.strip().casefold()), name)
+        return find_gas(name, self.gases) or name
 
     def without(self, gases: list[str]) -> "Library | None":
         """The other gases, if there are any."""
-        names = {gas.casefold() for gas in gases}
-        rest = [one for one in self.references if one.compound.casefold() not in names]
+        names = set(map(identity, gases))
+        rest = [one for one in self.references if identity(one.compound) not in names]
         return Library(self.path, rest) if rest else None
 
     def levels(self, gas: str) -> list[Reference]:
@@ -85,20 +90,64 @@ class Library:
             raise InputError(self.path, f"has no reference for {gas}", remedy)
         return list(self._levels[gas])
 
+    def doubts(self, is_screen: bool = False) -> Iterator[tuple[Reference, Doubt]]:
+        """Rows that cannot be true, or may not be.
+
+        A screening library's gases may look alike, since no two of them are fitted together.
+        """
+        references = self.references
+        all_c = {one.conditions.temperature_c for one in references}
+        for one in references:
+            for doubt in (
+                *doubts_of_cell(one.conditions, one.spectrum.acquisition, all_c),
+                *contradictions(one.ppm, one.conditions, one.spectrum),
+            ):
+                yield one, doubt
+        gases, spectra = [one.compound for one in references], [one.spectrum for one in references]
+        for place, doubt in () if is_screen else look_alikes(gases, spectra):
+            yield references[place], doubt
+
     @cached_property
     def _levels(self) -> dict[str, list[Reference]]:
         ascending = sorted(self.references, key=lambda reference: reference.column)
         return {gas: [one for one in ascending if one.compound == gas] for gas in self.gases}
 
 
-def load_library(path: Path | str) -> Library:
-    """Read a library table and every spectrum that it names."""
-    path = Path(path)
+def load_library(path: Path | str, *, is_screen: bool = False) -> Library:
+    """Read a library table and every spectrum that it names. Refuses one that cannot be true."""
+    library = read_library(path)
+    doubted: dict[Doubt, list[str]] = {}
+    for reference, doubt in library.doubts(is_screen):
+        if doubt.is_refusal:
+            raise InputError(f"{path}, {reference.file.name}", doubt.cause, doubt.remedy)
+        doubted.setdefault(doubt, []).append(reference.file.name)
+    for doubt, (first, *others) in doubted.items():
+        remark(f"{path}, {first}" + (f" and {len(others)} more" if others else ""), str(doubt))
+    return library
+
+
+def read_library(path: Path | str) -> Library:
+    """As `load_library`, but with its doubts left to the caller."""
+    return _read(Path(path), identity)
+
+
+def stored_library(path: Path) -> Library:
+    """A job's own copy, with the gases that the job was judged with, whatever is refused today."""
+    with listening():
+        return _read(path, str.casefold)
+
+
+def _read(path: Path, gas_key: Callable[[str], str]) -> Library:
     references: list[Reference] = []
     spellings: dict[str, str] = {}
     lines: dict[Path, int] = {}
-    for row in read_table(path, COLUMNS):
-        reference = _reference(row, spellings)
+    for row in read_table(path, COLUMNS, [GAPS_COLUMN]):
+        typed = row.text("compound")
+        # Under two names, a gas would have its concentration shared out between them.
+        compound = spellings.setdefault(gas_key(typed), typed)
+        if compound != typed:
+            remark(path, f"{typed!r} and {compound!r} are one gas, reported as {compound}")
+        reference = _reference(row, compound)
         first = lines.setdefault(reference.file.resolve(), row.line)
         if first != row.line:
             cause = f"{reference.file.name} is already listed on line {first}"
@@ -107,12 +156,12 @@ def load_library(path: Path | str) -> Library:
     return Library(path, references)
 
 
-def _reference(row: Row, spellings: dict[str, str]) -> Reference:
+def _reference(row: Row, compound: str) -> Reference:
     def number(column: str, unit: str) -> float:
         above, at_most = POSSIBLE[column]
         value = row.number(column, unit)
         if not above < value <= at_most:
-            remedy = f"Give a value above {above:g} and at most {at_most:.0f}"
+            remedy = f"Give a value above {above:g} and at most {at_most:.0f}, or write its unit"
             raise row.error(column, f"{value:g} is impossible", remedy)
         return value
 
@@ -120,10 +169,7 @@ def _reference(row: Row, spellings: dict[str, str]) -> Reference:
     conditions = Conditions(
         number("path_m", "m"), number("temperature_c", "c"), number("pressure_atm", "atm")
     )
-    compound = row.text("compound")
     if not compound:
         raise row.error("compound", "the cell is empty", "Name the gas")
     file = row.file("file")
-    # "co" and "CO" as two gases would share out one concentration between them.
-    compound = spellings.setdefault(compound.casefold(), compound)
     return Reference(file, compound, ppm, conditions, read_absorbance(file))

@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+from host.inputs.gases import named_twice
+from host.inputs.remarks import remark
 from host.quant.method import FILE_VERSION, GasMethod, Method
 
 # Strings, numbers, booleans and lists are written the same in TOML as in JSON.
@@ -42,6 +44,8 @@ def load_method(path: Path | str) -> Method:
     from host.quant.method_schema import MethodFile
 
     file = load_config(Path(path), MethodFile)
+    if twice := named_twice(file.gases):
+        remark(path, f"{' and '.join(twice)} are one gas, which takes the settings of {twice[1]}")
     return Method(
         algorithm=file.algorithm,
         regions=file.regions,

@@ -11,7 +11,7 @@ from device.settings import Plan
 from host.checks.judging import Check, judge
 from host.job.history import Job
 from host.job.testfile import TestFile
-from host.quant.library import load_library
+from host.quant.library import read_library
 
 _LOCATIONS = {"mirror", "cart", "spectrometer"}  # No result depends on these.
 
@@ -117,14 +117,14 @@ def _digest(path: Path) -> str:
 
 
 def _references(path: Path | None) -> list[object]:
-    references = load_library(path).references if path else ()
+    references = read_library(path).references if path else ()
     return [(one.compound, one.ppm, one.conditions, _digest(one.file)) for one in references]
 
 
 def _gas_changes(was: Path | None, now: Path | None) -> str:
     if not was or not now:
         return ""
-    before, after = (set(load_library(path).gases) for path in (was, now))
+    before, after = (set(read_library(path).gases) for path in (was, now))
     changes = {"with": after - before, "without": before - after}
     return "".join(
         f", {word} {' '.join(sorted(gases))}" for word, gases in changes.items() if gases

@@ -14,6 +14,7 @@ from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Mixture, Rig
 from hal.sim.scanner import Exposure
+from host.inputs.gases import formula_of
 from host.inputs.numbers import rounded
 from host.job.history import Job
 from host.job.inputs import checked, open_analyzer
@@ -27,7 +28,7 @@ from host.simulation.scenario import Scenario, make_scenario
 from host.simulation.spectrometer import SimulatedSpectrometer
 
 BOOT = "simulated"
-_STICKY = ("nh3", "ammonia", "hcl", "hydrogen chloride", "hf", "ch2o", "formaldehyde")
+_STICKY = ("NH3", "HCl", "HF", "CH2O")
 _CYLINDER_ERROR = 0.005  # How far a cylinder's true level may lie from its certificate.
 _HOURS = {"cem": 25, "standby": 1}
 _WITH_RUNS = ("emissions-test", "batch", "static")
@@ -144,7 +145,7 @@ def site_of(
         spike_ppm=true_ppm["SIM-SPIKE"],
         spares=true_ppm,
         reactive=scenario.analytes,
-        sticky=tuple(gas for gas in scenario.analytes if gas.casefold() in _STICKY),
+        sticky=tuple(gas for gas in scenario.analytes if formula_of(gas) in _STICKY),
         unknown_ppm={scenario.unknown_gas: scenario.unknown_ppm},
     )
     setup = fitted_for(program, {"cell_c": scenario.cell_c, "line_c": scenario.cell_c})

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from host.emissions.molar_mass import formula_of
 from host.errors import InputError
+from host.inputs.gases import formula_of
 from host.inputs.numbers import rounded
 from host.simulation.measured import MeasuredGases
 from host.simulation.optics import NOISE_ABSORBANCE

@@ -11,7 +11,7 @@ from host.errors import InputError
 from host.job.events import Event, SimulatedEvent, is_from_cart, read_events
 from host.job.inputs import store_test
 from host.job.testfile import TestFile
-from host.quant.library import load_library
+from host.quant.library import read_library
 from host.record.disk import explaining_failure, make_folder, write_file
 from host.record.journal import JOURNAL, is_closed
 from host.record.verify import verify
@@ -65,7 +65,7 @@ class CartFolders:
             if self._lacks_inputs:
                 if self._test and not start["hosted"]:
                     store_test(
-                        writer, self._test, load_library(self._test.library), self._simulated
+                        writer, self._test, read_library(self._test.library), self._simulated
                     )
                 elif self._simulated:
                     writer.append(SimulatedEvent(type="simulated"))

@@ -12,6 +12,7 @@ from device.rules import RULE_SETS
 from hal.sim.faults import Fault
 from host.cli.fault_options import CommandWithFaults, fault_options
 from host.cli.options import PATH, NumberRange
+from host.inputs.gases import find_gas
 
 
 @click.command("demo", cls=CommandWithFaults)
@@ -82,8 +83,7 @@ def _on_one_of(analytes: list[str], fault: Fault) -> Fault:
     """`fault`, with its gas spelled as the library spells it."""
     if fault.gas is None:
         return fault
-    for gas in analytes:
-        if gas.casefold() == fault.gas.casefold():
-            return replace(fault, gas=gas)
+    if gas := find_gas(fault.gas, analytes):
+        return replace(fault, gas=gas)
     cause = f"{fault.gas} is not an analyte of this test. Choose from {', '.join(analytes)}."
     raise click.BadParameter(cause, param_hint="--fault-gas")

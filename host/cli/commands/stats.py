@@ -107,7 +107,7 @@ def validation(table: Path, direct: str, dilution: str, rule: str, as_json: bool
 def rata(table: Path, standard: str | None, limit: str | None, rule: str, as_json: bool) -> None:
     """Relative accuracy against a reference method (PS-15 11.1.1.4, PS-18 13.4).
 
-    TABLE has the columns run, reference and cem, and optionally used (yes or no).
+    TABLE has the columns run, reference and cem, and optionally used or exclude (yes or no).
 
     \b
     Example:

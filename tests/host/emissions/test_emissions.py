@@ -3,12 +3,12 @@ import math
 import pytest
 from pytest import approx
 
-from host.emissions.molar_mass import molar_mass_g_mol
 from host.emissions.results import RunReadings, emissions
 from host.emissions.settings import EmissionSettings
 from host.emissions.stack import StackGas, read_stack_table
 from host.errors import InputError
 from host.inputs.config import parse_config
+from host.inputs.gases import molar_mass_g_mol
 
 STACK = {"1": StackGas(flow_dscfm=38_510, o2_percent=9.1)}
 
@@ -130,7 +130,8 @@ def test_settings_that_would_mislead_are_refused(settings):
 @pytest.mark.parametrize(
     ("gas", "mass"),
     [("Formaldehyde", 30.03), ("HCL", 36.46), ("SF6", 146.05), ("CH3OH", 32.04), ("co", 28.01),
-     ("1_3-butadiene", 54.09), ("C2H3Cl3", 133.40), ("HC", None), ("CFC11", None), ("NOx", None)],
+     ("1_3-butadiene", 54.09), ("C2H3Cl3", 133.40), ("HC", None), ("CFC11", 137.36),
+     ("CFC113", None), ("75-07-0", 44.05), ("C₄H₁₀", 58.12), ("NOx", None)],
 )  # fmt: skip
 def test_molar_masses(gas, mass):
     assert molar_mass_g_mol(gas) == approx(mass, abs=0.01)

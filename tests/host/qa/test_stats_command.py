@@ -136,7 +136,8 @@ def test_names_are_printed_as_text(stats):
 )
 def test_bad_input_is_one_line(stats, name, texts, options, cause):
     result = stats(name, *texts, options=options)
-    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    errors = [line for line in result.stderr.splitlines() if not line.startswith("Note: ")]
+    assert (result.exit_code, result.stdout, len(errors)) == (2, "", 1)
     assert cause in result.stderr
 
 

@@ -120,8 +120,10 @@ def test_flow_data_given_later_join_the_record_and_survive_reprocessing(tmp_path
     assert closing_hash(folder) == before
 
     for flow in (1000, 385_100):
-        table.write_text(f"run,flow_wscfm\n{run.name},{flow}\n", encoding="utf-8")
-        assert cli("report", folder, "--flow", table).exit_code == 0
+        table.write_text(f"run,flow_wscfm,Wet O2\n{run.name},{flow},9\n", encoding="utf-8")
+        result = cli("report", folder, "--flow", table)
+        assert result.exit_code == 0 and "'Wet O2' is ignored" in result.stderr
+    assert all("Wet O2" in text for text in jobs.every_format(folder))
     table.unlink()
     assert cli("reprocess", folder, "--out", tmp_path / "again").exit_code == 0
     for one in (folder, tmp_path / "again"):
