@@ -3,7 +3,7 @@
 from device.limits import FAIL, Limit
 from device.schema import CheckEvent
 
-_STRONGER_SPIKE = "Mend any loss in the line, and validate with a spike well above the native level"
+_STRONGER_SPIKE = "Check the line and the library, and use a spike well above the native level"
 # By check id, or by the part of it before the dot.
 _REMEDIES = {
     "temperature": "Check the heaters and their set points",
@@ -25,12 +25,13 @@ _REMEDIES = {
     "path-length": "Check the path length and the CTS concentration in the test file",
     "resolution": "Check the spectrometer's resolution, aperture and apodization",
     "spike": "Check that the spike flow and the process are steady",
-    "spike.direct": "The library or the certificate is wrong: check both",
+    "spike.direct": "Check the library and the certificate, or the optics if it has changed",
     "spike.ratio": "Lower the spike flow, or raise the sample flow",
     "spike.tracer": "Check the flow meters' calibration, and look for a by-pass or a leak",
     "spike.recovery": "Look for a cold spot, a wet filter or a reactive fitting",
-    "spike.added": "Look for a cold spot, a wet filter or a reactive fitting",
-    "spike.bias": "Look for a loss in the line, and check the library and the certificate",
+    "spike.added": "Look for a cold spot, a wet filter or a reactive fitting. If the spike was "
+    "small beside the native gas, first try a stronger one",
+    "spike.bias": "Look for a loss. Check the library, the certificate and any correction factor",
     "spike.proven": "The spike is inconclusive. Use a stronger one, or wait for a steadier process",
     "spike.size": "It may prove nothing for this gas. To change it, abort now",
     "spike.tracer-level": "Use a cylinder with that much tracer",

@@ -14,7 +14,7 @@ CHECK_CODES = (
 PROMPT_CODES = (
     "cap-probe", "uncap-probe", "rotameter", "needle", "thermometer", "connect", "aperture",
     "close-cylinders", "withdraw-probe", "purge", "untouched", "second-analyzer",
-    "offer-leak-check",
+    "offer-leak-check", "seat-cap",
 )  # fmt: skip
 
 _BLINK_MS = 500

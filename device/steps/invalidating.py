@@ -55,8 +55,8 @@ def awaits_closing_checks(cart: Cart, steps: list[Step]) -> bool:
 def confirm_untouched(cart: Cart, steps: list[Step], since: str) -> Steps:
     """After such work, no check made on one side of it speaks for a run on the other."""
     text = (
-        f"Press START if no fitting was opened and no optics were touched since {since}, "
-        "or NEXT if any were."
+        f"Have the line and the optics been left alone since {since}? Press START if they have, "
+        "or NEXT if a fitting was opened or a mirror was touched."
     )
     if (yield Prompt("untouched", text)):
         return

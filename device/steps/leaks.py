@@ -5,7 +5,7 @@ from device.arithmetic import percent_leak
 from device.cart import Cart, failure
 from device.cart_state import LeakWatch
 from device.cell import Cell
-from device.limits import PASS
+from device.limits import PASS, WARN, check_event
 from device.program import Step
 from device.requests import Hold, Prompt, Steps
 from device.steps import gas
@@ -27,6 +27,23 @@ def _measure_leak(cart: Cart, route: routes.Route, cell: Cell) -> Steps:
     return 1000 * flow_lpm
 
 
+def _offer_to_seat_the_cap(
+    cart: Cart, route: routes.Route, cell: Cell, line: int, leak_ml_min: float
+) -> Steps:
+    """The result is the reading that stands. The first is kept, as a warning."""
+    limit = cart.limits["leak.sampling"]
+    cart.send(routes.SHUT)
+    text = (
+        f"The leak reads {leak_ml_min:.0f} mL/min, and the limit is {limit.maximum:.0f}. If the "
+        "cap was loose, seat it, tighten nothing else, and press START to measure once more. NEXT "
+        "fails the check, and voids the runs since the last good one."
+    )
+    if not (yield Prompt("seat-cap", text, line)):
+        return leak_ml_min
+    cart.record_check(check_event(limit.id, "before the cap was seated again", leak_ml_min, WARN))
+    return (yield from _measure_leak(cart, route, cell))
+
+
 def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: int = 1) -> Steps:
     """8.2.1: with the probe capped, the pump delivers at most 200 mL/min."""
     cell = cart.cells[1] if "cell_2_sample" in route.on else cart.cell
@@ -39,13 +56,7 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
     if 1000 * cart.setup.cell_flow_accuracy_lpm <= limit.maximum / 2:
         leak_ml_min = yield from _measure_leak(cart, route, cell)
         if is_closing and not limit.allows(leak_ml_min):  # A loose cap must not cost the runs.
-            cart.send(routes.SHUT)
-            text = (
-                f"The leak reads {leak_ml_min:.0f} mL/min. If the cap was loose, seat it, tighten"
-                " nothing else, and press START to measure once more. NEXT accepts this reading."
-            )
-            if (yield Prompt("cap-probe", text, line)):
-                leak_ml_min = yield from _measure_leak(cart, route, cell)
+            leak_ml_min = yield from _offer_to_seat_the_cap(cart, route, cell, line, leak_ml_min)
         cart.judge("leak.sampling", leak_ml_min, f"line {line}")
     else:  # The cart's meter cannot resolve the limit.
         yield from _draw_down(cart, route)

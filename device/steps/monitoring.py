@@ -55,7 +55,9 @@ def schedule(cart: Cart, steps: list[Step]) -> "Iterator[Step]":
                 due = _AFTER_A_FAILED_PERIOD + [step for step in due if step is not BACKGROUND]
         due = yield from _make_checks(cart, due)
     if not due:
-        yield from daily  # They cover the hours since the last.
+        yield DAILY_CTS  # These cover the hours since the last.
+        if DAILY_SPIKE in daily and cart.progress.brackets.since("spike"):
+            yield DAILY_SPIKE
 
 
 def _first_checks(cart: Cart, steps: list[Step]) -> list[Step]:

@@ -15,7 +15,7 @@ _IN_LINE_OR_OPTICS = ("line-leak", "line-loss", "cts-drift", "dirty-mirrors")
 
 def act_on(topic: str, subject: object, plant: Plant) -> bool:
     """Do to the plant what a prompt asks, and give the answer. A failed step is not repeated."""
-    if topic == "cap-probe" and isinstance(subject, int):
+    if topic in ("cap-probe", "seat-cap") and isinstance(subject, int):
         plant.capped.add(subject)
     elif topic in ("uncap-probe", "repeat", "purge"):
         plant.capped.clear()

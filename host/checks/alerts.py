@@ -108,7 +108,7 @@ def _spike_sizes(job: Job, scan: Scan) -> list[tuple[str, str, float]]:
         added_ppm = share * direct_ppm
         text = f"it adds {added_ppm:.3g} ppm of {gas} to {native_ppm:.3g}; {remedy} would do"
         found.append(("spike.size", text, 100 * added_ppm / needed_ppm))
-    return found
+    return sorted(found, key=lambda one: one[2])[:1]  # What does for the worst does for all.
 
 
 def _rounded_up(value: float) -> float:

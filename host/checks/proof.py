@@ -7,9 +7,15 @@ from host.checks import spike
 from host.checks.judging import Check
 from host.checks.question import Measured, QuestionContext
 from host.job.readiness import named_by_rules
-from host.qa.stats.spike import NATIVE_FLOOR, Finding, farthest_bias, finding, is_beyond, native_ppm
-
-_UNSEEN = 0.1  # Of the native level.
+from host.qa.stats.spike import (
+    NATIVE_FLOOR,
+    UNSEEN_CHANGE,
+    Finding,
+    farthest_bias,
+    finding,
+    is_beyond,
+    native_ppm,
+)
 
 
 class Proof(TypedDict):
@@ -67,7 +73,9 @@ def _is_undecided(context: QuestionContext, proofs: dict[str, Proof]) -> bool:
         recovery = spike.recover(spike.inputs(context, gas))
         added_ppm = recovery.expected_ppm - native_ppm(recovery.unspiked_ppm, recovery.dilution)
         native_percent = 100 * abs(recovery.expected_ppm - added_ppm) / added_ppm
-        wide = [(at, math.hypot(u95, _UNSEEN * native_percent)) for at, u95 in _intervals(proof)]
+        wide = [
+            (at, math.hypot(u95, UNSEEN_CHANGE * native_percent)) for at, u95 in _intervals(proof)
+        ]
         if any(is_beyond(*one, band) for one in wide):
             return False
         is_provable = finding(100, NATIVE_FLOOR * native_percent, band) == "proven"
@@ -76,12 +84,15 @@ def _is_undecided(context: QuestionContext, proofs: dict[str, Proof]) -> bool:
     return is_open
 
 
-def _greatest_bias(proof: Proof, surrogates: list[Proof]) -> float:
-    """A gas that rests on a surrogate takes its recovery, and keeps its own direct reading."""
+def _greatest_bias(proof: Proof, surrogates: list[Proof], factor: float) -> float:
+    """As measured, or as reported with the test's correction `factor`.
+
+    A gas that rests on a surrogate takes its recovery, and keeps its own direct reading.
+    """
+    intervals = _intervals(proof)
     if proof["finding"] == "inconclusive":
-        biases = [proof["direct_share"] * one["spiked_part_percent"] - 100 for one in surrogates]
-    else:
-        biases = [farthest_bias(*one) for one in _intervals(proof)]
+        intervals = [(proof["direct_share"] * one["spiked_part_percent"], 0) for one in surrogates]
+    biases = (farthest_bias(by * at, by * u95) for at, u95 in intervals for by in (1, factor))
     return max(biases, key=abs)
 
 
@@ -96,7 +107,10 @@ def added_recovery(context: QuestionContext) -> Measured:
     also = {}
     if decided:
         surrogates = list(decided.values())
-        also["spike.bias"] = {gas: _greatest_bias(one, surrogates) for gas, one in proofs.items()}
+        also["spike.bias"] = {
+            gas: _greatest_bias(one, surrogates, context.test.emissions.of(gas).correction_factor)
+            for gas, one in proofs.items()
+        }
     spans = (
         f"{gas} {one['spiked_part_percent']:.0f} ± {one['u95_percent']:.0f} %"
         for gas, one in proofs.items()

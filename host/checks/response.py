@@ -4,6 +4,7 @@ from statistics import fmean, linear_regression
 
 from host.checks.question import Measured, QuestionContext
 from host.checks.spike import native_level
+from host.job import editions
 from host.job.model import Scan
 from host.qa.stats.spike import NATIVE_FLOOR
 
@@ -19,7 +20,8 @@ def _is_constant(context: QuestionContext, gas: str, native_ppm: float, scans: l
     spread_ppm = max(abs(ppm - mean_ppm) for ppm in levels)
     if spread_ppm > max(limits["spike.duplicates"].maximum / 100 * mean_ppm, noise_ppm):
         return False
-    if len(scans) < 2:
+    # An earlier cart did not wait for the rise to end, so that check was not made.
+    if len(scans) < 2 or context.job.cart_edition == editions.FIRST:
         return True
     times_s = [scan.time_s for scan in scans]
     rise_ppm = linear_regression(times_s, levels).slope * (times_s[-1] - times_s[0])

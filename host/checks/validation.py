@@ -77,7 +77,11 @@ def correction_factor(context: QuestionContext) -> Measured:
     }
     also = {_BIAS: _relative_biases(results)}
     for gas, result in results.items():
-        for id, value in result.outcome.items():
+        # A wrong library cancels out of the statistics, and only the certificate shows it.
+        share = context.last("direct")[0].ppm(gas) / context.spike_cylinder.ppm[gas]
+        overall = (100 + result.error_left_percent) * share - 100
+        worse = max(result.error_left_percent, overall, key=abs)
+        for id, value in replace(result, error_left_percent=worse).outcome.items():
             also.setdefault(id, {})[gas] = value
     return Measured(factors, _inputs(context), also)
 

@@ -76,7 +76,10 @@ def _permits(findings: Findings) -> Iterator[tuple[str, str]]:
         if (permit := gas.permit) and permit.verdict in _PERMIT_WORDS:
             words, style = _PERMIT_WORDS[permit.verdict]
             amount = f"{permit.value:.4g} {permit.unit}"
-            yield f"{gas.gas}, {amount}, {words} its permit: {permit.limit}.", style
+            but = f" But {permit.note}." if permit.note else ""
+            yield f"{gas.gas}, {amount}, {words} its permit: {permit.limit}.{but}", style
+        elif permit and findings.is_valid:
+            yield f"{gas.gas} was not judged against its permit: {permit.note}.", "yellow"
 
 
 def show_job(findings: Findings) -> int:

@@ -6,8 +6,9 @@ from statistics import fmean
 
 from device.limits import FAIL, PASS, WARN
 from device.steps.closing import CLOSING_PURGE
+from host.checks.judging import Check
 from host.findings.findings import Findings
-from host.findings.proof import notable_biases, surrogate_notes
+from host.findings.proof import notable_biases, surrogate_notes, unchecked_repairs
 from host.job import editions
 from host.job.history import Job
 from host.qa.figure import digits
@@ -15,6 +16,7 @@ from host.quant.results import Flag
 from host.spectra.spectrum import RAW_KINDS
 
 _MAX_BEFORE_RESULTS = 4
+_LEAK_ALERTS = ("leak.dilution", "leak.step")
 _FORECAST = "spike.size"  # The spike itself has since shown what it could prove.
 
 
@@ -23,7 +25,7 @@ def cautions(findings: Findings) -> list[str]:
     conduct = conduct_cautions(findings)
     of_results = [
         text
-        for write in (_misleading_factors, _protocol, _below_mau, _flagged, _repeats)
+        for write in (_open_permits, _misleading_factors, _protocol, _below_mau, _flagged, _repeats)
         for text in write(findings)
     ]
     first = [*chief_cautions(findings), *findings.not_checked, *_unspiked(findings), *findings.gaps]
@@ -34,18 +36,41 @@ def cautions(findings: Findings) -> list[str]:
 
 def chief_cautions(findings: Findings) -> list[str]:
     """Those that bear on every result of a job that passed."""
-    texts = list(notable_biases(findings.job, findings.spikes)) if findings.is_valid else []
+    texts = [*_biases(findings), *unchecked_repairs(findings.job)] if findings.is_valid else []
     if objections := findings.objections_today:
         text = "This job keeps the verdict that it was given, but today's rules would fail it."
         texts.insert(0, f"{text} {objections[0]} Run 'ftircart reprocess' to judge it by them.")
     return texts
 
 
+def _biases(findings: Findings) -> Iterator[str]:
+    job = findings.job
+    if not (job.test and (worst := notable_biases(job, findings.spikes))):
+        return
+    biases = {gas: percent for gas, (percent, _) in worst.items()}
+    parts = (
+        f"{gas} {abs(one):.0f} % {'high' if one > 0 else 'low'}" for gas, one in biases.items()
+    )
+    where = ", ".join(dict.fromkeys(title for _, title in worst.values()))
+    text = (
+        f"The spikes show the results to be over {job.limits['spike.notable'].maximum:g} % off: "
+        f"{', '.join(parts)}, at the worst ({where}). They are not corrected for that."
+    )
+    for gas in findings.emissions.gases if findings.emissions else ():
+        limit, mean = job.test.emissions.of(gas.gas).limit, gas.permit and gas.permit.value
+        if limit and mean:
+            unbiased = mean / (1 + biases.get(gas.gas, 0) / 100)
+            if (mean > limit.value) != (unbiased > limit.value):
+                side = "over" if unbiased > limit.value else "within"
+                text += f" Without it, {gas.gas} would be {side} its permit limit."
+    yield text
+
+
 def conduct_cautions(findings: Findings) -> list[str]:
     """Checks that warned, and what the record cannot show."""
     job = findings.job
     texts = [
-        check.message
+        _with_hindsight(check)
         for check in findings.checks
         if (check.verdict == WARN and (check.counts or check.attempt.run) and check.id != _FORECAST)
         or (check.verdict == FAIL and check.counts and check.attempt.step == CLOSING_PURGE.name)
@@ -55,6 +80,15 @@ def conduct_cautions(findings: Findings) -> list[str]:
     texts += [entry.text for entry in job.log if entry.kind == "notice"]
     texts += _not_kept(job)
     return list(dict.fromkeys(texts))
+
+
+def _with_hindsight(check: Check) -> str:
+    """An alert's advice was for the moment."""
+    if check.id in _LEAK_ALERTS:
+        return f"In {check.attempt.run}, {check.subject}. A leak does this, and so may the plant."
+    if check.id == "leak.sampling":
+        return f"{check.attempt.title} read {check.value:.0f} mL/min {check.subject}."
+    return check.message
 
 
 def _without_cts(findings: Findings) -> Iterator[str]:
@@ -94,6 +128,12 @@ def _unspiked(findings: Findings) -> Iterator[str]:
         yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
     if findings.job.program == "screening":
         yield "A screening has no QA spike, and is not a test of compliance."
+
+
+def _open_permits(findings: Findings) -> Iterator[str]:
+    for gas in findings.emissions.gases if findings.emissions else ():
+        if gas.permit and gas.permit.verdict in (PASS, FAIL) and gas.permit.note:
+            yield f"For the permit limit of {gas.gas}, {gas.permit.note}."
 
 
 def _misleading_factors(findings: Findings) -> Iterator[str]:

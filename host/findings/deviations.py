@@ -1,6 +1,7 @@
 """Where a job was held to less than its method asks."""
 
 from host.findings.other_rules import not_done
+from host.findings.proof import unchecked_repairs
 from host.job import editions
 from host.job.history import Job
 from host.job.readiness import cylinders_used, expired
@@ -18,7 +19,7 @@ def deviations(job: Job) -> list[str]:
         for id, standard in editions.limits_of(job.edition, job.rules).items()
         if (limit := job.limits[id]).is_looser_than(standard)
     ]
-    found += not_done(job)
+    found += [*unchecked_repairs(job), *not_done(job)]
     found += [f"Cylinder {one.id} expired on {one.expires}." for one in expired_cylinders(job)]
     tolerance = job.limits["cts.tolerance"]
     found += [

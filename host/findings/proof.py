@@ -50,22 +50,17 @@ def by_gas(gases: list[str], spikes: list[Check]) -> list[GasProof]:
     return found
 
 
-def notable_biases(job: Job, spikes: list[Check]) -> Iterator[str]:
-    limit = job.limits["spike.notable"]
-    worst: dict[str, float] = {}
-    for check in spikes:
-        for gas, bias in _shown_biases(check):
-            if not limit.allows(bias):
-                worst[gas] = max(worst.get(gas, 0), bias, key=abs)
-    if worst:
-        parts = [
-            f"{gas} {abs(bias):.0f} % {'high' if bias > 0 else 'low'}"
-            for gas, bias in worst.items()
-        ]
-        yield (
-            f"The spikes show the results to be over {limit.maximum:g} % off: {', '.join(parts)}. "
-            "The method makes no correction for that."
-        )
+def notable_biases(job: Job, spikes: list[Check]) -> dict[str, tuple[float, str]]:
+    """By gas, the worst that the spikes show of its reported results, in per cent, and where."""
+    worst: dict[str, tuple[float, str]] = {}
+    for check in spikes if job.test else ():
+        assert job.test
+        for gas, measured in _shown_biases(check):
+            bias = (100 + measured) * job.test.emissions.of(gas).correction_factor - 100
+            if not job.limits["spike.notable"].allows(bias):
+                found = bias, check.attempt.title
+                worst[gas] = max(worst.get(gas, found), found, key=lambda one: abs(one[0]))
+    return worst
 
 
 def _shown_biases(check: Check) -> Iterator[tuple[str, float]]:
@@ -107,10 +102,13 @@ def not_checked(job: Job, judgement: Judgement) -> Iterator[str]:
         if runs := judgement.unchecked[kind]:
             which = "these periods" if job.program == "cem" else _named(runs)
             yield f"Not checked: {fault} during {which}. The {check} was not made."
+
+
+def unchecked_repairs(job: Job) -> Iterator[str]:
     if runs := [run for run in dict.fromkeys(job.disturbed) if run not in job.voided]:
         yield (
-            "Not checked: the line or the optics were worked on before the closing checks of "
-            f"{_named(runs)}, so those cannot show a leak or a loss before the repair."
+            "The line or the optics were worked on before the closing checks of "
+            f"{_named(runs)}, so nothing shows that there was no leak or loss until then."
         )
 
 

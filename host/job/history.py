@@ -49,6 +49,7 @@ class Job:
         self.setup = Setup()
         self.rules = DEFAULT_RULES
         self.edition = edition  # Of the rules that it is judged by, unless its own are later.
+        self.cart_edition = editions.FIRST  # Of the rules by which the cart worked.
         self.limits = self.rule_set.limits  # With the site's own bounds, once they are known.
         self._site_bounds: dict[str, Bounds] = {}
         self.steps: list[PlannedStep] = []
@@ -215,7 +216,8 @@ class Job:
             plan = Plan(event["plan"])
             self._use_rules(plan.rules)
             self._site_bounds = plan.limits
-        self._use_edition(event.get("edition", editions.FIRST))
+        self.cart_edition = event.get("edition", editions.FIRST)
+        self._use_edition(self.cart_edition)
 
     def _on_void(self, run: str, reason: str) -> None:
         self.voided[run] = reason

@@ -7,7 +7,8 @@ _WORDS = {
     "cleared": "The operator cleared the fault",
     "clock-jump": "The cart's wall clock jumped by {by_s:+.0f} s; the job's times did not",
     "continue": "Sampling continued",
-    "disturbed": "The line or the optics were worked on before the runs' closing checks",
+    "disturbed": "The line or the optics were worked on before the runs' closing checks. That is a "
+    "deviation, unless those runs are voided and sampled again",
     "fault": "Fault, everything switched off: {cause}",
     "note": "{text}",
     "notice": "{text}",

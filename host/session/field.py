@@ -221,6 +221,9 @@ class FieldTest:
     def _advise(self, session: Session) -> None:
         if not self.is_running:  # Our answers would mislead any other job.
             return
+        for text in session.late_failures():
+            session.record({"type": "notice", "text": text})
+            self._notify(text)
         advice, self._to_resend = self._to_resend + session.advice(), []
         for command in advice:
             if command["do"] == "answer":

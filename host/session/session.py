@@ -12,9 +12,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
+from device.limits import FAIL, NOT_RUN
 from device.schema import AnswerCommand, CartEvent, SpectrumCommand, StartCommand
 from host.checks.alerts import Alerts
 from host.checks.answers import answer
+from host.checks.judging import judge
 from host.errors import InputError
 from host.findings.findings import Findings
 from host.formats.absorbance import find_trace
@@ -41,6 +43,7 @@ class Session:
         self.job = job = Job.read(writer.folder)
         self.spectra = JobSpectra(job)
         self._alerts = Alerts(job)
+        self._is_judged_late = False  # Whether the cart went on without an answer.
         self._storage = StorageWatch(job.folder)
         self._unsettled = [scan for scan in job.scans.values() if not scan.is_settled]
         self._seen = {one.instrument["digest"]: one for one in job.scans.values() if one.instrument}
@@ -101,6 +104,8 @@ class Session:
                 self._unsettled.append(self.job.scans[event["scan"]])
             elif event["type"] == "ask":
                 self._unanswered.append(event["ask"])
+            elif event["type"] == "check" and event["verdict"] == NOT_RUN:
+                self._is_judged_late = True
             elif event["type"] == "step" and (warning := self._storage.warning(self.job)):
                 self.record({"type": "notice", "text": warning})
         self._work()
@@ -122,6 +127,21 @@ class Session:
         """The commands for the cart that have come up since the last call."""
         advice, self._advice = self._advice, []
         return advice
+
+    def late_failures(self) -> list[str]:
+        """What the cart could not know had failed, since it had no host then. Each is told once."""
+        if not self._is_judged_late or self._unanswered:
+            return []
+        self._is_judged_late = False
+        failed = [one for one in judge(self.job).checks if one.counts and one.verdict == FAIL]
+        texts = [
+            f"{check.attempt.title}, judged only now: {check.message} The cart has gone on. To "
+            "sample again, mend the fault and void the runs that this puts in doubt."
+            for check in failed
+            if check.attempt.outcome == "done"
+        ]
+        told = {entry.text for entry in self.job.log if entry.kind == "notice"}
+        return [text for text in texts if text not in told]
 
     def record(self, *events: Event) -> None:
         if events:

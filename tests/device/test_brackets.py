@@ -87,7 +87,8 @@ def test_a_loose_cap_does_not_cost_the_runs():
     cart.plant.capped.clear()  # The operator seats it when asked again.
     assert cart.finish() == "complete"
     assert not cart.failures
-    assert "The leak reads" in cart.of("prompt", topic="cap-probe")[-1]["text"]
+    assert cart.of("check", id="leak.sampling", verdict="warn")[0]["value"] > 200
+    assert "The leak reads" in cart.of("prompt", topic="seat-cap")[-1]["text"]
 
 
 def test_a_failure_that_says_nothing_of_the_runs_leaves_them():

@@ -9,7 +9,8 @@ from hal.sim.faults import Fault
 from hal.sim.operator import Crew
 from host.checks.answers import MEASURES
 from host.checks.question import Measured
-from host.findings.cautions import cautions
+from host.emissions.settings import EmissionSettings
+from host.findings.cautions import cautions, chief_cautions
 from host.job.testfile import Cem, Runs
 from host.report.derive import write_findings
 from host.session.reprocessing import reprocess
@@ -108,12 +109,50 @@ def test_a_mended_fault_gives_true_runs_in_the_same_job(tmp_path):
     assert reprocess(findings.job.folder, tmp_path / "again").verdict == "pass"
 
 
+def test_a_failure_that_the_cart_never_heard_of_is_told_as_soon_as_it_is_known(tmp_path):
+    demo = in_run(bench(tmp_path, spike={"when": "before-only"}), Fault("cts-drift", 20))
+    tick_until(demo, lambda: demo.cart.status()["step"] == "cts-post")
+    demo.session.advice = list  # The link is down.
+    tick_until(demo, lambda: demo.cart.status()["step"] == "leak-after")
+    [text] = demo.session.late_failures()
+    assert text.startswith("Post-test CTS, judged only now: Post-test CTS failed")
+    assert demo.session.late_failures() == []
+    assert ended(demo).verdict == "fail"
+
+
 def test_a_repair_that_hid_a_loss_is_on_the_first_page(tmp_path):
     demo = in_run(bench(tmp_path), Fault("line-loss", 60))
     demo.cart.crew = Crew(mends=True)
     findings = write_findings(ended(in_run(demo, Fault("missed-trigger"), run="Run 2")))
-    text = "the line or the optics were worked on before the closing checks of Run 1"
+    text = "The line or the optics were worked on before the closing checks of Run 1"
     assert flat(text) in pdf_pages(findings.job.folder)[0]
+    assert text in "".join(findings.deviations)
+
+
+def with_factor(tmp_path, factor, limit_ppm):
+    gases = {"CO": {"correction_factor": factor, "limit": {"value": limit_ppm, "unit": "ppm-wet"}}}
+    return ended(
+        bench(tmp_path, [Fault("line-loss", 18, gas="CO")], emissions=EmissionSettings(gases=gases))
+    )
+
+
+def test_a_correction_factor_entered_upside_down_fails(tmp_path):
+    assert failures(with_factor(tmp_path, 0.82, 100)) == ["spike.bias"]
+
+
+def test_a_right_correction_factor_leaves_no_bias_to_name(tmp_path):
+    assert chief_cautions(with_factor(tmp_path, 1.22, 100)) == []
+
+
+def test_a_bias_that_hides_an_exceeded_permit_says_so(tmp_path):
+    true_ppm = make_site("emissions-test", None, 11, tmp_path / "other").rig.stack_ppm["CO"]
+    [banner] = chief_cautions(with_factor(tmp_path, 1, 0.92 * true_ppm))
+    assert "CO would be over its permit limit" in banner
+
+
+def test_a_wrong_library_fails_a_validation(tmp_path):
+    findings = ended(bench(tmp_path, [Fault("wrong-library", 40)], "validation"))
+    assert failures(findings) == ["validation.error"]
 
 
 def test_batches_are_true_in_a_cell_with_sticky_walls(tmp_path):
@@ -148,7 +187,8 @@ def test_a_spike_too_small_is_foretold_and_is_inconclusive(tmp_path):
     first, second = [scan for scan in findings.job.scans.values() if scan.kind == "unspiked"][:2]
     assert first.end_s <= warning.time_s < second.time_s
     advised_ppm = float(warning.message.split("a cylinder of ")[1].split()[0])
-    assert 0.08 * advised_ppm == pytest.approx(demo.site.rig.stack_ppm["CO"] / 2, rel=0.1)
+    gas = warning.message.split("ppm of ")[1].split()[0]
+    assert 0.08 * advised_ppm == pytest.approx(demo.site.rig.stack_ppm[gas] / 2, rel=0.1)
 
 
 def test_a_gas_whose_spike_is_too_small_rests_on_a_surrogate(tmp_path):

@@ -46,7 +46,8 @@ async function send(form, button) {
   form.ariaBusy = null;
   if (form.id === "setup-form") {
     showFormError(answer);
-    showDryRun(answer.html ?? "");
+    const now = Object.fromEntries(new FormData(form, button));
+    showDryRun(JSON.stringify(now) === JSON.stringify(fields) ? (answer.html ?? "") : "");
   } else {
     say(answer.error ?? "");
   }

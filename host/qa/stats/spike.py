@@ -16,6 +16,7 @@ from host.qa.stats.student import critical_t
 Finding = Literal["proven", "inconclusive", "failed"]
 # However well its readings agree, the native level is not taken as known better than this.
 NATIVE_FLOOR = 0.02
+UNSEEN_CHANGE = 0.1  # Of the native level, where no reading could have shown one.
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Recovery:
     recovery_percent: float
     spiked_part_percent: float
     u95_percent: float  # Of the added part's recovery, in its percentage points.
+    unspiked_samples: int
     figures: tuple[Figure, ...] = ()  # `judge_recovery` gives these two.
     verdict: Literal[Verdict, "inconclusive"] = "not-run"
 
@@ -89,7 +91,7 @@ def recover(
         spiked_mean - native_ppm(unspiked_mean, fraction), added_ppm(direct_ppm, fraction)
     )
     u95 = percent_of(_u95_ppm(spiked, unspiked, fraction), added_ppm(direct_ppm, fraction))
-    return Recovery(fraction, spiked_mean, unspiked_mean, expected, total, part, u95)
+    return Recovery(fraction, spiked_mean, unspiked_mean, expected, total, part, u95, len(unspiked))
 
 
 def _u95_ppm(spiked: Sequence[float], unspiked: Sequence[float], fraction: float) -> float:
@@ -138,11 +140,18 @@ def judge_recovery(recovery: Recovery, spiked: Sequence[float], limits: Limits) 
     part, u95, band = recovery.spiked_part_percent, recovery.u95_percent, limits["spike.added"]
     found = finding(part, u95, band)
     added = judge(band, part, note=f"± {u95:.1f} at 95 %")
+    why = "inconclusive: the spike is too small beside the native gas and its changes"
+    if found == "proven" and recovery.unspiked_samples < 2:
+        native = native_ppm(recovery.unspiked_ppm, recovery.dilution)
+        unseen = percent_of(UNSEEN_CHANGE * abs(native), recovery.expected_ppm - native)
+        if finding(part, math.hypot(u95, unseen), band) != "proven":
+            found, why = "inconclusive", "inconclusive: one reading cannot show that the stack held"
     if found == "inconclusive":
-        why = "inconclusive: the spike is too small beside the native gas and its changes"
         added = replace(added, verdict="not-run", note=f"{added.note}; {why}")
     elif found == "failed" and added.verdict == "pass":
         added = replace(added, verdict="fail", note=f"{added.note}, which reaches past the limit")
+    elif found == "proven" and not meets(notable := limits["spike.notable"], part - 100):
+        added = replace(added, note=f"{added.note}; results are over {notable.maximum:g} % off")
     figures = (
         judge(limits["spike.samples"], len(spiked)),
         judge(limits["spike.ratio"], 100 * recovery.dilution),

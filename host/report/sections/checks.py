@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from device.limits import PASS
+from device.limits import FAIL, PASS
 from device.schema import StepOutcome
 from host.checks.judging import Check, is_superseded
 from host.findings.findings import Findings
@@ -55,6 +55,8 @@ def main_checks(findings: Findings) -> Table:
     current = [check for check in findings.checks_of(*_MAIN_CHECKS) if not check.is_superseded]
     worst = {check.id: check for check in sorted(current, key=lambda check: check.severity)}
     chosen = [worst[id] for id in _MAIN_CHECKS if id in worst]
+    failed = {one.id: one for one in findings.checks if one.counts and one.verdict == FAIL}
+    chosen += [check for id, check in failed.items() if id not in worst and check.limit]
     return _table(findings, "The chief checks, each at its worst", chosen).without([_STEP])
 
 

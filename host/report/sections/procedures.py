@@ -22,7 +22,8 @@ def brief(findings: Findings) -> Iterator[Block]:
         yield from monitoring.brief(findings)
         yield from results.brief(findings)
         if not findings.runs:
-            yield Points("What was found", ["No run was completed and analysed: no result."])
+            why = "Every run was set aside" if findings.all_runs else "No run was completed"
+            yield Points("What was found", [f"{why}: no result."])
         yield spikes.brief(findings)
         yield checks.main_checks(findings)
         return

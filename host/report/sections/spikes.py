@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+from device.limits import FAIL
 from host.checks.cts import spectra_of
 from host.checks.judging import Check
 from host.checks.proof import Proof, recoveries_of
@@ -24,18 +25,27 @@ _FINDINGS = {  # The worst first.
 
 
 def brief(findings: Findings) -> Table:
-    """For the first page."""
+    """For the first page. A spike that fails on its total recovery gets no further."""
+    totals = (check for check in findings.checks_of("spike.recovery") if check.counts)
+    lost = {gas for check in totals for gas, verdict in check.verdicts.items() if verdict == FAIL}
     rows: list[Row] = [
         [
             ("Gas", one.gas),
             ("Recovery, %", _interval(one.farthest) if one.farthest else "not spiked"),
-            ("Finding", _standing(one)),
+            ("Against the certificate, %", _overall(one)),
+            ("Finding", _FINDINGS["failed"] if one.gas in lost else _standing(one)),
         ]
         for one in findings.proofs
     ]
     count = len(findings.spikes)
     which = "the one spike" if count == 1 else f"the worst of {count} spikes"
+    which += " that got so far; a later one failed" if lost else ""
     return Table(f"The added part of the spike, in {which}", rows)
+
+
+def _overall(one: GasProof) -> Number | None:
+    percents = [proof["overall_percent"] for proof in one.proofs]
+    return Number(max(percents, key=lambda percent: abs(percent - 100)), 1) if percents else None
 
 
 def _interval(proof: Proof) -> str:

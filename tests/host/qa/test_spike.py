@@ -99,3 +99,9 @@ def test_two_negative_numbers_are_no_recovery():
 def test_impossible_spikes_are_refused(direct, dilution):
     with pytest.raises(InputError):
         recover([1, 1, 1], [1], direct, dilution)
+
+
+def test_one_unspiked_reading_cannot_prove_a_small_spike():
+    """A tenth of the native gas is 36 % of what was added."""
+    assert recover([46, 46.1, 45.9], [40], 100, 0.1).verdict == "inconclusive"
+    assert recover([46, 46.1, 45.9], [40, 40.1], 100, 0.1).verdict == "pass"
