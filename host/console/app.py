@@ -11,6 +11,7 @@ from starlette.types import ASGIApp
 
 from host.console.access import Guard
 from host.console.form import FieldError, in_form_words
+from host.console.library_maker import LibraryMaker
 from host.console.orders import Orders
 from host.console.runner import JobRunner
 from host.console.views import Views
@@ -24,13 +25,15 @@ _REPORT_POLICY = (
 )
 
 
-def make_app(runner: JobRunner, practice: LiveCart | None, secret: bytes | None) -> ASGIApp:
-    views = Views(runner, practice)
-    orders = Orders(runner, views, practice)
-    page_html = views.page()
+def make_app(
+    runner: JobRunner, practice: LiveCart | None, secret: bytes | None, maker: LibraryMaker
+) -> ASGIApp:
+    views = Views(runner, practice, maker)
+    orders = Orders(runner, views, practice, maker)
+    views.page()  # Reads the library, so that the first visitor need not wait.
 
-    async def page(request: Request) -> Response:
-        return HTMLResponse(page_html)
+    def page(request: Request) -> Response:
+        return HTMLResponse(views.page())
 
     def view(request: Request) -> Response:
         if not (show := views.by_name.get(request.path_params["name"])):

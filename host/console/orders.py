@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, f
 from device.schema import Command
 from hal.sim.faults import KINDS, Fault
 from host.console.form import read_form
+from host.console.library_maker import LibraryMaker
 from host.console.practice import SPEEDS
 from host.console.runner import JobRunner
 from host.console.views import Views
@@ -21,7 +22,7 @@ Text = Annotated[str, Field(max_length=2000)]
 
 
 class OrderResult(TypedDict, total=False):
-    html: str  # Of a dry run.
+    html: str  # Of a dry run, or of a library.
     hold: str  # The name under which valves are held,
     is_held: bool  # and whether they still are.
 
@@ -97,7 +98,10 @@ class _Practice(_Order):
 class Orders:
     """Each takes a request's JSON body, and gives the answer's or raises InputError."""
 
-    def __init__(self, runner: JobRunner, views: Views, practice: LiveCart | None) -> None:
+    def __init__(
+        self, runner: JobRunner, views: Views, practice: LiveCart | None, maker: LibraryMaker
+    ) -> None:
+        self._maker = maker
         self._runner = runner
         self.by_name: dict[str, Callable[[bytes], OrderResult | None]] = {
             "start": lambda body: runner.start(self._test(body)),
@@ -108,6 +112,7 @@ class Orders:
             "reply": lambda body: self._during_test(_parse(_Reply, body).command()),
             "note": lambda body: self._during_test(_parse(_Note, body).command()),
             "void": lambda body: self._during_test(_parse(_Void, body).command()),
+            "library": self._library,
             "switch": self._switch,
             "renew": lambda body: {"is_held": runner.manual.renew(_parse(_Hold, body).hold)},
             "release": lambda body: runner.manual.release(),
@@ -118,6 +123,11 @@ class Orders:
     def _test(self, body: bytes) -> TestFile:
         fields = _parse(RootModel[dict[str, Text]], body).root
         return read_form(fields, self._runner.need_template())
+
+    def _library(self, body: bytes) -> OrderResult:
+        if self._runner.is_busy:  # The check would take the processor from its analysis.
+            raise InputError("Not made", "a test is in hand", "Let it end first")
+        return {"html": self._maker.make(_parse(RootModel[dict[str, Text]], body).root).decode()}
 
     def _during_test(self, command: Command) -> None:
         if "step" not in self._runner.link.fresh_status():

@@ -13,6 +13,7 @@ import uvicorn
 from host.console.access import is_loopback
 from host.console.app import make_app
 from host.console.jobs import Jobs
+from host.console.library_maker import LibraryMaker
 from host.console.link import CartLink
 from host.console.runner import JobRunner
 from host.errors import InputError
@@ -34,8 +35,12 @@ def open_console(
     address: tuple[str, int] = ("127.0.0.1", 0),
     secret: bytes | None = None,
     practice: LiveCart | None = None,
+    references: Path | None = None,
 ) -> Iterator[Console]:
-    """Serving while the block lasts. With a `secret`, every visitor must give it."""
+    """Serving while the block lasts. With a `secret`, every visitor must give it.
+
+    `references` holds the folders of which a library may be made; by default, `jobs`' parent.
+    """
     if secret is None and not is_loopback(address[0]):
         raise InputError(address[0], "others can reach this address", "Give the console a secret")
     # Windows takes these from its registry, where they are often wrong.
@@ -46,8 +51,9 @@ def open_console(
         link = stack.enter_context(CartLink(test.cart if test else CartAddress()))
         runner = JobRunner(link, Jobs(jobs), test)
         stack.callback(runner.close)
+        maker = LibraryMaker(references or jobs.resolve().parent, test.library if test else None)
         config = uvicorn.Config(
-            make_app(runner, practice, secret),
+            make_app(runner, practice, secret, maker),
             http="h11",  # It bounds the size of the headers, and httptools does not.
             ws="none",
             lifespan="off",

@@ -13,12 +13,14 @@ from hal.sim.faults import KINDS
 from host.checks.judging import judge
 from host.console import form, trends
 from host.console.jobs import MAX_LISTED
+from host.console.library_maker import LibraryMaker
 from host.console.practice import SPEEDS
 from host.console.rendering import duration, render
 from host.console.runner import JobRunner
 from host.console.spectrum import Refitter, latest_scan
 from host.errors import InputError
 from host.findings.deviations import deviations
+from host.inputs.remarks import listening
 from host.job.history import Job
 from host.job.inputs import checked
 from host.job.model import Scan
@@ -41,7 +43,9 @@ class Age(NamedTuple):
 
 
 class Views:
-    def __init__(self, runner: JobRunner, practice: LiveCart | None) -> None:
+    def __init__(self, runner: JobRunner, practice: LiveCart | None, maker: LibraryMaker) -> None:
+        self._maker = maker
+        self._usable_form: dict[str, object] | None = None
         self._runner = runner
         self._practice = practice
         self._refitter = Refitter()
@@ -53,7 +57,21 @@ class Views:
         }
 
     def page(self) -> bytes:
-        return render("page", is_practice=bool(self._practice), **self._form())
+        """The library is read until it is usable, so that it can be made or mended meanwhile."""
+        with listening() as remarks:
+            try:
+                self._usable_form = shown = self._usable_form or self._form() | {"remarks": remarks}
+                problem = ""
+            except InputError as error:
+                shown, problem = {"gases": [], "remarks": remarks}, str(error)
+        return render(
+            "page",
+            is_practice=bool(self._practice),
+            references=self._maker.root,
+            folders=self._maker.folders(),
+            problem=problem,
+            **shown,
+        )
 
     def dry_run(self, test: TestFile) -> bytes:
         """On the reference cart, with the parts that the connected one has."""

@@ -61,12 +61,12 @@ def _json_value(value: object) -> object:
 @contextmanager
 def replacing(path: Path, force: bool = False) -> Iterator[Path]:
     """A temporary path, with the same suffix, that becomes `path` if the block succeeds."""
-    _refuse_existing(path, force)
+    refuse_existing(path, force)
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{path.stem[:40]}.{os.urandom(4).hex()}.part{path.suffix}")
     try:
         yield temporary
-        _refuse_existing(path, force)
+        refuse_existing(path, force)
         temporary.replace(path)
     except OSError as error:
         if error.filename is not None and Path(error.filename) != temporary:
@@ -83,7 +83,7 @@ def refuse_inputs(path: Path, inputs: Iterable[Path | None]) -> None:
         raise InputError(path, "the output would overwrite an input", "Choose another name")
 
 
-def _refuse_existing(path: Path, force: bool) -> None:
+def refuse_existing(path: Path, force: bool) -> None:
     if path.exists() and not path.is_file():
         raise InputError(path, "this is a folder or a device, not a file", "Name a file to write")
     if path.exists() and not force:

@@ -16,7 +16,6 @@ from host.quant.plausibility import Doubt, contradictions, doubts_of_cell, look_
 from host.spectra.spectrum import Conditions, Region, Spectrum
 
 COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
-GAPS_COLUMN = "to_fill"  # `catalog` lists a row's empty cells in it.
 POSSIBLE = {  # Above the first, and at most the second.
     "ppm": (0, PURE_GAS_PPM),
     "path_m": (0, 1e4),
@@ -141,7 +140,7 @@ def _read(path: Path, gas_key: Callable[[str], str]) -> Library:
     references: list[Reference] = []
     spellings: dict[str, str] = {}
     lines: dict[Path, int] = {}
-    for row in read_table(path, COLUMNS, [GAPS_COLUMN]):
+    for row in read_table(path, COLUMNS, ["to_fill"]):
         typed = row.text("compound")
         # Under two names, a gas would have its concentration shared out between them.
         compound = spellings.setdefault(gas_key(typed), typed)

@@ -1,41 +1,58 @@
 """ftircart catalog"""
 
-import os
+import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from host.cli.options import PATH
+from host.cli.status import FAILED
 from host.errors import InputError
-from host.inputs.output import printable, refuse_inputs, replacing, write_csv
+from host.inputs.output import printable, refuse_existing
 from host.inputs.units import parse_positive, parse_quantity
+
+if TYPE_CHECKING:
+    from host.formats.catalog import Question
+
+_HOW_TO_ANSWER = (
+    "The files do not say everything. Give a value, with its unit if that differs; 'each' to "
+    "answer file by file; 'skip' to leave the files out; or nothing, to fill it in later."
+)
 
 
 @click.command("catalog")
 @click.argument("folder", type=PATH)
-@click.option("--out", required=True, type=PATH, help="The table to write.")
+@click.option("--out", type=PATH, help="The table to write [FOLDER/library.csv].")
 @click.option("--path", help="The path length, for files that give none: 5.11m.")
 @click.option("--temperature", help="Likewise: 191C, 375F.")
 @click.option("--pressure", help="Likewise: 1atm, 745mmHg.")
+@click.option("--ask/--no-ask", default=None, help="Ask for what is missing [in a terminal].")
+@click.option("--no-check", is_flag=True, help="Write the table without checking the library.")
 @click.option("--force", is_flag=True, help="Replace OUT if it exists.")
 def command(
     folder: Path,
-    out: Path,
+    out: Path | None,
     path: str | None,
     temperature: str | None,
     pressure: str | None,
+    ask: bool | None,
+    no_check: bool,
     force: bool,
 ) -> None:
-    """Start a library table from a folder of reference spectra.
+    """Turn a folder of reference spectra into a checked library.
 
-    Cells are filled from each file's header, its name (CO_95ppm_5.11m_191C) and its comment.
-    What none of them gives is left empty and named in the column to_fill.
+    Cells are filled from each file's header, its name (CO_95ppm_5.11m_191C), its comment and its
+    folder. What none of them gives is asked for, or left empty and named in the column to_fill.
+    The status is 1 if the check finds a suspect reference.
 
     \b
     Example:
-      ftircart catalog references --out references/library.csv
+      ftircart catalog references
     """
-    from host.formats.catalog import QUANTITIES, describe
+    from host.cli.library_output import show_check
+    from host.formats.catalog import Catalog
+    from host.quant.library import read_library
 
     defaults = {}
     if path:
@@ -44,46 +61,36 @@ def command(
         defaults["temperature_c"] = parse_quantity(temperature, "c", "--temperature")
     if pressure:
         defaults["pressure_atm"] = parse_positive(pressure, "atm", "--pressure")
-    entries = {}
-    for file in _files(folder):
+    out = out or folder / "library.csv"
+    refuse_existing(out, force)  # Before anything is typed.
+    catalog = Catalog(folder, defaults, out)
+    if (_has_terminal() if ask is None else ask) and catalog.gaps:
+        click.echo(_HOW_TO_ANSWER)
+        catalog.complete(_answer)
+    catalog.write(force)
+    click.echo(printable(f"Wrote {out}: {len(catalog.entries)} references."))
+    if catalog.gaps:
+        gaps = ", ".join(f"{count} lack {column}" for column, count in catalog.gaps.items())
+        click.echo(
+            f"It cannot be checked or used yet: {gaps} (see the column to_fill). Fill those in and "
+            "run 'ftircart library', or repeat this with --force and --ask, or with --path, "
+            "--temperature and --pressure."
+        )
+    elif not (no_check or show_check(read_library(out))):
+        raise SystemExit(FAILED)
+
+
+def _has_terminal() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+
+
+def _answer(question: "Question") -> str:
+    while True:
+        click.echo(printable(f"{question}: "), nl=False)
+        answer = sys.stdin.readline().strip()  # Empty at the end of the input, too.
         try:
-            entries[file] = describe(file, defaults)
+            question.check(answer)
         except InputError as error:
-            if file.resolve() != out.resolve():
-                click.echo(printable(f"Left out {error}"), err=True)
-    if not entries:
-        raise InputError(folder, "the folder holds no reference spectra", "Name another folder")
-    refuse_inputs(out, entries)
-    rows = []
-    for file, entry in sorted(
-        entries.items(),
-        key=lambda pair: (pair[1].compound.lower(), pair[1].quantities.get("ppm", 0)),
-    ):
-        known = {name: f"{value:.7g}" for name, value in entry.quantities.items()}
-        cells = {"compound": entry.compound} | {name: known.get(name, "") for name in QUANTITIES}
-        gaps = " ".join(name for name, cell in cells.items() if not cell)
-        rows.append([_relative(file, out), *cells.values(), gaps])
-    with replacing(out, force) as temporary:
-        write_csv(temporary, [["file", "compound", *QUANTITIES, "to_fill"], *rows])
-    with_gaps = sum(bool(row[-1]) for row in rows)
-    summary = f"{len(rows)} references, {with_gaps} with gaps (see the column to_fill)"
-    click.echo(printable(f"Wrote {out}: {summary}. Check every row against its certificate."))
-
-
-def _files(folder: Path) -> list[Path]:
-    if not folder.is_dir():
-        raise InputError(folder, "no such folder", "Name the folder that holds the references")
-    return [
-        file
-        for file in sorted(folder.rglob("*"))
-        if file.is_file()
-        and not any(part.startswith(".") for part in file.relative_to(folder).parts)
-    ]
-
-
-def _relative(file: Path, table: Path) -> str:
-    whole = file.parent.resolve() / file.name
-    try:
-        return Path(os.path.relpath(whole, table.parent.resolve())).as_posix()
-    except ValueError:  # They are on different drives.
-        return whole.as_posix()
+            click.echo(printable(f"{error.cause}. {error.remedy}."))
+        else:
+            return answer

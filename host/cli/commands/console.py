@@ -41,6 +41,11 @@ _DEFAULT_TEST = Path("test.toml")
     help="Ask for this secret, on loopback too. It is made if it is missing.  "
     "[default: ~/.ftircart/console-secret]",
 )
+@click.option(
+    "--references",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Where the Library tab looks for calibration folders.  [default: beside TEST.toml]",
+)
 def command(
     test_file: Path | None,
     simulate: bool,
@@ -49,6 +54,7 @@ def command(
     host: str,
     port: int,
     secret_file: Path | None,
+    references: Path | None,
 ) -> None:
     """Serve the operator's web page, for a laptop or a phone. It needs no internet.
 
@@ -80,7 +86,10 @@ def command(
     with ExitStack() as stack:
         practice = stack.enter_context(practice_cart(speed, jobs)) if simulate else None
         test = practice.test if practice else load_test(test_file) if test_file else None
-        console = stack.enter_context(open_console(test, jobs, (host, port), secret, practice))
+        references = references or (test_file.parent if test_file else Path())
+        console = stack.enter_context(
+            open_console(test, jobs, (host, port), secret, practice, references)
+        )
         with stopping_on_signals(signals.append):
             label = "practice console (SIMULATED cart)" if simulate else "console"
             click.echo(f"The {label} is at {console.url}  Ctrl-C closes it.")

@@ -1,5 +1,6 @@
 // Tabs, and the orders that forms send. The server holds the test, and writes all the markup.
 
+import { showLibrary } from "./library.js";
 import { holdValves, releaseValves } from "./manual.js";
 import { post } from "./post.js";
 import { showDryRun, showFormError } from "./setup.js";
@@ -42,12 +43,14 @@ async function send(form, button) {
   if (form.ariaBusy) return;
   const fields = Object.fromEntries(new FormData(form, button));
   form.ariaBusy = "true";
-  const answer = await post(path, fields, 120000);
+  const answer = await post(path, fields, Number(form.dataset.waitMs ?? 120000));
   form.ariaBusy = null;
   if (form.id === "setup-form") {
     showFormError(answer);
     const now = Object.fromEntries(new FormData(form, button));
     showDryRun(JSON.stringify(now) === JSON.stringify(fields) ? (answer.html ?? "") : "");
+  } else if (form.id === "library-form") {
+    showLibrary(answer);
   } else {
     say(answer.error ?? "");
   }

@@ -13,6 +13,7 @@ from host.job.history import Job
 from host.job.testfile import CartAddress
 from host.record.verify import verify
 from tests.host.console.helper import MARKUP, console_on, until
+from tests.host.quant.bench import vendor_folder
 from tests.support import require
 from tools.browser.chromium import chromium
 
@@ -201,3 +202,21 @@ def test_without_a_test_file_or_a_cart_it_says_what_to_do(page, tmp_path, monkey
         page.goto(console.url + "#setup")
         expect(page.get_by_text("ftircart init")).to_be_visible()
         expect(page.locator("#no-cart")).to_contain_text("Start 'ftircart cart' first")
+
+
+@both_sizes
+def test_a_library_is_made_from_a_vendors_folder(page, site, tmp_path):
+    vendor_folder(tmp_path / "cal")
+    page.goto(site.url)
+    go(page, "Library")
+    page.get_by_label("Folder of references").select_option("cal")
+    press(page, "Make and check it")
+    page.get_by_label("Gas, of").fill("SO2")
+    page.get_by_label("Pressure, atm").fill("high")
+    press(page, "Go on")
+    expect(page.locator("#library-error")).to_contain_text("'high' is not a number")
+    page.get_by_label("Pressure, atm").fill("101.3 kPa")
+    press(page, "Go on")
+    expect(page.locator("#library-result")).to_contain_text("7 references checked, 0 suspect")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert (tmp_path / "cal" / "library.csv").is_file()

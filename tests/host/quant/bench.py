@@ -79,3 +79,16 @@ def write_library(folder, references):
         lines.append(f"{name},{one.compound},{one.ppm},5,190,1")
     (folder / "library.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return folder / "library.csv"
+
+
+def vendor_folder(folder):
+    """A subfolder for each gas. Nothing names the second gas, or the pressure."""
+    files = {f"CO/{ppm} ppm": ("comb", ppm) for ppm in (10, 30, 100)}
+    files["CO/Carbon monoxide_250ppm"] = ("comb", 250)
+    files |= {f"Bottle 7/ref_{ppm:03}ppm": ("under", ppm) for ppm in LEVELS["under"]}
+    for name, level in (files | {"BKG_0001": ("comb", 0)}).items():
+        path = folder / "5m 190C" / f"{name}.spc"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_spectrum(reference(*level).spectrum, path)
+    (folder / "notes.txt").write_text("Shipped on Monday.", encoding="utf-8")
+    return folder

@@ -13,6 +13,7 @@ from host.job.testfile import TestFile
 from host.quant.analyzer import Analyzer
 from host.quant.library import Library, load_library, read_library, stored_library
 from host.quant.method import GasMethod, Method
+from host.spectra.axis import within
 from tests.host.quant.bench import CELL, CELL_OPTIONS, library, reference, scan, write_library
 from tests.support import cli
 
@@ -143,3 +144,53 @@ def test_a_row_that_contradicts_its_file_is_reported(tmp_path, header, text):
     with listening() as remarks:
         load_library(write_library(tmp_path, [replace(one, spectrum=spectrum)]))
     assert [remark.text.split(". The")[0] for remark in remarks] == [text] * bool(text)
+
+
+def suspects(table):
+    result = cli("library", table)
+    found = [line for line in result.stdout.splitlines() if line.startswith("Suspect")]
+    assert result.exit_code == bool(found)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ("5,25,1", "cold: its temperature is 25 C, and the other levels of comb are at 190 C"),
+        ("5,190,0.5", "its pressure is 0.5 atm"),
+        ("5,463,1", "written in K"),
+        ("500,190,1", "no cell is 500 m long"),
+    ],
+)
+def test_the_check_names_the_row_that_is_unlike_the_rest(tmp_path, cells, cause):
+    [found] = suspects(with_first_row(write_library(tmp_path, library(LEVELS).references), cells))
+    assert "0_10.spc" in found and cause in found
+
+
+def test_of_two_levels_the_one_unlike_the_library_is_the_cold_one(tmp_path):
+    references = library({"under": (20, 80), "comb": (10, 30)}).references
+    [found] = suspects(with_first_row(write_library(tmp_path, references), "5,25,1"))
+    assert "0_20.spc: cold" in found
+
+
+@pytest.mark.parametrize("gas", ["comb", "stray"])
+@pytest.mark.parametrize("says", [True, False])
+def test_the_check_names_a_coarse_reference(tmp_path, gas, says):
+    coarse = reference(gas, 60, resolution=4, says=says)
+    [found] = suspects(write_library(tmp_path, [coarse, *library(LEVELS).references]))
+    assert "0_60.spc: coarse" in found
+
+
+@pytest.mark.parametrize(("gas", "span"), [("stray", (900, 1200)), ("comb", (1090, 2000))])
+def test_the_check_names_a_short_reference(tmp_path, gas, span):
+    short = replace(one := reference(gas, 60), spectrum=within(one.spectrum, span))
+    [found] = suspects(write_library(tmp_path, [short, *library(LEVELS).references]))
+    assert "0_60.spc: short" in found
+
+
+def test_a_cold_reference_whose_row_hides_it_is_found_by_its_bands(tmp_path):
+    one = reference("comb", 60)
+    narrowed = one.spectrum.y * 1.4 * np.exp(-(((one.spectrum.x - 1100) / 40) ** 2))
+    cold = replace(one, spectrum=replace(one.spectrum, y=narrowed))
+    [found] = suspects(write_library(tmp_path, [cold, *library(LEVELS).references]))
+    assert "0_60.spc" in found and "another temperature" in found

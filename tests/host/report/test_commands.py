@@ -123,7 +123,7 @@ def test_flow_data_given_later_join_the_record_and_survive_reprocessing(tmp_path
         table.write_text(f"run,flow_wscfm,Wet O2\n{run.name},{flow},9\n", encoding="utf-8")
         result = cli("report", folder, "--flow", table)
         assert result.exit_code == 0 and "'Wet O2' is ignored" in result.stderr
-    assert all("Wet O2" in text for text in jobs.every_format(folder))
+    assert all("WetO2" in text for text in jobs.every_format(folder))
     table.unlink()
     assert cli("reprocess", folder, "--out", tmp_path / "again").exit_code == 0
     for one in (folder, tmp_path / "again"):
