@@ -54,13 +54,13 @@ def read_runs(path: Path) -> tuple[list[float], list[float], int]:
             raise row.error("run", cause, "Give each run one row, and delete any row of totals")
         seen.add(run_key(name))
     used = [row for row in rows if _is_used(row, marks)]
+    units = {rows[0].unit(column) for column in ("reference", "cem")} - {""}
+    unit = "ppm" if len(units) > 1 else None  # Any one unit will do, so long as it is one.
+    reference, cem = ([_value(row, name, unit) for row in used] for name in ("reference", "cem"))
     marked = [row.has(marks) for row in used]
     if any(marked) and not all(marked) and _USED.fullmatch(_gist(marks)):
         blank = used[marked.index(False)]
         raise blank.error(marks, "other runs are marked as used, but not this", "Write yes or no")
-    units = {rows[0].unit(column) for column in ("reference", "cem")} - {""}
-    unit = "ppm" if len(units) > 1 else None  # Any one unit will do, so long as it is one.
-    reference, cem = ([_value(row, name, unit) for row in used] for name in ("reference", "cem"))
     return reference, cem, len(rows) - len(used)
 
 
