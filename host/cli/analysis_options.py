@@ -63,24 +63,20 @@ class AnalysisRequest:
         return [self.library, self.background, self.method, self.screen, *references]
 
     def _given(self) -> dict[str, float]:
-        from host.quant.files import OPTIONS
-        from host.quant.library import POSSIBLE
+        from host.quant.cell import OPTIONS
 
         given = {}
         remedy = "Give the value with its unit"
         for name, text in zip(OPTIONS, (self.path, self.temperature, self.pressure), strict=True):
             if text is not None:
                 given[name] = parse_quantity(text, _UNITS[name], OPTIONS[name])
-                above, at_most = POSSIBLE[name]
-                if not above < given[name] <= at_most:
-                    raise InputError(OPTIONS[name], f"{text!r} is impossible", remedy)
         if given.get("path_m", 0) > _MAX_BARE_PATH and str(self.path)[-1].isdigit():
             raise InputError("--path", f"{self.path} may be m or cm", remedy)
         return given
 
 
 def assumption(conditions: "Conditions", assumed: tuple[str, ...]) -> str:
-    from host.quant.files import OPTIONS
+    from host.quant.cell import OPTIONS
     from host.spectra.spectrum import stated_conditions
 
     values = ", ".join(f"{name} {stated_conditions(conditions)[name]:.4g}" for name in assumed)

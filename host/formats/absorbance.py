@@ -20,13 +20,15 @@ _FOLDING_TOLERANCE = 1e-3
 def read_absorbance(path: Path, background: Path | None = None) -> Spectrum:
     """`background` is ratioed against single beams and interferograms, else subtracted.
 
-    NIST's absorptivity comes back as the absorbance of 1 ppm over 1 m, with y_unit "absorptivity".
+    An absorptivity or a cross-section comes back as the absorbance of 1 ppm over 1 m at the
+    conditions in its acquisition, with y_unit "absorptivity". A series is refused.
     """
     return absorbance_of(read_file(path), read_file(background) if background else None)
 
 
 def absorbance_of(file: SpectrumFile, background: SpectrumFile | None = None) -> Spectrum:
     """As read_absorbance, for files already read; a background is then transformed only once."""
+    _refuse_series(file, background)
     main = file.traces[0]
     if main.kind is Kind.INTERFEROGRAM:
         return transform_file(file, background)
@@ -45,6 +47,7 @@ def transform_file(
     file: SpectrumFile, background: SpectrumFile | None = None, settings: Settings | None = None
 ) -> Spectrum:
     """Absorbance from the file's interferogram, against its own background if none is given."""
+    _refuse_series(file, background)
     sample = interferogram_in(file)
     settings = settings or settings_for(sample)
     beam = single_beam(sample, settings)
@@ -57,6 +60,7 @@ def transform_file(
 
 
 def interferogram_in(file: SpectrumFile) -> Spectrum:
+    file.refuse_series()
     found = find_trace(file, Kind.INTERFEROGRAM)
     if found is None:
         cause = f"the file holds {file.traces[0].kind}, and no interferogram"
@@ -73,6 +77,11 @@ def find_trace(file: SpectrumFile, kind: Kind) -> Spectrum | None:
 def stored_background(file: SpectrumFile, kind: Kind) -> Spectrum | None:
     stored = (one for one in file.traces if one.kind is kind and one.is_background)
     return None if file.traces[0].is_background else next(stored, None)
+
+
+def _refuse_series(file: SpectrumFile, background: SpectrumFile | None) -> None:
+    for one in filter(None, (file, background)):
+        one.refuse_series()
 
 
 def _from_single_beam(file: SpectrumFile, background: SpectrumFile | None) -> Spectrum:
@@ -116,6 +125,7 @@ def _no_background(file: SpectrumFile, background: SpectrumFile | None) -> Input
         cause = f"this is {background.traces[0].kind}, which cannot be ratioed against"
         return InputError(background.path, cause, remedy)
     what = "a single beam" if file.traces[0].kind is Kind.SINGLE_BEAM else "an interferogram"
-    if file.caveats.is_kind_guessed:
+    if file.caveats.is_kind_guessed or file.traces[0].guesses:
         what = f"what looks like {what}"
+        remedy += "; or, if it is not, head its column absorbance, transmittance or %T"
     return InputError(file.path, f"the file holds {what}, which needs its background", remedy)

@@ -1,7 +1,7 @@
 """Reading JCAMP-DX 4.24 and 5: simple files, LINK blocks and NTUPLES."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -9,11 +9,12 @@ from datetime import datetime
 import numpy as np
 
 from host.formats.asdf import decode_ordinates, free_numbers
-from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points, series_of
 from host.formats.guess import guess_kind
 from host.formats.labels import kind_named, technique_named, x_unit_named
 from host.formats.notes import Notes, read_notes
 from host.inputs.files import decode
+from host.inputs.units import convert
 from host.spectra.apodization import WINDOWS, standard_name
 from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
@@ -22,6 +23,7 @@ _Block = dict[str, str]
 _RECORD = re.compile(r"^[ \t]*##([^=\n]*)=", re.M)
 _COMMENT = re.compile(r"\$\$.*")
 _OPENING = re.compile(r"^[ \t]*## ?(TITLE|JCAMP[- _]?DX) *=", re.M | re.I)
+_FIRST_PAIR = re.compile(rb'^([ \t"]*\d[\d.,]*"?[ \t,;]+"?-?[\d.])', re.M)
 _TABLES = ("XYDATA", "XYPOINTS")
 # DUP lets a few bytes stand for any number of points; real files need a byte for each few.
 _POINTS_PER_BYTE, _POINTS_ALWAYS_ALLOWED = 10, 1_000_000
@@ -29,10 +31,17 @@ _POINTS_PER_BYTE, _POINTS_ALWAYS_ALLOWED = 10, 1_000_000
 
 def recognises(data: bytes) -> bool:
     head = data[:2000].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    return bool(_OPENING.search(head.decode("latin-1")))
+    return bool(_OPENING.search(head.decode("latin-1"))) and not _is_plain_columns(head)
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
+def _is_plain_columns(head: bytes) -> bool:
+    """Shimadzu's text has a few of these headings, and then columns that no label announces."""
+    labels, found, _ = _FIRST_PAIR.split(head, 1) if _FIRST_PAIR.search(head) else (b"", b"", b"")
+    last = labels.rpartition(b"##")[2].upper()
+    return bool(found) and last.startswith((b"YUNITS", b"XUNITS")) and b"JCAMP" not in labels
+
+
+def parse(data: bytes, name: str) -> tuple[Sequence[Spectrum], Caveats]:
     caveats = Caveats()
     blocks = list(_blocks(decode(data).rstrip("\0\x1a"), caveats))
     infrared = [one for one in blocks if not _technique(one) and one.keys() & _TABLES]
@@ -41,7 +50,9 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
     claimed = sum(_number(block, "NPOINTS", 1) for block in infrared)
     if check_points(claimed) > max(_POINTS_PER_BYTE * len(data), _POINTS_ALWAYS_ALLOWED):
         raise DamagedError(f"it claims {claimed:.0f} points in {len(data)} bytes")
-    return [_spectrum(block, name, caveats) for block in infrared], caveats
+    traces = [_spectrum(block, name, caveats) for block in infrared]
+    alike = [one for one in traces if one.kind is traces[0].kind]
+    return series_of(alike, [one for one in traces if one.kind is not traces[0].kind]), caveats
 
 
 def _blocks(text: str, caveats: Caveats) -> Iterator[_Block]:
@@ -79,6 +90,10 @@ def _page(block: _Block) -> _Block:
             with suppress(KeyError, IndexError):
                 cell = block[label].split(",")[symbols.index(symbol)].strip()
                 page.setdefault(plain.format(axis), cell)
+    with suppress(KeyError, IndexError, ValueError):
+        symbol, _, value = block["PAGE"].partition("=")
+        unit = block["UNITS"].split(",")[symbols.index(symbol.strip())]
+        page["ELAPSED_S"] = str(convert(float(value), unit, "s"))  # No label can have this name.
     return page | {"XYDATA": f"{form}\n{table}"}
 
 
@@ -132,6 +147,8 @@ def _spectrum(block: _Block, name: str, caveats: Caveats) -> Spectrum:
     x, y = _curve(block, caveats)
     notes = _notes(block)
     acquisition = notes.acquisition
+    if "ELAPSED_S" in block:
+        acquisition = acquisition.in_series(0, float(block["ELAPSED_S"]))
     x_label, y_label = block.get("XUNITS", "")[:100], block.get("YUNITS", "")[:100]
     kind = notes.kind or kind_named(y_label)
     if "INTERFER" in block.get("DATATYPE", "").upper():

@@ -24,7 +24,7 @@ _OWN_PREFIX = "ftircart"
 # Other readers split a line at these, wherever they stand.
 _ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in "=$#"}
 _UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError)
-_EMPTY_HEADER = Acquisition()
+_EMPTY_HEADER, _NO_SAMPLING = Acquisition(), Sampling()
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ def read_notes(pairs: Iterable[tuple[str, str]], header: Acquisition = _EMPTY_HE
     Failing that, `header` gives the time, the apodization, the comment and whether it is synthetic.
     """
     stated = _stated_values(pairs)
+    if not stated:
+        return Notes(None, None, header, _NO_SAMPLING)
 
     def last(name: str, check: Callable[[object], _Value]) -> _Value | None:
         for value in reversed(stated[_plain_key(name)]):
@@ -75,6 +77,8 @@ def read_notes(pairs: Iterable[tuple[str, str]], header: Acquisition = _EMPTY_HE
         synthetic=header.synthetic if synthetic is None else synthetic,
         comment=header.comment if comment is None else comment,
         ppm_m=last("ppm_m", _positive),
+        elapsed_s=last("elapsed_s", _positive),
+        normalised_to_k=last("normalised_to_k", _positive),
     )
     sampling = Sampling(
         folding_cm1=last("folding_cm1", _positive),

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points
+from host.formats.contents import Caveats, DamagedError, NotInfraredError, check_points, series_of
 from host.formats.notes import read_notes
 from host.spectra.spectrum import Acquisition, Kind, Sampling, Spectrum
 
@@ -22,6 +23,7 @@ _MAX_BLOCKS = 1000
 _RETARDATION_TIMES_RESOLUTION = 0.9  # Bruker's definition; most makers use 1.
 _SINGLE_BEAM, _INTERFEROGRAM, _RAMAN = 1, 2, 10
 _REFERENCE = 2
+_A_DATE_S = 1e8  # A greater time counts from 1970, not from the start of the series.
 # By block type, in order of preference for the main trace.
 _KINDS = {
     4: Kind.ABSORBANCE,
@@ -39,7 +41,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith(b"\n\n\xfe\xfe")
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
+def parse(data: bytes, name: str) -> tuple[Sequence[Spectrum], Caveats]:
     try:
         return _traces(_blocks(data)), Caveats()
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
@@ -65,6 +67,7 @@ def _blocks(data: bytes) -> list["FileBlock"]:
         elif block.is_data_series():
             _, spectra, _, spectrum_size = struct.unpack_from("<4i", block.bytes)
             check_points(abs(spectra) * max(abs(spectrum_size) // 4, 100))
+            block.bytes = memoryview(block.bytes)  # Else its rest is copied for each spectrum.
         block.parse()
         if block.data is not None:
             blocks.append(block)
@@ -81,7 +84,7 @@ def _check_parameters(block: bytes) -> None:
         offset += 8 + 2 * words
 
 
-def _traces(blocks: list["FileBlock"]) -> list[Spectrum]:
+def _traces(blocks: list["FileBlock"]) -> Sequence[Spectrum]:
     from brukeropus.file.block import pair_data_and_status_blocks
 
     sample: _Parameters = {}
@@ -89,24 +92,26 @@ def _traces(blocks: list["FileBlock"]) -> list[Spectrum]:
     for block in blocks:
         if block.is_param() and not block.is_data_status():
             (reference if block.is_rf_param() else sample).update(block.data)
-    pairs = sorted(pair_data_and_status_blocks(blocks), key=lambda pair: _rank(pair[0].type))
+    pairs = sorted(pair_data_and_status_blocks(blocks), key=lambda pair: _rank(pair[0]))
     if not pairs:
         raise DamagedError("it holds no spectrum")
     if any(block.type[3] % 32 == _RAMAN for block, _ in pairs):
         raise NotInfraredError("a Raman spectrum")
     # The reference inherits the sample's settings, except its scans and linearity correction.
     reference = sample | dict.fromkeys(("nss", "nla", "nlb"), 0) | reference
-    traces = []
+    by_block = []
     for block, status in pairs:
         is_reference = block.type[1] == _REFERENCE
-        traces += _spectra(block, status.data, reference if is_reference else sample, is_reference)
-    return traces
+        settings = reference if is_reference else sample
+        by_block.append(_spectra(block, status.data, settings, is_reference))
+    others = [trace for traces in by_block[1:] for trace in traces]
+    return series_of(by_block[0], others, shares_background=True)
 
 
-def _rank(block_type: tuple[int, ...]) -> tuple[bool, bool, int]:
-    code = block_type[3] % 32
-    known = code in _KINDS
-    return not known, block_type[1] == _REFERENCE, list(_KINDS).index(code) if known else 0
+def _rank(block: "FileBlock") -> tuple[bool, bool, bool, int]:
+    code = block.type[3] % 32
+    order = list(_KINDS).index(code) if code in _KINDS else 0
+    return code not in _KINDS, block.type[1] == _REFERENCE, not block.is_data_series(), order
 
 
 def _spectra(
@@ -125,9 +130,21 @@ def _spectra(
     sampling = _sampling(settings, acquisition)
     name, y_unit = block.get_data_key(), block.get_label()
     rows = rows.astype(np.float64) * float(status.get("csf", 1))
+    each = _each_of_series(block, acquisition) if block.is_data_series() else [acquisition]
     return [
-        Spectrum(name, kind, x, y, x_unit, y_unit, acquisition, sampling, is_reference)
-        for y in rows
+        Spectrum(name, kind, x, y, x_unit, y_unit, about, sampling, is_reference)
+        for y, about in zip(rows, each, strict=True)
+    ]
+
+
+def _each_of_series(block: "FileBlock", acquisition: Acquisition) -> list[Acquisition]:
+    starts_s = block.data["srt"]
+    if starts_s[0] > _A_DATE_S:
+        starts_s = starts_s - starts_s[0]
+    advances = starts_s[-1] > starts_s[0]
+    return [
+        acquisition.in_series(index, start_s if advances else None)
+        for index, start_s in enumerate(starts_s.tolist())
     ]
 
 

@@ -1,19 +1,21 @@
 """Galactic SPC: reading the old and new layouts."""
 
 import re
-import struct
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from host.formats.contents import (
+    Bytes,
     Caveats,
     DamagedError,
     NotInfraredError,
+    Series,
     array_at,
     check_points,
+    even_axis,
     text_of,
 )
 from host.formats.guess import MKS_MIN_BEAM, guess_kind
@@ -29,12 +31,14 @@ from host.formats.spc_layout import (
     VERSIONS,
     X_UNITS,
     Y_UNITS,
+    Z_SECONDS,
     HeaderFlag,
 )
 from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
 _RAMAN_EXPERIMENT = 11
-_MAX_SUBFILES = 65_536  # Each is numbered in 16 bits.
+_MAX_OWN_AXES = 65_536  # Such subfiles must all be found before any is read.
+_MAX_LOG_BYTES = 1_000_000
 _OTHER_AXES = {
     9: "a mass spectrum",
     10: "an NMR spectrum",
@@ -57,6 +61,7 @@ _LOG_LINE = re.compile(r"^([^=\r\n]{1,60})=(.*)|^(SCANS) (\d+)", re.M)
 
 @dataclass(frozen=True)
 class _Header:
+    version: int
     flags: int
     order: str  # Of bytes, as struct writes it.
     exponent: int
@@ -70,27 +75,30 @@ class _Header:
     size: int
     notes: Notes
     is_cut_short: bool
+    z_type: int
+    z_step: float = 0.0
 
 
 def recognises(data: bytes) -> bool:
     return len(data) > 1 and data[1] in VERSIONS and 0 in data[:32]
 
 
-def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
-    header = _old_header(data) if data[1] == OLD else _new_header(data)
+def parse(data: Bytes, name: str) -> tuple[Sequence[Spectrum], Caveats]:
+    header = _old_header(data) if data[1:2][0] == OLD else _new_header(data)
     other = _OTHER_AXES.get(header.x_type)
     if other or (header.x_type not in X_UNITS and header.experiment in _OTHER_EXPERIMENTS):
         raise NotInfraredError(other or _OTHER_EXPERIMENTS[header.experiment])
     if header.experiment == _RAMAN_EXPERIMENT and header.y_type != 2:
         raise NotInfraredError(_OTHER_EXPERIMENTS[header.experiment])
-    curves = list(_subfiles(data, header))
+    subfiles = _Subfiles(data, header)
+    x, y = subfiles.curve(0)
     notes, sampling, caveats = header.notes, header.notes.sampling, Caveats()
     if header.is_cut_short:
         caveats.note_cut_short("its last part is incomplete")
     kind, y_unit = Y_UNITS.get(header.y_type, (Kind.OTHER, f"SPC unit {header.y_type}"))
     kind = notes.kind or (Kind.INTERFEROGRAM if header.x_type == 22 else kind)
     if kind is None:
-        kind = guess_kind(*curves[0], MKS_MIN_BEAM if data[1] == OLD else 0)
+        kind = guess_kind(x, y, MKS_MIN_BEAM if header.version == OLD else 0)
         caveats.note_guessed(kind)
     x_unit = X_UNITS.get(header.x_type, "points" if kind is Kind.INTERFEROGRAM else "arbitrary")
     ends = sorted((header.first_x, header.last_x))
@@ -101,15 +109,22 @@ def parse(data: bytes, name: str) -> tuple[list[Spectrum], Caveats]:
         # GRAMS spans 0 to the folding limit.
         sampling = replace(sampling, folding_cm1=sampling.folding_cm1 or ends[1])
     name = name if notes.name is None else notes.name
-    traces = []
-    for number, (x, y) in enumerate(curves, 1):
-        title = f"{name} {number}" if len(curves) > 1 else name
-        traces.append(Spectrum(title, kind, x, y, x_unit, y_unit, notes.acquisition, sampling))
-    return traces, caveats
+    first = Spectrum(name, kind, x, y, x_unit, y_unit, notes.acquisition, sampling)
+    if header.subfiles == 1:
+        return [first], caveats
+    if header.z_type == 0 and subfiles.elapsed_s(1) is not None:
+        caveats.warnings.append("the series gives no unit for its times; they are taken as seconds")
+
+    def decode(index: int) -> Spectrum:
+        x, y = subfiles.curve(index)
+        about = notes.acquisition.in_series(index, subfiles.elapsed_s(index))
+        return replace(first, name=f"{name} {index + 1}", x=x, y=y, acquisition=about)
+
+    return Series(header.subfiles, decode), caveats
 
 
-def _old_header(data: bytes) -> _Header:
-    fields = OLD_HEADER.unpack_from(data)
+def _old_header(data: Bytes) -> _Header:
+    fields = OLD_HEADER.unpack(data[: OLD_HEADER.size])
     flags, _, exponent, count, first, last, x_type, y_type = fields[:8]
     year, month, day, hour, minute, resolution, comment = fields[8:]
     points = check_points(count)
@@ -119,23 +134,24 @@ def _old_header(data: bytes) -> _Header:
         subfiles, spare = divmod(len(data) - OLD_HEADER.size, subfile_size)
     time = _time(year & 0xFFF, month, day, hour, minute)  # The top bits are z's unit.
     return _Header(
-        flags, "<", exponent, points, first, last, subfiles,
+        OLD, flags, "<", exponent, points, first, last, subfiles,
         x_type, y_type, 0, OLD_HEADER.size, _notes(resolution, comment, time, []), spare > 0,
+        year >> 12,
     )  # fmt: skip
 
 
-def _new_header(data: bytes) -> _Header:
-    order = "<" if data[1] == NEW_LITTLE_ENDIAN else ">"
-    fields = NEW_HEADER[order].unpack_from(data)
-    flags, _, experiment, exponent, points, first, last, subfiles = fields[:8]
-    x_type, y_type, date, resolution, comment, log_offset = fields[8:]
+def _new_header(data: Bytes) -> _Header:
+    order = "<" if data[1:2][0] == NEW_LITTLE_ENDIAN else ">"
+    fields = NEW_HEADER[order].unpack(data[: NEW_HEADER[order].size])
+    flags, version, experiment, exponent, points, first, last, subfiles = fields[:8]
+    x_type, y_type, z_type, date, resolution, comment, log_offset, z_step = fields[8:]
     time = _time(date >> 20, date >> 16 & 15, date >> 11 & 31, date >> 6 & 31, date & 63)
     log = _log(data, log_offset, order) if log_offset else []
     notes = _notes(resolution, comment, time, log or [])
     subfiles = max(subfiles, 1) if flags & HeaderFlag.MULTIPLE else 1
     return _Header(
-        flags, order, exponent, points, first, last, subfiles,
-        x_type, y_type, experiment, NEW_HEADER[order].size, notes, log is None,
+        version, flags, order, exponent, points, first, last, subfiles,
+        x_type, y_type, experiment, NEW_HEADER[order].size, notes, log is None, z_type, z_step,
     )  # fmt: skip
 
 
@@ -150,63 +166,112 @@ def _notes(
     resolution: bytes, comment: bytes, time: datetime | None, log: list[tuple[str, str]]
 ) -> Notes:
     header = Acquisition(time, comment=text_of(comment), synthetic=comment.startswith(b"SYNTHETIC"))
-    return read_notes([("resolution", text_of(resolution)), *log], header)
+    stated = text_of(resolution)
+    return read_notes([("resolution", stated), *log] if stated else log, header)
 
 
-def _log(data: bytes, offset: int, order: str) -> list[tuple[str, str]] | None:
+def _log(data: Bytes, offset: int, order: str) -> list[tuple[str, str]] | None:
     """None if the log is cut short, when even its last number may have lost digits."""
     if offset + LOG_HEADER[order].size > len(data):
         return None
-    size, _, text_offset = LOG_HEADER[order].unpack_from(data, offset)
-    text = data[offset + text_offset :]
+    size, _, text_offset = LOG_HEADER[order].unpack(data[offset : offset + LOG_HEADER[order].size])
+    text = data[offset + text_offset : offset + text_offset + _MAX_LOG_BYTES]
     if offset + size > len(data) + 1 and b"\0" not in text:
         return None
     lines = _LOG_LINE.findall(text_of(text).replace("\r", "\n"))
     return [(key or bare_key, value or count) for key, value, bare_key, count in lines]
 
 
-def _subfiles(data: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
-    order = header.order
-    own_axes = bool(header.flags & HeaderFlag.OWN_X and header.flags & HeaderFlag.EXPLICIT_X)
-    own_exponents = header.flags & HeaderFlag.MULTIPLE and header.exponent != FLOAT_EXPONENT
-    offset, points, x = header.size, header.points, None
-    if header.flags & HeaderFlag.EXPLICIT_X and not own_axes:
-        x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
-        offset += 4 * points
-    if not 1 <= header.subfiles <= _MAX_SUBFILES:
-        raise DamagedError(f"it has {header.subfiles} whole spectra, not 1 to {_MAX_SUBFILES}")
-    directory = header.points if own_axes else 0  # There the count of points locates a directory.
-    for index in range(header.subfiles):
-        if directory:
-            (offset,) = struct.unpack_from(f"{order}I", data, directory + 12 * index)
-        own_exponent, own_points = SUBFILE_HEADER[order].unpack_from(data, offset)
-        offset += SUBFILE_HEADER[order].size
-        if own_axes:
-            points = own_points
-            check_points(points * header.subfiles)
-            x = array_at(data, offset, points, f"{order}f4").astype(np.float64)
+class _Subfiles:
+    """Finds any subfile without reading those before it, and refuses a file that lacks one."""
+
+    def __init__(self, data: Bytes, header: _Header) -> None:
+        self._data, self._header = data, header
+        self._layout = SUBFILE_HEADER[header.order]
+        self._own_axes = bool(
+            header.flags & HeaderFlag.OWN_X and header.flags & HeaderFlag.EXPLICIT_X
+        )
+        self._x: Array | None = None
+        start, points = header.size, header.points
+        if header.subfiles < 1:
+            raise DamagedError("it has no whole spectrum")
+        if header.flags & HeaderFlag.EXPLICIT_X and not self._own_axes:
+            self._x = self._floats(start, points)
+            start += 4 * points
+        self._offsets: Sequence[int] = [start]
+        if self._own_axes:
+            self._offsets = self._own_offsets(start)
+        elif header.subfiles > 1:
+            size = self._layout.size + self._value_bytes(self._exponent(start)) * points
+            self._offsets = range(start, start + size * header.subfiles, size)
+            if self._offsets.stop > len(data):
+                raise DamagedError(f"it claims {header.subfiles} spectra but ends before them")
+
+    def curve(self, index: int) -> tuple[Array, Array]:
+        header, start = self._header, self._offsets[index]
+        offset, points, x = start + self._layout.size, header.points, self._x
+        if self._own_axes:
+            points = self._fields(start)[3]
+            x = self._floats(offset, points)
             offset += 4 * points
-        exponent = own_exponent if own_exponents else header.exponent
-        y, size = _values(data, offset, points, exponent, header)
-        offset += size
-        if x is None:
-            x = np.linspace(header.first_x, header.last_x, points)
-        yield x, y
+        y = self._values(offset, points, self._exponent(start))
+        return even_axis(header.first_x, header.last_x, points) if x is None else x, y
 
+    def elapsed_s(self, index: int) -> float | None:
+        """None unless z is a time that advances."""
+        header = self._header
+        first, following = self._fields(self._offsets[0])[1:3]
+        second = self._fields(self._offsets[1])[1]
+        if header.flags & HeaderFlag.OWN_Z or second not in (0, first):
+            step, z = second - first, self._fields(self._offsets[index])[1]
+        else:
+            step = header.z_step or following - first
+            z = first + index * step
+        is_a_count = header.z_type == 0 and step == 1
+        if header.z_type not in Z_SECONDS or is_a_count or not step > 0:
+            return None
+        return round(z * Z_SECONDS[header.z_type], 3)
 
-def _values(
-    data: bytes, offset: int, points: int, exponent: int, header: _Header
-) -> tuple[Array, int]:
-    """One subfile's values, and their size in bytes."""
-    order = header.order
-    if exponent == FLOAT_EXPONENT:
-        return array_at(data, offset, points, f"{order}f4").astype(np.float64), 4 * points
-    if abs(exponent) > 127:
-        raise DamagedError(f"its values are scaled by 2 to the power {exponent}")
-    if header.flags & HeaderFlag.SHORT_Y:
-        shorts = array_at(data, offset, points, f"{order}i2").astype(np.float64)
-        return shorts * 2.0 ** (exponent - 16), 2 * points
-    words = array_at(data, offset, points, f"{order}u4").astype(np.uint32, copy=False)
-    if data[1] == OLD:  # The old layout swaps the halves of each word.
-        words = np.bitwise_or(words << 16, words >> 16)
-    return words.view(np.int32).astype(np.float64) * 2.0 ** (exponent - 32), 4 * points
+    def _own_offsets(self, offset: int) -> list[int]:
+        header, offsets = self._header, []
+        if header.subfiles > _MAX_OWN_AXES:
+            raise DamagedError(f"it has {header.subfiles} spectra, not 1 to {_MAX_OWN_AXES}")
+        for index in range(header.subfiles):
+            if header.points:  # Here the count of points locates a directory.
+                offset = int(
+                    array_at(self._data, header.points + 12 * index, 1, f"{header.order}u4")[0]
+                )
+            offsets.append(offset)
+            point_bytes = 4 + self._value_bytes(self._exponent(offset))
+            offset += self._layout.size + point_bytes * check_points(self._fields(offset)[3])
+            if offset > len(self._data):
+                raise DamagedError("it ends before its data does")
+        return offsets
+
+    def _fields(self, offset: int) -> tuple[int, float, float, int]:
+        return self._layout.unpack(self._data[offset : offset + self._layout.size])
+
+    def _exponent(self, offset: int) -> int:
+        header = self._header
+        is_own = header.flags & HeaderFlag.MULTIPLE and header.exponent != FLOAT_EXPONENT
+        return self._fields(offset)[0] if is_own else header.exponent
+
+    def _value_bytes(self, exponent: int) -> int:
+        return 2 if exponent != FLOAT_EXPONENT and self._header.flags & HeaderFlag.SHORT_Y else 4
+
+    def _floats(self, offset: int, points: int) -> Array:
+        return array_at(self._data, offset, points, f"{self._header.order}f4").astype(np.float64)
+
+    def _values(self, offset: int, points: int, exponent: int) -> Array:
+        data, order = self._data, self._header.order
+        if exponent == FLOAT_EXPONENT:
+            return self._floats(offset, points)
+        if abs(exponent) > 127:
+            raise DamagedError(f"its values are scaled by 2 to the power {exponent}")
+        if self._header.flags & HeaderFlag.SHORT_Y:
+            shorts = array_at(data, offset, points, f"{order}i2").astype(np.float64)
+            return shorts * 2.0 ** (exponent - 16)
+        words = array_at(data, offset, points, f"{order}u4").astype(np.uint32, copy=False)
+        if self._header.version == OLD:  # The old layout swaps the halves of each word.
+            words = np.bitwise_or(words << 16, words >> 16)
+        return words.view(np.int32).astype(np.float64) * 2.0 ** (exponent - 32)

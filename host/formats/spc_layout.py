@@ -10,11 +10,11 @@ FLOAT_EXPONENT = -128
 # Flags, version, exponent, points, first and last x, x and y type, year to minute,
 # resolution, comment.
 OLD_HEADER = struct.Struct("<BBhfffBBHBBBB8s32x130s30x")
-# Flags, version, experiment, exponent, points, first and last x, subfiles, x and y type,
-# date, resolution, comment, offset of the log.
-NEW_HEADER = {order: struct.Struct(f"{order}BBBbIddIBB2xI9s43x130s30xI260x") for order in "<>"}
-# Exponent, points.
-SUBFILE_HEADER = {order: struct.Struct(f"{order}xb14xI12x") for order in "<>"}
+# Flags, version, experiment, exponent, points, first and last x, subfiles, x, y and z type,
+# date, resolution, comment, offset of the log, step in z.
+NEW_HEADER = {order: struct.Struct(f"{order}BBBbIddIBBBxI9s43x130s30xI60xf196x") for order in "<>"}
+# Exponent, z, the next z, points.
+SUBFILE_HEADER = {order: struct.Struct(f"{order}xb2xff4xI12x") for order in "<>"}
 # Size on disk, size in memory, offset of the text.
 LOG_HEADER = {order: struct.Struct(f"{order}III52x") for order in "<>"}
 
@@ -22,11 +22,13 @@ LOG_HEADER = {order: struct.Struct(f"{order}III52x") for order in "<>"}
 class HeaderFlag:
     SHORT_Y = 0x01
     MULTIPLE = 0x04
+    OWN_Z = 0x18  # In any order, or ascending. Otherwise z is evenly spaced.
     OWN_X = 0x40
     EXPLICIT_X = 0x80
 
 
 X_UNITS = {1: "cm-1", 2: "um", 3: "nm", 22: "points"}
+Z_SECONDS = {0: 1, 4: 1, 5: 60, 23: 86_400, 25: 1e-3, 30: 3600}  # 0 is "arbitrary".
 Y_UNITS: dict[int, tuple[Kind | None, str]] = {  # None: the code does not settle the kind.
     0: (None, "arbitrary"),
     1: (Kind.INTERFEROGRAM, "interferogram"),

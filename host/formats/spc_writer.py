@@ -33,7 +33,8 @@ def encode_spc(spectrum: Spectrum) -> bytes:
     """The log block keeps the whole Acquisition; the header has what fits, for other programs."""
     x, acquisition = spectrum.x, spectrum.acquisition
     axis = b"" if is_even(x) else x.astype("<f4").tobytes()
-    body = axis + SUBFILE_HEADER["<"].pack(FLOAT_EXPONENT, 0) + spectrum.y.astype("<f4").tobytes()
+    body = axis + SUBFILE_HEADER["<"].pack(FLOAT_EXPONENT, 0, 0, 0)
+    body += spectrum.y.astype("<f4").tobytes()
     comment = f"SYNTHETIC {acquisition.comment}" if acquisition.synthetic else acquisition.comment
     header = NEW_HEADER["<"].pack(
         HeaderFlag.EXPLICIT_X if axis else 0,
@@ -46,10 +47,12 @@ def encode_spc(spectrum: Spectrum) -> bytes:
         1,
         _X_TYPES.get(spectrum.x_unit, 0),
         _Y_TYPES.get(spectrum.kind, 0),
+        0,
         _packed_date(acquisition.time),
         f"{acquisition.resolution_cm1:.3g}".encode("ascii") if acquisition.resolution_cm1 else b"",
         comment.encode("ascii", errors="replace")[:129],
         NEW_HEADER["<"].size + len(body),
+        0,
     )
     return header + body + _log_block(spectrum)
 

@@ -33,9 +33,28 @@ def may_be_spectrum(name: str, pattern: str = "*") -> bool:
     A `pattern` such as *.log admits its own extension. Hidden files are always passed over.
     """
     name, pattern = name.lower(), pattern.lower()
-    if name.startswith((".", "~")) or not fnmatch.fnmatchcase(name, pattern):
+    if name.startswith((".", "~")) or not (pattern == "*" or fnmatch.fnmatchcase(name, pattern)):
         return False
     return not _NOT_SPECTRA.search(name) or bool(_NOT_SPECTRA.search(pattern))
+
+
+class FileSlices:
+    """A file that is read a slice at a time, so that its size costs no memory."""
+
+    def __init__(self, path: Path, size: int) -> None:
+        self._path, self._size = path, size
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, part: slice, /) -> bytes:
+        start, stop, _ = part.indices(self._size)
+        try:
+            with self._path.open("rb") as stream:
+                stream.seek(start)
+                return stream.read(max(stop - start, 0))
+        except OSError as error:
+            raise _unreadable(self._path, error) from None
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -49,11 +68,15 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
             cause = f"the file is {size_mb:.1f} MB, over the limit of {limit_mb:g} MB"
             raise InputError(path, cause, "Check that it is the file you meant, or split it")
         return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(path, "no such file", "Check the name and the folder") from None
     except (OSError, ValueError) as error:
-        cause = (isinstance(error, OSError) and error.strerror) or str(error)
-        raise InputError(path, cause, "Close any program that holds it, and try again") from None
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: OSError | ValueError) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(path, "no such file", "Check the name and the folder")
+    cause = (isinstance(error, OSError) and error.strerror) or str(error)
+    return InputError(path, cause, "Close any program that holds it, and try again")
 
 
 def decode(data: bytes) -> str:

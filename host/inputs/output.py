@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -77,10 +77,15 @@ def replacing(path: Path, force: bool = False) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def refuse_inputs(path: Path, inputs: Iterable[Path | None]) -> None:
+def refuse_inputs(path: Path, inputs: Iterable[Path | str | None]) -> None:
     """Stop if the output `path` is one of the inputs, under any name."""
-    if path.exists() and any(one and one.exists() and path.samefile(one) for one in inputs):
-        raise InputError(path, "the output would overwrite an input", "Choose another name")
+    if not path.exists():
+        return
+    output = path.stat()
+    for one in filter(None, inputs):
+        with suppress(OSError, ValueError):  # Reading it will say why.
+            if os.path.samestat(output, os.stat(one)):  # noqa: PTH116 (they may be thousands)
+                raise InputError(path, "the output would overwrite an input", "Choose another name")
 
 
 def refuse_existing(path: Path, force: bool) -> None:

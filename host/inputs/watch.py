@@ -1,20 +1,19 @@
-"""A spectrometer's output folder, polled, so that it works on shares that send no events."""
+"""A spectrometer's folder and its subfolders, polled, since shares may send no events."""
 
 import hashlib
-import os
 import stat
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs.files import MAX_FILE_BYTES, may_be_spectrum, read_bytes
+from host.inputs.files import MAX_FILE_BYTES, read_bytes
+from host.inputs.folders import FolderTree
 
 _RECENT_FILES = 16  # Looked at on every poll; older files are looked at in turn.
 _OLD_FILES_PER_POLL = 200
-_NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing a large folder that seems unchanged.
 _SHORT_FILE_WAIT_FACTOR = 10
 _INCOMPLETE_WAIT_S = 30.0  # How much longer a file is held if `is_whole` refuses it.
 
@@ -44,7 +43,7 @@ class _Pending:
 class FolderWatcher:
     """Returns each file once, after its size, time and bytes have not changed for `settle_s`.
 
-    `skip_existing` ignores the files that are there now.
+    `skip_existing` ignores the files that are there now. `excluded` are subfolders to leave alone.
     """
 
     def __init__(
@@ -53,6 +52,7 @@ class FolderWatcher:
         settle_s: float = 1.0,
         *,
         pattern: str = "*",
+        excluded: Collection[Path] = (),
         skip_existing: bool = False,
         is_whole: Callable[[bytes], bool] = bool,
         clock: Callable[[], float] = time.monotonic,
@@ -60,21 +60,26 @@ class FolderWatcher:
         if not folder.is_dir():
             raise InputError(folder, "no such folder", "Name the folder the spectrometer saves to")
         self.folder = folder
-        self.problems: dict[str, str] = {}  # By name: what cannot be read at present, and why.
+        self._tree = FolderTree(folder, pattern, excluded, clock)
+        self._unreadable: dict[str, str] = {}
         self._settle_s, self._clock = settle_s, clock
-        self._pattern, self._is_whole = pattern, is_whole
+        self._is_whole = is_whole
         self._names_by_hash: dict[str, set[str]] = {}
-        self._listed: set[str] = set()
-        self._listed_when = (0, -float("inf"))  # The folder's modification time, and ours.
         self._pending: dict[str, _Pending] = {}
         self._settled: dict[str, _Signature] = {}
         self._recent: deque[str] = deque(maxlen=_RECENT_FILES)
         self._to_recheck: list[str] = []
         self._latest: Arrival | None = None
+        self._latest_name = ""  # With its subfolder, as every name here is.
         if skip_existing:
-            found = {name: self._signature(name) for name in self._new_names()}
+            found = {name: self._signature(name) for name in self._tree.new_names()}
             self._settled = {name: signature for name, signature in found.items() if signature}
             self._recent.extend(sorted(self._settled, key=lambda name: self._settled[name][1]))
+
+    @property
+    def problems(self) -> dict[str, str]:
+        """By name, with "." for the folder itself: what cannot be read at present, and why."""
+        return self._tree.problems | self._unreadable
 
     def poll(self) -> list[Arrival]:
         """The files finished since the last call, oldest first. Never waits, and never raises."""
@@ -82,7 +87,7 @@ class FolderWatcher:
             self._to_recheck = list(self._settled)
         count = min(_OLD_FILES_PER_POLL, len(self._to_recheck))
         old = [self._to_recheck.pop() for _ in range(count)]
-        for name in {*self._new_names(), *self._pending, *self._recent, *old}:
+        for name in {*self._tree.new_names(), *self._pending, *self._recent, *old}:
             self._look_at(name)
         self._notice_silent_overwrite()
         arrivals, size = [], 0  # One poll holds about as much as one file may.
@@ -92,27 +97,11 @@ class FolderWatcher:
                 size += len(arrival.data)
         return arrivals
 
-    def _new_names(self) -> list[str]:
-        now_s = self._clock()
-        try:
-            changed_ns = self.folder.stat().st_mtime_ns
-            known_ns, listed_s = self._listed_when
-            interval_s = len(self._listed) / _NAMES_LISTED_PER_S
-            if changed_ns == known_ns and interval_s > 0.05 and now_s - listed_s < interval_s:
-                return []
-            names = set(os.listdir(self.folder))  # noqa: PTH208 (five times as fast as iterdir)
-        except OSError as error:
-            self.problems["."] = f"the folder cannot be reached: {error.strerror}"
-            return []
-        self.problems.pop(".", None)
-        new, self._listed, self._listed_when = names - self._listed, names, (changed_ns, now_s)
-        return [name for name in new if may_be_spectrum(name, self._pattern)]
-
     def _signature(self, name: str) -> _Signature | None:
         try:
             status = (self.folder / name).stat()
         except OSError:
-            self._listed.discard(name)  # So that the next listing offers it again.
+            self._tree.offer_again(name)
             return None
         return (status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None
 
@@ -120,27 +109,27 @@ class FolderWatcher:
         try:
             data = read_bytes(self.folder / name)
         except InputError as error:
-            self.problems[name] = error.cause
+            self._unreadable[name] = error.cause
             return b"", None
-        self.problems.pop(name, None)
+        self._unreadable.pop(name, None)
         return data, hashlib.sha256(data).hexdigest()
 
     def _look_at(self, name: str) -> None:
         signature, pending = self._signature(name), self._pending.get(name)
         if signature is None:
             self._pending.pop(name, None)
-            self.problems.pop(name, None)
+            self._unreadable.pop(name, None)
         elif signature != (pending.signature if pending else self._settled.get(name)):
             self._pending[name] = _Pending(signature, self._read(name)[1], self._clock())
 
     def _notice_silent_overwrite(self) -> None:
         """FAT and shares keep coarse or stale times, so the latest file is compared by content."""
         latest = self._latest
-        if latest and latest.name not in self._pending and latest.name in self._listed:
-            sha256 = self._read(latest.name)[1]
+        name = self._latest_name
+        if latest and name not in self._pending and name in self._tree:
+            sha256 = self._read(name)[1]
             if sha256 not in (None, latest.sha256):
-                signature = self._settled[latest.name]
-                self._pending[latest.name] = _Pending(signature, sha256, self._clock())
+                self._pending[name] = _Pending(self._settled[name], sha256, self._clock())
 
     def _take(self, name: str) -> Arrival | None:
         pending = self._pending[name]
@@ -153,7 +142,7 @@ class FolderWatcher:
             return None
         names = self._names_by_hash.get(sha256, set())
         # The same bytes under a name that has since gone are the same file, renamed.
-        is_repeat = name in names or not names <= self._listed
+        is_repeat = name in names or not all(one in self._tree for one in names)
         whole = is_repeat or self._is_whole(data)
         if not whole and unchanged_s < self._settle_s + _INCOMPLETE_WAIT_S:
             return None
@@ -163,9 +152,9 @@ class FolderWatcher:
             return None
         self._names_by_hash[sha256] = names | {name}
         latest = self._latest
-        grew = bool(latest and latest.name == name and data.startswith(latest.data))
+        grew = bool(latest and self._latest_name == name and data.startswith(latest.data))
         path, mtime_ns = self.folder / name, pending.signature[1]
-        self._latest = Arrival(path, data, mtime_ns, sha256, grew)
+        self._latest, self._latest_name = Arrival(path, data, mtime_ns, sha256, grew), name
         return self._latest
 
     def _wait_s(self, name: str, size: int) -> float:

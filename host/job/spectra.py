@@ -39,7 +39,11 @@ class JobSpectra:
         return stored_analyzer(self.test)
 
     def file(self, scan: Scan) -> SpectrumFile:
-        return self._read(self._folder / scan.file)
+        """A series is refused as it arrives, but a stored job may rest on its first spectrum."""
+        file = self._read(self._folder / scan.file)
+        if not scan.fit:
+            file.refuse_series()
+        return file.spectrum(0)
 
     def conditions(self, scan: Scan) -> Conditions:
         """An evacuated cell is reckoned at 1 atm: what is left, as a share of a full cell."""

@@ -68,6 +68,9 @@ class _Joiner:
         if not form:
             remedy = "Name the folder that holds the spectrometer's files themselves"
             raise InputError(folder, "it holds no spectrum", remedy)
+        if all(file.is_series for file in files if file.form == form):
+            cause = "each of its files holds a series of spectra, and a scan needs a file to itself"
+            raise InputError(folder, cause, "Split them with 'ftircart convert --split'")
         self.joined = Joined()
         self._job, self._analyzer, self._all, self._folder = job, analyzer, files, folder
         self._scan_s = job.setup.scan_s

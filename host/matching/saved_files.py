@@ -3,7 +3,7 @@
 import hashlib
 from bisect import bisect
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +14,8 @@ import numpy as np
 
 from host.errors import InputError
 from host.formats.reader import parse_file
-from host.inputs.files import may_be_spectrum, read_bytes
+from host.inputs.files import read_bytes
+from host.inputs.folders import walk
 from host.job.events import FileEvent, FileOrigin, FileRole
 from host.spectra.spectrum import Array, Kind, Spectrum
 
@@ -34,15 +35,16 @@ class SavedFile:
     data: bytes | None = field(default=None, repr=False)  # Held if it may soon be overwritten.
     seen_s: float | None = None  # On the job's clock, if it was seen to arrive.
     arrived_s: float = 0.0  # On this machine's monotonic clock.
+    is_series: bool = False
 
     @classmethod
     def describe(cls, path: Path, data: bytes, mtime_ns: int) -> Self:
         saved = cls(path, mtime_ns, hashlib.sha256(data).hexdigest())
         try:
             file = parse_file(data, path)
+            trace, saved.is_series = file.traces[0], file.spectra > 1
         except InputError:
             return saved
-        trace = file.traces[0]
         saved.form = file.format + (_INTERFEROGRAM if trace.kind is Kind.INTERFEROGRAM else "")
         saved.outline = _outline(trace)
         try:
@@ -86,21 +88,24 @@ class SavedFile:
 Stamp = Callable[[SavedFile], float]
 
 
-def files_in(folder: Path, pattern: str) -> Iterator[tuple[Path, int]]:
-    """With the time at which each was last written, oldest first."""
+def files_in(
+    folder: Path, pattern: str, excluded: Collection[Path] = ()
+) -> Iterator[tuple[Path, int]]:
+    """At any depth, with the time at which each was last written, oldest first."""
     found = []
-    for path in folder.iterdir():
+    for path in walk(folder, pattern, excluded):
         with suppress(OSError):  # It may have gone since.
-            if may_be_spectrum(path.name, pattern) and path.is_file():
+            if path.is_file():
                 found.append((path.stat().st_mtime_ns, path))
     return ((path, mtime_ns) for mtime_ns, path in sorted(found))
 
 
-def read_folder(folder: Path, pattern: str) -> list[SavedFile]:
+def read_folder(folder: Path, pattern: str, excluded: Collection[Path] = ()) -> list[SavedFile]:
+    """`excluded` are subfolders to leave alone, such as another analyzer's."""
     if not folder.is_dir():
         raise InputError(folder, "no such folder", "Name the folder that the spectrometer saved to")
     files = []
-    for path, mtime_ns in files_in(folder, pattern):
+    for path, mtime_ns in files_in(folder, pattern, excluded):
         with suppress(InputError):  # Too large to be a spectrum, or locked: its scan will say so.
             files.append(SavedFile.describe(path, read_bytes(path), mtime_ns))
     return files
@@ -150,7 +155,7 @@ def companions(
     if not mains:
         return {}
     stamp = choose_stamp(list(mains.values()))
-    by_stem = {file.path.stem.casefold(): scan for scan, file in mains.items()}
+    by_stem = {(one.path.parent, one.path.stem.casefold()): scan for scan, one in mains.items()}
     clocks = (stamp, _written)
     in_order = {
         clock: sorted((clock(one), scan) for scan, one in mains.items()) for clock in clocks
@@ -161,7 +166,10 @@ def companions(
         place = bisect(in_order[clock], (clock(file), 0))
         beside = in_order[clock][max(0, place - 1) : place + 1]
         apart_s, scan = min((abs(time_s - clock(file)), scan) for time_s, scan in beside)
-        namesake = by_stem.get(file.path.stem.casefold())
+        stem, nearest = file.path.stem.casefold(), mains[scan].path.stem.casefold()
+        # Each day's folder may use the same names, so a namesake elsewhere must fit in time too.
+        is_elsewhere = stem == nearest and apart_s < scan_s / 2
+        namesake = scan if is_elsewhere else by_stem.get((file.path.parent, stem))
         # A name that is saved over again and again ties nothing together, but its time does.
         if namesake and (
             file.data is None or abs(file.mtime_s - mains[namesake].mtime_s) < scan_s / 2

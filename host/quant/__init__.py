@@ -9,7 +9,8 @@ method_file    reading and writing one
 calibration/   the library prepared for one instrument, once
 fitting/       one spectrum fitted with that calibration
 analyzer       Analyzer, which joins those two: start reading here
-files          a file's spectrum and cell conditions, through an Analyzer
+cell           a sample's path, temperature and pressure, from wherever they are known
+files          a file's spectra, through an Analyzer
 batch          many files on two cores
 diagnostics/   explaining a fit, and checking a library
 """

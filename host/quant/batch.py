@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 
 from host.errors import InputError
-from host.quant.files import FILES_AT_ONCE, FileAnalyzer, FileResult
+from host.quant.files import FILES_AT_ONCE, FileAnalyzer, FileResult, Source
 
 MIN_TO_SHARE = 200  # Fewer are done before a second process has started.
 _CHUNKS_AHEAD = 3
@@ -19,7 +19,7 @@ _worker_analyzer: FileAnalyzer  # Set in the worker process alone.
 
 
 def analyse_files(
-    analyzer: FileAnalyzer, files: Sequence[str]
+    analyzer: FileAnalyzer, files: Sequence[Source]
 ) -> Iterator[FileResult | InputError]:
     if len(files) < MIN_TO_SHARE or (os.cpu_count() or 1) < 2:
         yield from analyzer.analyse(files)
@@ -33,7 +33,7 @@ def analyse_files(
 
 
 def _analyse_with_worker(
-    analyzer: FileAnalyzer, files: Sequence[str], worker: ProcessPoolExecutor
+    analyzer: FileAnalyzer, files: Sequence[Source], worker: ProcessPoolExecutor
 ) -> Iterator[FileResult | InputError]:
     """Keeps the worker supplied, and does the other chunks here."""
     queue: deque[Future[_Results]] = deque()
@@ -63,5 +63,5 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _analyse_chunk(files: Sequence[str]) -> _Results:
+def _analyse_chunk(files: Sequence[Source]) -> _Results:
     return list(_worker_analyzer.analyse(files))

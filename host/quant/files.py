@@ -1,52 +1,55 @@
-"""Analysing spectrum files, with the cell's conditions from wherever they are known."""
+"""Analysing spectrum files: a result for each spectrum that they hold."""
 
-import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import islice
+from functools import lru_cache
 from pathlib import Path
-from statistics import median
+from typing import NamedTuple
 
-from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.formats.absorbance import absorbance_of
 from host.formats.contents import SpectrumFile
-from host.formats.reader import read_file
-from host.inputs.files import may_be_spectrum
+from host.formats.reader import read_file, spectra_on_disk
 from host.quant.analyzer import Analyzer
-from host.quant.library import Library
+from host.quant.cell import Cell, CellChooser, UnknownConditionError
 from host.quant.results import Fit
-from host.spectra.spectrum import Conditions, Spectrum, stated_conditions
+from host.spectra.spectrum import Spectrum
 
 FILES_AT_ONCE = 16
 _POINTS_AT_ONCE = 500_000  # Bounds the memory that long spectra take.
-OPTIONS = {"path_m": "--path", "temperature_c": "--temperature", "pressure_atm": "--pressure"}
-# A library agrees on a condition if each reference is this near the median, as a share of it.
-_AGREEMENT = {"path_m": 0.01, "temperature_c": 0.01, "pressure_atm": 0.05}
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
-class UnknownConditionError(InputError):
-    """It would be the same for every other file, so there is no use in going on."""
+class SeriesPart(NamedTuple):
+    """One spectrum of a long series, which can then be shared out as files are."""
+
+    file: str
+    mtime_ns: int
+    place: int
+
+
+Source = str | SeriesPart  # A file's name stands for all its spectra.
+
+
+@dataclass(frozen=True)
+class Sample:
+    """All that is known of a spectrum before it is fitted, but its values."""
+
+    file: str
+    number: int | None  # In its series, from 1.
+    time: datetime | None
+    elapsed_s: float | None
+    cell: Cell
+    notes: tuple[str, ...]  # What was guessed, left out or contradicted.
 
 
 @dataclass(frozen=True)
 class FileResult:
-    file: str
+    sample: Sample
     fit: Fit
-    conditions: Conditions
-    assumed: tuple[str, ...]  # The conditions that were taken from the library.
-    time: datetime | None
 
 
-@dataclass(frozen=True)
-class _ReadFile:
-    file: str
-    spectrum: Spectrum
-    conditions: Conditions
-    assumed: tuple[str, ...]
+_Reading = tuple[Spectrum, Sample] | InputError
 
 
 class FileAnalyzer:
@@ -54,112 +57,85 @@ class FileAnalyzer:
         self, analyzer: Analyzer, given: dict[str, float], background: SpectrumFile | None = None
     ) -> None:
         """`given` holds the conditions that the user stated, by their names in Conditions."""
+        if background:
+            background.refuse_series()
         self.analyzer = analyzer
-        self._given = given
-        self._background = background
-        self._from_library = _agreed_conditions(analyzer.library)
+        self._cells = CellChooser(given, analyzer.library)
+        self._background = background and background.spectrum(0)
+        self._notes = [f"background: {one}" for one in background.warnings] if background else []
 
-    def read(self, file: Path) -> tuple[Spectrum, Conditions, tuple[str, ...]]:
-        """The absorbance, its conditions, and which of them are only assumed."""
-        spectrum = absorbance_of(read_file(file), self._background)
-        known = stated_conditions(spectrum.acquisition) | self._given
-        assumed = tuple(name for name in OPTIONS if name not in known)
-        if lacking := [OPTIONS[name] for name in assumed if name not in self._from_library]:
-            cause = "the cell's conditions are not in the file, and the library's own vary"
-            raise UnknownConditionError(file, cause, f"Give {' and '.join(lacking)}")
-        return spectrum, Conditions(**(self._from_library | known)), assumed
+    def read(self, file: Path) -> tuple[Spectrum, Sample]:
+        """The absorbance of a file that holds one spectrum."""
+        return self._prepare(str(file), read_file(file), None)
 
-    def analyse(self, files: Iterable[str]) -> Iterator[FileResult | InputError]:
-        """Reads a few files, then fits each: alternating would cost more CPU cache misses."""
-        remaining = iter(files)
-        while readings := list(self._read_some(remaining)):
+    def analyse(self, sources: Iterable[Source]) -> Iterator[FileResult | InputError]:
+        """Reads a few spectra, then fits each: alternating would cost more CPU cache misses."""
+        remaining = (reading for source in sources for reading in self._read_all(source))
+        while readings := list(_some(remaining)):
             for one in readings:
-                yield one if isinstance(one, InputError) else self._fit(one)
+                yield one if isinstance(one, InputError) else self._fit(*one)
 
-    def _read_some(self, files: Iterator[str]) -> Iterator[_ReadFile | InputError]:
-        points = 0
-        for file in islice(files, FILES_AT_ONCE):
-            try:
-                spectrum, conditions, assumed = self.read(Path(file))
-            except InputError as error:
-                yield error
-                continue
-            yield _ReadFile(file, spectrum, conditions, assumed)
-            points += len(spectrum.x)
-            if points > _POINTS_AT_ONCE:
-                return
-
-    def _fit(self, read: _ReadFile) -> FileResult | InputError:
+    def _read_all(self, source: Source) -> Iterator[_Reading]:
         try:
-            fit = self.analyzer.fit(read.spectrum, read.conditions)
+            if isinstance(source, str):
+                name, file = source, read_file(Path(source))
+                places = range(file.spectra)
+            else:
+                name, file = source.file, _long_series(source.file, source.mtime_ns)
+                places = range(file.spectra)[source.place : source.place + 1]
         except InputError as error:
-            return error
-        time = read.spectrum.acquisition.time
-        return FileResult(read.file, fit, read.conditions, read.assumed, time)
+            yield error
+            return
+        for place in places:
+            number = place + 1 if file.spectra > 1 else None
+            try:
+                yield self._prepare(name, file.spectrum(place), number)
+            except InputError as error:
+                yield _located(error, name, number)
+
+    def _prepare(
+        self, name: str, file: SpectrumFile, number: int | None
+    ) -> tuple[Spectrum, Sample]:
+        spectrum = absorbance_of(file, self._background)
+        about = spectrum.acquisition
+        cell = self._cells.choose(file.path, about)
+        notes = (*cell.notes, *file.warnings, *self._notes)
+        return spectrum, Sample(name, number, about.time, about.elapsed_s, cell, notes)
+
+    def _fit(self, spectrum: Spectrum, sample: Sample) -> FileResult | InputError:
+        try:
+            return FileResult(sample, self.analyzer.fit(spectrum, sample.cell.conditions))
+        except InputError as error:
+            return _located(error, sample.file, sample.number)
 
 
-def _agreed_conditions(library: Library) -> dict[str, float]:
-    cells = [
-        stated_conditions(one.conditions) for one in library.references if not one.is_absorptivity
-    ]
-    if not cells:
-        return {}
-    agreed = {}
-    for name, share in _AGREEMENT.items():
-        values = [cell[name] for cell in cells]
-        middle = median(values)
-        absolute = middle + ZERO_CELSIUS_K if name == "temperature_c" else middle
-        if all(abs(value - middle) <= share * absolute for value in values):
-            agreed[name] = middle
-    return agreed
-
-
-def find_spectra(named: Iterable[Path], excluded: Iterable[Path | None]) -> Iterator[str]:
-    """Each named file, and the spectra in each named folder, other than the `excluded`."""
-    others = {path.resolve() for path in excluded if path}
-    for path in named:
-        if path.is_dir():
-            skipped = {other.name for other in others if other.parent == path.resolve()}
-            yield from _in_folder(path, skipped)
-        elif not path.exists() and (matches := _matching(path)):
-            yield from matches
+def shared_out(files: Iterable[str]) -> Iterator[Source]:
+    """The files, with each long series in its parts."""
+    for file in files:
+        if (spectra := spectra_on_disk(file)) > 1:
+            mtime_ns = Path(file).stat().st_mtime_ns
+            yield from (SeriesPart(file, mtime_ns, place) for place in range(spectra))
         else:
-            yield str(path)
+            yield file
 
 
-def _in_folder(folder: Path, skipped: set[str]) -> list[str]:
-    with os.scandir(folder) as entries:
-        files = [
-            entry.path
-            for entry in entries
-            if may_be_spectrum(entry.name)
-            and not (entry.is_dir() or entry.name in skipped or _is_other_table(entry.path))
-        ]
-    if not files:
-        raise InputError(folder, "the folder holds no spectra", "Name the folder that they are in")
-    return sorted(files, key=_natural_order)
+@lru_cache(maxsize=1)
+def _long_series(file: str, mtime_ns: int) -> SpectrumFile:
+    """The time keeps a file that has been written again from being taken for the old one."""
+    return read_file(Path(file))
 
 
-def _matching(pattern: Path) -> list[str]:
-    """Windows leaves wildcards for the program to expand."""
-    is_pattern = any(mark in pattern.name for mark in "*?")
-    found = pattern.parent.glob(re.sub(r"\*+", "*", pattern.name)) if is_pattern else ()
-    return sorted(map(str, found), key=_natural_order)
+def _some(readings: Iterator[_Reading]) -> Iterator[_Reading]:
+    points = 0
+    for count, reading in enumerate(readings, 1):
+        yield reading
+        points += 0 if isinstance(reading, InputError) else len(reading[0].x)
+        if count == FILES_AT_ONCE or points > _POINTS_AT_ONCE:
+            return
 
 
-def _natural_order(name: str) -> str:
-    """Puts scan 9 before scan 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
-
-
-def _is_other_table(file: str) -> bool:
-    """Whether this is a table about spectra, such as a library or results, and not one itself."""
-    if not file.lower().endswith(_TABLE_SUFFIXES):
-        return False
-    try:
-        with Path(file).open("rb") as stream:
-            head = stream.read(4096).replace(b"\0", b"")
-    except OSError:
-        return False  # Reading it as a spectrum will say why.
-    numbers = re.search(rb"(?m)^[\s\"]*[-+]?[\d.,]+([eE][-+]?\d+)?[\s\",;|]+[-+]?[\d.]", head)
-    return bool(re.search(rb"[A-Za-z]", head)) and not numbers and b"##" not in head
+def _located(error: InputError, file: str, number: int | None) -> InputError:
+    """Says which spectrum it was, and in which folder: every day's may have the same names."""
+    if isinstance(error, UnknownConditionError) or Path(error.source).name != Path(file).name:
+        return error
+    return InputError(f"{file}, spectrum {number}" if number else file, error.cause, error.remedy)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
-from host.formats.absorbance import read_absorbance
+from host.formats.absorbance import absorbance_of, read_absorbance
+from host.formats.reader import read_file
 from host.inputs.gases import find_gas, identity
 from host.inputs.remarks import listening, remark
 from host.inputs.tables import Row, read_table
@@ -127,16 +128,16 @@ def load_library(path: Path | str, *, is_screen: bool = False) -> Library:
 
 def read_library(path: Path | str) -> Library:
     """As `load_library`, but with its doubts left to the caller."""
-    return _read(Path(path), identity)
+    return _read(Path(path), identity, read_absorbance)
 
 
 def stored_library(path: Path) -> Library:
     """A job's own copy, with the gases that the job was judged with, whatever is refused today."""
     with listening():
-        return _read(path, str.casefold)
+        return _read(path, str.casefold, lambda file: absorbance_of(read_file(file).spectrum(0)))
 
 
-def _read(path: Path, gas_key: Callable[[str], str]) -> Library:
+def _read(path: Path, gas_key: Callable[[str], str], read: Callable[[Path], Spectrum]) -> Library:
     references: list[Reference] = []
     spellings: dict[str, str] = {}
     lines: dict[Path, int] = {}
@@ -146,7 +147,7 @@ def _read(path: Path, gas_key: Callable[[str], str]) -> Library:
         compound = spellings.setdefault(gas_key(typed), typed)
         if compound != typed:
             remark(path, f"{typed!r} and {compound!r} are one gas, reported as {compound}")
-        reference = _reference(row, compound)
+        reference = _reference(row, compound, read)
         first = lines.setdefault(reference.file.resolve(), row.line)
         if first != row.line:
             cause = f"{reference.file.name} is already listed on line {first}"
@@ -155,7 +156,7 @@ def _read(path: Path, gas_key: Callable[[str], str]) -> Library:
     return Library(path, references)
 
 
-def _reference(row: Row, compound: str) -> Reference:
+def _reference(row: Row, compound: str, read: Callable[[Path], Spectrum]) -> Reference:
     def number(column: str, unit: str) -> float:
         above, at_most = POSSIBLE[column]
         value = row.number(column, unit)
@@ -171,4 +172,4 @@ def _reference(row: Row, compound: str) -> Reference:
     if not compound:
         raise row.error("compound", "the cell is empty", "Name the gas")
     file = row.file("file")
-    return Reference(file, compound, ppm, conditions, read_absorbance(file))
+    return Reference(file, compound, ppm, conditions, read(file))

@@ -48,10 +48,14 @@ class Intake:
         self._timeouts = timeouts
         self._clock = clock
         self._matcher = LiveMatcher(settings.clock_offset_s)
+        both = [
+            one for one in (settings.folder, settings.folder_2) if one
+        ]  # One may hold the other.
         self._watcher = FolderWatcher(
             folder,
             timeouts.settle_s,
             pattern=settings.pattern,
+            excluded=both,
             skip_existing=True,
             is_whole=is_whole,
             clock=clock,
@@ -59,7 +63,7 @@ class Intake:
         self._held: dict[str, set[str]] = {}  # By name, the hash of each file received.
         self._waiting_since_s: dict[int, float] = {}
         self._last_arrival_s = self._polled_s = clock()
-        self._catch_up(folder, settings.pattern)
+        self._catch_up(folder, list(files_in(folder, settings.pattern, both)))
 
     @property
     def problem(self) -> str:
@@ -90,7 +94,7 @@ class Intake:
         """Keep what has matched nothing. For a job that has ended."""
         self._keep_strays(self._clock(), 0)
 
-    def _catch_up(self, folder: Path, pattern: str) -> None:
+    def _catch_up(self, folder: Path, present: list[tuple[Path, int]]) -> None:
         """Note what the folder holds as the job begins; later, take what has come since."""
         job, known, has_begun = self._session.job, set(), False
         for event in read_events(job.folder):
@@ -105,15 +109,15 @@ class Intake:
             else:
                 has_begun = True
                 known.update(json.loads((job.folder / event["name"]).read_bytes()).items())
-        present = list(files_in(folder, pattern))
+        names = {path: path.relative_to(folder).as_posix() for path, _ in present}
         if not has_begun:
-            listing = json.dumps({path.name: mtime_ns for path, mtime_ns in present})
+            listing = json.dumps({names[path]: mtime_ns for path, mtime_ns in present})
             name = f"inputs/already-in-folder-{self._analyzer}.json"
             self._session.writer.store(name, listing.encode("ascii"), analyzer=self._analyzer)
             return
         for path, mtime_ns in present:
             with suppress(InputError):
-                if (path.name, mtime_ns) not in known:
+                if not known & {(names[path], mtime_ns), (path.name, mtime_ns)}:
                     data = read_bytes(path)
                     file = SavedFile.describe(path, data, mtime_ns)
                     file.form = file.form if is_whole(data) else ""  # The rest of it will follow.

@@ -109,8 +109,9 @@ def _join_all(
         raise InputError("--spectra", cause, "Give it once for each, in order")
     if not clock_offsets_s and test.spectrometer.clock_offset_s is not None and old.id:
         clock_offsets_s = [test.spectrometer.clock_offset_s]  # It is from a host's clock.
+    pattern = test.spectrometer.pattern
     return [
-        join(old, analyzer, read_folder(folder, test.spectrometer.pattern), folder, clock_offsets_s)
+        join(old, analyzer, read_folder(folder, pattern, spectra), folder, clock_offsets_s)
         for analyzer, folder in zip(analyzers, spectra, strict=True)
     ]
 

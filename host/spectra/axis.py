@@ -9,7 +9,7 @@ from host.spectra.spectrum import Array, Mask, Region, Spectrum
 
 _PER_CM = {"um": 1e4, "nm": 1e7}
 _PROBES = 500  # Enough points to show that an axis is exactly even.
-_ROUNDING_STEPS = 0.25
+_ROUNDING_STEPS = {"cm-1": 0.25, "um": 0.45, "nm": 0.45}  # A lost row would show as 0.5 or more.
 
 
 def spacing(x: Array) -> float:
@@ -50,7 +50,7 @@ def on_wavenumbers(spectrum: Spectrum) -> Spectrum:
     if x[0] > x[-1]:
         x, y = x[::-1].copy(), y[::-1].copy()
     if not is_even(x[:: len(x) // _PROBES + 1]):
-        if is_even(x, _ROUNDING_STEPS):
+        if is_even(x, _ROUNDING_STEPS[spectrum.x_unit]):
             index = np.arange(len(x))
             x = np.polyval(np.polyfit(index, x, 1), index).astype(np.float64)
         else:

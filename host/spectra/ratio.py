@@ -1,9 +1,11 @@
 """Absorbance from transmittance, and from a sample and its background."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.spectra.axis import on_wavenumbers, spacing, within
 from host.spectra.resample import resample
@@ -14,6 +16,8 @@ _NO_VALUE_ABOVE = 1e6  # Some programs mark a gap with a huge number, others wit
 _DARK_SHARE = 0.01  # Of the background's peak: beyond this the detector sees nothing.
 _MIN_CM1 = 200  # Below this a transform holds only drift.
 _PERCENT_ABOVE = 2.0
+# Molecules a cm² in 1 ppm over 1 m at 1 atm and 1 K: 1e-6 × 1 m × p / k, from m² to cm².
+_MOLECULES_PER_PPM_M = 1e-6 * 101_325 / 1.380649e-23 / 1e4
 
 
 def absorbance_from(spectrum: Spectrum) -> Spectrum:
@@ -23,8 +27,9 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
         raise InputError(spectrum.name, cause, "Export absorbance or transmittance")
     spectrum = on_wavenumbers(spectrum)
     y, y_unit, acquisition = spectrum.y, "absorbance", spectrum.acquisition
-    if spectrum.kind is Kind.ABSORPTIVITY:
-        y_unit, acquisition = "absorptivity", replace(acquisition, path_m=1.0, ppm_m=1.0)
+    if spectrum.kind in (Kind.ABSORPTIVITY, Kind.CROSS_SECTION):
+        y, y_unit = y * _to_one_ppm_m(spectrum), "absorptivity"
+        acquisition = replace(acquisition, path_m=1.0, ppm_m=1.0, normalised_to_k=None)
     elif spectrum.kind is not Kind.ABSORBANCE:
         is_percent = spectrum.kind is Kind.PERCENT_TRANSMITTANCE or (
             spectrum.kind is Kind.REFLECTANCE and in_percent(y)
@@ -32,7 +37,21 @@ def absorbance_from(spectrum: Spectrum) -> Spectrum:
         y = from_transmittance(y / 100 if is_percent else y)
     if not peak(y) < _NO_VALUE_ABOVE:
         y = np.where(np.abs(y) < _NO_VALUE_ABOVE, y, OPAQUE)
+    if y is spectrum.y and y_unit == spectrum.y_unit:
+        return spectrum
     return replace(spectrum, kind=Kind.ABSORBANCE, y=y, y_unit=y_unit, acquisition=acquisition)
+
+
+def _to_one_ppm_m(spectrum: Spectrum) -> float:
+    """The factor that gives the absorbance of 1 ppm over 1 m, at the conditions it states."""
+    about = spectrum.acquisition
+    if spectrum.kind is Kind.ABSORPTIVITY and not about.normalised_to_k:
+        return 1.0
+    if about.temperature_c is None or about.pressure_atm is None:
+        cause = f"it gives {spectrum.kind} without a temperature and a pressure"
+        raise InputError(spectrum.name, cause, "Use the file as it was published")
+    density = about.pressure_atm / (about.temperature_c + ZERO_CELSIUS_K)
+    return density * (about.normalised_to_k or _MOLECULES_PER_PPM_M / math.log(10))
 
 
 def peak(values: Array) -> float:

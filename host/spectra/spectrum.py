@@ -1,8 +1,9 @@
 """A trace, and what is known of how it was measured."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +22,14 @@ class Kind(StrEnum):
     TRANSMITTANCE = "transmittance"
     PERCENT_TRANSMITTANCE = "percent-transmittance"
     ABSORPTIVITY = "absorptivity"
+    CROSS_SECTION = "cross-section"  # In cm² a molecule, base e.
     REFLECTANCE = "reflectance"
     SINGLE_BEAM = "single-beam"
     INTERFEROGRAM = "interferogram"
     OTHER = "other"
 
 
+_LONGEST_SERIES_S = 1e8
 RAW_KINDS = (Kind.INTERFEROGRAM, Kind.SINGLE_BEAM)  # Not yet ratioed against a background.
 
 
@@ -59,6 +62,18 @@ class Acquisition:
     synthetic: bool = False
     comment: str = ""
     ppm_m: float | None = None  # A reference's concentration times its path.
+    elapsed_s: float | None = None  # From the start of its series.
+    normalised_to_k: float | None = None  # An absorptivity's density, if not at its temperature.
+
+    def in_series(self, index: int, elapsed_s: float | None) -> Self:
+        """That of one spectrum, from the series' own, whose time is when the series began."""
+        if elapsed_s is None or not abs(elapsed_s) < _LONGEST_SERIES_S:
+            return replace(self, time=None if index else self.time)
+        try:
+            time = self.time and self.time + timedelta(seconds=elapsed_s)
+        except OverflowError:
+            time = None
+        return replace(self, time=time, elapsed_s=elapsed_s)
 
 
 def stated_conditions(source: Acquisition | Conditions) -> dict[str, float]:
@@ -96,3 +111,4 @@ class Spectrum:
     acquisition: Acquisition = Acquisition()
     sampling: Sampling = Sampling()
     is_background: bool = False
+    guesses: tuple[str, ...] = ()  # What had to be guessed of its units, to show.

@@ -15,12 +15,15 @@ from host.cli.status import BAD_INPUT
 @click.argument("spectra", nargs=-1, required=True, type=PATH)
 @click.option("--out", required=True, type=PATH, help="The results table to write (.csv).")
 @analysis_options
+@click.option("--recursive", "-r", is_flag=True, help="Look in subfolders too, such as dated ones.")
 @click.option("--force", is_flag=True, help="Replace OUT even if it is not a results table.")
-def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -> None:
+def command(
+    spectra: tuple[Path, ...], out: Path, recursive: bool, force: bool, **options: Any
+) -> None:
     """Turn spectra, as files or folders, into a table of concentrations.
 
-    No method file is needed. A file that cannot be read is named on standard error, the others
-    are still written, and the status is 2.
+    No method file is needed. A series gives a row for each spectrum. A file that cannot be read is
+    named on standard error, the others are still written, and the status is 2.
 
     \b
     Example:
@@ -31,5 +34,5 @@ def command(spectra: tuple[Path, ...], out: Path, force: bool, **options: Any) -
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from host.cli.analysis_table import tabulate
 
-    if not tabulate(spectra, AnalysisRequest(**options), out, force):
+    if not tabulate(spectra, AnalysisRequest(**options), out, recursive, force):
         raise SystemExit(BAD_INPUT)

@@ -25,6 +25,7 @@ _CTS_MATCH = RULE_SETS[DEFAULT_RULES].limits["cts.match"]
 @click.argument("file", type=PATH)
 @click.option("--out", required=True, type=PATH, help="A .csv, .spc or .jdx file.")
 @click.option("--trace", type=click.IntRange(1), default=1, help="Its number in `ftircart info`.")
+@click.option("--split", is_flag=True, help="Write each spectrum of a series: OUT_0001.spc and on.")
 @click.option("--absorbance", is_flag=True, help="Write absorbance on ascending cm-1.")
 @click.option("--background", type=PATH, help="Ratio against this, or subtract it.")
 @click.option("--resolution", metavar="CM-1", help="De-resolve to this (Protocol appendix K).")
@@ -51,6 +52,7 @@ def command(
     file: Path,
     out: Path,
     trace: int,
+    split: bool,
     absorbance: bool,
     background: Path | None,
     resolution: str | None,
@@ -70,6 +72,7 @@ def command(
     \b
     Example:
       ftircart convert sample.0 --out sample.csv
+      ftircart convert run.srs --split --out scans/run.spc
       ftircart convert nh3.spc --resolution 1 --out nh3_1cm.spc
     """
     from host.formats.absorbance import absorbance_of, read_absorbance
@@ -85,6 +88,11 @@ def command(
     if not cts and (reference_cts or cts_scale or regions):
         raise InputError("--cts", "the check needs it", "Give a CTS measured on your instrument")
     refuse_inputs(out, (file, background, cts, reference_cts))
+    if split and (trace > 1 or resolution):
+        raise click.UsageError("--split takes neither --trace nor --resolution.")
+    if split:
+        _split(read_file(file), out, absorbance, background, force)
+        return
     contents = _with_main_trace(read_file(file), trace)
     spectrum, checks = contents.traces[0], []
     if absorbance or background or resolution:
@@ -102,8 +110,8 @@ def command(
             test, scale = read_absorbance(cts), cts_scale or 1
             checks = [check_cts(standard, test, one, scale) for one in regions or [_ETHYLENE_BAND]]
     write_spectrum(spectrum, out, force)
-    for warning in contents.caveats.warnings:
-        click.echo(f"Note: {warning}.", err=True)
+    for warning in contents.warnings:
+        click.echo(printable(f"Note: {warning}."), err=True)
     click.echo(printable(f"Wrote {out}: {spectrum.kind}, {len(spectrum.x)} points."))
     for check in checks:
         click.echo(_verdict(check))
@@ -112,14 +120,43 @@ def command(
         raise SystemExit(FAILED)
 
 
+def _split(
+    contents: "SpectrumFile", out: Path, absorbance: bool, background: Path | None, force: bool
+) -> None:
+    from host.formats.absorbance import absorbance_of
+    from host.formats.reader import read_file
+    from host.formats.writer import write_spectrum
+
+    zero, digits = read_file(background) if background else None, max(len(str(contents.spectra)), 4)
+    paths = [out.with_stem(f"{out.stem}_{n + 1:0{digits}}") for n in range(contents.spectra)]
+    for path in paths:  # Before any is written.
+        refuse_inputs(path, (contents.path, background))
+        if path.exists() and not force:
+            raise InputError(
+                path, "the file already exists", "Choose another name, or pass --force"
+            )
+    for index, path in enumerate(paths):
+        one = contents.spectrum(index)
+        write_spectrum(
+            absorbance_of(one, zero) if absorbance or zero else one.traces[0], path, force
+        )
+    for warning in contents.warnings:
+        click.echo(printable(f"Note: {warning}."), err=True)
+    click.echo(printable(f"Wrote {len(paths)} files, {paths[0]} to {paths[-1].name}."))
+
+
 def _with_main_trace(contents: "SpectrumFile", number: int) -> "SpectrumFile":
-    traces = list(contents.traces)
+    traces = contents.traces
     if number > len(traces):
         cause = f"there is no trace {number}"
         raise InputError(contents.path, cause, f"Choose from 1 to {len(traces)}")
     if len(traces) > 1:
-        click.echo(f"Note: this is trace {number} of {len(traces)}; see --trace.", err=True)
-    return replace(contents, traces=[traces.pop(number - 1), *traces])
+        options = "--trace and --split" if contents.spectra > 1 else "--trace"
+        click.echo(f"Note: this is trace {number} of {len(traces)}; see {options}.", err=True)
+    if number <= contents.spectra:
+        return contents.spectrum(number - 1)
+    others = list(contents.spectrum(0).traces)
+    return replace(contents, traces=[others.pop(number - contents.spectra), *others])
 
 
 def _passed(check: "CtsCheck") -> bool:

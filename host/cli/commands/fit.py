@@ -45,11 +45,14 @@ def command(
     files = request.analyzer()
     for out in filter(None, (plot, save_method)):
         refuse_inputs(out, [spectrum, *request.inputs(files)])
-    sample, conditions, assumed = files.read(spectrum)
-    curves = files.analyzer.curves(sample, conditions)
+    absorbance, sample = files.read(spectrum)
+    cell = sample.cell
+    curves = files.analyzer.curves(absorbance, cell.conditions)
     _show(curves)
-    if assumed:
-        click.echo(f"Note: {assumption(conditions, assumed)}", err=True)
+    for note in sample.notes:
+        click.echo(printable(f"Note: {note}."), err=True)
+    if cell.assumed:
+        click.echo(f"Note: {assumption(cell.conditions, cell.assumed)}", err=True)
     if plot:
         _draw(curves, spectrum.name, span, plot, force)
     if save_method:

@@ -24,8 +24,9 @@ _MAX_ROWS = 25
 def command(file: Path, as_json: bool) -> None:
     """Show what a spectrum file holds.
 
-    Reads SPC, JCAMP-DX, Bruker OPUS, Thermo OMNIC, MKS .lab and text, whatever the extension.
-    Values are shown as the file stores them, the main trace first.
+    Reads SPC, JCAMP-DX, Bruker OPUS, Thermo OMNIC, MKS .lab, Gasmet .spe, PerkinElmer .sp,
+    HITRAN .xsc and text, whatever the extension. Values are shown as the file stores them, the
+    main trace first.
 
     \b
     Example:
@@ -36,8 +37,9 @@ def command(file: Path, as_json: bool) -> None:
     contents = read_file(file)
     if as_json:
         traces = [_summary(trace) for trace in contents.traces]
-        warnings = contents.caveats.warnings
-        document = {"format": contents.format, "traces": traces, "warnings": warnings}
+        warnings = contents.warnings
+        document = {"format": contents.format, "spectra": contents.spectra}
+        document |= {"traces": traces, "warnings": warnings}
         click.echo(json.dumps(document, indent=2, default=lambda time: time.isoformat()))
     else:
         _show(contents)
@@ -82,7 +84,8 @@ def _show(contents: "SpectrumFile") -> None:
             f"{trace.x[0]:g} to {trace.x[-1]:g} {trace.x_unit}",
             f"{min(values):.4g} to {max(values):.4g}" if values else "",
         )
-    click.echo(printable(f"{contents.path}: {contents.format}"))
+    series = f", a series of {contents.spectra} spectra" if contents.spectra > 1 else ""
+    click.echo(printable(f"{contents.path}: {contents.format}{series}"))
     console.print(table)
     if len(contents.traces) > _MAX_ROWS:
         click.echo(f"and {len(contents.traces) - _MAX_ROWS} more; --json lists them all")
@@ -90,5 +93,5 @@ def _show(contents: "SpectrumFile") -> None:
         if value not in (None, "") and value is not False:
             text = f"{value:.8g}" if isinstance(value, float) else value
             click.echo(printable(f"{name}: {text}"))
-    for warning in contents.caveats.warnings:
-        click.echo(f"Note: {warning}.")
+    for warning in contents.warnings:
+        click.echo(printable(f"Note: {warning}."))

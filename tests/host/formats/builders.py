@@ -57,6 +57,34 @@ def spc_new(rows=(Y,), order="<", values="f4", axis="even", points=None, x_type=
     )
 
 
+def spc_series(x, rows, z, z_type=4, flags=0x14):
+    """Begun at 10:30 on 4 May 2026. `z` gives each subfile's time and the next's."""
+    date = 2026 << 20 | 5 << 16 | 4 << 11 | 10 << 6 | 30
+    header = _put(
+        512,
+        (
+            0,
+            "<BBBbIddIBBBxI",
+            flags,
+            0x4B,
+            0,
+            -128,
+            len(x),
+            x[0],
+            x[-1],
+            len(rows),
+            1,
+            2,
+            z_type,
+            date,
+        ),
+    )
+    return header + b"".join(
+        _put(32, (1, "<bHff", -128, index, *times)) + row.astype("<f4").tobytes()
+        for index, (row, times) in enumerate(zip(rows, z, strict=True))
+    )
+
+
 def _letters(number, positive, negative):
     digits = str(abs(number))
     return (positive[int(digits[0])] if number >= 0 else negative[int(digits[0]) - 1]) + digits[1:]
@@ -125,6 +153,52 @@ def omnic(points=None, y_code=17, x_code=1):
     return data + b"".join(blocks.values())
 
 
+def omnic_series(x=X, rows=(Y, Y / 2), points=None):
+    """A spectrum every 15.58 s, from a day after OMNIC's epoch."""
+    block = _put(196, (4, "<IIIff", points or len(x), 1, 17, x[-1], x[0]))
+    for number, row in enumerate(rows, 1):
+        block += _put(100, (0, "<II", 16, 1558 * number)) + row[::-1].astype("<f4").tobytes()
+    start = _put(304, (0, "18s", b"Spectral Exte File"), (294, "<HI", 1, 86400))
+    return start + _put(22, (0, "<HQII", 301, 326, len(block), 1)) + block
+
+
+def gasmet(x=X, y=Y, path_cm=500.0, cell_c=180, mbar=990, preamble=b"\nCalcmet\n\x1a"):
+    header = _put(
+        432,
+        (0, "25s", b"GASMET Spectrum Data File"),
+        (84, "<BBBxBBH", 41, 29, 10, 6, 8, 2019),
+        (92, "<dddH", x[0], x[-1], x[1] - x[0], len(x)),
+        (162, "<d", path_cm),
+        (180, "<hH", cell_c, mbar),
+    )
+    return preamble + header + y.astype("<f8").tobytes()
+
+
+def perkin_elmer(points=None, y_label=b"A"):
+    def block(key, body):
+        return struct.pack("<hI", key, len(body)) + body
+
+    def words(value):
+        return struct.pack("<HH", 29987, len(value)) + value
+
+    members = (
+        block(-29825, block(121, block(-29836, words(b"Mon Oct 28 16:08:45 2024")))),
+        block(-29838, struct.pack("<Hdd", 29981, X[-1], X[0])),
+        block(-29835, struct.pack("<HI", 29995, points or len(X))),
+        block(-29833, words(b"cm-1")),
+        block(-29832, words(y_label)),
+        block(-29828, struct.pack("<HI", 29974, 8 * len(Y)) + Y[::-1].astype("<f8").tobytes()),
+    )
+    return b"PEPE2D constant interval DataSet file".ljust(44, b"\0") + block(120, b"".join(members))
+
+
+def hitran(x=X, y=(Y - 0.125) * 1e-19, kelvin=250.0, torr=380.0, points=None):
+    header = f"{'C2X':>20}{x[0]:10.4f}{x[-1]:10.4f}{points or len(x):7}{kelvin:7.2f}{torr:6.1f}"
+    header += f"{y.max():10.3E} .032{'made up':>15}    air 42"
+    lines = ("".join(f"{one:10.3E}" for one in y[at : at + 10]) for at in range(0, len(y), 10))
+    return "\n".join([header, *lines, ""]).encode()
+
+
 def lab(points=None, reference=False):
     def string(text):
         return struct.pack(">I", len(text)) + text
@@ -159,7 +233,8 @@ def opus(points=None, code=4, series=False):
     kind = code << 10 | 0b1111 | (2 << 19 if series else 0)
     values = Y.astype("<f4").tobytes()
     if series:  # Version, count, offset, and the sizes of a spectrum, its details and an index.
-        values = struct.pack("<6i", 0, 2, 24, len(values), 200, 0) + 2 * (values + bytes(200))
+        each = [values + _put(200, (136, "<dd", start_s, start_s + 2)) for start_s in (0, 2.5)]
+        values = struct.pack("<6i", 0, 2, 24, len(values), 200, 0) + b"".join(each)
     status = {"DPF": 1, "NPT": points or len(X), "FXV": X[0], "LXV": X[-1], "CSF": 1.0, "DXU": "WN"}
     blocks = {
         kind | 1 << 4: _opus_parameters(**status, DAT="05/02/2021", TIM="11:44:26.088 (GMT-6)"),
@@ -186,6 +261,10 @@ EACH_FORMAT = {
     "JCAMP AFFN": jcamp("AFFN"),
     "JCAMP DUP": jcamp("DUP", DATE="97/01/28", TIME="10:00:00", PRESSURE="1 atm"),
     "OMNIC": omnic(),
+    "OMNIC series": omnic_series(),
+    "Gasmet": gasmet(),
+    "PerkinElmer": perkin_elmer(),
+    "HITRAN": hitran(),
     "LAB": lab(),
     "OPUS": opus(),
     "OPUS series": opus(series=True),

@@ -46,14 +46,15 @@ def use(data):
     """Whether the file reads. If it does, all that comes of it must be sound."""
     try:
         file = parse_file(data, Path("damaged"))
+        traces = list(file.traces)  # A series is decoded only now.
     except InputError as error:
         assert "\n" not in str(error) and error.remedy
         return False
-    assert all(len(trace.x) == len(trace.y) > 1 for trace in file.traces)
+    assert all(len(trace.x) == len(trace.y) > 1 for trace in traces)
     assert encode_spc(file.traces[0]) and encode_jcamp(file.traces[0])
     for derive in (absorbance_of, transform_file):
         with suppress(InputError):
-            spectrum = derive(file)
+            spectrum = derive(file.spectrum(file.spectra - 1))
             assert np.isfinite(spectrum.y).all() and (np.diff(spectrum.x) > 0).all()
     return True
 
@@ -77,8 +78,11 @@ def test_corrupted(name):
         make.omnic(points=BILLION),
         make.lab(points=BILLION),
         make.opus(points=BILLION),
+        make.omnic_series(points=BILLION),
+        make.perkin_elmer(points=BILLION),
+        make.hitran(points=9_999_999),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_huge_claim_is_refused_before_memory_is_taken(data):
     parse_file(make.opus(), Path("loads every reader"))

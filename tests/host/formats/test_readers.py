@@ -156,7 +156,7 @@ def test_text_as_people_save_it(separator, mark, encoding):
         (make.jcamp(DATA_TYPE="UV/VIS SPECTRUM"), "ultraviolet"),
         (make.omnic(x_code=32), "a Raman spectrum"),
         (make.opus(code=10), "a Raman spectrum"),
-        (b"Spectral Exte File" + bytes(400), "OMNIC series"),
+        (b"Spectral Exte File" + bytes(400), "OMNIC series in a layout"),
         (b"", "empty"),
         (b"Dear all,\n", "not a spectrum"),
     ],

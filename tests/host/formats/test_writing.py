@@ -35,11 +35,12 @@ def test_all_that_is_known_comes_back(tmp_path, suffix, kind):
     assert back.y == pytest.approx(SPECTRUM.y, abs=1e-7)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in Kind if kind is not Kind.OTHER])
+@pytest.mark.parametrize("kind", sorted({*Kind} - {Kind.OTHER, Kind.CROSS_SECTION}))
 def test_csv_keeps_every_digit_the_kind_and_the_synthetic_label(tmp_path, kind):
-    write_spectrum(replace(SPECTRUM, kind=kind), tmp_path / "a.csv")
+    y = SPECTRUM.y * (100 if kind is Kind.PERCENT_TRANSMITTANCE else 1)
+    write_spectrum(replace(SPECTRUM, kind=kind, y=y), tmp_path / "a.csv")
     (back,) = read_file(tmp_path / "a.csv").traces
-    assert (back.x == EVEN).all() and (back.y == SPECTRUM.y).all()
+    assert (back.x == EVEN).all() and (back.y == y).all()
     assert back.kind is kind and back.acquisition.synthetic
 
 

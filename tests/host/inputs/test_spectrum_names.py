@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from host.cli.analysis_files import find_spectra
 from host.inputs.files import may_be_spectrum
 from host.inputs.watch import FolderWatcher
 from host.matching.saved_files import files_in
-from host.quant.files import find_spectra
 
 SPECTRA = {"a.SPC", "b.0", "c.lab", "d"}
 OTHERS = {
@@ -20,7 +20,9 @@ OTHERS = {
 def test_every_listing_of_a_folder_agrees(tmp_path):
     for name in SPECTRA | OTHERS:
         (tmp_path / name).write_text(name, encoding="utf-8")
-    assert {Path(file).name for file in find_spectra([tmp_path], [])} == SPECTRA
+    assert {
+        Path(file).name for file in find_spectra([tmp_path], [], recursive=False).files
+    } == SPECTRA
     assert {path.name for path, _ in files_in(tmp_path, "*")} == SPECTRA
     assert {one.name for one in FolderWatcher(tmp_path, settle_s=0).poll()} == SPECTRA
 

@@ -137,3 +137,43 @@ def test_a_large_folder_costs_few_looks_and_hides_no_overwrite(bench, monkeypatc
     assert 0 < len(looks) < 250
     bench.write("7", b"new")
     assert bench.data(15) == [b"new"]
+
+
+def test_dated_subfolders_are_watched_as_they_appear(bench):
+    for day in ("2026/05/31", "2026/06/01"):
+        (bench.folder / day).mkdir(parents=True)
+        bench.write(f"{day}/1.spe", day.encode())
+        assert bench.data() == [day.encode()]
+    shutil.rmtree(bench.folder / "2026/05")
+    assert (bench.data(), bench.watcher.problems) == ([], {})
+
+
+def test_a_file_filed_away_in_a_subfolder_is_not_taken_again(bench):
+    bench.write("a", b"one")
+    assert bench.data() == [b"one"]
+    (bench.folder / "monday").mkdir()
+    (bench.folder / "a").rename(bench.folder / "monday/a")
+    assert bench.data() == []
+
+
+def test_jobs_hidden_folders_and_another_analyzers_are_left_alone(bench):
+    bench.start(excluded=[bench.folder / "second"])
+    for name in ("second", ".trash", "job/spectra"):
+        (bench.folder / name).mkdir(parents=True)
+    bench.wait()
+    for name in ("second/a", ".trash/a", "job/journal.jsonl", "job/spectra/a"):
+        bench.write(name, name.encode())
+    assert bench.data() == []
+
+
+def test_old_days_cost_a_poll_little_and_are_still_watched(bench, monkeypatch):
+    for day in range(300):
+        (bench.folder / str(day)).mkdir()
+        for number in range(10):
+            bench.write(f"{day}/{number}", b"old")
+    bench.start(skip_existing=True)
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda path: listed.append(path) or listdir(path))
+    assert bench.wait(0.5) == [] and len(listed) < 10
+    bench.write("7/late", b"new")
+    assert bench.data(6) == [b"new"]

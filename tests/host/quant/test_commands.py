@@ -175,7 +175,7 @@ def test_long_spectra_are_not_read_ahead(table, folder, monkeypatch):
     monkeypatch.setattr(files, "_POINTS_AT_ONCE", 100)
     analyzer = files.FileAnalyzer(load_analyzer(table, None, None), vars(CELL))
     names = iter([str(folder / "scan9.spc"), str(folder / "scan10.spc")])
-    assert next(analyzer.analyse(names)).file.endswith("scan9.spc")
+    assert next(analyzer.analyse(names)).sample.file.endswith("scan9.spc")
     assert list(names) == [str(folder / "scan10.spc")]
 
 

@@ -111,6 +111,20 @@ def test_buttons_alone_then_reprocess_give_a_passing_job_that_can_be_moved(press
     assert sources == [record.name, "moved é"]
 
 
+def test_spectra_in_dated_subfolders_are_joined(pressed, tmp_path):
+    _, record, spectra = pressed
+    files = sorted(spectra.iterdir())
+    half = len(files) // 2
+    for day, of_day in (("2026-05-31", files[:half]), ("2026-06-01", files[half:])):
+        (tmp_path / "ftir" / day).mkdir(parents=True)
+        for number, file in enumerate(of_day):  # Each day counts from 0 again.
+            shutil.copy2(file, tmp_path / "ftir" / day / f"{number}.spc")
+    result = cli("reprocess", record, "--spectra", tmp_path / "ftir", "--out", tmp_path / "job")
+    assert result.exit_code == 0, result.output
+    stored = [tmp_path / "job" / one.file for one in Job.read(tmp_path / "job").scans.values()]
+    assert [one.read_bytes() for one in stored] == [one.read_bytes() for one in files]
+
+
 def test_without_spectra_the_job_stays_incomplete(pressed, tmp_path):
     assert cli("reprocess", pressed[1], "--out", tmp_path / "job").exit_code == 1
     assert summary(tmp_path / "job")["verdict"] == "incomplete"

@@ -18,6 +18,7 @@ from host.job.testfile import Cem, Runs
 from host.record.journal import closing_hash
 from host.simulation.demo import Demo, make_site
 from host.simulation.dry_run import estimate_steps
+from tests.host.formats.builders import Y, spc_new
 from tests.support import cli
 
 
@@ -123,6 +124,14 @@ def test_an_unreadable_spectrum_is_kept_and_fails_the_step(bench):
     assert "background spectrum is missing" in last(job, "spectrometer").message
     assert judge(job).verdict == "fail"
     assert (job.folder / "spectra" / "torn.spc").read_bytes() == b"\x00\x4b torn"
+
+
+def test_a_series_is_not_taken_for_its_first_spectrum(bench):
+    demo = bench("start-up")
+    demo.site.file_of = lambda exposure, time: ("all.spc", spc_new((Y, Y / 2)))
+    job = demo.run()
+    assert "a series of 2 spectra" in job.scans[1].problem
+    assert judge(job).verdict == "fail"
 
 
 def test_a_spectrum_saved_over_and_over_is_counted_once(bench):
