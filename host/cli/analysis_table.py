@@ -17,7 +17,7 @@ from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_
 from host.quant.batch import analyse_files
 from host.quant.cell import UnknownConditionError
 from host.quant.files import FileAnalyzer, FileResult, shared_out
-from host.quant.results import decimals, result_cells, result_columns
+from host.quant.results import FLAG_SEPARATOR, decimals, result_cells, result_columns
 from host.spectra.spectrum import stated_conditions
 
 CELL_COLUMNS = ["time", "path_m", "temperature_c", "pressure_atm", "note"]
@@ -139,7 +139,7 @@ class _GasTotals:
     def __init__(self) -> None:
         self.ppm = self.u95_ppm = 0.0
         self.lowest, self.highest = float("inf"), -float("inf")
-        self.flags: Counter[str] = Counter()
+        self._flags: Counter[str] = Counter()
 
     def add(self, ppm: float, u95_ppm: float, flag: str) -> None:
         self.ppm += ppm
@@ -149,7 +149,13 @@ class _GasTotals:
         if ppm > self.highest:
             self.highest = ppm
         if flag:
-            self.flags[flag] += 1
+            self._flags[flag] += 1
+
+    def each_flag(self) -> Counter[str]:
+        counts = Counter[str]()
+        for flags, count in self._flags.items():
+            counts.update(dict.fromkeys(flags.split(FLAG_SEPARATOR), count))
+        return counts
 
 
 class _Summary:
@@ -210,7 +216,7 @@ class _Summary:
         for gas, totals in self._totals.items():
             mean, u95 = totals.ppm / self.spectra, totals.u95_ppm / self.spectra
             values = (mean, u95, totals.lowest, totals.highest)[: len(headings)]
-            flags = ", ".join(self._counted(*pair) for pair in totals.flags.most_common())
+            flags = ", ".join(self._counted(*pair) for pair in totals.each_flag().most_common())
             rows.append([printable(gas), *(f"{one:.{decimals(u95)}f}" for one in values), flags])
         gas_width, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
         return "\n".join(

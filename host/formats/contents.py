@@ -14,6 +14,7 @@ from host.inputs.files import FileSlices
 from host.spectra.spectrum import Array, Kind, Spectrum
 
 MAX_POINTS = 20_000_000  # In all the traces that are in memory at once.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 Bytes = bytes | FileSlices
 

@@ -25,10 +25,10 @@ def guess_kind(x: Array, y: Array, min_beam: float = 0.0) -> Kind:
     """
     if min(x[0], x[-1]) <= 1 and len(y) > 8 and _has_centre_burst(split_sweeps(y)[0]):
         return Kind.INTERFEROGRAM
-    low, middle, upper, high, top = levels(y)
+    low, middle, upper, high, top = its_levels = levels(y)
     if np.isnan(middle):
         return Kind.OTHER
-    if high >= max(min_beam, MIN_CLEAR) and (kind := transmittance_kind(y)):
+    if high >= min_beam and (kind := transmittance_kind(y, its_levels)):
         return kind
     if high < MAX_ABSORBANCE:
         is_sparse = upper < top / 4 or low < -high / 10
@@ -46,19 +46,21 @@ def guess_kind(x: Array, y: Array, min_beam: float = 0.0) -> Kind:
 
 def levels(y: Array) -> list[float]:
     """The values that 10, 50, 80, 90 and 99 % of the points lie under."""
-    coarse = y[:: len(y) // 500 + 1]
-    coarse = np.sort(coarse[np.isfinite(coarse)])
-    return [float(coarse[int(len(coarse) * q)]) if coarse.size else np.nan for q in _QUANTILES]
+    coarse = np.sort(y[:: len(y) // 500 + 1])
+    if not -np.inf < coarse[0] <= coarse[-1] < np.inf:
+        coarse = coarse[np.isfinite(coarse)]
+    return [coarse.item(int(len(coarse) * q)) if coarse.size else np.nan for q in _QUANTILES]
 
 
-def transmittance_kind(y: Array) -> Kind | None:
+def transmittance_kind(y: Array, its_levels: list[float]) -> Kind | None:
     """Transmittance hangs from a level ceiling near 1 or 100, however much of it is absorbed.
 
     Its smoothest lit stretches lie at that ceiling. Those of absorbance lie at its floor.
     """
     size = max(len(y) // _STRETCHES, 4)
-    low, _, upper, high, _ = levels(y)
-    if len(y) < 4 * size:
+    low, _, upper, high, _ = its_levels
+    # Nearly all absorbance is ruled out here, and quickly.
+    if len(y) < 4 * size or high < MIN_CLEAR or 1.5 < high < MAX_ABSORBANCE or upper < 0.7 * high:
         return None
     stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
     means, roughness = stretches.mean(axis=1), np.abs(np.diff(stretches)).mean(axis=1)

@@ -23,7 +23,7 @@ _Block = dict[str, str]
 _RECORD = re.compile(r"^[ \t]*##([^=\n]*)=", re.M)
 _COMMENT = re.compile(r"\$\$.*")
 _OPENING = re.compile(r"^[ \t]*## ?(TITLE|JCAMP[- _]?DX) *=", re.M | re.I)
-_FIRST_PAIR = re.compile(rb'^([ \t"]*\d[\d.,]*"?[ \t,;]+"?-?[\d.])', re.M)
+_FIRST_PAIR = re.compile(rb'^([ \t"]*\d[\d.,eE+-]*"?[ \t,;]+"?-?[\d.])', re.M)
 _TABLES = ("XYDATA", "XYPOINTS")
 # DUP lets a few bytes stand for any number of points; real files need a byte for each few.
 _POINTS_PER_BYTE, _POINTS_ALWAYS_ALLOWED = 10, 1_000_000

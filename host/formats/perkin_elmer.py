@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from host.formats.contents import (
+    MONTHS,
     Caveats,
     DamagedError,
     UnsupportedError,
@@ -24,8 +25,7 @@ _DATA_SET = 120
 _X_RANGE, _POINTS, _X_LABEL, _Y_LABEL = -29838, -29835, -29833, -29832
 _VALUES, _HISTORY = -29828, -29825
 _MAX_BLOCKS = 1000
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_TIME = re.compile(rf"({'|'.join(_MONTHS)}) +(\d\d?) (\d\d):(\d\d):(\d\d) (\d{{4}})")
+_TIME = re.compile(rf"({'|'.join(MONTHS)}) +(\d\d?) (\d\d):(\d\d):(\d\d) (\d{{4}})")
 
 
 def recognises(data: bytes) -> bool:
@@ -72,7 +72,7 @@ def _time(history: bytes) -> datetime | None:
     """The earliest entry is the measurement. Any others are later processing."""
     try:
         return min(
-            datetime(int(year), _MONTHS.index(month) + 1, int(day), int(hour), int(minute), int(s))
+            datetime(int(year), MONTHS.index(month) + 1, int(day), int(hour), int(minute), int(s))
             for month, day, hour, minute, s, year in _TIME.findall(history.decode("latin-1"))
         )
     except ValueError:

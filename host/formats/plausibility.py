@@ -47,11 +47,9 @@ def with_possible_kind(trace: Spectrum) -> Spectrum:
 def _possible_kind(trace: Spectrum) -> Kind:
     if trace.kind is not Kind.ABSORBANCE and trace.kind not in _TRANSMITTANCES:
         return trace.kind
-    low, _, _, high, top = levels(trace.y)
+    low, _, _, high, top = its_levels = levels(trace.y)
     if trace.kind is Kind.ABSORBANCE:
-        if high < MIN_CLEAR:  # As most spectra of gas are.
-            return trace.kind
-        if shown := transmittance_kind(trace.y):
+        if shown := transmittance_kind(trace.y, its_levels):
             return shown
         if high > MAX_ABSORBANCE and low > -high / 100 and high < _GAP_MARK:
             is_percent = high > 100 * MIN_CLEAR and top < 125

@@ -5,12 +5,13 @@ import struct
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from host.errors import InputError
-from host.formats import gasmet, hitran, jcamp, lab, omnic, opus, perkin_elmer, pnnl, spc, text
+from host.formats import pnnl, spc
 from host.formats.contents import (
     Bytes,
     Caveats,
@@ -41,23 +42,26 @@ class _Format:
     parse_slices: Callable[[Bytes, str], _Parsed] | None = None
 
 
-_FORMATS = (
-    _Format("Bruker OPUS", opus.recognises, opus.parse),
-    _Format("Thermo OMNIC", omnic.recognises, omnic.parse),
-    _Format(
-        "Thermo OMNIC series",
-        omnic.recognises_series,
-        omnic.parse_series,
-        parse_slices=omnic.parse_series,
-    ),
-    _Format("PerkinElmer", perkin_elmer.recognises, perkin_elmer.parse),
-    _Format("SPC", spc.recognises, spc.parse, has_signature=False, parse_slices=spc.parse),
-    _Format("Gasmet", gasmet.recognises, gasmet.parse),
-    _Format("MKS LAB", lab.recognises, lab.parse, has_signature=False),
-    _Format("JCAMP-DX", jcamp.recognises, jcamp.parse, is_text=True),
-    _Format("HITRAN cross-section", hitran.recognises, hitran.parse, is_text=True),
-    _Format("text", text.recognises, text.parse, is_text=True, has_signature=False),
-)
+@cache
+def _other_formats() -> tuple[_Format, ...]:
+    """Loaded only when a file is not SPC, to spare most runs of `analyze` the time."""
+    from host.formats import gasmet, hitran, jcamp, lab, omnic, opus, perkin_elmer, text
+
+    series = omnic.parse_series
+    return (
+        _Format("Bruker OPUS", opus.recognises, opus.parse),
+        _Format("Thermo OMNIC", omnic.recognises, omnic.parse),
+        _Format("Thermo OMNIC series", omnic.recognises_series, series, parse_slices=series),
+        _Format("PerkinElmer", perkin_elmer.recognises, perkin_elmer.parse),
+        _Format("Gasmet", gasmet.recognises, gasmet.parse),
+        _Format("MKS LAB", lab.recognises, lab.parse, has_signature=False),
+        _Format("JCAMP-DX", jcamp.recognises, jcamp.parse, is_text=True),
+        _Format("HITRAN cross-section", hitran.recognises, hitran.parse, is_text=True),
+        _Format("text", text.recognises, text.parse, is_text=True, has_signature=False),
+    )
+
+
+_SPC = _Format("SPC", spc.recognises, spc.parse, has_signature=False, parse_slices=spc.parse)
 _TEXT_LIMIT_BYTES = 30 * MEGABYTE
 _SLICED_ABOVE_BYTES = 2 * MEGABYTE
 _HEAD_BYTES = 4096
@@ -69,7 +73,11 @@ _MAX_VISIBLE = {"nm": 1100, "um": 1.1}  # As far as the silicon detector of a UV
 
 def read_file(path: Path) -> SpectrumFile:
     """A long series stays on the disk, where its format allows, until a spectrum is asked for."""
-    return _left_on_disk(path) or parse_file(read_bytes(path), path)
+    try:
+        data = read_bytes(path, _SLICED_ABOVE_BYTES)
+    except InputError:  # If its size was not the cause, the same is raised again.
+        return _left_on_disk(path) or parse_file(read_bytes(path), path)
+    return parse_file(data, path)
 
 
 def spectra_on_disk(path: Path | str) -> int:
@@ -116,7 +124,9 @@ def parse_file(data: bytes, path: Path) -> SpectrumFile:
 def _format_of(data: bytes, path: Path) -> _Format | None:
     if what := named_by_signature(data, path):
         raise _unsupported(path, what)
-    return next((form for form in _FORMATS if form.recognises(data)), None)
+    if _SPC.recognises(data):
+        return _SPC
+    return next((form for form in _other_formats() if form.recognises(data)), None)
 
 
 def _unsupported(path: Path, what: object) -> InputError:

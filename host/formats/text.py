@@ -86,9 +86,12 @@ def _columns(
     # A column that only counts the rows may stand before x.
     is_counted = len(values) > 2 and values[0, 0] in (0, 1) and (np.diff(values[0]) == 1).all()
     first = int(is_counted and (_names_x(labels[1]) or _turn(values[1]) is None))
+    order = list(range(first, len(labels)))
+    if kind_named(labels[first]) and not _names_x(labels[first]):  # x may follow its values.
+        first = next((place for place in order if _names_x(labels[place])), first)
     x_label, x = labels[first], values[first]
     columns: list[_Column] = []
-    for label, y in zip(labels[first + 1 :], values[first + 1 :], strict=True):
+    for label, y in ((labels[place], values[place]) for place in order if place != first):
         if np.array_equal(y, x) or (_names_x(label) and _turn(y) is None):
             x_label, x = (label, y) if columns else (x_label, x)
         else:
@@ -175,7 +178,7 @@ def _traces(
         unused = _listed([one.y_unit for one in others])
         caveats.warnings.append(f"columns unlike the first are not analysed: {unused}")
     if len(alike) > 1:
-        times = timed(acquisition, [one.y_unit for one in alike])
+        times = timed(acquisition, [one.y_unit for one in alike], caveats)
         alike = [replace(one, acquisition=at) for one, at in zip(alike, times, strict=True)]
     return series_of(alike, others)
 

@@ -7,15 +7,15 @@ from datetime import datetime
 
 import numpy as np
 
-from host.formats.contents import DamagedError, check_points
+from host.formats.contents import MONTHS, Caveats, DamagedError, check_points
 from host.formats.labels import x_unit_named
 from host.formats.text_table import cells_of, number
 from host.inputs.units import convert, same_family
 from host.spectra.spectrum import Acquisition, Array
 
 _DATE_AND_CLOCK = re.compile(
-    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T _]+(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?)"
-    r" ?([AP]M\b)?(Z|[+-]\d\d:?\d\d)?",
+    r"(?<!\d)(\d{4}|\d\d?|[a-z]{3,9})([-/. ])(\d\d?|[a-z]{3,9})[-/., ]+(\d{4}|\d\d?)[T _,]+"
+    r"(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([AP]M\b)?(Z|[+-]\d\d:?\d\d)?",
     re.I,
 )
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d):(\d\d(?:\.\d+)?) ?([AP]M\b)?", re.I)
@@ -26,13 +26,15 @@ _MAX_LEADING_CELLS = 4  # A row's name, date, clock and number.
 _INFRARED_CM1 = (200, 16_000)
 
 
-def timed(acquisition: Acquisition, labels: list[str]) -> list[Acquisition]:
-    """One for each label, with whatever that says of the time.
-
-    Unless a date has its year first, day and month are in doubt, and only the clock counts.
-    """
-    times = [_time(label) for label in labels]
-    known = [time for time in times if time]
+def timed(acquisition: Acquisition, labels: list[str], caveats: Caveats) -> list[Acquisition]:
+    """One for each label, with whatever that says of the time."""
+    readings = {tuple(_time(label, day_first) for label in labels) for day_first in (True, False)}
+    whole = [times for times in readings if all(times)]
+    known = [time for time in whole[0] if time] if len(whole) == 1 else []
+    if not known and _DATE_AND_CLOCK.search(labels[0]):
+        caveats.warnings.append(
+            "its dates are in doubt, and are not used; write them as 2026-05-04"
+        )
     if len(known) == len(labels) and len({time.tzinfo is None for time in known}) == 1:
         return [
             replace(acquisition, time=time, elapsed_s=(time - known[0]).total_seconds())
@@ -50,12 +52,22 @@ def _hour(digits: str, half: str | None) -> int:
     return int(digits) % 12 + 12 * (half.upper() == "PM") if half else int(digits)
 
 
-def _time(label: str) -> datetime | None:
-    if found := _DATE_AND_CLOCK.search(label):
-        year, month, day, hour, rest, half, zone = found.groups("")
-        with suppress(ValueError):
-            text = f"{year}-{month:0>2}-{day:0>2}T{_hour(hour, half):02}{rest}{zone.upper()}"
-            return datetime.fromisoformat(text)
+def _time(label: str, day_first: bool) -> datetime | None:
+    """`day_first` settles 04/05/2026. Points, a month's name or a leading year need no settling."""
+    found = _DATE_AND_CLOCK.search(label)
+    if not found:
+        return None
+    first, mark, second, third, hour, rest, half, zone = found.groups("")
+    if len(first) == 4 and first.isdigit():
+        year, month, day = first, second, third
+    elif second.isalpha() or (first.isdigit() and (day_first or mark == ".")):
+        day, month, year = first, second, third
+    else:
+        month, day, year = first, second, third
+    with suppress(ValueError):
+        month = month if month.isdigit() else str(MONTHS.index(month[:3].title()) + 1)
+        clock = f"{_hour(hour, half):02}{rest}{zone.upper()}"
+        return datetime.fromisoformat(f"{year:?>4}-{month:0>2}-{day:0>2}T{clock}")
     return None
 
 

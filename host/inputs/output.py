@@ -32,12 +32,15 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def _write_rows(stream: IO[str], rows: Rows) -> None:
-    csv.writer(stream).writerows(map(_as_text, cells) for cells in rows)
+    csv.writer(stream).writerows(
+        [_as_text(cell) if isinstance(cell, str) and cell else cell for cell in cells]
+        for cells in rows
+    )
 
 
-def _as_text(cell: object) -> object:
-    risky = isinstance(cell, str) and cell.startswith(FORMULA_STARTS)
-    return f"'{cell}" if risky and not _PLAIN_NUMBER.fullmatch(str(cell)) else cell
+def _as_text(cell: str) -> str:
+    risky = cell.startswith(FORMULA_STARTS)
+    return f"'{cell}" if risky and not _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
 def printable(text: str) -> str:

@@ -108,6 +108,7 @@ def test_shimadzu_text():
         ("cm-1\tstate\tAbs", "{x}\tok\t{y}", "state"),
         ("cm-1,Abs,Std error", "{x},{y},0.001", "Std error"),
         ("cm-1,Abs,%T", "{x},{y},99", "%T"),
+        ("note,absorbance,wavenumber", "ok,{y},{x}", "note"),
         (",wavenumber,absorbance", "{n},{x},{y}", ""),
     ],
 )

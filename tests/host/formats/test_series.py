@@ -79,6 +79,19 @@ def test_text_either_way_up(upright, labels, elapsed_s):
     assert spectra[0].acquisition.time == (START if labels[0].startswith("2026") else None)
 
 
+@pytest.mark.parametrize(
+    ("date", "day"),
+    [("14/05/2026", 14), ("5/14/2026", 14), ("04.05.2026", 4), ("4 May 2026", 4), ("4/5/2026", 0)],
+)
+def test_a_date_is_used_only_if_beyond_doubt(date, day):
+    rows = "".join(f"{x};{y};{y / 2}\n" for x, y in zip(X, Y, strict=True))
+    data = f"cm-1;{date} 1:30:00 PM;{date} 1:30:20 PM\n{rows}".encode()
+    file = parse_file(data, Path("series"))
+    about = file.traces[1].acquisition
+    assert about.time == (datetime(2026, 5, day, 13, 30, 20) if day else None)
+    assert about.elapsed_s == 20 and ("in doubt" in str(file.warnings)) == (not day)
+
+
 def test_columns_in_pairs_each_with_its_axis():
     rows = "".join(f"{x},{y},{x + 1},{y / 2}\n" for x, y in zip(X, Y, strict=True))
     first, second = each("cm-1,Abs,cm-1,Abs\n" + rows)
