@@ -72,8 +72,10 @@ def transmittance_kind(y: Array, its_levels: list[float]) -> Kind | None:
     full_scale = 100 if ceiling > MAX_ABSORBANCE else 1
     if not (MIN_CLEAR < ceiling / full_scale < 1.25 and high < 1.15 * ceiling):
         return None
-    clear = stretches[stretches.max(axis=1) > 0.9 * ceiling]
-    if len(clear) < 0.3 * len(stretches):  # A single beam only touches its peak.
+    tops = np.sort(stretches)[:, int(0.95 * size)]
+    clear = stretches[np.abs(tops / ceiling - 1) < 0.07]
+    # A single beam or a broad band only touches its peak, and is seldom just 1 or 100 there.
+    if len(clear) < (0.12 if 0.95 < ceiling / full_scale < 1.03 else 0.3) * len(stretches):
         return None
     direction = _band_direction(
         clear[clear.mean(axis=1) > ceiling / 2].ravel().clip(0, 2 * ceiling)

@@ -67,8 +67,7 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
             size_mb, limit_mb = status.st_size / MEGABYTE, limit_bytes / MEGABYTE
             cause = f"the file is {size_mb:.1f} MB, over the limit of {limit_mb:g} MB"
             raise InputError(path, cause, "Check that it is the file you meant, or split it")
-        with path.open("rb", buffering=0) as stream:
-            return stream.readall()
+        return path.read_bytes()
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
 

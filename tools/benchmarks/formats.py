@@ -44,22 +44,26 @@ def time_reading(path: Path) -> None:
     print(f"SPC of {POINTS} points: {ours_ms:.2f} ms, {ours_ms / peer_ms:.2f} of spc-io's time")
 
 
-def time_polling(folder: Path) -> None:
+def time_polling(folder: Path, subfolders: int) -> None:
+    days = [folder / str(day) for day in range(subfolders)] or [folder]
+    for day in days:
+        day.mkdir(parents=True)
     for number in range(WATCHED_FILES):
-        (folder / f"{number}.spc").touch()
+        (days[number % len(days)] / f"{number}.spc").touch()
     watcher = FolderWatcher(folder, skip_existing=True)
     ours_ms = cpu_ms(watcher.poll, 100, pause_s=0.1)
-    scan_ms = cpu_ms(lambda: [entry.stat() for entry in os.scandir(folder)], 3)
+    scan_ms = cpu_ms(lambda: [entry.stat() for day in days for entry in os.scandir(day)], 3)
     print(
-        f"Idle poll of {WATCHED_FILES} files, ten a second: {ours_ms:.1f} ms, "
-        f"{ours_ms / scan_ms:.2f} of a full scan's time"
+        f"Idle poll of {WATCHED_FILES} files in {len(days)} folders, ten a second: "
+        f"{ours_ms:.1f} ms, {ours_ms / scan_ms:.2f} of a full scan's time"
     )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         time_reading(Path(folder) / "timed.spc")
-        time_polling(Path(folder))
+        time_polling(Path(folder) / "flat", 0)
+        time_polling(Path(folder) / "dated", 365)
 
 
 if __name__ == "__main__":

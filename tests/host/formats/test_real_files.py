@@ -59,6 +59,12 @@ def test_unlabelled_files_are_told_apart(shared_data):
             read_absorbance(shared_data / name)
 
 
+def test_no_files_own_label_is_overruled(shared_data):
+    for path in [*shared_data.glob("formats/*/*"), *shared_data.glob("gasmet/*.spe")]:
+        if f"{path.parent.name}/{path.name}" not in NOT_INFRARED:
+            assert "cannot be" not in str([one.guesses for one in read_file(path).traces]), path
+
+
 def test_noise_shows_the_line_shape(shared_data):
     mks = LineShape(0.482, "norton-beer-medium")
     for path in [*shared_data.glob("library/*.spc"), *shared_data.glob("mixtures/*.spc")]:
