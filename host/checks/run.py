@@ -57,7 +57,7 @@ def _doubts(context: QuestionContext) -> dict[str, float]:
     percents = {}
     for analyte in context.test.analytes:
         gas, required_ppm = analyte.gas, analyte.detection_limit_ppm
-        if not any(Flag.POOR_FIT in fit.flags_of(gas) for fit in fits):
+        if not any(Flag.POOR_FIT in fit.flags[gas] for fit in fits):
             continue
         ppm, u95_ppm = fmean(one.ppm[gas] for one in fits), fmean(one.u95_ppm[gas] for one in fits)
         if required_ppm or ppm > fmean(fit.detection_limit_ppm[gas] for fit in fits):

@@ -120,6 +120,7 @@ def _last_cells(result: FileResult) -> list[object]:
         f"assumed from the library: {' '.join(assumed)}" if assumed else "",
         *sample.notes,
         result.fit.matching,
+        result.fit.notes,
     )
     return [
         sample.time.isoformat() if sample.time else "",
@@ -182,7 +183,7 @@ class _Summary:
             if fit.unexplained > 1 and not fit.unknown
             else "",
         ]
-        for note in sample.notes:
+        for note in (*sample.notes, *filter(None, fit.notes.split("; "))):
             if (like := _NUMBERS.sub("", note)) not in self._first_like:
                 self._first_like[like] = f"As in {Path(sample.file).name}, {note}."
             notes.append(self._first_like[like])

@@ -1,7 +1,7 @@
 """Concentrations from a spectrum, given a library."""
 
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -10,38 +10,27 @@ from threadpoolctl import ThreadpoolController
 
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
-from host.quant.calibration.grid import MID_INFRARED, Grid
-from host.quant.calibration.references import Calibration, calibrate
+from host.quant.calibration.conditions import suited_references
+from host.quant.calibration.grid import MID_INFRARED
+from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import analytical_regions
-from host.quant.calibration.resolution import InstrumentProfile, ResolutionMatcher
-from host.quant.fitting import instrument
-from host.quant.fitting.classical import classical_fit
-from host.quant.fitting.fitter import Fitter
-from host.quant.fitting.flags import flags
+from host.quant.calibration.resolution import Resolutions
+from host.quant.fitting.fitter import Fitter, InstrumentProfile
+from host.quant.fitting.gaps import bridged
+from host.quant.fitting.matching import Matching
 from host.quant.fitting.model import FittedModel
-from host.quant.fitting.residual import residual_structure
-from host.quant.fitting.solver import Solution
-from host.quant.fitting.uncertainty import intervals
-from host.quant.library import Library, load_library
+from host.quant.fitting.result import Setting, result_of
+from host.quant.library import Library, Reference, load_library
 from host.quant.method import Method
 from host.quant.method_file import load_method
-from host.quant.results import FLAG_SEPARATOR, Curves, Fit
-from host.spectra.axis import spacing
-from host.spectra.lineshape import LineShape
-from host.spectra.spectrum import Array, Conditions, Kind, Region, Spectrum
+from host.quant.results import Curves, Fit
+from host.spectra.spectrum import Conditions, Kind, Region, Spectrum
 
-MAX_CACHED_FITTERS = 4
+MAX_CACHED_FITTERS = 12
+MAX_CACHED_LIBRARIES = 3
+
 
 _thread_pools = cache(ThreadpoolController)
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    """A fit at one line shape."""
-
-    fitter: Fitter
-    sample: instrument.SampleSpectrum
-    solution: Solution
 
 
 def _one_thread() -> AbstractContextManager[object]:
@@ -63,18 +52,21 @@ class Analyzer:
         self.method = (method or Method()).for_library(library)
         self.screen = screen.without(library.gases) if screen else None
         highest_cm1 = max(high for _, high in self.method.regions or [MID_INFRARED])
-        self._matcher = ResolutionMatcher(library, max(highest_cm1, MID_INFRARED[1]))
-        self._screen_matcher = ResolutionMatcher(self.screen, highest_cm1) if self.screen else None
+        highest_cm1 = max(highest_cm1, MID_INFRARED[1])
+        self._resolutions = Resolutions(library, highest_cm1)
+        self._screen_resolutions = Resolutions(self.screen, highest_cm1) if self.screen else None
         self._fitters: dict[InstrumentProfile, Fitter] = {}
+        self._unsuited: list[Reference] = []  # Left out of `library` by `_at`.
+        self._reduced: dict[tuple[Reference, ...], Analyzer] = {}
 
     def fit(self, spectrum: Spectrum, conditions: Conditions) -> Fit:
         """`spectrum` is absorbance on ascending wavenumbers."""
         with _one_thread():
-            return self._analyse(spectrum, conditions)[0]
+            return self._at(conditions)._analyse(spectrum, conditions)[0]
 
     def curves(self, spectrum: Spectrum, conditions: Conditions) -> Curves:
         with _one_thread():
-            fit, model = self._analyse(spectrum, conditions)
+            fit, model = self._at(conditions)._analyse(spectrum, conditions)
             return model.curves(fit)
 
     def regions(self, gas: str) -> list[Region]:
@@ -84,9 +76,9 @@ class Analyzer:
 
     def absorbance(self, gas: str, ppm: float, conditions: Conditions) -> Spectrum:
         """The multi-level model of one gas."""
-        top, native = self.library.levels(gas)[-1], self._native
-        amounts = np.zeros(native.gas_count)
-        amounts[self.library.gases.index(gas)] = ppm * conditions.column_per_ppm / top.column
+        top, native = self.library.levels(gas)[-1], self._at(conditions)._native
+        amounts, index = np.zeros(native.gas_count), self.library.gases.index(gas)
+        amounts[index] = ppm * conditions.column_per_ppm / native.top_columns[index]
         y = native.mix(native.growth.weights(amounts)[0])[native.covered].astype(float)
         acquisition = replace(top.spectrum.acquisition, time=None, comment="", **vars(conditions))
         x = native.x[native.covered]
@@ -94,11 +86,9 @@ class Analyzer:
 
     @cached_property
     def _native(self) -> Calibration:
-        """The library at its own resolution."""
-        steps = sorted(spacing(reference.spectrum.x) for reference in self.library.references)
-        grid = Grid.covering(self.library.span, steps[len(steps) // 2])
+        """The library at its finest resolution."""
         with _one_thread():
-            return calibrate(grid, [self.library.levels(gas) for gas in self.library.gases])
+            return self._resolutions.tier(self._resolutions.shapes[0]).calibration
 
     @cached_property
     def _regions(self) -> dict[str, list[Region]]:
@@ -106,76 +96,53 @@ class Analyzer:
             regions = analytical_regions(self._native, self.method.max_absorbance)
         return dict(zip(self.library.gases, regions, strict=True))
 
+    def _at(self, cell: Conditions) -> "Analyzer":
+        """Without the references from unlike conditions, for any gas that has others."""
+        kelvin = cell.temperature_c + ZERO_CELSIUS_K
+        if not all(0 < value < np.inf for value in (cell.path_m, cell.pressure_atm, kelvin)):
+            cause = "the path, pressure and absolute temperature must all be above zero"
+            raise InputError("the cell", cause, "Correct its conditions")
+        kept = suited_references(self.library, cell)
+        if len(kept) == len(self.library.references):
+            return self
+        if kept not in self._reduced:
+            if len(self._reduced) >= MAX_CACHED_LIBRARIES:
+                del self._reduced[next(iter(self._reduced))]
+            self._reduced[kept] = reduced = Analyzer(
+                Library(self.library.path, list(kept)), screen=self.screen
+            )
+            reduced.method = self.method
+            reduced._unsuited = [one for one in self.library.references if one not in kept]
+        return self._reduced[kept]
+
     def _fitter(self, profile: InstrumentProfile) -> Fitter:
         fitter = self._fitters.pop(profile, None)
         if fitter is None:
             regions = [self.regions(gas) for gas in self.library.gases]
-            fitter = Fitter(profile, self._matcher, self._screen_matcher, self.method, regions)
+            screen = (
+                self._screen_resolutions.tier(profile.tier.shape)
+                if self._screen_resolutions
+                else None
+            )
+            fitter = Fitter(profile, screen, self.method, regions)
         self._fitters[profile] = fitter  # Last, as the most recently used.
         if len(self._fitters) > MAX_CACHED_FITTERS:
             del self._fitters[next(iter(self._fitters))]
         return fitter
 
-    def _solve(self, spectrum: Spectrum) -> _Attempt:
-        """If the presumed line shape proves wrong, estimates it and fits again."""
-        first = self._attempt(spectrum, None)
-        if first.solution.width_mismatch > self._matcher.tolerance(first.fitter.profile.shape):
-            shapes = first.fitter.other_shapes(spectrum, first.solution)
-            attempts = [first] + [self._attempt(spectrum, shape) for shape in shapes]
-            return min(attempts, key=lambda attempt: attempt.solution.width_mismatch)
-        return first
-
-    def _attempt(self, spectrum: Spectrum, shape: LineShape | None) -> _Attempt:
-        profile, spectrum = self._matcher.prepare(spectrum, shape)
-        fitter, sample = self._fitter(profile), instrument.SampleSpectrum(spectrum)
-        return _Attempt(fitter, sample, fitter.solve(sample))
-
-    def _analyse(self, spectrum: Spectrum, conditions: Conditions) -> tuple[Fit, FittedModel]:
-        kelvin = conditions.temperature_c + ZERO_CELSIUS_K
-        positive = (conditions.path_m, conditions.pressure_atm, kelvin)
-        if not all(0 < value < np.inf for value in positive):
-            cause = "the path, pressure and absolute temperature must all be above zero"
-            raise InputError(spectrum.name, cause, "Correct the cell's conditions")
-        attempt = self._solve(spectrum)
-        fitter, sample, solution = attempt.fitter, attempt.sample, attempt.solution
-        remaining = without_screen = residual_structure(solution)
-        unknown = ""
-        if self.screen and fitter.screen and (named := fitter.screen.identify(sample, solution)):
-            index, solution = named
-            unknown = self.screen.gases[index]
-            remaining = residual_structure(solution)
-
-        gases, model = self.library.gases, FittedModel.of(solution)
-        u95, detection_limits = intervals(solution, self.method)
-        scaled = model.ppm_per_amount(conditions) * [solution.amounts, u95, detection_limits]
-        ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
-        reasons = flags(
-            self.library, solution, remaining, fitter.best_bands, ppm, limit_ppm, conditions
+    def _analyse(self, spectrum: Spectrum, cell: Conditions) -> tuple[Fit, FittedModel]:
+        """The model is that of the finest tier."""
+        spectrum, gaps = bridged(spectrum)
+        presumed = self._resolutions.presumed(spectrum)
+        setting = Setting(self.library, self.screen, cell, self._unsuited)
+        (fit, model), *coarser = (
+            result_of(Matching(spectrum, gaps, tier, self._fitter).best(presumed), setting)
+            for tier in self._resolutions.tiers_for(presumed)
         )
-        if self.method.algorithm == "classical":
-            model = classical_fit(fitter, sample)
-            linear_ppm = model.amounts * model.ppm_per_amount(conditions)
-            # Its own residual hardly shows how far Beer's law has failed; the other fit does.
-            ppm, u95_ppm = linear_ppm, u95_ppm + np.abs(linear_ppm - ppm)
-
-        def by_gas(values: Array) -> dict[str, float]:
-            return dict(zip(gases, values.tolist(), strict=True))
-
-        fit = Fit(
-            by_gas(ppm),
-            by_gas(u95_ppm),
-            by_gas(limit_ppm),
-            flags=dict(zip(gases, map(FLAG_SEPARATOR.join, reasons), strict=True)),
-            residual_rms=by_gas(model.residual_rms(fitter.analytical)),
-            unexplained=without_screen.unexplained,
-            unexplained_cm1=without_screen.worst_cm1,
-            unknown=unknown,
-            unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
-            shift_cm1=instrument.shift_cm1(solution.instrument, sum(fitter.profile.span) / 2),
-            baseline_absorbance=model.largest_baseline(fitter.analytical),
-            matching=self._matcher.note(spectrum, fitter.profile.shape),
-            synthetic=self.library.synthetic or spectrum.acquisition.synthetic,
-        )
+        for other, _ in coarser:
+            fit = fit.with_the_surer(other)
+        if self.library.synthetic or spectrum.acquisition.synthetic:
+            fit = replace(fit, synthetic=True)
         return fit, model
 
 

@@ -1,8 +1,9 @@
 """What a fit gives, and its row in a results table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any
 
 from host.inputs.numbers import rounded
 from host.spectra.spectrum import Array, Mask
@@ -20,6 +21,8 @@ class Flag(StrEnum):
     NO_BAND = "no usable band"
     POOR_FIT = "poor fit"
     OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
+    NO_WATER = "poor fit (water is missing from the library)"
+    NO_CO2 = "poor fit (CO2 is missing from the library)"
     IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
     OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 
@@ -41,9 +44,27 @@ class Fit:
     baseline_absorbance: float = 0.0  # The largest, in magnitude, in any analytical region.
     matching: str = ""  # What was done about a difference in resolution, if anything.
     synthetic: bool = False  # The sample or the library was computed, not measured.
+    notes: str = ""  # What else was found amiss and made good, in the sample or the library.
 
     def flags_of(self, gas: str) -> list[Flag]:
         return [Flag(text) for text in self.flags[gas].split(FLAG_SEPARATOR) if text]
+
+    def with_the_surer(self, other: "Fit") -> "Fit":
+        """Each gas from whichever of two fits of one spectrum fits it well, and more closely."""
+
+        def doubt(fit: Fit, gas: str) -> tuple[bool, bool, float]:
+            flags = fit.flags[gas]
+            return Flag.OTHER_LINE_SHAPE in flags, Flag.POOR_FIT in flags, fit.u95_ppm[gas]
+
+        better = [gas for gas in self.ppm if doubt(other, gas) < doubt(self, gas)]
+        by_gas = {name: value for name, value in vars(self).items() if isinstance(value, dict)}
+        changes: dict[str, Any] = {
+            name: values | {gas: getattr(other, name)[gas] for gas in better}
+            for name, values in by_gas.items()
+        }
+        if better and other.matching:
+            changes["matching"] = f"for {', '.join(better)}, {other.matching}"
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True, eq=False)

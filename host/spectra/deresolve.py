@@ -3,7 +3,9 @@
 The work is done in transmittance, whose transform is the interferogram that K.2 truncates.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -63,8 +65,8 @@ def why_unreachable(have: LineShape, want: LineShape) -> str:
     return f"lines recorded at {have} cannot be sharpened to {want}"
 
 
-def _reapodize(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
-    """Absorbance on the same axis, made even, with one window taken off and another put on."""
+def filtered(spectrum: Spectrum, gain: Callable[[Array], Array], zero_fill: int = 1) -> Spectrum:
+    """Absorbance on an even axis, its interferogram multiplied by a function of retardation."""
     x = np.linspace(spectrum.x[0], spectrum.x[-1], len(spectrum.x))
     y = spectrum.y if is_even(spectrum.x, 0.25) else np.interp(x, spectrum.x, spectrum.y)
     transmittance = 10 ** -np.maximum(y, -0.5)  # Wild values, where it is dark, must not ring.
@@ -72,14 +74,21 @@ def _reapodize(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum
     # A slope from the last value round to the first leaves the transform no step to ring on.
     bridge = np.linspace(transmittance[-1], transmittance[0], size - len(x))
     interferogram = np.fft.rfft(np.concatenate([transmittance, bridge]))
-    interferogram *= transfer(have, want, retardations_of(size, x))
-    y = from_transmittance(np.fft.irfft(interferogram)[: len(x)])
+    interferogram *= zero_fill * gain(retardations_of(size, x))
+    x = np.linspace(x[0], x[-1], zero_fill * (len(x) - 1) + 1)
+    y = from_transmittance(np.fft.irfft(interferogram, zero_fill * size)[: len(x)])
+    return replace(spectrum, x=x, y=y)
+
+
+def _reapodize(spectrum: Spectrum, have: LineShape, want: LineShape) -> Spectrum:
+    """With one window taken off and another put on."""
+    spectrum = filtered(spectrum, partial(transfer, have, want))
     acquisition = replace(
         spectrum.acquisition,
         resolution_cm1=max(have.resolution_cm1, want.resolution_cm1),
         apodization=want.apodization,
     )
-    return replace(spectrum, x=x, y=y, acquisition=acquisition, sampling=Sampling())
+    return replace(spectrum, acquisition=acquisition, sampling=Sampling())
 
 
 def deresolve(

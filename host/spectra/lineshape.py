@@ -1,7 +1,7 @@
 """An instrument's line shape: how far its mirror travels, and the window put on that travel.
 
 A spectrum's Fourier transform is its interferogram, so the window can be read from the noise,
-which was white before the window shaped it, or from the lines, against a model of them.
+which was white before the window shaped it.
 """
 
 from dataclasses import dataclass
@@ -16,9 +16,11 @@ from host.spectra.axis import is_even, spacing
 from host.spectra.spectrum import Array, Mask, Spectrum
 
 _STRETCH_POINTS = 128
+_LONG_STRETCH_POINTS = 1024
 _MIN_STRETCHES = 8
 _BASELINE_BINS = 5  # The first bins of a stretch's transform hold its baseline.
 _NEGLIGIBLE_POWER = 1e-3
+_ABOVE_FLOOR = 30
 _NOISE_FLOORS = (0, 0.05)  # What is left beyond the window's end, by rounding.
 _COARSENINGS = 2 ** (np.arange(25) / 6)
 _ROUNDING = 0.06  # "0.5 cm-1" is 0.482 on an instrument with a helium-neon laser.
@@ -42,7 +44,7 @@ class LineShape:
 def line_shape(spectrum: Spectrum) -> LineShape:
     """The line shape of absorbance: from its header, and from its noise for what the header omits.
 
-    Noise added after the transform makes the estimate too sharp; `fitted_line_shape` is immune.
+    Noise added after the transform makes the estimate too sharp.
     """
     acquisition, sampling = spectrum.acquisition, spectrum.sampling
     finest_cm1 = 2 * spacing(spectrum.x)
@@ -107,41 +109,35 @@ def transfer(have: LineShape, want: LineShape, retardation_cm: Array) -> Array:
     return np.where(old > 0, new / np.maximum(old, np.maximum(new / MAX_GAIN, 1e-12)), 0.0)
 
 
-def fitted_line_shape(x: Array, measured: Array, model: Array, have: LineShape) -> LineShape:
-    """The line shape of `measured`, judged against a `model` of it whose line shape is `have`.
-
-    Both are absorbance on the even axis `x`, and the model's amounts may be rough. The answer is
-    `have` itself unless another shape removes most of the misfit.
-    """
-    if len(x) < _MIN_STRETCHES * _STRETCH_POINTS:
-        return have
-    seen, modelled = (_stretches(np.nan_to_num(y))[:, _BASELINE_BINS:] for y in (measured, model))
-    retardation_cm = retardations_of(_STRETCH_POINTS, x)[_BASELINE_BINS:]
-    finest_cm1 = max(have.resolution_cm1, 2 * spacing(x))
-    others = [
-        LineShape(float(resolution), name, stated=False)
-        for resolution in finest_cm1 * np.sort([*_COARSENINGS, *_COARSENINGS * 2 ** (1 / 12)])
-        for name in WINDOWS
-    ]
-    gains = np.array([transfer(have, shape, retardation_cm) for shape in [have, *others]]).T
-    # Each stretch has an amount of its own, and counts by how much of it the best shape explains.
-    cross = np.maximum((seen * modelled.conj()).real @ gains, 0)
-    power = (np.abs(seen) ** 2).sum(axis=1, keepdims=True)
-    explained = cross**2 / (np.abs(modelled) ** 2 @ gains**2 * power + 1e-300)
-    well_explained = explained[explained.max(axis=1) > 0.9]
-    if len(well_explained) < 3:
-        return have
-    misfit = np.log(1.0001 - well_explained).mean(axis=0)
-    best = int(np.argmin(misfit[1:] - 0.1 * _are_usual(others, x)))
-    return others[best] if misfit[1 + best] < misfit[0] - np.log(2) else have
+def resolution_shown(spectrum: Spectrum) -> float:
+    """The resolution beyond which a spectrum holds next to nothing, of lines or of noise."""
+    finest_cm1 = 2 * spacing(spectrum.x)
+    points = min(_LONG_STRETCH_POINTS, 2 ** int(np.log2(len(spectrum.x) / 2)))
+    if points < _STRETCH_POINTS:
+        return finest_cm1
+    power = np.abs(_stretches(spectrum.y, points)[:, _BASELINE_BINS:]) ** 2
+    totals = power.sum(axis=1, keepdims=True)
+    measured = (power / (totals + 1e-300))[totals[:, 0] > 1e-12]
+    if not len(measured):
+        return finest_cm1
+    typical = np.median(measured, axis=0)  # Clipped stretches, and blanked ones, are few.
+    floor = np.median(typical[-len(typical) // 8 :]) / typical.max()
+    least = np.clip(_ABOVE_FLOOR * floor, _NEGLIGIBLE_POWER**2, _NEGLIGIBLE_POWER)
+    last = np.flatnonzero(typical >= least * typical.max())[-1] + _BASELINE_BINS
+    return float(finest_cm1 * points / 2 / max(last - 1, 1))
 
 
-def _stretches(absorbance: Array) -> NDArray[np.complex128]:
+def _stretches(absorbance: Array, points: int = _STRETCH_POINTS) -> NDArray[np.complex128]:
     """The interferogram of each stretch of a spectrum, less its baseline."""
-    transmittance = 10 ** -np.clip(absorbance, -1, 10)
-    rows = sliding_window_view(transmittance, _STRETCH_POINTS)[:: _STRETCH_POINTS // 2]
-    parabolas, _ = np.linalg.qr(np.vander(np.linspace(-1, 1, _STRETCH_POINTS), 3))
-    return np.fft.rfft((rows - rows @ parabolas @ parabolas.T) * np.hanning(_STRETCH_POINTS))
+    transmittance = np.exp(-np.log(10) * np.clip(absorbance, -1, 10))
+    rows = sliding_window_view(transmittance, points)[:: points // 2]
+    parabolas = _parabolas(points)
+    return np.fft.rfft((rows - rows @ parabolas @ parabolas.T) * np.hanning(points))
+
+
+@lru_cache(maxsize=8)
+def _parabolas(points: int) -> Array:
+    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, points), 3))[0])
 
 
 def _noise_power(x: Array, y: Array) -> Array | None:

@@ -34,8 +34,10 @@ def _filters(precision: np.dtype[np.floating]) -> Floats:
     return filters
 
 
-def to_absorbance(absorptance: Floats) -> Floats:
-    return np.log1p(-np.minimum(absorptance, 1 - 10**-OPAQUE_ABSORBANCE)) / -LN_10
+def to_absorbance(absorptance: Floats, is_faint: bool = True) -> Floats:
+    """Unless it `is_faint`, as an absorptivity is, 1e-7 is near enough, and five times quicker."""
+    lost = np.minimum(absorptance, 1 - 10**-OPAQUE_ABSORBANCE)
+    return (np.log1p(-lost) if is_faint else np.log(1 - lost)) * (-1 / LN_10)
 
 
 class Interpolator:
@@ -44,7 +46,9 @@ class Interpolator:
     Absorptance is one less the transmittance, which keeps the digits of weak bands.
     """
 
-    def __init__(self, spectrum: Spectrum, precision: type[np.floating] = np.float64) -> None:
+    def __init__(
+        self, spectrum: Spectrum, precision: type[np.floating] = np.float64, is_faint: bool = True
+    ) -> None:
         self._x = x = spectrum.x
         self._step = (x[-1] - x[0]) / (len(x) - 1)
         probes = np.arange(0, len(x), max(1, len(x) // 50))
@@ -54,7 +58,8 @@ class Interpolator:
         padded[: _HALF_TAPS - 1] = spectrum.y[0]
         padded[_HALF_TAPS - 1 :][: len(x)] = spectrum.y
         absorbance = np.fmin(padded, OPAQUE_ABSORBANCE)  # A gap is opaque.
-        runs = -np.expm1(-LN_10 * np.maximum(absorbance, -OPAQUE_ABSORBANCE)).reshape(-1, _RUN)
+        exponent = -LN_10 * np.maximum(absorbance, -OPAQUE_ABSORBANCE).reshape(-1, _RUN)
+        runs = -np.expm1(exponent) if is_faint else 1 - np.exp(exponent)
         polynomials = np.concatenate([runs[:-1], runs[1:]], axis=1) @ _filters(padded.dtype)
         self._polynomials: Floats = polynomials.reshape(_DEGREE + 1, -1)
 
@@ -63,9 +68,8 @@ class Interpolator:
             position = ((x - self._x[0]) * (1 / self._step)).clip(0.0, len(self._x) - 1.0)
         else:
             position = np.interp(x, self._x, np.arange(len(self._x)))
-        before = np.floor(position)
-        phases = (position - before).astype(self._polynomials.dtype)
-        points = before.astype(np.intp)
+        points = position.astype(np.intp)
+        phases = (position - points).astype(self._polynomials.dtype)
         values: Floats = self._polynomials[0].take(points)
         for coefficients in self._polynomials[1:]:
             values *= phases

@@ -111,6 +111,7 @@ def _show(curves: "Curves") -> None:
         f"{fit.unexplained_cm1:.0f} cm-1.",
         fit.unknown and f"The residual looks like {fit.unknown}, about {fit.unknown_ppm:.3g} ppm.",
         fit.matching and f"Resolutions differ: {fit.matching}.",
+        fit.notes and f"Also: {fit.notes}.",
         SYNTHETIC_NOTE if fit.synthetic else "",
     )
     for note in filter(None, notes):

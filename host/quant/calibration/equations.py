@@ -29,15 +29,18 @@ class Equations:
 
     def right_sides(self, design: Floats, weighted: Floats) -> Array:
         """What `right` would be for other residuals, already weighted: (term, residual)."""
-        # Stacks of matrix-vector products, which are quicker than one product so thin.
-        direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1)
+        direct = weighted.reshape(len(weighted), -1) @ design.reshape(len(design), -1).T
         ends = weighted.reshape(-1, self._hats.shape[1]) @ self._hats[..., None]
         baselines = self._baselines[..., :-1].reshape(-1, len(design))
-        return (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
+        return (direct - ends.T.reshape(len(weighted), -1) @ baselines).T
 
 
 def assemble(
-    calibration: Calibration, design: Floats, residual: Floats, weights: Floats
+    calibration: Calibration,
+    design: Floats,
+    residual: Floats,
+    weights: Floats,
+    curvature: float = BASELINE_CURVATURE,
 ) -> Equations:
     terms = len(design)
     rows = np.empty((terms + 3, *residual.shape), dtype=np.float32)
@@ -47,7 +50,7 @@ def assemble(
     np.multiply(calibration.grid.hats[:, None], root, out=rows[-2:])
     products = (rows.transpose(1, 0, 2) @ rows.transpose(1, 2, 0)).astype(float)
 
-    knots = _knots(tuple(calibration.blocks.tolist()))
+    knots = _knots(tuple(calibration.blocks.tolist()), curvature)
     cross = knots.gather @ products[:, -2:, :-2].reshape(knots.ends.size, -1)
     normal = knots.prior.copy()
     np.add.at(normal.ravel(), knots.pairs, products[:, -2:, -2:].ravel())
@@ -81,11 +84,11 @@ class _Knots:
 
 
 @lru_cache(maxsize=16)
-def _knots(blocks: tuple[int, ...]) -> _Knots:
+def _knots(blocks: tuple[int, ...], curvature: float) -> _Knots:
     adjoining = np.diff(blocks) == 1
     left = np.arange(len(blocks)) + np.concatenate([[0], np.cumsum(~adjoining)])
     unit = np.eye(left[-1] + 2)
-    curvatures = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / BASELINE_CURVATURE
+    curvatures = np.diff(unit, 2, axis=0)[left[:-1][adjoining]] / curvature
     ends = np.column_stack([left, left + 1])
     pairs = ends[:, :, None] * len(unit) + ends[:, None]
     return _Knots(ends, unit[:, ends.ravel()], pairs.ravel(), curvatures.T @ curvatures + unit)

@@ -9,9 +9,9 @@ from host.spectra.spectrum import Array, Floats, Mask
 MIN_NOISE_ABSORBANCE = 1e-5  # Computed spectra have no noise at all.
 TYPICAL_NOISE = 3e-4  # Assumed before any sample is measured.
 LINES_ABOVE_NOISE = 2.0
-WEAK_ABSORBANCE = 0.05  # Below this, Beer's law holds well enough to scale a reference.
+WEAK_ABSORBANCE = 0.02  # Below this, a feature may be an impurity or a ripple.
 MIN_CORRELATION = 0.7
-PROPORTION_TOLERANCE = 0.4
+PROPORTION_TOLERANCE = 0.6
 # Where the air left in a spectrometer absorbs: carbon dioxide, water, carbon dioxide, both.
 PURGE_BANDS = [(0.0, 700.0), (1200.0, 2020.0), (2280.0, 2400.0), (3400.0, 4020.0)]
 MAX_PURGE_ABSORBANCE = 0.5

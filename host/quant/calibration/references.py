@@ -8,18 +8,8 @@ import numpy as np
 
 from host.quant.calibration.grid import Grid
 from host.quant.calibration.growth import Growth
-from host.quant.calibration.noise import (
-    MIN_NOISE_ABSORBANCE,
-    block_noise,
-    drop_unconfirmed,
-    purge_error,
-    smooth_noise,
-)
 from host.quant.library import Reference
-from host.spectra.resample import Interpolator, to_absorbance
-from host.spectra.spectrum import Array, Floats, Indices, Mask
-
-LONE_LEVEL_CURVATURE = 0.2  # With one level, a peak of absorbance A has an error of 0.2 A².
+from host.spectra.spectrum import Array, Floats, Indices, Mask, Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +23,9 @@ class Calibration:
     growth: Growth
     spectra: Floats
     level_errors: Floats  # What the other levels of its gas fail to predict of a reference.
-    covered: Mask  # Where every reference has data.
+    covered: Mask  # Within the library's range.
     noise: Floats  # Of a typical reference, for each block.
+    left_out: list[Reference]  # Those that their gas's other levels contradict.
 
     @cached_property
     def x(self) -> Array:
@@ -69,7 +60,7 @@ class Calibration:
 
     def mix(self, weights: Array) -> Floats:
         """The sum of the references at these weights; a spectrum for each row of them."""
-        return _weighted_sum(weights, self.spectra)
+        return weighted_sum(weights, self.spectra)
 
     def linearise(self, amounts: Array, slopes: Floats) -> Floats:
         """The gases' total absorbance. Fills the first rows of `slopes` with each one's slope."""
@@ -114,6 +105,15 @@ class Calibration:
             noise=self.noise[blocks],
         )
 
+    def within(self, span: Region) -> "Calibration":
+        """The blocks that reach into `span`, as a grid of their own."""
+        grid = Grid.covering(span, self.grid.step_cm1)
+        first = max(grid.first_block, self.grid.first_block)
+        stop = min(one.first_block + one.blocks for one in (grid, self.grid))
+        part = self.part(np.arange(first, stop) - self.grid.first_block)
+        grid = Grid(grid.step_cm1, first, stop - first)
+        return replace(part, grid=grid, blocks=np.arange(grid.blocks))
+
     def joined(self, other: "Calibration", gas: int) -> "Calibration":
         """With one gas of `other` added at the end."""
         columns = [*self.columns, other.columns[gas]]
@@ -122,71 +122,17 @@ class Calibration:
             self,
             columns=columns,
             is_absorptivity=np.append(self.is_absorptivity, other.is_absorptivity[gas]),
-            growth=_growth(columns),
+            growth=growth_of(columns),
             spectra=np.concatenate([self.spectra, other.spectra[rows]]),
             level_errors=np.concatenate([self.level_errors, other.level_errors[rows]]),
         )
 
 
-def calibrate(grid: Grid, gases: list[list[Reference]]) -> Calibration:
-    """`gases` holds each gas's references, weakest first."""
-    columns = [np.array([reference.column for reference in levels]) for levels in gases]
-    spectra = np.empty((sum(map(len, gases)), *grid.x.shape), dtype=np.float32)
-    level_errors = np.empty_like(spectra)
-    noises = np.empty((len(spectra), grid.blocks), dtype=np.float32)
-    covered = np.ones(grid.x.shape, dtype=bool)
-    row = 0
-    for levels, amounts in zip(gases, columns, strict=True):
-        rows = slice(row, row + len(levels))
-        for reference in levels:
-            inside = grid.within([(reference.spectrum.x[0], reference.spectrum.x[-1])])
-            absorptance = Interpolator(reference.spectrum, np.float32).absorptance(grid.x)
-            spectra[row] = to_absorbance(absorptance) * inside
-            noises[row] = block_noise(spectra[row])
-            covered &= inside
-            row += 1
-        spectra[rows] = smooth_noise(spectra[rows])
-        level_errors[rows] = _level_errors(grid, spectra[rows], amounts)
-        if np.count_nonzero(amounts[1:] > 1.2 * amounts[:-1]) < 2:  # Too few to show what scales.
-            level_errors[rows] += purge_error(grid, spectra[rows])
-        spectra[rows] = drop_unconfirmed(grid, spectra[rows], amounts)
-    noise = np.maximum(np.median(noises, axis=0), MIN_NOISE_ABSORBANCE)
-    return Calibration(
-        grid,
-        np.arange(grid.blocks),
-        columns,
-        np.array([levels[-1].is_absorptivity for levels in gases]),
-        _growth(columns),
-        spectra,
-        level_errors,
-        covered,
-        noise,
-    )
-
-
-def _growth(columns: list[Array]) -> Growth:
+def growth_of(columns: list[Array]) -> Growth:
     return Growth([levels / levels[-1] for levels in columns])
 
 
-def _weighted_sum(weights: Array, rows: Floats) -> Floats:
+def weighted_sum(weights: Array, rows: Floats) -> Floats:
     # One product for each sum: BLAS would copy all the rows to do a few sums at once.
     flat: Floats = weights.astype(np.float32)[..., None, :] @ rows.reshape(len(rows), -1)
     return flat.reshape(*weights.shape[:-1], *rows.shape[1:])
-
-
-def _level_errors(grid: Grid, spectra: Floats, levels: Array) -> Floats:
-    """Leaves out each level in turn: what remains is noise, impurity, label error and curvature."""
-    if len(levels) == 1:
-        return LONE_LEVEL_CURVATURE * spectra**2
-    level_errors = np.empty_like(spectra)
-    for left_out, spectrum in enumerate(spectra):
-        weights, _ = Growth([np.delete(levels, left_out)]).weights(levels[[left_out]])
-        difference = spectrum - _weighted_sum(weights, np.delete(spectra, left_out, axis=0))
-        squares = difference * difference
-        typical = np.sort(squares, axis=1)[:, [grid.block_points // 2]]
-        # The difference holds the errors of the other levels too, each at its weight.
-        share = float(1 + weights @ weights) ** -0.5
-        level_errors[left_out] = share * grid.detrended(
-            difference, 1 / (squares + 4 * typical + 1e-12)
-        )
-    return level_errors

@@ -19,6 +19,9 @@ MAX_REGIONS = 4
 WING_SHARE = 0.02  # Of a band's information, cut from each of its ends.
 BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
 MIN_INFORMATION_SHARE = 0.1  # Of the gas's best region.
+IMPURITY_ABSORBANCE = 0.006  # In a top reference. In a weak one, a share of its tallest band:
+MIN_BAND_SHARE, MIN_ABSORPTIVITY_SHARE = 0.1, 0.01
+ABOVE_NOISE = 15.0  # Toward a detector's cut-off, noise grows fast within a block.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
 
 
@@ -49,11 +52,30 @@ def typical_fit(calibration: Calibration, amounts: Array) -> tuple[Floats, Float
     return calibration.mix(calibration.by_gas(slopes)), calibration.covered / variance
 
 
-def best_blocks(calibration: Calibration, chosen: Mask) -> Indices:
+def real_bands(calibration: Calibration, whole: Calibration, span: Region) -> Mask:
+    """(gas, block): where a gas absorbs by more than its references' impurities and ripples may.
+
+    `whole` is the library over its whole range, at its own resolution.
+    """
+
+    tops = whole.spectra[np.cumsum([len(levels) for levels in whole.columns]) - 1]
+    flat = whole.grid.detrended(tops, whole.covered.astype(np.float32))
+    heights = np.abs(flat * whole.covered)
+    shares = np.where(whole.is_absorptivity, MIN_ABSORPTIVITY_SHARE, MIN_BAND_SHARE)
+    least = np.minimum(shares * heights.max(axis=(1, 2)), IMPURITY_ABSORBANCE)
+    peaks = (heights * whole.grid.within([span])).max(axis=2)
+    is_real = (peaks > least[:, None]) & (
+        (peaks > ABOVE_NOISE * whole.noise) | whole.is_absorptivity[:, None]
+    )
+    centres_cm1 = calibration.x.mean(axis=1), whole.x.mean(axis=1)
+    return np.array([np.interp(*centres_cm1, one) > 0.3 for one in is_real])
+
+
+def best_blocks(calibration: Calibration, chosen: Mask, bands: Mask) -> Indices:
     """Each gas's best block in the library's strongest mixture."""
     slopes, weights = typical_fit(calibration, np.ones(calibration.gas_count))
     equations = assemble(calibration, slopes, np.zeros_like(weights), weights * chosen)
-    return np.array(sorted(set(equations.information.argmax(axis=1).tolist())))
+    return np.array(sorted(set((equations.information * (bands + 1e-6)).argmax(axis=1).tolist())))
 
 
 def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[list[Region]]:

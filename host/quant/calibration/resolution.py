@@ -1,23 +1,28 @@
-"""Bringing a library and a sample to one resolution and line shape (Protocol appendix K)."""
+"""A library's resolutions, and how a sample's is to be met (Protocol appendix K)."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
-from statistics import mode
+from functools import cached_property
+from statistics import median_high, median_low, mode
 from typing import NamedTuple
 
-from host.errors import InputError
+import numpy as np
+
 from host.inputs.numbers import rounded
+from host.quant.calibration.grid import Grid
+from host.quant.calibration.levels import calibrate
+from host.quant.calibration.references import Calibration
 from host.quant.library import Library, Reference
 from host.spectra.apodization import DEFAULT_APODIZATION, WINDOWS
 from host.spectra.axis import spacing
-from host.spectra.deresolve import alike, match, why_unreachable
+from host.spectra.deresolve import match
 from host.spectra.lineshape import LineShape, line_shape, true_resolution
-from host.spectra.spectrum import Region, Spectrum
+from host.spectra.spectrum import Mask, Region, Spectrum
 
-MIN_POINTS = 32
 MAX_SHAPE_ESTIMATES = 5
-MAX_WIDENING_IF_KNOWN = 0.12
-MAX_WIDENING_IF_GUESSED = 0.01
+SAME_RESOLUTION = 1.3  # Within this ratio, two references serve one fit.
+ADDITIVE_CM1 = 1.1  # Up to this resolution, the spectra of gases nearly add.
 
 
 class _Recording(NamedTuple):
@@ -28,19 +33,33 @@ class _Recording(NamedTuple):
     apodization: str | None
 
 
-@dataclass(frozen=True)
-class InstrumentProfile:
-    """The range and line shape of a fit, rounded so that like samples share one."""
+@dataclass(frozen=True, eq=False)
+class Tier:
+    """A library at one of its resolutions: finer references are brought to it."""
 
-    span: Region
-    step_cm1: float
     shape: LineShape
+    step_cm1: float
+    span: Region
+    levels: list[list[Reference]]  # Of each gas, weakest first.
+    is_too_coarse: Mask  # For each gas. It is then fitted only so as not to disturb the others.
+    is_matched: Mask  # For each gas: whether its line shape had to be guessed, and changed.
+    note: str  # What was done to the references, if anything.
+    coarser: list[Reference]  # Those left out for being coarser than the rest of their gas.
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return self.calibrate(self.levels, self.is_too_coarse)
+
+    def calibrate(self, levels: list[list[Reference]], coarse: Mask | None = None) -> Calibration:
+        return calibrate(Grid.covering(self.span, self.step_cm1), self.span, levels, coarse)
 
 
-class ResolutionMatcher:
+class Resolutions:
+    """Each gas keeps its own resolution, so that a coarse reference blurs no other gas."""
+
     def __init__(self, library: Library, highest_cm1: float) -> None:
-        self._highest_cm1 = highest_cm1
         self._library = library
+        self.span = _span(library, highest_cm1)
         # An estimate from one spectrum's noise can be wrong, so take the commonest of several.
         weakest: dict[_Recording, dict[str, Spectrum]] = {}  # Of each gas.
         for reference in sorted(library.references, key=lambda one: -one.column):
@@ -50,49 +69,31 @@ class ResolutionMatcher:
             recording: _commonest_shape(list(by_gas.values())[-MAX_SHAPE_ESTIMATES:])
             for recording, by_gas in weakest.items()
         }
-        self._coarsest = max(self._shapes.values(), key=lambda shape: shape.resolution_cm1)
+        self._tiers: dict[LineShape, Tier] = {}
 
-    def prepare(
-        self, spectrum: Spectrum, estimated: LineShape | None = None
-    ) -> tuple[InstrumentProfile, Spectrum]:
-        """How to fit a sample, and the sample itself, de-resolved if it is the sharper.
+    @cached_property
+    def shapes(self) -> list[LineShape]:
+        """The coarsest of each group of like resolutions, the finest group first."""
+        counts = Counter(map(self._of_gas, self._library.gases))
+        groups: list[list[LineShape]] = []
+        for shape in sorted(counts, key=lambda one: (one.resolution_cm1, counts[one])):
+            if not groups or _is_coarser(shape, groups[-1][0]):
+                groups.append([])
+            groups[-1].append(shape)
+        return [group[-1] for group in groups]
 
-        `estimated` is the sample's line shape, if a fit has shown the presumed one to be wrong.
-        """
-        shape = _rounded_shape(estimated or self._presumed(spectrum))
-        if shape != self._coarsest and why_unreachable(self._coarsest, shape):
-            shape = self._coarsest
-            own = estimated or line_shape(spectrum)
-            if not why_unreachable(own, shape):
-                spectrum = match(spectrum, own, shape)
-        # Points that zero filling added say nothing new, and make noise look like structure.
-        step_cm1 = max(_recording(spectrum).step_cm1, _rounded(shape.resolution_cm1 / 2))
-        return InstrumentProfile(self._span(spectrum, step_cm1), step_cm1, shape), spectrum
+    def tiers_for(self, sample: LineShape) -> list[Tier]:
+        """Those in which such a sample is fitted. One is spared if the next loses nothing."""
+        enough_cm1 = min(1.06 * sample.resolution_cm1, ADDITIVE_CM1)
+        spared = sum(shape.resolution_cm1 <= enough_cm1 for shape in self.shapes[1:])
+        return [self.tier(shape) for shape in self.shapes[spared:]]
 
-    def references(self, shape: LineShape) -> list[list[Reference]]:
-        """Each gas's references, as near to the line shape as they can be brought."""
-        library = self._library
-        return [[self._matched(one, shape) for one in library.levels(gas)] for gas in library.gases]
+    def tier(self, shape: LineShape) -> Tier:
+        if shape not in self._tiers:
+            self._tiers[shape] = self._tier(shape)
+        return self._tiers[shape]
 
-    def tolerance(self, shape: LineShape) -> float:
-        """How much widening the fit may find before another shape is tried."""
-        guessed = not shape.stated and shape not in self._shapes.values()
-        return MAX_WIDENING_IF_GUESSED if guessed else MAX_WIDENING_IF_KNOWN
-
-    def note(self, spectrum: Spectrum, shape: LineShape) -> str:
-        """What was done to make the sample and the library comparable."""
-        if any(own != shape and not alike(own, shape) for own in self._shapes.values()):
-            return f"references brought to {shape}"
-        sample = self._presumed(spectrum)
-        if sample != shape and why_unreachable(shape, sample):
-            return f"sample de-resolved to {shape}"
-        return ""
-
-    def _matched(self, reference: Reference, shape: LineShape) -> Reference:
-        own = self._shapes[_recording(reference.spectrum)]
-        return replace(reference, spectrum=match(reference.spectrum, own, shape))
-
-    def _presumed(self, spectrum: Spectrum) -> LineShape:
+    def presumed(self, spectrum: Spectrum) -> LineShape:
         """From the header and the point spacing. The fit itself corrects a wrong guess."""
         step_cm1, resolution_cm1, apodization = recording = _recording(spectrum)
         if recording in self._shapes:
@@ -106,19 +107,51 @@ class ResolutionMatcher:
         resolution_cm1 = _rounded(max(resolution_cm1, 2 * spacing(spectrum.x)))
         return LineShape(resolution_cm1, window or DEFAULT_APODIZATION, stated)
 
-    def _span(self, spectrum: Spectrum, step_cm1: float) -> Region:
-        first, last = self._library.span
-        low, high = max(spectrum.x[0], first), min(spectrum.x[-1], last)
-        if self._highest_cm1 > (low + high) / 2:
-            high = min(high, self._highest_cm1)
-        if high - low < MIN_POINTS * step_cm1:
-            raise InputError(
-                spectrum.name,
-                f"its {len(spectrum.x)} points from {spectrum.x[0]:.0f} to {spectrum.x[-1]:.0f} "
-                f"cm-1 share too few with the library's {first:.0f} to {last:.0f}",
-                "Use a library of the same range",
-            )
-        return math.floor(low), math.ceil(high)
+    def _tier(self, shape: LineShape) -> Tier:
+        levels, is_too_coarse, is_matched, note = [], [], [], ""
+        coarser: list[Reference] = []
+        for gas in self._library.gases:
+            own = self._of_gas(gas)
+            coarsest = max(own, shape, key=lambda one: one.resolution_cm1)
+            kept = [r for r in self._library.levels(gas) if not _is_coarser(self._of(r), coarsest)]
+            coarser += [one for one in self._library.levels(gas) if one not in kept]
+            wanted = own if _is_coarser(own, shape) else shape
+            spectra = [match(one.spectrum, self._of(one), wanted) for one in kept]
+            levels.append([replace(r, spectrum=s) for r, s in zip(kept, spectra, strict=True)])
+            is_too_coarse.append(_is_coarser(own, shape))
+            is_changed = spectra[-1] is not kept[-1].spectrum and not is_too_coarse[-1]
+            is_matched.append(is_changed and not (own.stated and shape.stated))
+            note = f"references brought to {shape}" if is_changed else note
+        step_cm1 = median_high(_recording(one.spectrum).step_cm1 for some in levels for one in some)
+        # Points that zero filling added say nothing new, and make noise look like structure.
+        if not math.isclose(step_cm1, shape.resolution_cm1 / 2, rel_tol=0.01):
+            step_cm1 = shape.resolution_cm1 / 2
+        coarse, matched = np.array([is_too_coarse, is_matched])
+        return Tier(shape, step_cm1, self.span, levels, coarse, matched, note, coarser)
+
+    def _of(self, reference: Reference) -> LineShape:
+        return self._shapes[_recording(reference.spectrum)]
+
+    def _of_gas(self, gas: str) -> LineShape:
+        shapes = sorted(map(self._of, self._library.levels(gas)), key=lambda s: s.resolution_cm1)
+        return shapes[(len(shapes) - 1) // 2]
+
+
+def _span(library: Library, highest_cm1: float) -> Region:
+    """What most gases cover, and all of any gas that lies mainly outside that."""
+    spans = [
+        (min(float(x[0]) for x in axes), max(float(x[-1]) for x in axes))
+        for axes in ([one.spectrum.x for one in library.levels(gas)] for gas in library.gases)
+    ]
+    first, last = median_low(low for low, _ in spans), median_high(high for _, high in spans)
+    for low, high in spans:
+        if min(high, highest_cm1, last) - max(low, first) < (min(high, highest_cm1) - low) * 0.75:
+            first, last = min(first, low), max(last, high)
+    return first, min(last, highest_cm1) if highest_cm1 > (first + last) / 2 else last
+
+
+def _is_coarser(shape: LineShape, other: LineShape) -> bool:
+    return shape.resolution_cm1 > SAME_RESOLUTION * other.resolution_cm1
 
 
 def _recording(spectrum: Spectrum) -> _Recording:
@@ -127,12 +160,9 @@ def _recording(spectrum: Spectrum) -> _Recording:
 
 
 def _commonest_shape(spectra: list[Spectrum]) -> LineShape:
-    return mode(_rounded_shape(line_shape(spectrum)) for spectrum in spectra)
+    shapes = map(line_shape, spectra)
+    return mode(replace(one, resolution_cm1=_rounded(one.resolution_cm1)) for one in shapes)
 
 
 def _rounded(value: float) -> float:
     return rounded(value, 3)
-
-
-def _rounded_shape(shape: LineShape) -> LineShape:
-    return replace(shape, resolution_cm1=_rounded(shape.resolution_cm1))

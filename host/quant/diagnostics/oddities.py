@@ -6,7 +6,7 @@ from statistics import median_low
 
 import numpy as np
 
-from host.quant.fitting.flags import PRESSURE_TOLERANCE, TEMPERATURE_TOLERANCE_C
+from host.quant.calibration.conditions import PRESSURE_TOLERANCE, TEMPERATURE_TOLERANCE_C
 from host.quant.library import Library, Reference
 from host.spectra.likeness import COMPARED_CM1
 from host.spectra.lineshape import line_shape

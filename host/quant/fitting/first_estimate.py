@@ -24,8 +24,11 @@ MAX_STEP_SIZES = np.array([6e-5, 0.15, 0.1])
 
 
 class FirstEstimator:
-    def __init__(self, calibration: Calibration, chosen: Mask, method: Method) -> None:
-        blocks = best_blocks(calibration, chosen)
+    def __init__(
+        self, calibration: Calibration, chosen: Mask, bands: Mask, method: Method, window_terms: int
+    ) -> None:
+        self._window_terms = window_terms
+        blocks = best_blocks(calibration, chosen, bands)
         self._part = part = calibration.part(blocks)
         self._prior_precision = instrument.prior_precision(method)[ESTIMATED_TERMS]
         slopes, weights = typical_fit(part, np.ones(part.gas_count))
@@ -36,9 +39,10 @@ class FirstEstimator:
         self._responses = self._filters.astype(float) @ spectra.T
         self._damping = np.diag(1e-4 * np.abs(self._responses).max(axis=1) + 1e-12)
 
-    def estimate(self, sample: instrument.SampleSpectrum) -> Estimate:
+    def estimate(self, sample: instrument.SampleSpectrum, stretch: float) -> Estimate:
         """Solves for the amounts and the instrument's terms in turn."""
         amounts, terms = self._part.lowest_amounts, np.zeros(instrument.TERMS)
+        terms[instrument.STRETCH] = stretch
         for _ in range(MAX_STEPS):
             measured, known = sample.corrected(self._part, terms)
             measured = np.minimum(measured, MAX_ABSORBANCE)
@@ -47,7 +51,7 @@ class FirstEstimator:
             terms[ESTIMATED_TERMS] += change
             if (np.abs(change) < CONVERGED_TERMS).all() or instrument.is_uncorrectable(terms):
                 break
-        return Estimate(amounts, terms)
+        return Estimate(amounts, terms, np.zeros(self._window_terms))
 
     def _amounts(self, outputs: Array, amounts: Array) -> Array:
         """Newton's method, for the amounts that would give the filters' outputs."""

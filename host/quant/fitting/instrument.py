@@ -4,17 +4,20 @@ There are four terms: the axis's stretch, its offset in cm⁻¹, and the widenin
 constant and as a part that grows with wavenumber squared (as the field of view's does).
 """
 
+import copy
+
 import numpy as np
 
+from host.quant.calibration.equations import BASELINE_CURVATURE
 from host.quant.calibration.references import Calibration
 from host.quant.method import Method
 from host.spectra.resample import LN_10, Interpolator, to_absorbance
-from host.spectra.spectrum import Array, Floats, Mask, Spectrum
+from host.spectra.spectrum import Array, Floats, Mask, Region, Spectrum
 
 TERMS = 4
 STRETCH, OFFSET, WIDENING, GROWING = range(TERMS)
 PRIOR_DEVIATIONS = np.array([2e-4, 0.03, 0.1, 0.05])
-LIMITS = np.array([1e-3, 1.0, 1.0, 1.0])
+LIMITS = np.array([1.5e-3, 1.0, 1.0, 1.0])
 SMALL_CHANGES = np.array([6e-6, 0.02, 0.02, 0.02])  # Within these, one linear step is exact enough.
 MAX_WIDENING = 0.25
 MIDDLE_CM1 = 2500.0
@@ -30,9 +33,18 @@ _KERNEL_HALF_WIDTH = 4
 class SampleSpectrum:
     """A spectrum to be fitted, which can be read on any shifted axis."""
 
-    def __init__(self, spectrum: Spectrum) -> None:
-        self._interpolator = Interpolator(spectrum, np.float32)
+    def __init__(self, spectrum: Spectrum, gaps: list[Region]) -> None:
+        self.gaps = gaps
+        self.artefacts: Floats | None = None  # Absorbance on the fit's grid, to be taken out.
+        self.curvature = BASELINE_CURVATURE  # That its baseline may have.
+        self._interpolator = Interpolator(spectrum, np.float32, is_faint=False)
         self._span = spectrum.x[0], spectrum.x[-1]
+
+    def without(self, artefacts: Floats, curvature: float) -> "SampleSpectrum":
+        cleaned = copy.copy(self)
+        cleaned.curvature = max(self.curvature, curvature)
+        cleaned.artefacts = artefacts if self.artefacts is None else self.artefacts + artefacts
+        return cleaned
 
     def corrected(self, calibration: Calibration, terms: Array) -> tuple[Floats, Mask]:
         """The absorbance as the library's instrument would have seen it, and where it is known."""
@@ -41,6 +53,9 @@ class SampleSpectrum:
         at = x * (1 + stretch) + offset_cm1
         absorptance = self._interpolator.absorptance(at)
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
+        for low, high in self.gaps:
+            margin_cm1 = _KERNEL_HALF_WIDTH * calibration.grid.step_cm1
+            known &= (at < low - margin_cm1) | (at > high + margin_cm1)
         known[0, :_KERNEL_HALF_WIDTH] = known[-1, -_KERNEL_HALF_WIDTH:] = False
         if len(x) < calibration.grid.blocks:  # Then a block's neighbours may be far away.
             known[:, :_KERNEL_HALF_WIDTH] = known[:, -_KERNEL_HALF_WIDTH:] = False
@@ -51,7 +66,10 @@ class SampleSpectrum:
             absorptance -= excess * (
                 curvature - excess / 2 * _filtered(curvature, _CURVATURE_KERNEL)
             )
-        return to_absorbance(absorptance), known
+        absorbance = to_absorbance(absorptance, is_faint=False)
+        if self.artefacts is not None:
+            absorbance -= self.artefacts[calibration.blocks]
+        return absorbance, known
 
 
 def slopes(calibration: Calibration, model: Floats, out: Floats) -> None:

@@ -21,13 +21,13 @@ class FittedModel:
     weights: Floats
 
     @classmethod
-    def of(cls, solution: Solution) -> "FittedModel":
+    def of(cls, solution: Solution, artefacts: Floats | None) -> "FittedModel":
         return cls(
             solution.calibration,
             solution.amounts,
             solution.known,
             solution.excess - solution.baseline,
-            solution.baseline,
+            solution.baseline if artefacts is None else solution.baseline + artefacts,
             solution.weights,
         )
 

@@ -29,7 +29,9 @@ class Screen:
         for gas, amount in self._candidates(solution):
             calibration = solution.calibration.joined(self._extra, gas)
             solver = replace(self._solver, calibration=calibration)
-            start = Estimate(np.append(solution.amounts, amount), solution.instrument)
+            start = Estimate(
+                np.append(solution.amounts, amount), solution.instrument, solution.window
+            )
             refit = solver.solve(sample, start)
             blank, _ = deviations(refit)
             refits.append((refit.amounts[-1] / blank[-1], gas, refit))

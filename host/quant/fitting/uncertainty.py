@@ -10,6 +10,9 @@ from host.spectra.spectrum import Array
 
 COVERAGE_FACTOR = 2.0
 DETECTION_DEVIATIONS = 3.0
+REAL_ENOUGH = 0.9
+MAX_WIDENING = 4.0
+MAX_PPM_M = 1e4  # For a gas known only by its absorptivity.
 ERROR_BEYOND = 0.15  # Of the part of an amount that lies above the top reference.
 ERROR_BELOW = 0.05  # Of an amount far below the weakest reference, or read with an absorptivity.
 
@@ -31,17 +34,25 @@ def deviations(solution: Solution) -> tuple[Array, Array]:
 
 
 def _extrapolation(solution: Solution) -> Array:
-    """What the references cannot show: the curve of growth outside their range."""
+    """What the references cannot show: growth outside their range, and their weakest features."""
     calibration, amounts = solution.calibration, np.abs(solution.amounts)
     beyond = np.where(calibration.is_absorptivity, 0, np.maximum(amounts - 1, 0))
     below = np.maximum(1 - amounts / calibration.lowest_amounts, 0)
     share = np.where(calibration.is_absorptivity, 1, below)
-    return ERROR_BEYOND * beyond + ERROR_BELOW * share * amounts
+    # A reference's impurities are not in the sample, and so count against its gas.
+    diluted = np.maximum(REAL_ENOUGH - solution.real_shares, 0)
+    return ERROR_BEYOND * beyond + (ERROR_BELOW * share + diluted) * amounts
 
 
-def intervals(solution: Solution, method: Method) -> tuple[Array, Array]:
+def intervals(solution: Solution, method: Method, unexplained: float) -> tuple[Array, Array]:
     """The half-width of each amount's 95 % interval, and its detection limit."""
     blank, own = deviations(solution)
+    if len(solution.window):  # An unknown gas then bends the window, and so every result.
+        blank *= min(max(unexplained, 1), MAX_WIDENING)
+    # With no band, nothing is known of a gas but that the library presumably spans it.
+    blank = np.where(
+        solution.has_band, blank, np.where(solution.calibration.is_absorptivity, MAX_PPM_M, 1)
+    )
     stated = math.hypot(method.reference_u95_percent, method.conditions_u95_percent) / 100
     u95 = np.hypot(COVERAGE_FACTOR * np.hypot(blank, own), stated * solution.amounts)
     return u95, DETECTION_DEVIATIONS * blank

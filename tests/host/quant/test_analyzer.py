@@ -37,7 +37,7 @@ def test_conditions_far_from_the_references_are_flagged(analyzer):
     assert analyzer.fit(scan(STACK, cold), cold).flags["comb"] == Flag.OTHER_CONDITIONS
 
 
-@pytest.mark.parametrize("stretch", [-1.2e-4, 3e-5])
+@pytest.mark.parametrize("stretch", [-1e-3, -1.2e-4, 3e-5, 6e-4])
 def test_a_stretched_axis_is_measured_and_undone(analyzer, stretch):
     fit = analyzer.fit(scan(STACK, stretch=stretch), CELL)
     assert fit.ppm == pytest.approx(STACK, rel=0.015)
@@ -45,7 +45,7 @@ def test_a_stretched_axis_is_measured_and_undone(analyzer, stretch):
 
 
 def test_a_hopeless_axis_is_never_fitted_in_silence(analyzer):
-    fit = analyzer.fit(scan(STACK, stretch=1.5e-3), CELL)
+    fit = analyzer.fit(scan(STACK, stretch=4e-3), CELL)
     assert "poor fit" in fit.flags["comb"]
 
 

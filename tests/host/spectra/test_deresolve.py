@@ -6,7 +6,7 @@ import pytest
 from host.errors import InputError
 from host.spectra.apodization import window
 from host.spectra.deresolve import check_cts, deresolve, match, why_unreachable
-from host.spectra.lineshape import LineShape, fitted_line_shape, line_shape
+from host.spectra.lineshape import LineShape, line_shape, resolution_shown
 from host.spectra.spectrum import Acquisition, Kind, Spectrum
 
 X = 800 + np.arange(8000) / 8
@@ -64,13 +64,10 @@ def test_noise_shows_the_line_shape(shape):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_lines_show_the_line_shape_under_added_noise(shape):
-    have, model = LineShape(0.25, "boxcar"), measured(0.25, "boxcar").y
-    noise = np.random.default_rng(5).normal(0, 2e-4, len(X))
-    found = fitted_line_shape(X, measured(*shape).y + noise, model, have)
-    cm = np.linspace(0, 4, 97)
-    assert np.abs(found.weights(cm) - LineShape(*shape).weights(cm)).mean() < 0.01
-    assert fitted_line_shape(X, model + noise, model, have) is have
+def test_a_zero_filled_spectrum_shows_its_resolution(shape):
+    """A window that fades to nothing seems to end early, which is safe."""
+    shown_cm1 = resolution_shown(measured(*shape, stated=False, noise=1e-4))
+    assert 0.95 < shown_cm1 / shape[0] < 1.7
 
 
 def test_the_cts_check_is_the_protocols_equation():
