@@ -68,7 +68,8 @@ def _is_undecided(context: QuestionContext, proofs: dict[str, Proof]) -> bool:
     The stack may have moved and come back between two pairs of readings, so a gas is settled only
     if it would still be proven, or beyond the band, had that happened.
     """
-    band, is_open = context.job.limits["spike.added"], False
+    band, pair = context.job.limits["spike.added"], context.job.limits["spike.duplicates"]
+    is_open = not all(map(pair.allows, spike.duplicates(context).values.values()))
     for gas, proof in proofs.items():
         recovery = spike.recover(spike.inputs(context, gas))
         added_ppm = recovery.expected_ppm - native_ppm(recovery.unspiked_ppm, recovery.dilution)

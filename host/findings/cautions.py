@@ -1,5 +1,6 @@
 """What a reader must know beside the verdict. None of it changes the verdict."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from statistics import fmean
@@ -12,11 +13,12 @@ from host.findings.proof import notable_biases, surrogate_notes, unchecked_repai
 from host.job import editions
 from host.job.history import Job
 from host.qa.figure import digits
-from host.quant.results import Flag
+from host.quant.results import FLAG_SEPARATOR, Flag
 from host.spectra.spectrum import RAW_KINDS
 
 _MAX_BEFORE_RESULTS = 4
 _LEAK_ALERTS = ("leak.dilution", "leak.step")
+_FIGURES = re.compile(r"[-+\d.]+")
 _FORECAST = "spike.size"  # The spike itself has since shown what it could prove.
 
 
@@ -25,7 +27,15 @@ def cautions(findings: Findings) -> list[str]:
     conduct = conduct_cautions(findings)
     of_results = [
         text
-        for write in (_open_permits, _misleading_factors, _protocol, _below_mau, _flagged, _repeats)
+        for write in (
+            _open_permits,
+            _misleading_factors,
+            _protocol,
+            _below_mau,
+            _flagged,
+            _noted,
+            _repeats,
+        )
         for text in write(findings)
     ]
     first = [*chief_cautions(findings), *findings.not_checked, *_unspiked(findings), *findings.gaps]
@@ -168,6 +178,16 @@ def _flagged(findings: Findings) -> Iterator[str]:
         ]
         if counted:
             yield f"{gas} is flagged: {', '.join(counted)} of the {len(fits)} samples counted."
+
+
+def _noted(findings: Findings) -> Iterator[str]:
+    """One of each kind, since the figures in them differ from spectrum to spectrum."""
+    kinds: dict[str, list[str]] = {}
+    for fit in findings.fits:
+        for note in filter(None, fit.notes.split(FLAG_SEPARATOR)):
+            kinds.setdefault(_FIGURES.sub("", note), []).append(note)
+    for notes in kinds.values():
+        yield f"In {len(notes)} of the {len(findings.fits)} samples counted: {notes[-1]}."
 
 
 def _repeats(findings: Findings) -> Iterator[str]:

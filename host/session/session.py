@@ -7,7 +7,7 @@ import hashlib
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Self
@@ -27,6 +27,7 @@ from host.job.model import Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import TestFile
 from host.quant.library import Library
+from host.quant.results import FLAG_SEPARATOR
 from host.record.writer import JobWriter
 from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
@@ -186,6 +187,9 @@ class Session:
             self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
             return
         file, about = self.spectra.file(scan), spectrum.acquisition
+        fit = replace(
+            fit, notes=FLAG_SEPARATOR.join(filter(None, [*file.traces[0].guesses, fit.notes]))
+        )
         # Noise never repeats. A spectrometer that has hung may save its last spectrum again.
         digest = hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16]
         if (first := self._seen.setdefault(digest, scan)) is not scan:

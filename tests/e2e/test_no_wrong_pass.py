@@ -288,3 +288,25 @@ def test_a_wrong_pass_of_the_first_edition_is_kept_with_a_caution_until_reproces
     again = cli("reprocess", folder, "--out", tmp_path / "again")
     assert again.exit_code == 1
     assert "Verdict: pass → fail" in again.stdout
+
+
+def test_duplicates_that_the_stack_parted_are_taken_again(tmp_path):
+    demo = bench(tmp_path)
+    scans, plant = demo.session.job.scans, demo.cart.plant
+    tick_until(demo, lambda: any(scan.kind == "spiked" for scan in scans.values()))
+    began_s, ppm = plant.time_s, plant.stack.ppm
+    plant.stack.ppm = lambda time_s: ppm(time_s) * (1.25 if 0 < time_s - began_s < 200 else 1)
+    tick_until(
+        demo,
+        lambda: demo.cart.status().get("run") or demo.cart.crew.repeats or demo.session.job.outcome,
+    )
+    first, second, *_ = (scan.ppm("CO") for scan in scans.values() if scan.kind == "spiked")
+    assert abs(second - first) / (first + second) > 0.05
+    assert failures(demo.session.findings()) == []
+
+
+def test_what_the_fit_made_good_is_among_the_cautions(tmp_path):
+    demo = bench(tmp_path, program="screening")
+    fit = demo.session.spectra.analyzer.fit
+    demo.session.spectra.analyzer.fit = lambda one, cell: fit(replace(one, x=one.x * 1.0005), cell)
+    assert any("% off was corrected" in text for text in cautions(ended(demo)))
