@@ -17,7 +17,7 @@ from host.inputs.gases import identity
 from host.inputs.output import refuse_inputs, replacing, write_csv
 from host.inputs.remarks import remark
 from host.inputs.units import PURE_GAS_PPM, parse_positive, parse_quantity
-from host.spectra.spectrum import stated_conditions
+from host.spectra.spectrum import HIGHEST_CELL_ATM, LONGEST_CELL_M, stated_conditions
 
 UNITS = {"ppm": "ppm", "path_m": "m", "temperature_c": "c", "pressure_atm": "atm"}
 GAPS_COLUMN = "to_fill"
@@ -30,6 +30,7 @@ _WORDS = {
     "temperature_c": "Temperature, C",
     "pressure_atm": "Pressure, atm",
 }
+_MOST = {"path_m": LONGEST_CELL_M, "pressure_atm": HIGHEST_CELL_ATM}
 _NAME_TOLERANCE = 0.03
 
 
@@ -78,7 +79,7 @@ class Question:
     def number(self, answer: str) -> float:
         parse = parse_quantity if self.column == "temperature_c" else parse_positive
         value = parse(answer, UNITS[self.column], self.key)
-        if not -273 < value <= PURE_GAS_PPM:
+        if not -273 < value <= _MOST.get(self.column, PURE_GAS_PPM):
             raise InputError(self.key, f"{answer!r} is impossible", "Give the value with its unit")
         return value
 

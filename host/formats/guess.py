@@ -12,6 +12,7 @@ _MIN_BAND_DIRECTION = -0.12  # Of absorbance. Noise alone stays above this.
 _QUANTILES = (0.1, 0.5, 0.8, 0.9, 0.99)
 MIN_CLEAR = 0.4  # The least that the clear stretches of a transmittance are taken to pass.
 _STRETCHES = 100
+_CLIPPED_SHARE = 0.02
 _FEW_POINTS = 20  # Too few to tell an axis by.
 _MAX_UM = 30
 _MIN_NM = 1000
@@ -58,10 +59,13 @@ def transmittance_kind(y: Array, its_levels: list[float]) -> Kind | None:
     Its smoothest lit stretches lie at that ceiling. Those of absorbance lie at its floor.
     """
     size = max(len(y) // _STRETCHES, 4)
-    low, _, upper, high, _ = its_levels
+    low, middle, upper, high, _ = its_levels
     # Nearly all absorbance is ruled out here, and quickly.
     if len(y) < 4 * size or high < MIN_CLEAR or 1.5 < high < MAX_ABSORBANCE or upper < 0.7 * high:
         return None
+    is_clipped = middle < 0.8 * high and np.mean(y == high) > _CLIPPED_SHARE
+    if high < MAX_ABSORBANCE and (middle < high / 3 or is_clipped):
+        return None  # Clipping and stray light give absorbance a ceiling too.
     stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
     means, roughness = stretches.mean(axis=1), np.abs(np.diff(stretches)).mean(axis=1)
     lit = np.flatnonzero(means > upper / 10)

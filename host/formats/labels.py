@@ -7,7 +7,7 @@ from host.spectra.spectrum import Kind
 _KINDS = {
     r"(micromol/mol|[uµμ]mol/mol|ppm)\W*(-1\W*)?m": Kind.ABSORPTIVITY,
     r"kubelka|k-m\b|optical|refracti|cross.?section|molecule|emissi|molar|coeffic": Kind.OTHER,
-    r"absorptivity": Kind.OTHER,
+    r"absorptivity|absorptance|\bmau\b|milli.?abs": Kind.OTHER,
     r"absorban|\babs\b|extin[ck]tion|log ?\(?1/[rt]|^\W*au?\W*$": Kind.ABSORBANCE,
     r"(percent|%)\W*t(rans|\b)|\bt(rans\w*)?\W*%": Kind.PERCENT_TRANSMITTANCE,
     r"transmi|^\W*t\W*$": Kind.TRANSMITTANCE,

@@ -71,7 +71,7 @@ def molar_mass_g_mol(name: str) -> float | None:
 def _look_up(name: str) -> Gas | None:
     """Also two names together, if they agree: "Water vapor H2O", "CO (630-08-0)"."""
     known = _known()
-    if gas := known.get(_key(name)):
+    if gas := known.get(_key(name)) or known.get(_key(name).replace("0", "o")):  # As in N20.
         return gas
     plain = unicodedata.normalize("NFKC", name) if len(name) < _LONGEST_NAME else ""
     for gap in re.finditer(r"[\s_(\[/]+", plain):

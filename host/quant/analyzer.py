@@ -1,6 +1,6 @@
 """Concentrations from a spectrum, given a library."""
 
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ from host.quant.calibration.conditions import suited_references
 from host.quant.calibration.grid import MID_INFRARED
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import analytical_regions
-from host.quant.calibration.resolution import Resolutions
+from host.quant.calibration.resolution import Resolutions, Tier
 from host.quant.fitting.fitter import Fitter, InstrumentProfile
 from host.quant.fitting.gaps import bridged
 from host.quant.fitting.matching import Matching
@@ -135,12 +135,17 @@ class Analyzer:
         spectrum, gaps = bridged(spectrum)
         presumed = self._resolutions.presumed(spectrum)
         setting = Setting(self.library, self.screen, cell, self._unsuited)
-        (fit, model), *coarser = (
-            result_of(Matching(spectrum, gaps, tier, self._fitter).best(presumed), setting)
-            for tier in self._resolutions.tiers_for(presumed)
-        )
-        for other, _ in coarser:
-            fit = fit.with_the_surer(other)
+
+        def in_tier(tier: Tier) -> tuple[Fit, FittedModel]:
+            return result_of(Matching(spectrum, gaps, tier, self._fitter).best(presumed), setting)
+
+        finest, *coarser = self._resolutions.tiers_for(presumed)
+        fit, model = in_tier(finest)
+        for tier in coarser:
+            with suppress(
+                InputError
+            ):  # The sample is too short for it, and its gases stay flagged.
+                fit = fit.with_the_surer(in_tier(tier)[0])
         if self.library.synthetic or spectrum.acquisition.synthetic:
             fit = replace(fit, synthetic=True)
         return fit, model

@@ -7,8 +7,13 @@ from statistics import median
 from device.arithmetic import ZERO_CELSIUS_K
 from host.errors import InputError
 from host.quant.library import Library
-from host.quant.plausibility import HIGHEST_CELL_ATM, LONGEST_CELL_M
-from host.spectra.spectrum import Acquisition, Conditions, stated_conditions
+from host.spectra.spectrum import (
+    HIGHEST_CELL_ATM,
+    LONGEST_CELL_M,
+    Acquisition,
+    Conditions,
+    stated_conditions,
+)
 
 
 @dataclass(frozen=True)

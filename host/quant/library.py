@@ -14,7 +14,7 @@ from host.inputs.remarks import listening, remark
 from host.inputs.tables import Row, read_table
 from host.inputs.units import PURE_GAS_PPM
 from host.quant.plausibility import Doubt, contradictions, doubts_of_cell, look_alikes
-from host.spectra.spectrum import Conditions, Spectrum
+from host.spectra.spectrum import Conditions, Region, Spectrum
 
 COLUMNS = ("file", "compound", "ppm", "path_m", "temperature_c", "pressure_atm")
 POSSIBLE = {  # Above the first, and at most the second.
@@ -57,6 +57,21 @@ class Library:
     @cached_property
     def synthetic(self) -> bool:
         return any(reference.spectrum.acquisition.synthetic for reference in self.references)
+
+    @cached_property
+    def span(self) -> Region:
+        """The wavenumbers that every reference covers. A fit is not limited to them."""
+        last_to_start = max(self.references, key=lambda reference: reference.spectrum.x[0])
+        first_to_end = min(self.references, key=lambda reference: reference.spectrum.x[-1])
+        low, high = float(last_to_start.spectrum.x[0]), float(first_to_end.spectrum.x[-1])
+        if low >= high:
+            raise InputError(
+                self.path,
+                f"{first_to_end.file.name} ends at {high:.0f} cm-1, "
+                f"before {last_to_start.file.name} starts at {low:.0f}",
+                "Use references that cover a common range",
+            )
+        return low, high
 
     def spelling(self, name: str) -> str:
         """The gas as this library spells it, or `name` itself if the library lacks it."""

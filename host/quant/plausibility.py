@@ -9,10 +9,14 @@ from device.arithmetic import ZERO_CELSIUS_K
 from host.inputs.gases import is_known
 from host.inputs.units import convert
 from host.spectra.likeness import likeness, outline_cosines
-from host.spectra.spectrum import Acquisition, Conditions, Spectrum
+from host.spectra.spectrum import (
+    HIGHEST_CELL_ATM,
+    LONGEST_CELL_M,
+    Acquisition,
+    Conditions,
+    Spectrum,
+)
 
-LONGEST_CELL_M = 250.0
-HIGHEST_CELL_ATM = 10.0
 HOTTEST_USUAL_CELL_C = 250.0
 SAME_TEMPERATURE_K = 5.0
 HEADER_TOLERANCE = 0.03  # Of the path, the pressure, and ppm times path.

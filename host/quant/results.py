@@ -23,6 +23,7 @@ class Flag(StrEnum):
     OTHER_LINE_SHAPE = "poor fit (resolution or axis unlike the library's)"
     NO_WATER = "poor fit (water is missing from the library)"
     NO_CO2 = "poor fit (CO2 is missing from the library)"
+    UPSIDE_DOWN = "poor fit (the bands point down: is this transmittance?)"
     IMPOSSIBLE = "a gas reads over 100 %: check the path and the pressure"
     OTHER_CONDITIONS = "temperature or pressure unlike the library's"
 

@@ -17,7 +17,7 @@ from host.simulation.synthetic import REFERENCE_CELL, SyntheticGases, write_libr
 from host.spectra.spectrum import Conditions, Region
 
 STACK_SPREAD = 0.1  # Each stack level varies by up to this fraction with the seed.
-_PEAK_OVER_NOISE = 30  # Three times what the method asks.
+_PEAK_OVER_NOISE = 45  # The method asks for 10, and a real baseline is not level.
 
 _SYNTHETIC_GASES = GasSelection(
     cts_gas="C2H4",

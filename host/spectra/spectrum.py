@@ -16,6 +16,9 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Region = tuple[float, float]  # Lowest and highest wavenumber, cm⁻¹.
 
+LONGEST_CELL_M = 250.0
+HIGHEST_CELL_ATM = 10.0
+
 
 class Kind(StrEnum):
     ABSORBANCE = "absorbance"

@@ -27,7 +27,8 @@ def test_analyze_gives_the_stored_numbers(samples, method):
             u95_ppm = float(old[f"{gas}_u95_ppm"])
             expected = pytest.approx(float(old[f"{gas}_ppm"]), abs=0.02 * u95_ppm)
             assert float(new[f"{gas}_ppm"]) == expected, (old["file"], gas)
-            assert float(new[f"{gas}_u95_ppm"]) == pytest.approx(u95_ppm, rel=0.02)
+            # An interval between levels that are far apart has since been widened.
+            assert 0.98 < float(new[f"{gas}_u95_ppm"]) / u95_ppm < 1.3
             assert new[f"{gas}_flag"] == old[f"{gas}_flag"]
 
 

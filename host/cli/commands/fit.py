@@ -84,7 +84,7 @@ def _show(curves: "Curves") -> None:
 
     from host.cli.printing import compact_table, literal
     from host.quant.diagnostics.choices import sources
-    from host.quant.results import value_and_interval
+    from host.quant.results import Flag, value_and_interval
 
     fit = curves.fit
     headings = "Gas", "ppm ± 95 %", "Detection limit", "cm-1", "Share", "Trusted to", "Flag"
@@ -93,7 +93,7 @@ def _show(curves: "Curves") -> None:
     for column in table.columns[1:-1]:
         column.justify, column.no_wrap = "right", column.header != "Detection limit"
     for gas, ppm in fit.ppm.items():
-        found = sources(curves, gas)
+        found = [] if Flag.NO_BAND in fit.flags_of(gas) else sources(curves, gas)
         table.add_row(
             literal(gas),
             value_and_interval(ppm, fit.u95_ppm[gas]),

@@ -15,7 +15,11 @@ _SAME_C, _U95_PER_C = 3.0, 0.0025
 _SAME_PRESSURE, _U95_PER_PRESSURE = 0.05, 0.4
 
 
-def _is_near(cell: Conditions, other: Conditions) -> bool:
+def _is_near(cell: Conditions, reference: Reference) -> bool:
+    """By its row, and by its file too: either may be the one that is wrong."""
+    other, header_c = reference.conditions, reference.spectrum.acquisition.temperature_c
+    if header_c is not None and abs(cell.temperature_c - header_c) > TEMPERATURE_TOLERANCE_C:
+        return False
     return (
         abs(cell.temperature_c - other.temperature_c) <= TEMPERATURE_TOLERANCE_C
         and abs(cell.pressure_atm / other.pressure_atm - 1) <= PRESSURE_TOLERANCE
@@ -24,7 +28,7 @@ def _is_near(cell: Conditions, other: Conditions) -> bool:
 
 @lru_cache(maxsize=2)
 def gases_at_other_conditions(library: Library, cell: Conditions) -> set[str]:
-    near = {one.compound for one in library.references if _is_near(cell, one.conditions)}
+    near = {one.compound for one in library.references if _is_near(cell, one)}
     return set(library.gases) - near
 
 
@@ -36,7 +40,7 @@ def suited_references(library: Library, cell: Conditions) -> tuple[Reference, ..
         one
         for gas in library.gases
         for one in library.levels(gas)
-        if gas in lacking or _is_near(cell, one.conditions)
+        if gas in lacking or _is_near(cell, one)
     )
 
 

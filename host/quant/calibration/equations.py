@@ -29,10 +29,11 @@ class Equations:
 
     def right_sides(self, design: Floats, weighted: Floats) -> Array:
         """What `right` would be for other residuals, already weighted: (term, residual)."""
-        direct = weighted.reshape(len(weighted), -1) @ design.reshape(len(design), -1).T
+        # Stacks of matrix-vector products, which are quicker than one product so thin.
+        direct = design.reshape(len(design), -1) @ weighted.reshape(len(weighted), -1, 1)
         ends = weighted.reshape(-1, self._hats.shape[1]) @ self._hats[..., None]
         baselines = self._baselines[..., :-1].reshape(-1, len(design))
-        return (direct - ends.T.reshape(len(weighted), -1) @ baselines).T
+        return (direct[..., 0] - ends.T.reshape(len(weighted), -1) @ baselines).T
 
 
 def assemble(

@@ -37,13 +37,24 @@ class Growth:
         self._levels = np.concatenate(levels)
         self._first = np.searchsorted(self.gas_of_reference, np.arange(len(levels)))
         self._halfway = np.full((len(levels), max(map(len, levels))), np.inf)
+        self._logarithms = np.empty((len(levels), max(map(len, levels))))
         for gas, one in enumerate(levels):
+            self._logarithms[gas] = np.log(np.resize(one, self._logarithms.shape[1]))
             self._halfway[gas, : len(one) - 1] = np.sqrt(one[:-1] * one[1:])
 
     def nearest(self, amounts: Array) -> tuple[Indices, Array]:
         """Each gas's nearest reference, and the amount in units of it."""
         references = self._first + (amounts[:, None] > self._halfway).sum(axis=1)
         return references, amounts / self._levels[references]
+
+    def remoteness(self, amounts: Array) -> Array:
+        """The product of the logarithmic distances to the levels on either side; 0 beyond them."""
+        distances = self._logarithms - np.log(np.maximum(amounts, 1e-30))[:, None]
+        above = np.where(distances >= 0, distances, np.inf).min(axis=1)
+        below = np.where(distances < 0, -distances, np.inf).min(axis=1)
+        return np.where(
+            np.isfinite(above + below), np.minimum(above, 99) * np.minimum(below, 99), 0
+        )
 
     def weights(self, amounts: Array) -> tuple[Array, Array]:
         """Each reference's weight, and its slope. Straight lines below zero and above the top."""

@@ -9,6 +9,7 @@ from host.quant.calibration.grid import Grid
 from host.quant.calibration.growth import Growth
 from host.quant.calibration.noise import (
     MIN_NOISE_ABSORBANCE,
+    PURGE_BANDS,
     block_noise,
     drop_unconfirmed,
     purge_error,
@@ -26,6 +27,7 @@ COARSE_ERROR = 2.0  # Lines that a reference has blurred may be some times talle
 MAX_MISFIT, MIN_IMPROVEMENT = 0.1, 3.0
 MIN_LEVELS_TO_TELL = 4
 _MAX_JUDGED_ABSORBANCE = 1.5
+_PURGE_SHARE = 0.02
 _CUT_OFF_CM1 = 700.0  # Below it, a field detector's noise passes for peaks.
 
 
@@ -84,18 +86,28 @@ def _prepared(grid: Grid, levels: list[Reference]) -> _Gas:
     return _Gas(columns, drop_unconfirmed(grid, spectra, columns), errors, noises, [])
 
 
+def _peaks(grid: Grid, spectra: Floats) -> Floats:
+    """Weights for a gas's own peaks, and not for the purge gas or the noise of a weak level."""
+    is_clear = (np.abs(spectra).max(axis=0) < _MAX_JUDGED_ABSORBANCE) & (grid.x > _CUT_OFF_CM1)
+    typical = np.sort(spectra, axis=0)[len(spectra) // 2]
+    heights = grid.detrended(typical, is_clear.astype(np.float32)).clip(0) * (typical > 0)
+    shares = np.where(grid.within(PURGE_BANDS), np.float32(_PURGE_SHARE), np.float32(1))
+    return np.asarray(heights**2 * shares * is_clear).ravel()
+
+
+def _sums(rows: Floats, weights: Floats) -> Array:
+    return np.asarray(rows.reshape(len(rows), -1) @ weights, dtype=float)
+
+
 def _odd_one_out(grid: Grid, spectra: Floats, errors: Floats, levels: Array) -> int | None:
     """The level, if any, that is plainly mislabelled, colder or coarser than the rest."""
     if len(levels) < MIN_LEVELS_TO_TELL:
         return None
-    # The gas's own peaks count, and not the purge gas or the noise of a weak level.
-    typical = np.median(spectra, axis=0)
-    is_clear = (np.abs(spectra).max(axis=0) < _MAX_JUDGED_ABSORBANCE) & (grid.x > _CUT_OFF_CM1)
-    peaks = (grid.detrended(typical, is_clear.astype(np.float32)) ** 2 * is_clear).ravel()
-    sizes = np.sqrt((spectra**2).reshape(len(levels), -1) @ peaks) + 1e-12
+    peaks = _peaks(grid, spectra)
+    sizes = _sums(spectra**2, peaks) + 1e-30
 
-    def misfits(errors: Floats, sizes: Floats) -> Floats:
-        return np.asarray(np.sqrt((errors**2).reshape(len(errors), -1) @ peaks) / sizes)
+    def misfits(errors: Floats, sizes: Array) -> Array:
+        return np.sqrt(_sums(errors**2, peaks) / sizes)
 
     # An end level is hard to predict even when it is right, so each is judged by its neighbours.
     with_all, gains = misfits(errors, sizes), {}

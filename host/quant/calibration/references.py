@@ -11,6 +11,8 @@ from host.quant.calibration.growth import Growth
 from host.quant.library import Reference
 from host.spectra.spectrum import Array, Floats, Indices, Mask, Region
 
+_PLAUSIBLE_PPM_M = 5000.0
+
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
@@ -48,6 +50,19 @@ class Calibration:
     @cached_property
     def lowest_amounts(self) -> Array:
         return np.array([columns[0] / columns[-1] for columns in self.columns])
+
+    @cached_property
+    def plausible_amounts(self) -> Array:
+        """How much there may be of a gas that cannot be seen: a library presumably spans it."""
+        return np.where(self.is_absorptivity, _PLAUSIBLE_PPM_M, 0.5)
+
+    @cached_property
+    def steepness(self) -> Array:
+        """How much each gas's lines change from point to point, as a share of their height."""
+        weakest = self.shares(self.lowest_amounts).clip(-1, 1) * self.covered
+        lines = self.grid.detrended(weakest, np.ones_like(weakest[0]))
+        heights, steps = ((one**2).sum(axis=(1, 2)) + 1e-30 for one in (lines, np.diff(lines)))
+        return np.asarray(np.sqrt(steps / heights))
 
     @cached_property
     def _membership(self) -> Mask:
@@ -91,7 +106,7 @@ class Calibration:
         rows, ratios = self.growth.nearest(amounts)
         errors: Floats = self.level_errors.take(rows, axis=0)
         # The error from curvature grows beyond the top reference.
-        ratios *= amounts.clip(1, 3)
+        ratios *= amounts.clip(1, 10)
         errors *= ratios.astype(np.float32)[:, None, None]
         return errors
 

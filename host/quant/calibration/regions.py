@@ -7,6 +7,7 @@ from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid, neighbour_max, ru
 from host.quant.calibration.noise import TYPICAL_NOISE
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.weights import model_variance
+from host.spectra.axis import in_regions
 from host.spectra.resample import LN_10
 from host.spectra.spectrum import Array, Floats, Indices, Mask, Region
 
@@ -19,7 +20,7 @@ MAX_REGIONS = 4
 WING_SHARE = 0.02  # Of a band's information, cut from each of its ends.
 BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's peak.
 MIN_INFORMATION_SHARE = 0.1  # Of the gas's best region.
-IMPURITY_ABSORBANCE = 0.006  # In a top reference. In a weak one, a share of its tallest band:
+IMPURITY_ABSORBANCE = 0.015  # In a top reference. In a weak one, a share of its tallest band:
 MIN_BAND_SHARE, MIN_ABSORPTIVITY_SHARE = 0.1, 0.01
 ABOVE_NOISE = 15.0  # Toward a detector's cut-off, noise grows fast within a block.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
@@ -57,16 +58,16 @@ def real_bands(calibration: Calibration, whole: Calibration, span: Region) -> Ma
 
     `whole` is the library over its whole range, at its own resolution.
     """
-
     tops = whole.spectra[np.cumsum([len(levels) for levels in whole.columns]) - 1]
     flat = whole.grid.detrended(tops, whole.covered.astype(np.float32))
     heights = np.abs(flat * whole.covered)
     shares = np.where(whole.is_absorptivity, MIN_ABSORPTIVITY_SHARE, MIN_BAND_SHARE)
     least = np.minimum(shares * heights.max(axis=(1, 2)), IMPURITY_ABSORBANCE)
     peaks = (heights * whole.grid.within([span])).max(axis=2)
-    is_real = (peaks > least[:, None]) & (
-        (peaks > ABOVE_NOISE * whole.noise) | whole.is_absorptivity[:, None]
-    )
+    is_strong = np.pad(peaks > least[:, None], ((0, 0), (1, 1)))
+    is_real = is_strong[:, :-2] | is_strong[:, 1:-1] | is_strong[:, 2:]  # With a band's wings.
+    may_be_dark = ~in_regions(whole.x[:, 0], [SAFE_CM1]) & ~whole.is_absorptivity[:, None]
+    is_real &= ~may_be_dark | (peaks > ABOVE_NOISE * whole.noise)
     centres_cm1 = calibration.x.mean(axis=1), whole.x.mean(axis=1)
     return np.array([np.interp(*centres_cm1, one) > 0.3 for one in is_real])
 
@@ -91,11 +92,15 @@ def analytical_regions(calibration: Calibration, max_absorbance: float) -> list[
     high = min(x[known].max() - MARGIN_CM1, SAFE_CM1[1])
     safe = clear & (x[:, 0] >= low) & (x[:, -1] <= high)
     regions = []
-    for peak, slope in zip(peaks, slopes, strict=True):
+    # Elsewhere, a reference's baseline could pass for a broad band.
+    real = real_bands(calibration, calibration, (0, np.inf)).repeat(CELLS_PER_BLOCK, axis=1)
+    for peak, slope, is_real in zip(peaks, slopes, real, strict=True):
         information = grid.cell_sums(weights * slope * slope).ravel()
-        enough = MIN_SAFE_SHARE * information[clear].sum()
-        bands = _bands(peak, information, safe) if information[safe].sum() > enough else []
-        bands = bands or _bands(peak, information, clear) or _bands(peak, information, known)
+        is_enough = (
+            information[safe & is_real].sum() > MIN_SAFE_SHARE * information[clear & is_real].sum()
+        )
+        choices = [safe & is_real] * bool(is_enough) + [clear & is_real, known & is_real, known]
+        bands = next(filter(None, (_bands(peak, information, allowed) for allowed in choices)), [])
         regions.append([(round(float(x[a, 0]), 1), round(float(x[b, -1]), 1)) for a, b in bands])
     return regions
 

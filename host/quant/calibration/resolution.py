@@ -16,12 +16,13 @@ from host.quant.calibration.references import Calibration
 from host.quant.library import Library, Reference
 from host.spectra.apodization import DEFAULT_APODIZATION, WINDOWS
 from host.spectra.axis import spacing
-from host.spectra.deresolve import match
+from host.spectra.deresolve import match, why_unreachable
 from host.spectra.lineshape import LineShape, line_shape, true_resolution
 from host.spectra.spectrum import Mask, Region, Spectrum
 
 MAX_SHAPE_ESTIMATES = 5
 SAME_RESOLUTION = 1.3  # Within this ratio, two references serve one fit.
+CUT_OFF_CM1 = 650.0  # Below it, references that reach further than the rest hold only noise.
 ADDITIVE_CM1 = 1.1  # Up to this resolution, the spectra of gases nearly add.
 
 
@@ -73,14 +74,20 @@ class Resolutions:
 
     @cached_property
     def shapes(self) -> list[LineShape]:
-        """The coarsest of each group of like resolutions, the finest group first."""
+        """For each group of like resolutions, finest first, the commonest that all can reach."""
         counts = Counter(map(self._of_gas, self._library.gases))
         groups: list[list[LineShape]] = []
-        for shape in sorted(counts, key=lambda one: (one.resolution_cm1, counts[one])):
+        for shape in sorted(counts, key=lambda one: one.resolution_cm1):
             if not groups or _is_coarser(shape, groups[-1][0]):
                 groups.append([])
             groups[-1].append(shape)
-        return [group[-1] for group in groups]
+
+        def merit(shape: LineShape, group: list[LineShape]) -> tuple[int, int]:
+            return sum(counts[own] for own in group if not why_unreachable(own, shape)), counts[
+                shape
+            ]
+
+        return [max(group, key=lambda shape: merit(shape, group)) for group in groups]
 
     def tiers_for(self, sample: LineShape) -> list[Tier]:
         """Those in which such a sample is fitted. One is spared if the next loses nothing."""
@@ -144,7 +151,11 @@ def _span(library: Library, highest_cm1: float) -> Region:
         for axes in ([one.spectrum.x for one in library.levels(gas)] for gas in library.gases)
     ]
     first, last = median_low(low for low, _ in spans), median_high(high for _, high in spans)
+    starts = (float(one.spectrum.x[0]) for one in library.references)
+    first = max([first, *(start for start in starts if start < CUT_OFF_CM1)])
     for low, high in spans:
+        if high > CUT_OFF_CM1:
+            low = max(low, min(first, CUT_OFF_CM1))
         if min(high, highest_cm1, last) - max(low, first) < (min(high, highest_cm1) - low) * 0.75:
             first, last = min(first, low), max(last, high)
     return first, min(last, highest_cm1) if highest_cm1 > (first + last) / 2 else last

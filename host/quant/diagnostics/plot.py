@@ -79,6 +79,7 @@ def _labels(curves: Curves) -> dict[str, str]:
     fit = curves.fit
     labels = {
         gas: f"{gas}: {value_and_interval(ppm, fit.u95_ppm[gas])} ppm"
+        + ", flagged" * bool(fit.flags[gas])
         for gas, ppm in fit.ppm.items()
         if ppm >= fit.detection_limit_ppm[gas]
     }

@@ -2,6 +2,7 @@
 
 gaps            stretches of a sample that hold no measurement
 instrument      the terms for a shifted axis and wider lines
+solution        a fit's state
 solver          the multi-level fit
 first_estimate  where that fit starts
 uncertainty     intervals and detection limits

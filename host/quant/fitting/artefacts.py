@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from host.quant.fitting.residual import ResidualStructure
-from host.quant.fitting.solver import Solution
+from host.quant.fitting.solution import Solution
 from host.spectra.spectrum import Floats
 
 MIN_BASELINE = 0.05

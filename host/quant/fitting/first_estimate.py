@@ -10,7 +10,7 @@ import numpy as np
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import best_blocks, typical_fit
 from host.quant.fitting import instrument
-from host.quant.fitting.solver import Estimate
+from host.quant.fitting.solution import Estimate
 from host.quant.method import Method
 from host.spectra.resample import LN_10
 from host.spectra.spectrum import Array, Floats, Mask

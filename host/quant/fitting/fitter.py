@@ -14,7 +14,8 @@ from host.quant.fitting.axis_search import AxisSearch
 from host.quant.fitting.first_estimate import FirstEstimator
 from host.quant.fitting.instrument import SampleSpectrum
 from host.quant.fitting.screening import Screen
-from host.quant.fitting.solver import Solution, Solver
+from host.quant.fitting.solution import Solution
+from host.quant.fitting.solver import Solver
 from host.quant.library import Reference
 from host.quant.method import Method
 from host.spectra.lineshape import LineShape

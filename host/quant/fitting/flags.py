@@ -5,7 +5,7 @@ from host.inputs.units import PURE_GAS_PPM
 from host.quant.fitting import instrument
 from host.quant.fitting.fitter import Fitter
 from host.quant.fitting.residual import ResidualStructure
-from host.quant.fitting.solver import Solution
+from host.quant.fitting.solution import Solution
 from host.quant.library import Library
 from host.quant.results import Flag
 from host.spectra.axis import in_regions
@@ -16,6 +16,8 @@ MAX_OF_TOP_LEVEL = 1.05
 MIN_OF_LOWEST_LEVEL = 0.5
 POOR_INFORMATION_SHARE = 0.3  # From blocks with unexplained structure.
 POOR_BAND_SHARE = 0.5
+MAX_MISPLACEMENT = 0.3
+UPSIDE_DOWN_LIMITS, UPSIDE_DOWN_BASELINE = 5, 0.15
 _DARK_ABSORBANCE = 0.5
 _MATRIX = (
     ("H2O", Flag.NO_WATER, [(1300.0, 1950.0), (3100.0, 3900.0)]),
@@ -31,6 +33,7 @@ def flags(
     ppm: Array,
     limit_ppm: Array,
     cell: Conditions,
+    baseline: float,
 ) -> list[list[Flag]]:
     """For each gas, the flags that the fit itself calls for."""
     information = solution.equations.information[: len(ppm)]
@@ -43,6 +46,11 @@ def flags(
     columns = (ppm * cell.column_per_ppm).tolist()
     limits = (limit_ppm * cell.column_per_ppm).tolist()
     is_impossible = ppm.max() > PURE_GAS_PPM
+    limits_below, limits_above = -(ppm / limit_ppm).min(), (ppm / limit_ppm).max()
+    is_upside_down = baseline > UPSIDE_DOWN_BASELINE and limits_below > max(
+        limits_above, UPSIDE_DOWN_LIMITS
+    )
+    misplaced = solution.misplacements > MAX_MISPLACEMENT
     is_other_line_shape = instrument.is_uncorrectable(solution.instrument)
     tier, calibration, by_gas = fitter.profile.tier, fitter.calibration, []
     for index in range(len(ppm)):
@@ -53,12 +61,15 @@ def flags(
             raised = [Flag.NO_BAND]
         if is_impossible:
             raised.append(Flag.IMPOSSIBLE)
+        elif is_upside_down:
+            raised.append(Flag.UPSIDE_DOWN)
         elif lacking and (is_swamped or is_other_line_shape or poor[index]):
             raised.append(lacking)
         elif is_other_line_shape or tier.is_too_coarse[index]:
             raised.append(Flag.OTHER_LINE_SHAPE)
-        elif poor[index]:
-            raised.append(Flag.POOR_FIT)
+        elif poor[index] or misplaced[index]:
+            is_its_own = not poor[index] and columns[index] > limits[index]
+            raised.append(Flag.OTHER_LINE_SHAPE if is_its_own else Flag.POOR_FIT)
         by_gas.append(raised)
     return by_gas
 

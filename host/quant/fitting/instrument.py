@@ -28,6 +28,7 @@ _SLOPE_KERNEL = np.array(
 )
 _CURVATURE_KERNEL = np.array([0.049, -0.307, 1.803, -3.09, 1.803, -0.307, 0.049], np.float32)
 _KERNEL_HALF_WIDTH = 4
+_MIN_CLIP, _CLIPPED_POINTS = 0.1, 8
 
 
 class SampleSpectrum:
@@ -36,6 +37,10 @@ class SampleSpectrum:
     def __init__(self, spectrum: Spectrum, gaps: list[Region]) -> None:
         self.gaps = gaps
         self.artefacts: Floats | None = None  # Absorbance on the fit's grid, to be taken out.
+        top = np.fmax.reduce(spectrum.y)
+        is_clipped = top > _MIN_CLIP and np.count_nonzero(spectrum.y == top) > _CLIPPED_POINTS
+        self.ceiling = 0.9 * float(top) if is_clipped else np.inf  # Of absorbance.
+        self._stray_light = 0.0
         self.curvature = BASELINE_CURVATURE  # That its baseline may have.
         self._interpolator = Interpolator(spectrum, np.float32, is_faint=False)
         self._span = spectrum.x[0], spectrum.x[-1]
@@ -46,12 +51,19 @@ class SampleSpectrum:
         cleaned.artefacts = artefacts if self.artefacts is None else self.artefacts + artefacts
         return cleaned
 
+    def less_stray_light(self, transmittance: float) -> "SampleSpectrum":
+        cleaned = copy.copy(self)
+        cleaned._stray_light = transmittance
+        return cleaned
+
     def corrected(self, calibration: Calibration, terms: Array) -> tuple[Floats, Mask]:
         """The absorbance as the library's instrument would have seen it, and where it is known."""
         stretch, offset_cm1, constant, growing = terms.tolist()
         x = calibration.x
         at = x * (1 + stretch) + offset_cm1
         absorptance = self._interpolator.absorptance(at)
+        if self._stray_light:
+            absorptance /= 1 - self._stray_light
         known = (at > self._span[0]) & (at < self._span[1]) & calibration.covered
         for low, high in self.gaps:
             margin_cm1 = _KERNEL_HALF_WIDTH * calibration.grid.step_cm1
@@ -85,6 +97,11 @@ def slopes(calibration: Calibration, model: Floats, out: Floats) -> None:
     shift[0, :_KERNEL_HALF_WIDTH] = shift[-1, -_KERNEL_HALF_WIDTH:] = 0
     np.multiply(shift, calibration.starts_cm1, out=stretch)
     np.multiply(widen, (calibration.starts_cm1 / MIDDLE_CM1) ** 2, out=growing)
+
+
+def derivative(values: Floats) -> Floats:
+    """By point."""
+    return _filtered(values, _SLOPE_KERNEL)
 
 
 def _filtered(values: Floats, kernel: Floats) -> Floats:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from host.errors import InputError
 from host.inputs.numbers import rounded
 from host.quant.calibration.resolution import Tier
@@ -12,7 +14,7 @@ from host.quant.fitting import instrument
 from host.quant.fitting.artefacts import artefacts_in
 from host.quant.fitting.fitter import Fitter, InstrumentProfile
 from host.quant.fitting.residual import ResidualStructure, residual_structure
-from host.quant.fitting.solver import Solution
+from host.quant.fitting.solution import Solution
 from host.spectra.axis import spacing
 from host.spectra.deresolve import alike
 from host.spectra.lineshape import LineShape, resolution_shown
@@ -21,6 +23,7 @@ from host.spectra.spectrum import Region, Spectrum
 MIN_POINTS = 32
 MAX_WIDENING = 0.12  # Beyond it, the window is fitted.
 COARSEST_CM1 = 20.0
+MIN_STRAY_LIGHT, MAX_STRAY_LIGHT = 0.01, 0.25
 _SAME_RESOLUTION = 0.06
 _PLAINLY_COARSER = 1.8  # A strong window alone fades before its end.
 _STEPS_AN_OCTAVE = 4
@@ -74,7 +77,7 @@ class Matching:
         self._span = _span(spectrum, tier)
 
     def best(self, presumed: LineShape) -> Attempt:
-        attempt = self._matched(presumed)
+        attempt = _less_stray_light(self._matched(presumed))
         for again in (False, True):
             found = artefacts_in(attempt.solution, attempt.structure, again)
             if not found:
@@ -84,7 +87,7 @@ class Matching:
                 attempt.sample.without(found.absorbance, found.curvature),
             )
             solution = fitter.solve(sample, attempt.solution.instrument[instrument.STRETCH])
-            attempt = Attempt(fitter, sample, solution, attempt.notes or found.notes)
+            attempt = Attempt(fitter, sample, solution, attempt.notes + found.notes * (not again))
         return attempt
 
     def _matched(self, presumed: LineShape) -> Attempt:
@@ -128,6 +131,22 @@ class Matching:
         if not stretch or abs(stretch - fitted) * self._span[1] < fitter.grid.step_cm1 / 2:
             return attempt
         return Attempt(fitter, sample, fitter.solve(sample, stretch))
+
+
+def _less_stray_light(attempt: Attempt) -> Attempt:
+    """A nonlinear detector lifts the zero too. So, to look at, does a file that is clipped."""
+    fitter, first = attempt.fitter, attempt.solution
+    if not MIN_STRAY_LIGHT < first.stray_light < MAX_STRAY_LIGHT:
+        return attempt
+    sample = attempt.sample.less_stray_light(first.stray_light)
+    second = fitter.solve(sample, first.instrument[instrument.STRETCH])
+    both = first.usable & second.usable
+    before, after = (
+        np.log1p((one.excess - one.baseline)[both] ** 2 / first.variance[both]).sum()
+        for one in (first, second)
+    )
+    note = f"a zero error of {100 * first.stray_light:.2g} % transmittance was corrected"
+    return Attempt(fitter, sample, second, (note,)) if after < before else attempt
 
 
 def _span(spectrum: Spectrum, tier: Tier) -> Region:

@@ -6,7 +6,7 @@ import numpy as np
 
 from host.quant.calibration.references import Calibration
 from host.quant.calibration.regions import RegionPoints
-from host.quant.fitting.solver import Solution
+from host.quant.fitting.solution import Solution
 from host.quant.results import Curves, Fit
 from host.spectra.spectrum import Array, Conditions, Floats, Mask
 

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from host.quant.calibration.grid import CELLS_PER_BLOCK, Grid
-from host.quant.fitting.solver import Solution
+from host.quant.fitting.solution import Solution
+from host.spectra.axis import in_regions
 from host.spectra.spectrum import Array, Mask
 
 MIN_ABSORBANCE = 0.004  # Windows, ice and drift leave less than this in clean spectra.
@@ -18,6 +19,7 @@ SINGLE_CELL_FACTOR = 4.0
 CM1_PER_DEGREE = 500.0  # The baseline here is too smooth to take up a broad band.
 ICE_BANDS = ((700, 940, 60), (1500, 1740, 80), (3050, 3500, 45))  # First, last and step, in cm⁻¹.
 ICE_PEAK_AND_FOOT_CM1 = (3250, 2900, 2550)
+ICE_CORE_CM1 = (3000.0, 3400.0)
 MIN_ICE_ABSORBANCE = 0.01
 _BLOCK = np.ones(CELLS_PER_BLOCK)
 
@@ -47,10 +49,11 @@ def residual_structure(solution: Solution) -> ResidualStructure:
     iced = _against(with_ice, centres_cm1, *sums)
     peak, near, far = np.interp(ICE_PEAK_AND_FOOT_CM1, centres_cm1, iced.baseline)
     ice = float(peak - (2 * near - far))
-    if (
-        abs(ice) < MIN_ICE_ABSORBANCE
-        or iced.unexplained_blocks.sum() >= found.unexplained_blocks.sum()
-    ):
+    in_band = in_regions(centres_cm1[::CELLS_PER_BLOCK], [ICE_CORE_CM1])
+    is_explained = (
+        not iced.unexplained_blocks[in_band].any() and found.unexplained_blocks[in_band].any()
+    )
+    if abs(ice) < MIN_ICE_ABSORBANCE or not is_explained:
         return found
     return replace(iced, ice_absorbance=ice)
 

@@ -44,12 +44,14 @@ def result_of(attempt: Attempt, setting: Setting) -> tuple[Fit, FittedModel]:
     ppm, u95_ppm, limit_ppm = scaled[:, : len(gases)]
     shares = np.hypot(condition_errors(library, cell), MATCHED_U95 * tier.is_matched)
     u95_ppm = np.hypot(u95_ppm, shares * ppm)
-    reasons = flags(library, fitter, solution, remaining, ppm, limit_ppm, cell)
+    baseline = model.largest_baseline(fitter.analytical)
+    reasons = flags(library, fitter, solution, remaining, ppm, limit_ppm, cell, baseline)
     for gas, raised in zip(gases, reasons, strict=True):
         if _lacks_like_references(setting, gas, raised):
             raised.append(Flag.OTHER_CONDITIONS)
     if fitter.method.algorithm == "classical":
         model = classical_fit(fitter, sample)
+        baseline = model.largest_baseline(fitter.analytical)
         linear_ppm = model.amounts * model.ppm_per_amount(cell)
         # Its own residual hardly shows how far Beer's law has failed; the other fit does.
         ppm, u95_ppm = linear_ppm, u95_ppm + np.abs(linear_ppm - ppm)
@@ -68,7 +70,7 @@ def result_of(attempt: Attempt, setting: Setting) -> tuple[Fit, FittedModel]:
         unknown=unknown,
         unknown_ppm=float(scaled[0, -1]) if unknown else 0.0,
         shift_cm1=instrument.shift_cm1(solution.instrument, sum(fitter.profile.span) / 2),
-        baseline_absorbance=model.largest_baseline(fitter.analytical),
+        baseline_absorbance=baseline,
         matching=fitter.blur.note(solution.window) if fitter.blur else tier.note,
         notes="; ".join(_notes(attempt, setting)),
     )

@@ -7,7 +7,8 @@ import numpy as np
 from host.quant.calibration.equations import assemble
 from host.quant.calibration.references import Calibration
 from host.quant.fitting.instrument import SampleSpectrum
-from host.quant.fitting.solver import Estimate, Solution, Solver
+from host.quant.fitting.solution import Estimate, Solution
+from host.quant.fitting.solver import Solver
 from host.quant.fitting.uncertainty import deviations
 
 MAX_CANDIDATES = 3

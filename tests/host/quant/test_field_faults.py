@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from host.formats.absorbance import read_absorbance
+from host.formats.writer import write_spectrum
 from host.quant.analyzer import Analyzer
+from host.quant.diagnostics.library_check import check_library
 from host.quant.library import Library, load_library
 from host.quant.results import Flag
 from tests.host.quant.bench import CELL, LEVELS, STACK, library, reference, scan
@@ -135,6 +138,16 @@ def test_one_bad_level_is_left_out_and_named(change, why):
     assert "comb_100.spc" in fit.notes
 
 
+def test_references_with_a_sharper_window_are_brought_to_the_rest_however_many(analyzer):
+    def boxcar(one):
+        return replace(one, spectrum=degrade.coarsened(one.spectrum, 1, "boxcar", stated=2))
+
+    mixed = [one if one.compound == "comb" else boxcar(one) for one in library().references]
+    fit = Analyzer(Library(library().path, mixed)).fit(scan(STACK), CELL)
+    assert_right(fit)
+    assert fit.matching == "references brought to 0.5 cm-1, norton-beer-medium"
+
+
 def test_a_level_that_only_cold_references_reach_has_the_temperature_flag():
     cold = replace(CELL, temperature_c=25)
     levels = [replace(reference("comb", 10), conditions=cold), reference("comb", 600)]
@@ -175,3 +188,49 @@ def test_ice_is_named_and_is_no_unknown_gas(shared_data):
     assert_right(fit, {gas: ppm for gas, ppm in truths[5].items() if ppm}, within=0.04)
     assert "ice on the detector" in fit.notes
     assert fit.unexplained < 1
+
+
+def test_a_gas_whose_references_are_on_another_axis_is_flagged_alone():
+    shifted = library({"comb": LEVELS["comb"]}, stretch=2e-4).references
+    others = library({gas: LEVELS[gas] for gas in without("comb")})
+    fit = Analyzer(Library(others.path, others.references + shifted)).fit(scan(STACK), CELL)
+    assert "poor fit" in fit.flags["comb"] or abs(fit.ppm["comb"] - 170) < 2 * fit.u95_ppm["comb"]
+    assert_right(fit, without("comb"))
+
+
+@pytest.mark.parametrize("ppm", [60, 170, 400])
+def test_levels_far_apart_widen_the_interval(ppm):
+    fit = Analyzer(library({"comb": (5, 600)})).fit(scan({"comb": ppm}), CELL)
+    assert abs(fit.ppm["comb"] - ppm) < 2 * fit.u95_ppm["comb"]
+
+
+def test_transmittance_taken_for_absorbance_flags_every_gas(analyzer):
+    sample = scan(STACK)
+    fit = analyzer.fit(replace(sample, y=0.35 * 10**-sample.y), CELL)
+    assert all(Flag.UPSIDE_DOWN in fit.flags_of(gas) for gas in STACK)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda y: -np.log10(0.1 + 0.9 * 10**-y),
+        lambda y: -np.log10(0.02 + 0.98 * 10**-y),
+        lambda y: y.clip(max=1),
+        lambda y: y.clip(max=0.5),
+    ],
+    ids=["stray light", "a little stray light", "clipped at 1", "clipped at 0.5"],
+)
+def test_a_file_with_a_ceiling_is_still_absorbance_and_reads_true(shared_data, tmp_path, spoil):
+    spectra, truths = read_mixtures(shared_data)
+    analyzer = Analyzer(load_library(shared_data / "library" / "library.csv"))
+    tally = robustness.Tally()
+    for number in (4, 12, 15, 33):
+        path = tmp_path / f"{number}.spc"
+        write_spectrum(replace(spectra[number], y=spoil(spectra[number].y)), path)
+        tally.add(analyzer.fit(read_absorbance(path), SHARED_CELL), truths[number], path.name)
+    assert tally.breaches == []
+    assert tally.usable > 0.8 * tally.present
+
+
+def test_the_shared_library_passes_its_own_check(shared_data):
+    assert check_library(load_library(shared_data / "library" / "library.csv")).suspicions == []

@@ -99,6 +99,12 @@ def test_standards_added_to_exhaust_are_recovered(analyzer, standards, shared_da
             assert gain_ppm == pytest.approx(ppm_in_cell(one), rel=0.05), one.file.name
 
 
+def test_each_gass_first_region_holds_a_band_of_it(analyzer):
+    for gas in analyzer.library.gases:
+        top, (low, high) = analyzer.library.levels(gas)[-1].spectrum, analyzer.regions(gas)[0]
+        assert np.ptp(top.y[(top.x > low) & (top.x < high)]) > 0.03, gas
+
+
 def test_regions_keep_clear_of_a_detectors_cut_off(analyzer, shared_data):
     fit = analyzer.fit(read_absorbance(shared_data / "exhaust" / "diesel_1590.spc"), CELL)
     assert max(fit.residual_rms["NH3"], fit.residual_rms["C2H4"]) < 0.003
