@@ -22,6 +22,8 @@ BAND_EDGE_SHARE = 0.05  # A band ends where it falls to this share of its gas's 
 MIN_INFORMATION_SHARE = 0.1  # Of the gas's best region.
 IMPURITY_ABSORBANCE = 0.015  # In a top reference. In a weak one, a share of its tallest band:
 MIN_BAND_SHARE, MIN_ABSORPTIVITY_SHARE = 0.1, 0.01
+WEAK_BAND_ABSORBANCE, MAX_NOISE_GAIN = 0.05, 2.0
+RIPPLE_ABSORBANCE = 0.003  # However weak its tallest band.
 ABOVE_NOISE = 15.0  # Toward a detector's cut-off, noise grows fast within a block.
 GAP_CELLS = 3  # The space between a band's lines, or at its centre, does not end it.
 
@@ -58,16 +60,25 @@ def real_bands(calibration: Calibration, whole: Calibration, span: Region) -> Ma
 
     `whole` is the library over its whole range, at its own resolution.
     """
-    tops = whole.spectra[np.cumsum([len(levels) for levels in whole.columns]) - 1]
-    flat = whole.grid.detrended(tops, whole.covered.astype(np.float32))
-    heights = np.abs(flat * whole.covered)
+    stops = np.cumsum([len(levels) for levels in whole.columns])
+    heights, lowest = (
+        np.abs(whole.grid.detrended(whole.spectra[rows], whole.covered.astype(np.float32)))
+        * whole.covered
+        for rows in (stops - 1, np.append(0, stops[:-1]))
+    )
     shares = np.where(whole.is_absorptivity, MIN_ABSORPTIVITY_SHARE, MIN_BAND_SHARE)
     least = np.minimum(shares * heights.max(axis=(1, 2)), IMPURITY_ABSORBANCE)
+    least = np.maximum(least, RIPPLE_ABSORBANCE * ~whole.is_absorptivity)
     peaks = (heights * whole.grid.within([span])).max(axis=2)
     is_strong = np.pad(peaks > least[:, None], ((0, 0), (1, 1)))
     is_real = is_strong[:, :-2] | is_strong[:, 1:-1] | is_strong[:, 2:]  # With a band's wings.
     may_be_dark = ~in_regions(whole.x[:, 0], [SAFE_CM1]) & ~whole.is_absorptivity[:, None]
     is_real &= ~may_be_dark | (peaks > ABOVE_NOISE * whole.noise)
+    # A fit starts from the lowest level, whose noise may drown a weak band and hold the gas at zero.
+    scaled = np.linalg.norm(lowest, axis=2) / whole.lowest_amounts[:, None]
+    is_real &= (peaks > WEAK_BAND_ABSORBANCE) | (
+        scaled < MAX_NOISE_GAIN * np.linalg.norm(heights, axis=2)
+    )
     centres_cm1 = calibration.x.mean(axis=1), whole.x.mean(axis=1)
     return np.array([np.interp(*centres_cm1, one) > 0.3 for one in is_real])
 
