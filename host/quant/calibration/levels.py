@@ -26,6 +26,7 @@ COARSE_ERROR = 2.0  # Lines that a reference has blurred may be some times talle
 # A level is left out if its gas's peaks are predicted this badly, and far better without it.
 MAX_MISFIT, MIN_IMPROVEMENT = 0.1, 3.0
 MIN_LEVELS_TO_TELL = 4
+USUAL_LABEL_ERROR = 0.012
 _MAX_JUDGED_ABSORBANCE = 1.5
 _PURGE_SHARE = 0.02
 _CUT_OFF_CM1 = 700.0  # Below it, a field detector's noise passes for peaks.
@@ -35,6 +36,7 @@ class _Gas(NamedTuple):
     columns: Array
     spectra: Floats
     level_errors: Floats
+    label_errors: Array
     noises: list[Floats]
     left_out: list[Reference]
 
@@ -61,6 +63,7 @@ def calibrate(
         growth_of(columns),
         np.concatenate([gas.spectra for gas in prepared]),
         np.concatenate([gas.level_errors for gas in prepared]),
+        np.concatenate([gas.label_errors for gas in prepared]),
         grid.within([span]),
         np.maximum(noise, MIN_NOISE_ABSORBANCE),
         [one for gas in prepared for one in gas.left_out],
@@ -77,13 +80,15 @@ def _prepared(grid: Grid, levels: list[Reference]) -> _Gas:
     filled = _fill_short(spectra, inside, columns)
     spectra = smooth_noise(spectra)
     errors = _level_errors(grid, spectra, columns)
-    if (odd := _odd_one_out(grid, spectra, errors, columns)) is not None:
+    peaks = _peaks(grid, spectra)
+    if (odd := _odd_one_out(grid, spectra, errors, columns, peaks)) is not None:
         rest = _prepared(grid, levels[:odd] + levels[odd + 1 :])
         return rest._replace(left_out=[levels[odd], *rest.left_out])
+    label_errors = _label_errors(spectra, errors, peaks)
     errors += filled * (FILLED_ERROR + LONE_LEVEL_CURVATURE * filled)
     if np.count_nonzero(columns[1:] > 1.2 * columns[:-1]) < 2:  # Too few to show what scales.
         errors += purge_error(grid, spectra)
-    return _Gas(columns, drop_unconfirmed(grid, spectra, columns), errors, noises, [])
+    return _Gas(columns, drop_unconfirmed(grid, spectra, columns), errors, label_errors, noises, [])
 
 
 def _peaks(grid: Grid, spectra: Floats) -> Floats:
@@ -99,11 +104,23 @@ def _sums(rows: Floats, weights: Floats) -> Array:
     return np.asarray(rows.reshape(len(rows), -1) @ weights, dtype=float)
 
 
-def _odd_one_out(grid: Grid, spectra: Floats, errors: Floats, levels: Array) -> int | None:
+def _label_errors(spectra: Floats, errors: Floats, peaks: Floats) -> Array:
+    """How far each level and its neighbours are out of proportion, beyond what is usual.
+
+    An end level is hard to predict even when it is right, so only its neighbour speaks for it.
+    """
+    shares = np.abs(_sums(errors * spectra, peaks)) / (_sums(spectra**2, peaks) + 1e-30)
+    shares[[0, -1]] = 0
+    excess = np.pad(np.maximum(shares - USUAL_LABEL_ERROR, 0), 1)
+    return np.maximum(excess[1:-1], np.maximum(excess[:-2], excess[2:]))
+
+
+def _odd_one_out(
+    grid: Grid, spectra: Floats, errors: Floats, levels: Array, peaks: Floats
+) -> int | None:
     """The level, if any, that is plainly mislabelled, colder or coarser than the rest."""
     if len(levels) < MIN_LEVELS_TO_TELL:
         return None
-    peaks = _peaks(grid, spectra)
     sizes = _sums(spectra**2, peaks) + 1e-30
 
     def misfits(errors: Floats, sizes: Array) -> Array:

@@ -25,6 +25,7 @@ class Calibration:
     growth: Growth
     spectra: Floats
     level_errors: Floats  # What the other levels of its gas fail to predict of a reference.
+    label_errors: Array  # A share of each one's amount, which the fit's weights would hide.
     covered: Mask  # Within the library's range.
     noise: Floats  # Of a typical reference, for each block.
     left_out: list[Reference]  # Those that their gas's other levels contradict.
@@ -140,6 +141,7 @@ class Calibration:
             growth=growth_of(columns),
             spectra=np.concatenate([self.spectra, other.spectra[rows]]),
             level_errors=np.concatenate([self.level_errors, other.level_errors[rows]]),
+            label_errors=np.concatenate([self.label_errors, other.label_errors[rows]]),
         )
 
 

@@ -74,7 +74,7 @@ def real_bands(calibration: Calibration, whole: Calibration, span: Region) -> Ma
     is_real = is_strong[:, :-2] | is_strong[:, 1:-1] | is_strong[:, 2:]  # With a band's wings.
     may_be_dark = ~in_regions(whole.x[:, 0], [SAFE_CM1]) & ~whole.is_absorptivity[:, None]
     is_real &= ~may_be_dark | (peaks > ABOVE_NOISE * whole.noise)
-    # A fit starts from the lowest level, whose noise may drown a weak band and hold the gas at zero.
+    # A fit starts from the lowest level, whose noise may drown a weak band and keep it at zero.
     scaled = np.linalg.norm(lowest, axis=2) / whole.lowest_amounts[:, None]
     is_real &= (peaks > WEAK_BAND_ABSORBANCE) | (
         scaled < MAX_NOISE_GAIN * np.linalg.norm(heights, axis=2)

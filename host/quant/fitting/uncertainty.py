@@ -46,6 +46,7 @@ def _extrapolation(solution: Solution) -> Array:
     shares = (
         ERROR_BELOW * below
         + ERROR_BETWEEN * np.maximum(calibration.growth.remoteness(amounts) - NEAR_ENOUGH, 0)
+        + calibration.label_errors[calibration.growth.nearest(amounts)[0]]
         + ERROR_ALONE * is_blind * below
         # A reference's impurities are not in the sample, and so count against its gas.
         + np.maximum(REAL_ENOUGH - solution.real_shares, 0)

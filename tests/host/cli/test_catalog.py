@@ -6,6 +6,8 @@ import pytest
 from click.testing import CliRunner
 
 from host.cli.main import ftircart
+from host.errors import InputError
+from host.formats.catalog import Question
 from host.formats.writer import write_spectrum
 from host.quant.analyzer import Analyzer
 from host.quant.library import load_library
@@ -65,3 +67,9 @@ def test_the_table_never_replaces_a_reference(tmp_path):
     write_spectrum(reference("comb", 10).spectrum, tmp_path / "CO 10ppm.csv")
     result = cli("catalog", tmp_path, "--out", tmp_path / "CO 10ppm.csv", "--force")
     assert "would overwrite an input" in result.stderr
+
+
+@pytest.mark.parametrize(("column", "answer"), [("pressure_atm", "100"), ("path_m", "511")])
+def test_an_impossible_answer_is_asked_for_again(column, answer):
+    with pytest.raises(InputError, match="impossible"):
+        Question(column, ("CO.spc",)).check(answer)

@@ -55,3 +55,8 @@ def test_no_name_in_the_table_is_taken_by_another_gas():
     for cas, formula, *names in ROWS:
         names += [] if formula.startswith("(") else [formula]
         assert {(identity(one), formula_of(one)) for one in names} == {(cas, formula.strip("()"))}
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("N20", "N2O"), ("C02", "CO2"), ("H20", "water")])
+def test_a_zero_typed_for_an_o_is_no_new_gas(typed, meant):
+    assert identity(typed) == identity(meant)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from host.errors import InputError
 from host.formats.absorbance import read_absorbance
 from host.formats.writer import write_spectrum
 from host.quant.analyzer import Analyzer
@@ -234,3 +235,23 @@ def test_a_file_with_a_ceiling_is_still_absorbance_and_reads_true(shared_data, t
 
 def test_the_shared_library_passes_its_own_check(shared_data):
     assert check_library(load_library(shared_data / "library" / "library.csv")).suspicions == []
+
+
+@pytest.mark.parametrize("heading", ["absorptance", "Absorbance (mAU)"])
+def test_a_quantity_that_only_sounds_like_absorbance_is_refused(tmp_path, heading):
+    sample, path = scan(STACK), tmp_path / "sample.csv"
+    np.savetxt(
+        path, np.c_[sample.x, 1 - 10**-sample.y], "%g", ",", header=f"cm-1,{heading}", comments=""
+    )
+    with pytest.raises(InputError, match=r"(?i)absorptance|mAU"):
+        read_absorbance(path)
+
+
+def test_a_reference_whose_header_says_cold_is_flagged_whatever_its_row_says():
+    def cold(one):
+        about = replace(one.spectrum.acquisition, temperature_c=25.0)
+        return replace(one, spectrum=replace(one.spectrum, acquisition=about))
+
+    assert (
+        changed("broad", 100, cold).fit(scan(STACK), CELL).flags["broad"] == Flag.OTHER_CONDITIONS
+    )
