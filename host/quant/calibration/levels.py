@@ -112,7 +112,7 @@ def _label_errors(spectra: Floats, errors: Floats, peaks: Floats) -> Array:
     shares = np.abs(_sums(errors * spectra, peaks)) / (_sums(spectra**2, peaks) + 1e-30)
     shares[[0, -1]] = 0
     excess = np.pad(np.maximum(shares - USUAL_LABEL_ERROR, 0), 1)
-    return np.maximum(excess[1:-1], np.maximum(excess[:-2], excess[2:]))
+    return np.asarray(np.max([excess[:-2], excess[1:-1], excess[2:]], axis=0))
 
 
 def _odd_one_out(
