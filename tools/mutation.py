@@ -21,10 +21,11 @@ TESTS = {
 }
 _ANNOTATIONS = "core/ReplaceBinaryOperator_BitOr_.*"  # These files use `|` in annotations alone.
 
-# By a piece of the mutated line: why no test can tell it from the original.
+# By a piece of the mutated line: why these tests cannot tell it from the original.
 EXPLAINED = {
     "self._expires_ms = 1": "a new gate has no lease, so its expiry is never read",
     "self._expires_ms = -1": "a new gate has no lease, so its expiry is never read",
+    "EDITION = ": "only the host reads it, and the host's tests are not run here",
     "TYPE_CHECKING = True": "it only imports typing, which CPython has and MicroPython lacks",
     "if not TYPE_CHECKING": "it only imports typing, which CPython has and MicroPython lacks",
 }

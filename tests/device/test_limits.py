@@ -3,7 +3,7 @@ import math
 import pytest
 
 from device.limits import Limit
-from device.rules import DEFAULT_RULES, RULE_SETS
+from device.rules import DEFAULT_RULES, RULE_SETS, ps18
 from device.rules.rule_set import RuleSet
 from tests.device.regulation import BOUNDS, ONLY_WARN
 
@@ -34,6 +34,12 @@ def test_just_inside_and_just_outside(rules, check):
             assert verdict(bound - outwards * HAIR) == verdict(bound) == "pass"
             assert verdict(bound + outwards * HAIR) == breach
     assert verdict(math.nan) == breach
+
+
+def test_ps18_allows_15_per_cent_of_the_standard_below_75_per_cent_of_it():
+    standard, emissions = (ps18.RULES.limits[id] for id in ("rata.standard", "rata.emissions"))
+    assert (standard.low, standard.high) == (None, 15)  # PS-18 13.4.
+    assert (emissions.low, emissions.high) == (75, None)
 
 
 def test_each_rule_set_cites_itself():
