@@ -14,6 +14,7 @@ from host.cli.analysis_options import SYNTHETIC_NOTE, AnalysisRequest, assumptio
 from host.errors import InputError
 from host.formats.contents import NoSpectrumError
 from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_csv
+from host.inputs.remarks import first_few
 from host.quant.batch import analyse_files
 from host.quant.cell import UnknownConditionError
 from host.quant.files import FileAnalyzer, FileResult, shared_out
@@ -87,10 +88,8 @@ def _results(
         if isinstance(outcome, NoSpectrumError) and found.may_be_table(str(outcome.source)):
             summary.passed_over.append(Path(outcome.source).name)
             continue
-        if last:
-            print(
-                printable(f"Error: {last}"), file=sys.stderr
-            )  # Not click: the bar takes this over.
+        if last:  # Not by click, since the bar takes this stream over.
+            print(printable(f"Error: {last}"), file=sys.stderr)
         last = outcome if isinstance(outcome, InputError) else None
         if isinstance(outcome, UnknownConditionError):
             raise outcome
@@ -129,11 +128,6 @@ def _last_cells(result: FileResult) -> list[object]:
         sample.number,
         None if sample.elapsed_s is None else f"{sample.elapsed_s:.10g}",
     ]
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MAX_NAMED
-    return ", ".join(names[:_MAX_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 class _GasTotals:
@@ -199,10 +193,13 @@ class _Summary:
             if place < _MAX_NOTES or note in about_files
         ]
         if self.passed_over:
-            notes.append(f"Passed over, as text that is no spectrum: {_listed(self.passed_over)}.")
+            names = first_few(self.passed_over, _MAX_NAMED)
+            notes.append(f"Passed over, as text that is no spectrum: {names}.")
         if unopened:
             why = "being jobs, links or the system's" if recursive else "without --recursive"
-            notes.append(f"Subfolders not opened, {why}: {_listed(sorted(unopened))}.")
+            notes.append(
+                f"Subfolders not opened, {why}: {first_few(sorted(unopened), _MAX_NAMED)}."
+            )
         for note in notes:
             click.echo(printable(f"Note: {note}"), err=True)
         tried = self.spectra + self.failures

@@ -36,7 +36,8 @@ def recognises(data: bytes) -> bool:
 
 def _is_plain_columns(head: bytes) -> bool:
     """Shimadzu's text has a few of these headings, and then columns that no label announces."""
-    labels, found, _ = _FIRST_PAIR.split(head, 1) if _FIRST_PAIR.search(head) else (b"", b"", b"")
+    found = _FIRST_PAIR.search(head)
+    labels = head[: found.start()] if found else b""
     last = labels.rpartition(b"##")[2].upper()
     return bool(found) and last.startswith((b"YUNITS", b"XUNITS")) and b"JCAMP" not in labels
 

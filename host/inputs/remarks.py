@@ -31,6 +31,12 @@ def remark(source: Path | str, text: str) -> None:
     _listener.get()(Remark(source, text))
 
 
+def first_few(names: list[str], most: int) -> str:
+    """As "a, b and 7 more"."""
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
+
+
 @contextmanager
 def listening(tell: Callable[[Remark], None] = lambda one: None) -> Iterator[list[Remark]]:
     """The remarks made within the block, each once. They go to `tell`, and no further."""

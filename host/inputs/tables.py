@@ -14,7 +14,7 @@ from host.inputs import units
 from host.inputs.files import MEGABYTE, decode, find_file, read_bytes
 from host.inputs.numbers import EITHER_MARK, decimal_mark, parse_number, split_number
 from host.inputs.output import FORMULA_STARTS
-from host.inputs.remarks import remark
+from host.inputs.remarks import first_few, remark
 
 LIMIT_BYTES = 20 * MEGABYTE
 SEPARATORS = ",;\t|"
@@ -140,8 +140,7 @@ def _remark_ignored(path: Path, what: str, names: list[str]) -> None:
     if len(names) == 1:
         remark(path, f"the {what} {names[0]} is ignored")
     elif names:
-        more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
-        remark(path, f"the {what}s {', '.join(names[:_MAX_NAMED])}{more} are ignored")
+        remark(path, f"the {what}s {first_few(names, _MAX_NAMED)} are ignored")
 
 
 def _read_text(path: Path, names: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from device.rules import DEFAULT_RULES, RULE_SETS
 from host.cli.options import PATH, NumberRange
 from host.cli.status import FAILED
 from host.errors import InputError
-from host.inputs.output import printable, refuse_inputs
+from host.inputs.output import printable, refuse_existing, refuse_inputs
 from host.inputs.units import parse_positive
 
 if TYPE_CHECKING:
@@ -131,10 +131,7 @@ def _split(
     paths = [out.with_stem(f"{out.stem}_{n + 1:0{digits}}") for n in range(contents.spectra)]
     for path in paths:  # Before any is written.
         refuse_inputs(path, (contents.path, background))
-        if path.exists() and not force:
-            raise InputError(
-                path, "the file already exists", "Choose another name, or pass --force"
-            )
+        refuse_existing(path, force)
     for index, path in enumerate(paths):
         one = contents.spectrum(index)
         write_spectrum(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from host.inputs.remarks import first_few
 from host.quant.calibration.conditions import condition_errors, gases_at_other_conditions
 from host.quant.fitting import instrument
 from host.quant.fitting.classical import classical_fit
@@ -92,7 +93,7 @@ def _notes(attempt: Attempt, setting: Setting) -> Iterator[str]:
         yield f"an axis {100 * stretch:+.2g} % off was corrected"
     if gaps := attempt.sample.gaps:
         spans = [f"{low:.0f} to {high:.0f}" for low, high in gaps]
-        yield f"no data from {_some(spans)} cm-1"
+        yield f"no data from {first_few(spans, _MAX_NAMED)} cm-1"
     tier = attempt.fitter.profile.tier
     for references, why in (
         (setting.unsuited, "from another temperature or pressure"),
@@ -100,9 +101,5 @@ def _notes(attempt: Attempt, setting: Setting) -> Iterator[str]:
         (tier.calibration.left_out, "contradicted by the gas's other levels"),
     ):
         if references:
-            yield f"not used, as {why}: {_some([one.file.name for one in references])}"
-
-
-def _some(names: list[str]) -> str:
-    rest = len(names) - _MAX_NAMED
-    return ", ".join(names[:_MAX_NAMED]) + (f" and {rest} more" if rest > 0 else "")
+            names = first_few([one.file.name for one in references], _MAX_NAMED)
+            yield f"not used, as {why}: {names}"
