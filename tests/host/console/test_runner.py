@@ -39,6 +39,7 @@ def test_a_monitor_is_paused_voided_continued_after_a_restart_and_stopped(tmp_pa
         assert ">Continue<" in site.get("/view/jobs").text
         assert site.order("take-up", {"job": folder.name}).status == 200
         site.confirm_prompts_until(lambda: 'class="trend"' in site.get("/view/job").text)
+        until(lambda: site.status.get("step"))  # The old trend may show before the cart restarts.
         site.cart.speed = 1000
         site.order("command", {"do": "stop"})
         until(lambda: not site.runner.is_busy)
