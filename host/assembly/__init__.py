@@ -1,0 +1,1 @@
+"""A judged job from a day worked by hand: the crew's log, joined to the spectra."""
