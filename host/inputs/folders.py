@@ -1,11 +1,13 @@
 """The spectrum files in a folder and its subfolders, found once or again and again."""
 
+import math
 import os
 import stat
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from pathlib import Path
 
 from host.inputs.files import may_be_spectrum
@@ -14,7 +16,10 @@ _SYSTEM_FOLDERS = {"system volume information", "lost+found", "__macosx"}
 _JOB_MARK = "journal.jsonl"  # A job's copies of the spectra must not come round again.
 _BUSY_FOLDERS = 4  # Looked at on every poll, with those above them; the rest in turn.
 _QUIET_FOLDERS_PER_POLL = 50
-_NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing folders that seem unchanged.
+_NAMES_LISTED_PER_S = 20_000  # Bounds the cost of listing folders that seem unchanged,
+_CHANGING_NAMES_LISTED_PER_S = 60_000  # and those that change.
+_MAX_CHANGING_INTERVAL_S = 2.0
+_POLL_S = 0.05  # A folder that could be listed this often is listed at every poll.
 
 
 def may_hold_spectra(folder: Path, excluded: Collection[Path] = ()) -> bool:
@@ -45,11 +50,12 @@ def walk(folder: Path, pattern: str = "*", excluded: Collection[Path] = ()) -> I
 class _Listing:
     names: set[str] = field(default_factory=set)
     changed_ns: int = 0  # The folder's modification time when it was listed,
-    listed_s: float = -float("inf")  # and our clock's.
+    listed_s: float = -math.inf  # and our clock's.
+    was_changing: bool = False  # Times are coarse, so a later file may leave the folder's as it is.
 
 
 class FolderTree:
-    """Tells of new files, at a cost that does not grow with the days already saved.
+    """Tells of new files. The larger a folder, the less often it is listed.
 
     Names are relative to the root, with slashes. The root itself is ".".
     """
@@ -108,12 +114,11 @@ class FolderTree:
         listing, now_s, path = self._listings[folder], self._clock(), self._root / folder
         try:
             changed_ns = path.stat().st_mtime_ns
-            # FAT and some shares keep no time for a folder, so each is listed now and then anyway.
-            interval_s = (len(listing.names) if is_busy else self._names) / _NAMES_LISTED_PER_S
-            is_due = interval_s <= 0.05 or now_s - listing.listed_s >= interval_s
-            if changed_ns == listing.changed_ns and not is_due:
+            is_touched = changed_ns != listing.changed_ns
+            interval_s = self._interval_s(listing, is_touched or folder in self.problems, is_busy)
+            if interval_s > _POLL_S and now_s - listing.listed_s < interval_s:
                 return set()
-            names = set(os.listdir(path))  # noqa: PTH208 (five times as fast as iterdir)
+            names = os.listdir(path)  # noqa: PTH208 (five times as fast as iterdir)
         except OSError as error:
             if folder != "." and isinstance(error, FileNotFoundError | NotADirectoryError):
                 self._drop(folder)
@@ -122,12 +127,24 @@ class FolderTree:
             return set()
         self.problems.pop(folder, None)
         if folder != "." and _JOB_MARK in names:  # It was found before its journal was begun.
-            names = set()
+            names = []
             for inner in [one for one in self._listings if _split(one)[0] == folder]:
                 self._drop(inner)
         self._names += len(names) - len(listing.names)
-        self._listings[folder] = _Listing(names, changed_ns, now_s)
-        return names - listing.names
+        # Changed in place, so that the watcher's copy of each name stays the only one.
+        new = set(filterfalse(listing.names.__contains__, names))
+        listing.names |= new
+        if len(listing.names) > len(names):
+            listing.names -= listing.names.difference(names)
+        listing.was_changing = (is_touched or bool(new)) and listing.listed_s > -math.inf
+        listing.changed_ns, listing.listed_s = changed_ns, now_s
+        return new
+
+    def _interval_s(self, listing: _Listing, is_touched: bool, is_busy: bool) -> float:
+        if is_touched or listing.was_changing:
+            return min(len(listing.names) / _CHANGING_NAMES_LISTED_PER_S, _MAX_CHANGING_INTERVAL_S)
+        # FAT and some shares keep no time for a folder, so each is listed now and then anyway.
+        return (len(listing.names) if is_busy else self._names) / _NAMES_LISTED_PER_S
 
     def _sort_out(self, folder: str, leaves: set[str]) -> tuple[list[str], list[str]]:
         """Into files that may be spectra, and subfolders that are now to be followed."""

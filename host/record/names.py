@@ -1,7 +1,9 @@
 """Names for stored files that are safe and distinct on Linux, macOS and Windows alike."""
 
+import hashlib
 import re
 import unicodedata
+from collections import defaultdict
 from pathlib import Path, PurePosixPath
 
 from host.record.journal import JOURNAL
@@ -17,16 +19,33 @@ _MAX_SUFFIX_BYTES = 12
 _MAX_PARTS = 4
 
 
+class _NameSet:
+    """Blind to case, at 8 bytes a name. Were two digests alike, a file would get a suffix."""
+
+    def __init__(self, *names: str) -> None:
+        self._digests: defaultdict[int, bytearray] = defaultdict(bytearray)  # By their first byte.
+        for name in names:
+            self.add(name)
+
+    def add(self, name: str) -> None:
+        digest = _digest(name)
+        self._digests[digest[0]] += digest[1:]
+
+    def __contains__(self, name: str) -> bool:
+        digest = _digest(name)
+        return digest[1:] in self._digests[digest[0]]
+
+
 class Names:
     """The names in use in one job."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._files = {JOURNAL, MANIFEST, SET_ASIDE_FOLDER}  # Case-folded.
+        self._files = _NameSet(JOURNAL, MANIFEST, SET_ASIDE_FOLDER)
         self._folders: dict[str, str] = {}  # Case-folded, to the spelling first used.
 
     def add(self, name: str) -> None:
-        self._files.add(name.casefold())
+        self._files.add(name)
         self.add_folders_of(name)
 
     def add_folders_of(self, name: str) -> None:
@@ -40,7 +59,7 @@ class Names:
         parent = PurePosixPath()
         for part in folders:
             parent /= part
-            while str(parent).casefold() in self._files:
+            while str(parent) in self._files:
                 parent = parent.with_name(parent.name + "_")
             parent = PurePosixPath(self._folders.get(str(parent).casefold(), parent))
         name = parent / leaf
@@ -50,7 +69,7 @@ class Names:
 
     def _taken(self, name: str) -> bool:
         folded = name.casefold()
-        return folded in self._files or folded in self._folders or (self._folder / name).exists()
+        return name in self._files or folded in self._folders or (self._folder / name).exists()
 
 
 def is_marker(path: Path) -> bool:
@@ -58,6 +77,10 @@ def is_marker(path: Path) -> bool:
         return path.name.endswith(STORING_SUFFIX) and not path.stat().st_size
     except OSError:
         return False
+
+
+def _digest(name: str) -> bytes:
+    return hashlib.blake2b(name.casefold().encode(errors="surrogatepass"), digest_size=9).digest()
 
 
 def _safe_part(part: str) -> str:
