@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 SYNTHETIC_NOTE = "These results rest on synthetic spectra, and say nothing of real gas."
 
 _OPTIONS = (
-    click.option("--library", required=True, type=PATH, help="The table of reference spectra."),
+    click.option(
+        "--library", required=True, type=PATH, help="The references: a table or a folder."
+    ),
     click.option("--path", help="The cell's path length: 5.11m [the file's]."),
     click.option("--temperature", help="Its temperature: 191C, 375F [the file's]."),
     click.option("--pressure", help="Its pressure: 1atm, 745mmHg [the file's]."),
@@ -47,20 +49,28 @@ class AnalysisRequest:
     screen: Path | None
 
     def analyzer(self) -> "FileAnalyzer":
+        from host.cli.library_folder import open_library
         from host.formats.reader import read_file
-        from host.quant.analyzer import load_analyzer
+        from host.quant.analyzer import Analyzer
         from host.quant.files import FileAnalyzer
+        from host.quant.method_file import load_method
 
         given = self._given()
-        analyzer = load_analyzer(self.library, self.method, self.screen)
+        # These first, so that a slip in them costs nobody their answers about the library.
+        method = load_method(self.method) if self.method else None
         background = read_file(self.background) if self.background else None
-        return FileAnalyzer(analyzer, given, background)
+        library = open_library(self.library)
+        screen = open_library(self.screen, is_screen=True) if self.screen else None
+        return FileAnalyzer(Analyzer(library, method, screen), given, background)
 
     def inputs(self, files: "FileAnalyzer") -> list[Path | None]:
         """Every file that the analysis reads, the samples aside."""
+        from host.cli.library_folder import table_of
+
+        tables = map(table_of, filter(None, (self.library, self.screen)))
         libraries = filter(None, (files.analyzer.library, files.analyzer.screen))
         references = [one.file for library in libraries for one in library.references]
-        return [self.library, self.background, self.method, self.screen, *references]
+        return [*tables, self.background, self.method, *references]
 
     def _given(self) -> dict[str, float]:
         from host.quant.cell import OPTIONS

@@ -11,9 +11,10 @@ import click
 
 from host.cli.analysis_files import Found, find_spectra, no_spectra_in
 from host.cli.analysis_options import SYNTHETIC_NOTE, AnalysisRequest, assumption
+from host.cli.library_folder import table_of
 from host.errors import InputError
 from host.formats.contents import NoSpectrumError
-from host.inputs.output import Rows, printable, refuse_inputs, replacing, write_csv
+from host.inputs.output import Rows, printable, refuse_existing, refuse_inputs, replacing, write_csv
 from host.inputs.remarks import first_few
 from host.quant.batch import analyse_files
 from host.quant.cell import UnknownConditionError
@@ -34,9 +35,12 @@ def tabulate(
     spectra: Sequence[Path], request: AnalysisRequest, out: Path, recursive: bool, force: bool
 ) -> bool:
     """Whether every spectrum could be analysed. If none could, `out` is left as it was."""
-    analyzer, is_replaced = request.analyzer(), _is_results_table(out)
-    not_samples = [request.background, request.library, out if is_replaced else None]
+    table, is_replaced = table_of(request.library), _is_results_table(out)
+    not_samples = [request.background, table, out if is_replaced else None]
     found = find_spectra(spectra, not_samples, recursive)
+    if table is None:  # Before anything is typed.
+        refuse_existing(out, force or is_replaced)
+    analyzer = request.analyzer()
     refuse_inputs(out, request.inputs(analyzer))
     refuse_inputs(out, found.files)
     gases, screened = analyzer.analyzer.library.gases, request.screen is not None

@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
 
@@ -20,6 +20,7 @@ from host.inputs.units import PURE_GAS_PPM, parse_positive, parse_quantity
 from host.spectra.spectrum import HIGHEST_CELL_ATM, LONGEST_CELL_M, stated_conditions
 
 UNITS = {"ppm": "ppm", "path_m": "m", "temperature_c": "c", "pressure_atm": "atm"}
+TABLE_NAME = "library.csv"
 GAPS_COLUMN = "to_fill"
 SKIP, EACH = "skip", "each"  # Answers: leave these files out; ask about them one by one.
 MAX_FILES = 5000
@@ -88,7 +89,7 @@ class Catalog:
     """Every file that is left out, and every choice that is made, is named in a remark."""
 
     def __init__(self, folder: Path, defaults: dict[str, float], table: Path) -> None:
-        """`defaults` are for files that give none. `table` is where it will be written."""
+        """`defaults` are for files that give none. `table` is where it goes, else `folder`."""
         self._table = table
         files = _files(folder)
         described = (_entry(file, folder, defaults, table) for file in files)
@@ -112,23 +113,27 @@ class Catalog:
             for group in groups.values():
                 self._ask(ask, column, group)
 
-    def write(self, force: bool = False) -> None:
+    def listed(self) -> list[Entry]:
+        """The entries in the table's order, each gas under one name."""
         if not self.entries:
             raise InputError(self._table, "every file was skipped", "Keep at least one")
         spellings = self._spellings()
+        entries = [replace(one, compound=spellings[identity(one.compound)]) for one in self.entries]
+        return sorted(entries, key=lambda one: (one.compound.lower(), one.quantities.get("ppm", 0)))
+
+    def write(self, force: bool = False) -> None:
         rows = [
             [
                 _relative(entry.file, self._table),
-                spellings[identity(entry.compound)],
+                entry.compound,
                 *(
                     f"{entry.quantities[one]:.7g}" if one in entry.quantities else ""
                     for one in UNITS
                 ),
                 " ".join(entry.gaps),
             ]
-            for entry in self.entries
+            for entry in self.listed()
         ]
-        rows.sort(key=lambda row: (row[1].lower(), float(row[2] or 0)))
         with replacing(self._table, force) as temporary:
             write_csv(temporary, [["file", "compound", *UNITS, GAPS_COLUMN], *rows])
 

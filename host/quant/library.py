@@ -115,7 +115,12 @@ class Library:
 
 def load_library(path: Path | str, *, is_screen: bool = False) -> Library:
     """Read a library table and every spectrum that it names. Refuses one that cannot be true."""
-    library = read_library(path)
+    return vetted(read_library(path), is_screen=is_screen)
+
+
+def vetted(library: Library, *, is_screen: bool = False) -> Library:
+    """Refuses a library that cannot be true, and remarks on one that may not be."""
+    path = library.path
     doubted: dict[Doubt, list[str]] = {}
     for reference, doubt in library.doubts(is_screen):
         if doubt.is_refusal:

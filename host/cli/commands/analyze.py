@@ -22,11 +22,13 @@ def command(
 ) -> None:
     """Turn spectra, as files or folders, into a table of concentrations.
 
-    No method file is needed. A series gives a row for each spectrum. A file that cannot be read is
-    named on standard error, the others are still written, and the status is 2.
+    No method file is needed. The library may be a folder of references: what their headers and
+    names do not give is asked for. A series gives a row for each spectrum. A file that cannot be
+    read is named on standard error, the others are still written, and the status is 2.
 
     \b
     Example:
+      ftircart analyze run1 --library refs --out run1.csv
       ftircart analyze run1 --library refs/library.csv --out run1.csv \\
         --path 5.11m --temperature 191C --pressure 1atm
     """

@@ -1,24 +1,13 @@
 """ftircart catalog"""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from host.cli.options import PATH
 from host.cli.status import FAILED
-from host.errors import InputError
 from host.inputs.output import printable, refuse_existing
 from host.inputs.units import parse_positive, parse_quantity
-
-if TYPE_CHECKING:
-    from host.formats.catalog import Question
-
-_HOW_TO_ANSWER = (
-    "The files do not say everything. Give a value, with its unit if that differs; 'each' to "
-    "answer file by file; 'skip' to leave the files out; or nothing, to fill it in later."
-)
 
 
 @click.command("catalog")
@@ -50,8 +39,9 @@ def command(
     Example:
       ftircart catalog references
     """
+    from host.cli.library_folder import ask_for_gaps, has_terminal
     from host.cli.library_output import show_check
-    from host.formats.catalog import Catalog
+    from host.formats.catalog import TABLE_NAME, Catalog
     from host.quant.library import read_library
 
     defaults = {}
@@ -61,12 +51,11 @@ def command(
         defaults["temperature_c"] = parse_quantity(temperature, "c", "--temperature")
     if pressure:
         defaults["pressure_atm"] = parse_positive(pressure, "atm", "--pressure")
-    out = out or folder / "library.csv"
+    out = out or folder / TABLE_NAME
     refuse_existing(out, force)  # Before anything is typed.
     catalog = Catalog(folder, defaults, out)
-    if (_has_terminal() if ask is None else ask) and catalog.gaps:
-        click.echo(_HOW_TO_ANSWER)
-        catalog.complete(_answer)
+    if has_terminal() if ask is None else ask:
+        ask_for_gaps(catalog, "fill it in later")
     catalog.write(force)
     click.echo(printable(f"Wrote {out}: {len(catalog.entries)} references."))
     if catalog.gaps:
@@ -78,19 +67,3 @@ def command(
         )
     elif not (no_check or show_check(read_library(out))):
         raise SystemExit(FAILED)
-
-
-def _has_terminal() -> bool:
-    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
-
-
-def _answer(question: "Question") -> str:
-    while True:
-        click.echo(printable(f"{question}: "), nl=False)
-        answer = sys.stdin.readline().strip()  # Empty at the end of the input, too.
-        try:
-            question.check(answer)
-        except InputError as error:
-            click.echo(printable(f"{error.cause}. {error.remedy}."))
-        else:
-            return answer
