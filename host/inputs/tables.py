@@ -5,16 +5,17 @@ import io
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from host.errors import InputError
-from host.inputs import units
+from host.inputs import units, workbooks
 from host.inputs.files import MEGABYTE, decode, find_file, read_bytes
 from host.inputs.numbers import EITHER_MARK, decimal_mark, parse_number, split_number
 from host.inputs.output import FORMULA_STARTS
 from host.inputs.remarks import first_few, remark
+from host.inputs.workbooks import Records
 
 LIMIT_BYTES = 20 * MEGABYTE
 SEPARATORS = ",;\t|"
@@ -26,6 +27,8 @@ _SUMMARY = re.compile(
     re.I,
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+_Aliases = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,11 @@ class Row:
 
     def number(self, column: str, unit: str | None = None) -> float:
         """The cell in `unit`, converted from any unit that it or its heading names."""
-        digits, given = split_number(self._filled(column))
+        return self.number_in(self._filled(column), column, unit)
+
+    def number_in(self, text: str, column: str, unit: str | None = None) -> float:
+        """As `number`, for a part of the cell."""
+        digits, given = split_number(text)
         try:
             if not digits or (given and unit is None):
                 raise ValueError(f"{self.text(column)!r} is not a number")
@@ -87,51 +94,77 @@ class Row:
 
 def read_headings(path: Path, required: Sequence[str]) -> list[str]:
     """For a caller that chooses its columns by them."""
-    return _find_header(path, _read_text(path, required), required)[2]
+    text = _as_text(path, read_bytes(path, LIMIT_BYTES), required)
+    return _read_text_table(path, text, required, {})[1][0][1]
 
 
-def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
+def read_table(
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    aliases: _Aliases | None = None,
+    allow_workbook: bool = False,
+) -> list[Row]:
     """The rows under the first line that names all the `required` columns.
 
-    Each other column, and each row of totals, is named in a remark.
+    Each other column, and each row of totals, is named in a remark. `aliases` gives other
+    headings for a column, tried in order. Of a workbook, the first sheet that fits is read.
     """
-    text = _read_text(path, [*required, *optional])
-    separator, header_line, headings = _find_header(path, text, required)
-    columns = _match_columns(path, headings, [*required, *optional])
+    data, names, aliases = read_bytes(path, LIMIT_BYTES), [*required, *optional], aliases or {}
+    if allow_workbook and _is_workbook(data):
+        separator, records = "", _read_sheet(path, data, required, aliases)
+    else:
+        separator, records = _read_text_table(path, _as_text(path, data, names), required, aliases)
+    headings = records[0][1]
+    columns = _match_columns(path, headings, names, aliases)
     body, totals = [], []
-    for line, cells in _records(path, text, separator):
+    for line, cells in records[1:]:
         first = next(cell for cell in cells if cell)
-        if line <= header_line or cells == headings or _is_comment(first, cells):
+        if cells == headings or _is_comment(first, cells):
             continue
         if _SUMMARY.fullmatch(first):  # A spreadsheet's own, which is not one more row.
             totals.append(f"{line} ({first})")
         else:
             body.append((line, cells))
-    for line, cells in body:
-        if len(cells) > len(headings):
-            raise InputError(
-                f"{path}, line {line}",
-                f"the row has {len(cells)} cells under {len(headings)} headings",
-                f"Put quotes round any cell that holds {separator!r}, or add the missing heading",
-            )
     if not body:
         raise InputError(path, "the table has headings but no rows", "Add the rows")
     wanted = [column.index for column in columns.values()]
     mark = decimal_mark(cells[i] for _, cells in body for i in wanted if i < len(cells))
     if mark is None and separator == ";":  # Semicolons come from where 25.000 is 25 thousand.
         mark = EITHER_MARK
+    rows = [Row(path, line, cells, columns, mark) for line, cells in body]
+    if separator:
+        _refuse_long_rows(path, body, len(headings), separator)
+    else:
+        _refuse_uncalculated(rows, columns)
     _remark_ignored(path, "column", _other_columns(headings, wanted, body))
     _remark_ignored(path, "summary line", totals)
-    return [Row(path, line, cells, columns, mark) for line, cells in body]
+    return rows
 
 
-def _other_columns(
-    headings: list[str], wanted: list[int], body: list[tuple[int, list[str]]]
-) -> list[str]:
+def _refuse_long_rows(path: Path, body: Records, width: int, separator: str) -> None:
+    for line, cells in body:
+        if len(cells) > width:
+            raise InputError(
+                f"{path}, line {line}",
+                f"the row has {len(cells)} cells under {width} headings",
+                f"Put quotes round any cell that holds {separator!r}, or add the missing heading",
+            )
+
+
+def _refuse_uncalculated(rows: list[Row], columns: Iterable[str]) -> None:
+    for row, column in itertools.product(rows, columns):
+        if row.text(column) == workbooks.UNCALCULATED:
+            remedy = "Open the workbook in a spreadsheet program, and save it"
+            raise row.error(column, "the formula has no saved result", remedy)
+
+
+def _other_columns(headings: list[str], wanted: list[int], body: Records) -> list[str]:
     filled = {index for _, cells in body for index, cell in enumerate(cells) if cell}
     return [
         repr(heading[:60]) if heading else f"{index + 1} (no heading)"
-        for index, heading in enumerate(headings)
+        for index, heading in enumerate(headings + [""] * (max(filled) + 1 - len(headings)))
         if index not in wanted and (heading or index in filled)
     ]
 
@@ -143,9 +176,12 @@ def _remark_ignored(path: Path, what: str, names: list[str]) -> None:
         remark(path, f"the {what}s {first_few(names, _MAX_NAMED)} are ignored")
 
 
-def _read_text(path: Path, names: Sequence[str]) -> str:
-    data = read_bytes(path, LIMIT_BYTES)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+def _is_workbook(data: bytes) -> bool:
+    return data.startswith((workbooks.XLSX_MARK, workbooks.XLS_MARK))
+
+
+def _as_text(path: Path, data: bytes, names: Sequence[str]) -> str:
+    if _is_workbook(data):
         raise InputError(path, "this is a workbook, not a text table", "Save the sheet as CSV")
     text = decode(data).rstrip("\0")
     if "\0" in text:
@@ -162,6 +198,9 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
     line = 1
     try:
         for record in reader:
+            in_a_row = max(len(record) - 1, 3)
+            if any("\n" in cell and cell.count(separator) >= in_a_row for cell in record):
+                raise csv.Error("a quoted cell takes in the next row")  # As a ditto mark does.
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
@@ -176,28 +215,65 @@ def _is_comment(first: str, cells: list[str]) -> bool:
     return first.startswith("# ") or (first.startswith(("#", "```")) and len(cells) == 1)
 
 
-def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
-    fewest_missing = list(required)
-    for separator in sorted(SEPARATORS, key=text[:10_000].count, reverse=True):
-        for line, cells in itertools.islice(_records(path, text, separator), _HEADER_SEARCH_ROWS):
-            missing = [
-                name for name in required if all(_unit_of(cell, name) is None for cell in cells)
-            ]
+def _read_text_table(
+    path: Path, text: str, required: Sequence[str], aliases: _Aliases
+) -> tuple[str, Records]:
+    """The separator, and the rows from the headings on."""
+    separators = sorted(SEPARATORS, key=text[:10_000].count, reverse=True)
+    readings = {separator: _records(path, text, separator) for separator in separators}
+    return next(_find_headers(path, readings, required, aliases))
+
+
+def _read_sheet(path: Path, data: bytes, required: Sequence[str], aliases: _Aliases) -> Records:
+    """The rows from the headings on."""
+    sheets = {
+        name: iter([(line, [cell.translate(_INVISIBLE) for cell in cells]) for line, cells in rows])
+        for name, rows in workbooks.read_sheets(path, data).items()
+    }
+    (_, records), *others = _find_headers(path, sheets, required, aliases)
+    _remark_ignored(path, "sheet", [repr(name) for name, _ in others])
+    return [(line, cells) for line, cells in records if any(cells)]
+
+
+def _find_headers(
+    path: Path,
+    readings: Mapping[str, Iterator[tuple[int, list[str]]]],
+    required: Sequence[str],
+    aliases: _Aliases,
+) -> Iterator[tuple[str, Records]]:
+    """Each reading that has the headings, with its rows from them on. There is at least one."""
+    fewest_missing, is_found = list(required), False
+    for key, records in readings.items():
+        for line, cells in itertools.islice(records, _HEADER_SEARCH_ROWS):
+            missing = [name for name in required if not _headed(cells, name, aliases)]
             if not missing:
-                return separator, line, cells
+                is_found = True
+                yield key, [(line, cells), *records]
+                break
             fewest_missing = min(fewest_missing, missing, key=len)
-    cause = f"no column is headed {', '.join(fewest_missing)}"
-    raise InputError(path, cause, f"Head the table with the line {','.join(required)}")
+    if not is_found:
+        cause = f"no column is headed {', '.join(fewest_missing)}"
+        raise InputError(path, cause, f"Head the table with the line {','.join(required)}")
 
 
-def _match_columns(path: Path, headings: list[str], names: list[str]) -> dict[str, _Column]:
-    columns = {}
-    for name in names:
+def _headed(headings: list[str], name: str, aliases: _Aliases) -> list[_Column]:
+    for spelling in (name, *aliases.get(name, ())):
         matches = [
             _Column(index, unit)
             for index, heading in enumerate(headings)
-            if (unit := _unit_of(heading, name)) is not None
+            if (unit := _unit_of(heading, spelling)) is not None
         ]
+        if matches:
+            return matches
+    return []
+
+
+def _match_columns(
+    path: Path, headings: list[str], names: list[str], aliases: _Aliases
+) -> dict[str, _Column]:
+    columns = {}
+    for name in names:
+        matches = _headed(headings, name, aliases)
         if len(matches) > 1:
             raise InputError(path, f"{len(matches)} columns are headed {name}", "Keep one")
         if matches:
