@@ -87,7 +87,10 @@ def _from_order(entry: Entry, above: Span, whole: Span) -> datetime | None:
     if wait <= _STRAIGHT_ON:
         return later
     if lead <= timedelta(0):
-        return earlier if wait > LONG_WAIT else later
+        if wait <= LONG_WAIT:
+            return later
+        # A day of over 12 hours holds the time twice: near its end, and just before its start.
+        return None if timedelta(0) < lead % entry.start.cycle <= _A_LITTLE_EARLY else earlier
     if lead <= _A_LITTLE_EARLY and lead < wait:
         return earlier if wait > min(LONG_WAIT, 3 * lead) else None
     if wait <= _LONGEST_WAIT:

@@ -33,7 +33,8 @@ _SECONDS = r"(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
 _CLOCKS = [
     re.compile(pattern)
     for pattern in (
-        rf"(?:(?P<date>.*?)(?:[ _,]+|(?<=\d)t))??(?P<hour>\d\d?)[:h](?P<minute>\d\d){_SECONDS}{_AFTER_CLOCK}",
+        r"(?:(?P<date>.*?)(?:[ _,]+|(?<=\d)t))??"
+        rf"(?P<hour>\d\d?)[:h](?P<minute>\d\d){_SECONDS}{_AFTER_CLOCK}",
         rf"(?P<hour>\d\d?):(?P<minute>\d\d){_SECONDS}{_AFTER_CLOCK},? (?P<date>.*)",
         rf"(?:(?P<date>.*?)[ ,]+)??(?P<hour>\d\d?)[.,](?P<minute>\d\d){_AFTER_CLOCK}",
         rf"(?P<date>.*) (?P<hour>\d\d?)\.(?P<minute>\d\d){_SECONDS}{_AFTER_CLOCK}",

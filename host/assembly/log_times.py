@@ -97,7 +97,7 @@ def _layouts(entries: list[Entry], day: date) -> list[list[Span]]:
 
 
 def _length(layout: list[Span]) -> timedelta:
-    return max(span.end for span in layout) - min(span.start for span in layout)
+    return max(span.start for span in layout) - min(span.start for span in layout)
 
 
 def _moved(layout: list[Span], day: date) -> list[Span]:

@@ -147,6 +147,11 @@ def test_a_month_that_ends_in_t(read, month):
     assert f"{period.start:%Y %b %d}" == f"2026 {month[:3]} 02"
 
 
+def test_a_check_that_ends_on_the_next_date(read):
+    log = read("6/2/26 11:57,6/3/26 12:00,leak,,5|6/3/26 12:00,12:30,cts", files("06-03 00:00"))
+    assert (f"{log.checks[0].time:%d %H:%M}", times(log)) == ("02 23:57", ["03 00:00-00:30"])
+
+
 def test_a_date_column(read, any_zone):
     rows = "6/2/2026,23:00,0:10,cts|,0:10,1:00,run 1|6/4/2026,,,leak,40|,9:00,10:00,run 2"
     log = read(rows, head="Date,Start time,Stop,Activity,Reading")
@@ -275,6 +280,7 @@ def test_conditions_have_units_and_are_carried_down(read):
         ("13:00,14:00,cts|2:10,3:00,run", "line 3.*24-hour"),
         ("6/2/26 13:00,14:00,cts|6/2/26 2:10,3:00,run", "line 3.*24-hour"),
         ("8:00,1:00,run|1:00,6:00,run|7:15,,leak,,5", "line 4.*AM or PM"),
+        ("9:00,3:00,run|3:00,9:00,run|9:00,9:30,cts|8:50,,leak,,5", "line 5.*AM or PM"),
         ("13.5,14:00,cts", "decimal hours"),
         ("13:65,14:00,cts", "not a time"),
         ("13:05 AM,14:00,cts", "not a time"),
