@@ -2,6 +2,7 @@
 
 from device.cart_state import (
     CurrentAttempt,
+    HandValves,
     HostAdvice,
     LeakWatch,
     OperatorRequests,
@@ -17,7 +18,7 @@ from device.progress import Progress
 from device.routes import Route
 from device.rules import RULE_SETS
 from device.schema import CartEvent, CheckEvent, TriggerProblem
-from device.settings import Plan, Setup, is_number
+from device.settings import Plan, Setup, is_number, scan_length_s
 from device.signals import Inputs
 
 _FLOW_SMOOTHING_MS = 5000
@@ -43,6 +44,7 @@ class Cart:
         self.cell = self.cells[0]
         self.sensed = Sensed()
         self.plumbing = Plumbing()
+        self.hand = HandValves()
         self._events: list[CartEvent] = []
         self._seq = 0
         self._wetted: list[str] = []
@@ -74,6 +76,8 @@ class Cart:
             and is_number(value)
             and value > _MIN_READING
         }
+        if self.setup.by_hand:
+            sensed.readings = self.hand.readings_on(self.plumbing.route)
         sensed.edges = list(inputs.edges)
         sensed.linked = inputs.linked
         for cell in self.cells:
@@ -118,14 +122,37 @@ class Cart:
         return self.progress.facts["ambient_mmhg"]
 
     @property
+    def scan_period_s(self) -> float:
+        return self.host.period_s or self.setup.scan_period_s
+
+    @property
+    def scan_s(self) -> float:
+        found_s = self.host.period_s
+        return scan_length_s(self.setup, found_s) if found_s else self.setup.scan_s
+
+    @property
     def residence_ms(self) -> float:
         return 60_000 * max(self.plan.residence_min, self.progress.facts.get("residence_min", 0))
 
+    def purge_volumes(self, cell: Cell, check: str) -> float:
+        """To change the gas in `cell`, and in the line too if it comes that way."""
+        is_drawn = self.plumbing.route.on & {"pump", "pump_2"}
+        line_l = self.setup.line_volume_l if is_drawn else 0.0
+        return self.limits[check].minimum + line_l / cell.volume_l
+
+    def why_no_sample_counts(self) -> str:
+        """Empty while they do."""
+        if self.operator.unpurged_pause_ms is not None:
+            return "the test was paused"
+        return self.validity.why_invalid(self.now_ms)
+
     def watch(self) -> None:
         """Check the conditions that apply whenever stack gas is drawn."""
+        route = self.plumbing.route
+        if self.setup.by_hand and not route.is_like(self.hand.route):
+            return  # The readings are about to be given.
         for sensor in self._wetted:
             self.require_temperature(sensor)
-        route = self.plumbing.route
         if "spike" in route.on and "to_probe" in route.on and not route.flood:
             route.cylinder_lpm = self.spike_lpm
             flow_lpm = sample_flow_lpm(route, self.sensed.readings)

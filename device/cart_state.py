@@ -1,6 +1,6 @@
 """The cart's changing state, in groups by who may write it. Anyone may read it."""
 
-from device.routes import SHUT
+from device.routes import SHUT, Route
 from device.schema import AnswerCommand
 
 
@@ -27,6 +27,25 @@ class Plumbing:
         self.needle_lpm = 0.0  # What the needle valve was set to; zero if that is not known.
 
 
+class HandValves:
+    """With no cart: what the crew has confirmed and read. `device.by_hand` writes it."""
+
+    def __init__(self) -> None:
+        self.route = SHUT
+        self.attempt: CurrentAttempt | None = None  # In which it was confirmed.
+        self.doubt = ""  # What the spectra showed, if it was not that route's gas.
+        self.readings: dict[str, float] = {}
+        self.flowing_mmhg = 0.0  # The cell's, when gas last flowed through it.
+        self.in_files: set[str] = set()  # The sensors that the analyzer's files give.
+
+    def readings_on(self, route: Route) -> dict[str, float]:
+        """No flow is counted on a route that has not been confirmed."""
+        readings = dict(self.readings)
+        if not route.is_like(self.route):
+            readings["cell_flow_lpm"] = readings["spike_flow_lpm"] = 0.0
+        return readings
+
+
 class CurrentAttempt:
     """The engine makes a new one for each attempt at a step."""
 
@@ -50,6 +69,8 @@ class HostAdvice:
 
     def __init__(self, present: bool) -> None:
         self.present = present  # Whether an answer is worth waiting for.
+        self.finds_period = False  # Whether it will tell a free-running analyzer's period,
+        self.period_s = 0.0  # and that, once it has.
         self.answer: AnswerCommand | None = None
         self.files_missing = 0  # In a row.
         self.baseline_absorbance = 0.0  # Of the latest sample since the background.

@@ -3,6 +3,7 @@
 A command that cannot be obeyed changes nothing, and is recorded as refused with the reason.
 """
 
+from device.by_hand import READINGS
 from device.controller_state import ControllerState
 from device.engine import Engine, Voided
 from device.gate import refusal
@@ -10,6 +11,7 @@ from device.progress import Progress
 from device.routes import SHUT, Route
 from device.rules import EDITION, RULE_SETS
 from device.schema import (
+    AnalyzerCommand,
     AnswerCommand,
     BareCommand,
     Command,
@@ -30,7 +32,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-PASSIVE = ("note", "spectrum")  # These move no gas, so ABORT need not discard them.
+PASSIVE = ("note", "spectrum", "analyzer")  # These move no gas, so ABORT need not discard them.
+_LONGEST_PERIOD_S = 3600
 
 
 def obey(controller: ControllerState, command: Command) -> None:
@@ -81,6 +84,7 @@ def _start(controller: ControllerState, command: StartCommand) -> None:
         cart.setup.has_set_point or not program.needs_set_point,
         f"{name} needs a flow set point: nobody is there to turn a needle valve",
     )
+    _require(not (cart.setup.by_hand and program.unattended), f"{name} needs a cart")
     try:
         plan = Plan(command.get("plan"))
         _require(plan.rules in RULE_SETS, f"there is no rule set called {plan.rules}")
@@ -93,6 +97,7 @@ def _start(controller: ControllerState, command: StartCommand) -> None:
         raise _Refused(f"the plan cannot be used: {error}")  # noqa: B904  MicroPython warns of `from`.
     resuming = bool(command.get("progress"))
     cart.begin(plan, progress, bool(command.get("hosted")), program.unattended)
+    cart.host.finds_period = bool(command.get("finds_period"))
     cart.record(
         {
             "type": "start",
@@ -134,7 +139,23 @@ def _reply(controller: ControllerState, command: ReplyCommand) -> None:
     if not prompt or command.get("prompt", prompt.id) != prompt.id:
         raise _Refused("that prompt is not waiting")
     _require(isinstance(command.get("yes"), bool), "yes must be true or false")
+    if command["yes"]:
+        prompt.typed = _readings_for(prompt.readings, command.get("readings", {}))
     prompt.reply = command["yes"]
+
+
+def _readings_for(expected: dict[str, float | None], given: dict[str, float]) -> dict[str, float]:
+    """One that is not given is as expected."""
+    _require(_are_values(given), "readings are numbers")
+    typed = {}
+    for sensor in expected:
+        name, unit, low, high = READINGS[sensor]
+        value = given.get(sensor, expected[sensor])
+        if value is None:
+            raise _Refused(f"it needs a reading: {name.lower()}, in {unit}")
+        _require(low <= value <= high, f"{name.lower()} cannot be {value:g} {unit}")
+        typed[sensor] = value
+    return typed
 
 
 def _clear(controller: ControllerState, command: BareCommand) -> None:
@@ -188,6 +209,7 @@ def _manual(controller: ControllerState, command: ManualCommand) -> None:
     """Hold parts on for one lease. The sender repeats it for as long as it wants them."""
     cart = controller.cart
     _require_free(controller)
+    _require(not cart.setup.by_hand, "there is no cart: turn the valves by hand")
     on, flow_lpm = command.get("on", []), command.get("cylinder_lpm", 0.0)
     _require(
         isinstance(on, list) and all(isinstance(part, str) for part in on), "on must list parts"
@@ -249,6 +271,21 @@ def _spectrum(controller: ControllerState, command: SpectrumCommand) -> None:
         cart.host.baseline_absorbance = baseline
 
 
+def _analyzer(controller: ControllerState, command: AnalyzerCommand) -> None:
+    """What the host has learnt from a free-running analyzer's files."""
+    cart, period_s = controller.cart, command.get("period_s", 0.0)
+    readings = command.get("readings", {})
+    _require(is_number(period_s) and 0 <= period_s <= _LONGEST_PERIOD_S, "period_s is not a period")
+    _require(_are_values(readings), "readings are numbers")
+    cart.host.period_s = period_s
+    for sensor in ("cell_c", "cell_mmhg"):
+        if sensor in readings:
+            cart.hand.in_files.add(sensor)
+            # A file is too late to say what a sealed cell holds now.
+            if sensor == "cell_c" or (cart.cell.feed and cart.cell.is_purged):
+                cart.hand.readings[sensor] = readings[sensor]
+
+
 _HANDLERS: "dict[str, Callable[[ControllerState, Any], None]]" = {
     "start": _start,
     "offer": _offer,
@@ -263,4 +300,5 @@ _HANDLERS: "dict[str, Callable[[ControllerState, Any], None]]" = {
     "manual": _manual,
     "answer": _answer,
     "spectrum": _spectrum,
+    "analyzer": _analyzer,
 }

@@ -2,10 +2,12 @@
 
 from device import commands, panel
 from device.cart import failure
+from device.contents import Contents
 from device.controller_state import ControllerState
 from device.gate import Refusal
 from device.program import Program
 from device.progress import Progress
+from device.requests import Ask
 from device.routes import SHUT
 from device.schema import CartEvent, Command, Outcome
 from device.settings import Plan, Setup
@@ -28,6 +30,7 @@ class Controller(ControllerState):
     ) -> None:
         super().__init__(setup, programs or {})
         self.trend = Trend(self.cart)
+        self._contents = Contents(self.cart)
         self._panel_plan = plan or Plan()
         self._choice = 0
         self._buttons = panel.Buttons()
@@ -44,7 +47,7 @@ class Controller(ControllerState):
                 gate.latch(Refusal("gate", inputs.trouble))
             if self.engine and not gate.fault:
                 self.engine.advance()
-            if self.engine:
+            if self.engine and not cart.setup.by_hand:  # By hand, nothing is ever switched on.
                 gate.lease(cart.plumbing.route, cart.now_ms)
             self.route = gate.allowed(cart.now_ms, cart.sensed.readings, cart.max_spike_percent)
             self._record_fault()
@@ -109,12 +112,17 @@ class Controller(ControllerState):
                 if signal == "start":
                     cart.record_stray_edge(analyzer, "unexpected", time_us)
         if self.engine and self.engine.request:
-            self.trend.sample(self.route.name)
+            self.trend.sample(self.shown_route.name)
+            if not cart.setup.trigger_out:
+                self._contents.sample()
+                if isinstance(self.engine.request, Ask):  # The files wait for the trend.
+                    self.trend.flush()
         elif self.engine:
             self._end(self.engine.outcome)
 
     def _end(self, outcome: Outcome) -> None:
         self.engine = None
+        self._contents = Contents(self.cart)
         self.trend.flush()
         self.cart.record({"type": "end", "outcome": outcome})
         self.cart.begin(Plan(), Progress(), False)  # A test's own limits end with it.

@@ -6,7 +6,7 @@ from device.gate import Gate
 from device.program import Program
 from device.programs import PROGRAMS
 from device.requests import Prompt
-from device.routes import SHUT
+from device.routes import SHUT, Route
 from device.schema import StartCommand, State, Status
 from device.settings import Setup
 
@@ -27,6 +27,10 @@ class ControllerState:
     def prompt(self) -> Prompt | None:
         request = self.engine.request if self.engine else None
         return request if isinstance(request, Prompt) else None
+
+    @property
+    def shown_route(self) -> Route:
+        return self.cart.hand.route if self.cart.setup.by_hand and self.engine else self.route
 
     @property
     def state(self) -> State:
@@ -57,9 +61,9 @@ class ControllerState:
             "state": self.state,
             "program": self.program,
             "readings": cart.sensed.readings,
-            "on": sorted(self.route.on),
-            "route": self.route.name,
-            "cylinder_lpm": self.route.cylinder_lpm,
+            "on": sorted(self.shown_route.on),
+            "route": self.shown_route.name,
+            "cylinder_lpm": self.shown_route.cylinder_lpm,
             "fault": {"check": fault.check, "cause": fault.cause} if fault else None,
         }
         if engine and engine.request:

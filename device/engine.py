@@ -1,5 +1,6 @@
 """Runs a program. It alone handles time-outs, failures, repeats, abort and clean-up."""
 
+from device.by_hand import guided
 from device.cart import Cart, Failed
 from device.cart_state import CurrentAttempt
 from device.program import Program, Step
@@ -27,7 +28,7 @@ class Engine:
         self._advice = ""  # What the operator may do about `failure`.
         self._cart = cart
         self._program = program
-        self._sequence = self._run_program()
+        self._sequence = self._with_crew(self._run_program())
         self._resume(None)
 
     def advance(self) -> None:
@@ -64,7 +65,9 @@ class Engine:
         self._end_step("aborted")
         self.failure = None
         self.closing = True
-        self._sequence = self._after_abort(offer=self.outcome != "aborted")
+        is_first = self.outcome != "aborted"
+        after = self._after_abort(offer=is_first)
+        self._sequence = self._with_crew(after) if is_first else after
         self.outcome = "aborted"
         self._resume(None)
 
@@ -73,6 +76,9 @@ class Engine:
         if self.step:
             self._cart.record_check(cause.check)
             self._end_step("failed")
+
+    def _with_crew(self, steps: Steps) -> Steps:
+        return guided(self._cart, steps) if self._cart.setup.by_hand else steps
 
     def _resume(self, result: object, error: Exception | None = None) -> None:
         try:

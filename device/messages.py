@@ -10,12 +10,14 @@ _REMEDIES = {
     "temperature.floor": "Set the heaters, and their set points in cart.toml, some degrees higher",
     "pressure": "Check that the vent and the exhaust hose are clear",
     "sensor": "Check the sensor's plug, power and scaling, and the cell volume in cart.toml",
-    "spectrometer": "Check that the spectrometer is armed and saving, and its trigger cable",
+    "spectrometer": "Check that the spectrometer is scanning and saving, and any trigger cable",
     "leak.sampling": "Tighten the probe, filter and line fittings",
     "leak.cell": "Tighten the cell fittings",
     "leak.dilution": "A leak does this, and so may the plant. A leak check will tell",
     "leak.step": "A leak or a blocked filter does this. A leak check will tell",
     "purge": "Check that the cylinder is open and not empty, or that the pump draws",
+    "gas": "Check the valves and the cylinders, or that row of the log",
+    "log": "Correct the log, or give --clock-offset if it was the analyzer's clock that was wrong",
     "evacuation": "Check the vacuum pump and the cell fittings",
     "background": "Check that the nitrogen is dry and the optics are purged",
     "background.drift": "If it recurs, clean the cell's mirrors and windows",
@@ -61,7 +63,7 @@ _REMEDIES = {
     "operator": "Do what the prompt asks",
 }
 # Their subjects say more than their values would.
-_IN_WORDS = ("leak.dilution", "leak.step", "spike.size", "spike.proven")
+_IN_WORDS = ("leak.dilution", "leak.step", "spike.size", "spike.proven", "gas", "log")
 
 
 def title_of(check: str, limit: Limit | None) -> str:

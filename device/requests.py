@@ -1,7 +1,7 @@
 """What a sequence can wait for. It yields one of these, and the engine sends back the result."""
 
 from device.cart import Cart, failure
-from device.schema import Terms, WaitStatus
+from device.schema import PromptStatus, ReplyEvent, Terms, WaitStatus
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,13 +51,13 @@ class Hold(Request):
     def __init__(self, activity: str, seconds: float, *sensors: str) -> None:
         self.activity = activity
         self.within_s = self._seconds = seconds
-        self._sensors = sensors
+        self.sensors = sensors
         self._sums = [0.0] * len(sensors)
         self._count = 0
 
     def poll(self, cart: Cart) -> object:
         self._count += 1
-        for index, sensor in enumerate(self._sensors):
+        for index, sensor in enumerate(self.sensors):
             self._sums[index] += cart.read(sensor)
         return PENDING
 
@@ -86,7 +86,10 @@ class Until(Request):
 
 
 class Prompt(Request):
-    """A yes-or-no question. `topic` and `subject` say the same as `text`, for programs."""
+    """A yes-or-no question. `topic` and `subject` say the same as `text`, for programs.
+
+    A yes also gives the `readings`, by sensor. Each has the value that is expected, or None.
+    """
 
     activity = "Waiting for the operator"
 
@@ -94,12 +97,15 @@ class Prompt(Request):
         self.topic = topic
         self.text = text
         self.subject = subject
+        self.readings: dict[str, float | None] = {}
+        self.typed: dict[str, float] = {}
         self.reply: bool | None = None
         self.id = 0
 
     def begin(self, cart: Cart) -> None:
         super().begin(cart)
-        self.within_s = _PROMPT_WITH_GAS_ON_S if cart.plumbing.route.on else None
+        can_shut_off = cart.plumbing.route.on and not cart.setup.by_hand
+        self.within_s = _PROMPT_WITH_GAS_ON_S if can_shut_off else None
         self.id = cart.record(
             {"type": "prompt", "topic": self.topic, "text": self.text, "subject": self.subject}
         )
@@ -107,21 +113,25 @@ class Prompt(Request):
     def poll(self, cart: Cart) -> object:
         if self.reply is None:
             return PENDING
-        cart.record({"type": "reply", "topic": self.topic, "yes": self.reply})
+        reply: ReplyEvent = {"type": "reply", "topic": self.topic, "yes": self.reply}
+        if self.typed:
+            reply["readings"] = self.typed
+        cart.record(reply)
         return self.reply
 
     def expire(self, cart: Cart) -> object:
         raise failure("operator", "the prompt was not answered while gas was on")
 
     def status(self, cart: Cart) -> WaitStatus:
-        return {
-            "prompt": {
-                "id": self.id,
-                "topic": self.topic,
-                "text": self.text,
-                "subject": self.subject,
-            }
+        prompt: PromptStatus = {
+            "id": self.id,
+            "topic": self.topic,
+            "text": self.text,
+            "subject": self.subject,
         }
+        if self.readings:
+            prompt["readings"] = self.readings
+        return {"prompt": prompt}
 
 
 class Offer(Prompt):

@@ -26,8 +26,14 @@ class Route:
         on = tuple(self.on) + parts
         return Route(self.name, on, self.feeds, self.cylinder_lpm, self.flood)
 
+    def is_like(self, other: "Route") -> bool:
+        """Whether hands would set the two alike. A spike's flow is set once, and then left."""
+        same_flow = "to_probe" in self.on or self.cylinder_lpm == other.cylinder_lpm
+        return (self.name, self.on) == (other.name, other.on) and same_flow
+
 
 SHUT = Route("shut", ())
+UNSURE = Route("unsure", ())  # Of hand valves, from an instruction until it is confirmed.
 SEALED = Route("sealed", ("seal",))
 VACUUM = Route("vacuum", ("seal", "vacuum", "vacuum_pump"))
 STACK = Route("stack", ("pump", "sample"), ("stack", ""))

@@ -91,10 +91,10 @@ class _Exposure:
         waited_s = (cart.now_ms - self.asked_ms) / 1000
         if setup.scan_input == "none":
             if not setup.trigger_out:  # Long enough to hold one whole scan, whenever it starts.
-                return waited_s >= setup.scan_period_s + setup.scan_s + 2 * CLOCK_SLACK_S
+                return waited_s >= _window_s(cart)
             self.start_us = self.trigger_us
         if self.start_us is None:
-            if waited_s < _RESPOND_WITHIN_S + (0 if setup.trigger_out else 2 * setup.scan_period_s):
+            if waited_s < _RESPOND_WITHIN_S + (0 if setup.trigger_out else 2 * cart.scan_period_s):
                 return False
             self.spoil("spectrometer", "the spectrometer did not start a scan")
             cart.record({"type": "trigger", "analyzer": self.cell.analyzer, "problem": "missing"})
@@ -115,9 +115,7 @@ class _Exposure:
         if self.spoiled and self.spoiled.check["value"] is not None:
             rejected = cart.limits[self.spoiled.check["id"]].title + " was out of its limit"
         if self.kind == "sample" and not rejected:
-            rejected = cart.validity.why_invalid(cart.now_ms)
-            if cart.operator.unpurged_pause_ms is not None:
-                rejected = "the test was paused"
+            rejected = cart.why_no_sample_counts()
         means = {name: total / max(self.count, 1) for name, total in self.sums.items()}
         cart.record(
             {
@@ -148,6 +146,10 @@ class _Exposure:
         if cart.setup.scan_input == "none" and not cart.setup.trigger_out:
             return "window"
         return "none" if self.start_us is None else "edge"
+
+
+def _window_s(cart: Cart) -> float:
+    return cart.scan_period_s + cart.scan_s + 2 * CLOCK_SLACK_S
 
 
 def is_independent(cart: Cart, cell: Cell) -> bool:
@@ -201,4 +203,6 @@ class TakeScan(Request):
         self._exposures = []
 
     def status(self, cart: Cart) -> WaitStatus:
-        return {"left_s": max(0, cart.setup.scan_s - self.waited_s(cart))}
+        is_window = cart.setup.scan_input == "none" and not cart.setup.trigger_out
+        length_s = _window_s(cart) if is_window else cart.setup.scan_s
+        return {"left_s": max(0, length_s - self.waited_s(cart))}

@@ -4,7 +4,7 @@ from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 Verdict: TypeAlias = Literal["pass", "warn", "fail", "not-run"]
 Outcome: TypeAlias = Literal["complete", "stopped", "aborted"]
-StepOutcome: TypeAlias = Literal["done", "failed", "voided", "aborted"]
+StepOutcome: TypeAlias = Literal["done", "failed", "voided", "aborted", "not-made"]
 Timing: TypeAlias = Literal["edge", "window", "none"]
 TriggerProblem: TypeAlias = Literal["missing", "doubled", "unexpected"]
 Settings: TypeAlias = dict[str, object]  # By the names in `device.settings`, which checks them.
@@ -137,6 +137,14 @@ class ScanEvent(_Stamped):
     cell_flow_lpm: float
     spike_flow_lpm: float
 
+class ContentsEvent(_Stamped):
+    """From now on. It is recorded where the analyzer runs free."""
+
+    type: Literal["contents"]
+    analyzer: int
+    kind: str  # As of a scan, or "changing".
+    problem: str  # Why a spectrum would not count.
+
 class TriggerEvent(_Stamped):
     type: Literal["trigger"]
     analyzer: int
@@ -169,6 +177,7 @@ class ReplyEvent(_Stamped):
     type: Literal["reply"]
     topic: str
     yes: bool
+    readings: NotRequired[dict[str, float]]
 
 class NoteEvent(_Stamped):
     type: Literal["note"]
@@ -206,6 +215,7 @@ CartEvent: TypeAlias = (
     | CheckEvent
     | AskEvent
     | ScanEvent
+    | ContentsEvent
     | TriggerEvent
     | TrendEvent
     | FactEvent
@@ -228,6 +238,7 @@ class StartCommand(TypedDict):
     plan: NotRequired[Settings]
     job: NotRequired[str]
     hosted: NotRequired[bool]
+    finds_period: NotRequired[bool]  # The host will send `analyzer` commands.
     progress: NotRequired[SavedProgress | None]
 
 class OfferCommand(TypedDict):
@@ -238,6 +249,7 @@ class ReplyCommand(TypedDict):
     do: Literal["reply"]
     yes: bool
     prompt: NotRequired[int]
+    readings: NotRequired[dict[str, float]]
 
 class PauseCommand(TypedDict):
     do: Literal["pause"]
@@ -273,6 +285,11 @@ class SpectrumCommand(TypedDict):
     missing: NotRequired[bool]
     alerts: NotRequired[list[tuple[str, dict[str, float]]]]  # Checks that warn, with their values.
 
+class AnalyzerCommand(TypedDict):
+    do: Literal["analyzer"]
+    period_s: float  # Zero while it is not known.
+    readings: NotRequired[dict[str, float]]  # From the latest file's header.
+
 class BareCommand(TypedDict):
     do: Literal["abort", "clear", "continue", "stop"]
 
@@ -286,6 +303,7 @@ Command: TypeAlias = (
     | ManualCommand
     | AnswerCommand
     | SpectrumCommand
+    | AnalyzerCommand
     | BareCommand
 )
 
@@ -300,6 +318,7 @@ class PromptStatus(TypedDict):
     topic: str
     text: str
     subject: object
+    readings: NotRequired[dict[str, float | None]]  # To be given, with what each is expected to be.
 
 class FaultStatus(TypedDict):
     check: str

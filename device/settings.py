@@ -55,7 +55,8 @@ class Setup(_Settings):
     trigger_out = True
     scan_input = "busy"  # High during a scan; or "start", a pulse as it begins; or "none".
     scan_s = 30.0
-    scan_period_s = 35.0  # From one scan's start to the next, where the spectrometer runs free.
+    scan_period_s = 35.0  # From one scan's start to the next, until a host finds it from the files.
+    by_hand = False  # There is no cart: a crew turns the valves, and reads the gauges.
     panel_programs: "Sequence[str]" = (
         "emissions-test",
         "start-up",
@@ -63,6 +64,12 @@ class Setup(_Settings):
         "self-test",
         "standby",
     )
+
+
+def scan_length_s(setup: Setup, period_s: float) -> float:
+    """Of a scan that comes every `period_s`: all of that, unless it is the period that was set."""
+    is_as_set = not setup.by_hand and abs(period_s - setup.scan_period_s) < 0.05 * period_s
+    return min(setup.scan_s, period_s) if is_as_set else period_s
 
 
 class Plan(_Settings):

@@ -12,4 +12,4 @@ DEFAULT_RULES = "m320"
 
 # It rises when a change here, or in what is measured, could alter a stored job's verdict.
 # `host.job.editions` keeps what the earlier ones held.
-EDITION = 2
+EDITION = 3

@@ -15,6 +15,8 @@ _CHECKS = (
     Limit("leak.step", "Leak watch, by flow", None, 1, "× threshold", OWN_RULE, WARN),
     Limit("purge", "Purge", 10, None, "cell volumes", "Method 320 8.5, 8.6.1"),
     Limit("purge.closing", "Closing nitrogen purge", 10, None, "cell volumes", OWN_RULE),
+    Limit("gas", "Gas in the cell", None, 50, "% of the spectra show another", OWN_RULE),
+    Limit("log", "The log's times", -2, 2, "min from the spectra's", OWN_RULE),
     Limit("evacuation", "Evacuation", None, 5, "mmHg", "Method 320 8.5, 8.7.1"),
     Limit("evacuation.residue", "Analyte left in the cell", None, 0.01, "absorbance",
           "Method 320 8.7.1, 1.2.1"),

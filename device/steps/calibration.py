@@ -7,7 +7,7 @@ from device.requests import Ask, Hold, Steps
 from device.steps.gas import purge_with
 from device.steps.spectra import judge_spectra, take
 
-_CTS_APART_S = 120
+CTS_APART_S = 120
 
 
 def background(cart: Cart, analyzer: int = 1) -> Steps:
@@ -40,7 +40,7 @@ def pre_test_cts(cart: Cart, analyzer: int = 1) -> Steps:
     """8.6.1, 10.2, 10.3: two spectra two minutes apart, then the path length and the line width."""
     yield from purge_with(cart, "cts", analyzer)
     yield from take(cart, "cts", "pre", analyzer)
-    yield Hold("Letting the CTS flow", _CTS_APART_S)
+    yield Hold("Letting the CTS flow", CTS_APART_S)
     yield from take(cart, "cts", "pre", analyzer)
     cart.send(routes.SHUT)
     yield from judge_spectra(cart, "cts.pre", cart.plan.cts_tolerance_percent, analyzer=analyzer)

@@ -1,6 +1,6 @@
 """Moving gas: the few actions that every step is built from."""
 
-from device import routes
+from device import by_hand, routes
 from device.arithmetic import STANDARD_MMHG, cell_litres
 from device.cart import Cart, failure
 from device.cell import Cell
@@ -41,8 +41,7 @@ def purge(cart: Cart, route: Route, check: str = "purge", min_ms: float = 0) -> 
     cart.send(route)
     for cell in cart.cells:
         if cell.feed:
-            line_l = cart.setup.line_volume_l if route.on & {"pump", "pump_2"} else 0.0
-            volumes = cart.limits[check].minimum + line_l / cell.volume_l
+            volumes = cart.purge_volumes(cell, check)
             cell.is_purged = False
             wait_ms = max(min_ms, cart.residence_ms)
             yield Flow("Purging with " + cell.feed + " gas", cell, volumes, wait_ms, check)
@@ -104,9 +103,8 @@ def evacuate(cart: Cart, route: Route = routes.VACUUM, check: str = "evacuation"
     before_mmhg = cart.read("cell_mmhg")
     cart.send(route)
     cart.cell.is_purged = False
-    reached = yield Until(
-        "Evacuating", lambda: limit.allows(cart.read("cell_mmhg")), _EVACUATE_WITHIN_S
-    )
+    wait = Until("Evacuating", lambda: limit.allows(cart.read("cell_mmhg")), _EVACUATE_WITHIN_S)
+    reached = cart.setup.by_hand or (yield wait)  # A crew confirms once it is there.
     [mmhg] = yield from settled("Evacuating", "cell_mmhg")
     if before_mmhg - mmhg < _MIN_GAUGE_FALL_MMHG:
         raise failure("sensor", "cell_mmhg did not answer the vacuum pump")
@@ -122,6 +120,8 @@ def admit(cart: Cart, to_mmhg: float, flow_lpm: float) -> Steps:
 
     It stops too at twice the gas that this should take, so a stuck gauge cannot burst the cell.
     """
+    if cart.setup.by_hand:
+        return (yield from _admit_by_hand(cart, to_mmhg))
     max_l = 2 * (to_mmhg - cart.read("cell_mmhg")) / rise_mmhg_per_litre(cart)
 
     def is_enough(admitted_l: float) -> bool:
@@ -134,6 +134,15 @@ def admit(cart: Cart, to_mmhg: float, flow_lpm: float) -> Steps:
     admitted_l = yield Metered("Admitting nitrogen", within_s, is_enough=is_enough)
     cart.send(routes.SEALED)
     return (yield Metered("Settling", SETTLE_S, admitted_l))  # The meter lags the valve.
+
+
+def _admit_by_hand(cart: Cart, to_mmhg: float) -> Steps:
+    """Nothing meters the gas, so the result is zero."""
+    cart.send(routes.SEALED)
+    cart.hand.route = routes.SEALED  # This instruction stands for the route's own.
+    text = f"Shut the vent, let nitrogen in slowly up to {to_mmhg:.0f} mmHg, and seal the cell."
+    yield from by_hand.read(cart, text, ["cell_mmhg"], to_mmhg)
+    return 0.0
 
 
 def rise_mmhg_per_litre(cart: Cart) -> float:

@@ -10,6 +10,7 @@ from device.program import Step
 from device.requests import Hold, Prompt, Steps
 from device.steps import gas
 from device.steps.readiness import prove_pump
+from device.steps.spectra import await_period
 
 _ABOVE_AMBIENT_MMHG = 100
 _DRAW_DOWN_S = 60
@@ -87,6 +88,7 @@ def _gauge_returns_to_ambient(cart: Cart) -> Steps:
 def cell_leak_check(cart: Cart, seconds: float = 120) -> Steps:
     """8.2.2: the cell holds a vacuum, then 100 mmHg above ambient."""
     nitrogen = routes.direct("zero", cart.setup.purge_lpm)
+    yield from await_period(cart)  # The leak is reckoned over one scan.
     changes_mmhg = {}
     lowest_mmhg = None
     yield from gas.set_needle(cart, "zero", cart.setup.purge_lpm)
@@ -102,7 +104,7 @@ def cell_leak_check(cart: Cart, seconds: float = 120) -> Steps:
     changes_mmhg["under pressure"] = yield from _change_while_sealed(cart, seconds)
     yield from _gauge_returns_to_ambient(cart)
     leaks = {
-        when: percent_leak(change_mmhg, seconds, cart.setup.scan_s, cart.ambient_mmhg)
+        when: percent_leak(change_mmhg, seconds, cart.scan_s, cart.ambient_mmhg)
         for when, change_mmhg in changes_mmhg.items()
     }
     verdict = cart.limits["leak.cell"].judge(leaks)

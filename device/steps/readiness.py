@@ -1,8 +1,9 @@
 """Before anything is trusted: the temperatures are right, and each sensor responds."""
 
-from device import routes
+from device import by_hand, routes
 from device.cart import Cart, failure
 from device.gate import from_set_point_c
+from device.limits import PASS, check_event
 from device.program import Step
 from device.requests import Steps, Until
 from device.steps import gas
@@ -28,7 +29,12 @@ def warm_up(cart: Cart) -> Steps:
             return False
         return all(limit.allows(2 * offset_c) for offset_c in offsets().values())
 
-    yield Until("Warming up", warm, _WARM_UP_WITHIN_S)
+    if cart.setup.by_hand:
+        setup = cart.setup
+        text = f"Wait until the cell is at {setup.cell_c:g} °C and the line at {setup.line_c:g} °C."
+        yield from by_hand.read(cart, text, thermometers)
+    else:
+        yield Until("Warming up", warm, _WARM_UP_WITHIN_S)
     cart.conclude(limit.judge(offsets()))
 
 
@@ -48,10 +54,20 @@ def prove_meters(cart: Cart, cylinder: str = "zero") -> Steps:
 
 
 def prove_gauge(cart: Cart) -> Steps:
-    """An unplugged gauge reads as a perfect vacuum, and a stuck one as a perfect seal."""
     yield from gas.set_needle(cart, "zero", gas.gentle_lpm(cart))
     cart.send(routes.SHUT)
-    [before_mmhg] = yield from gas.settled("Reading ambient pressure", "cell_mmhg")
+    [mmhg] = yield from gas.settled("Reading ambient pressure", "cell_mmhg")
+    if not cart.setup.by_hand:  # A person sees the gauge move.
+        yield from _see_gauge_rise(cart, mmhg)
+    if not _AMBIENT_MMHG[0] <= mmhg <= _AMBIENT_MMHG[1]:
+        raise failure("sensor", f"cell_mmhg reads {mmhg:.0f} with the cell vented")
+    if cart.setup.by_hand:
+        cart.record_check(check_event("sensor", f"{mmhg:.0f} mmHg, vented", None, PASS))
+    cart.record_fact("ambient_mmhg", mmhg)
+
+
+def _see_gauge_rise(cart: Cart, before_mmhg: float) -> Steps:
+    """An unplugged gauge reads as a perfect vacuum, and a stuck one as a perfect seal."""
     admitted_l = yield from gas.admit(cart, before_mmhg + _TEST_RISE_MMHG, gas.gentle_lpm(cart))
     expected_mmhg = admitted_l * gas.rise_mmhg_per_litre(cart)
     rise_mmhg = cart.read("cell_mmhg") - before_mmhg
@@ -59,13 +75,11 @@ def prove_gauge(cart: Cart) -> Steps:
     if expected_mmhg < _TEST_RISE_MMHG / 4 and rise_mmhg < _TEST_RISE_MMHG / 4:
         raise failure("purge", "the zero gas does not flow")
     cart.judge("sensor", 100 * rise_mmhg / max(expected_mmhg, 1), "cell_mmhg")
-    if not _AMBIENT_MMHG[0] <= before_mmhg <= _AMBIENT_MMHG[1]:
-        raise failure("sensor", f"cell_mmhg reads {before_mmhg:.0f} with the cell vented")
-    cart.record_fact("ambient_mmhg", before_mmhg)
 
 
 def prove_sensors(cart: Cart) -> Steps:
-    yield from prove_meters(cart)
+    if not cart.setup.by_hand:
+        yield from prove_meters(cart)
     yield from prove_gauge(cart)
 
 

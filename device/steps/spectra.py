@@ -1,9 +1,11 @@
 """Taking spectra, and having them judged."""
 
-from device.cart import Cart, failure
+from device.cart import Cart, Failed, failure
 from device.cell import Cell
 from device.flow import Flow
-from device.requests import Ask, Hold, Steps
+from device.limits import FAIL, WARN, check_event
+from device.requests import Ask, Hold, Steps, Until
+from device.routes import UNSURE
 from device.scan import TakeScan, is_independent
 from device.schema import Terms
 from device.steps.gas import purge
@@ -13,6 +15,16 @@ if TYPE_CHECKING:
     from typing import Unpack
 
 _RETRY_AFTER_S = 5
+_TWO_FILES_WITHIN_S = 900
+
+
+def await_period(cart: Cart) -> Steps:
+    """Without it, the time that holds a whole scan would be a guess."""
+    host = cart.host
+    if host.finds_period and host.present and not cart.setup.trigger_out and not host.period_s:
+        activity = "Waiting for the analyzer's files: start it scanning and saving"
+        yield Until(activity, lambda: bool(host.period_s), _TWO_FILES_WITHIN_S)
+        host.finds_period = bool(host.period_s)  # One that is silent is not waited for twice.
 
 
 def take(cart: Cart, kind: str, subject: str = "", analyzer: int = 1) -> Steps:
@@ -25,9 +37,12 @@ def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps
     if not limit.allows(cart.host.files_missing):
         lost, cart.host.files_missing = cart.host.files_missing, 0
         raise failure("spectrometer", "no file was saved", lost)
+    yield from await_period(cart)
     lost = 0
     while True:
         spoiled = yield TakeScan(kinds, subject)
+        if cart.setup.by_hand and not spoiled:
+            spoiled = yield from _wrong_gas(cart, lost)
         if not spoiled:
             cart.observe("spectrometer", lost)
             return
@@ -36,10 +51,22 @@ def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps
             if spoiled.check["id"] == "spectrometer":
                 spoiled.check["value"] = lost
             raise spoiled
-        if spoiled.check["id"] == "purge":
+        if spoiled.check["id"] in ("purge", "gas"):
             yield from purge(cart, cart.plumbing.route)
         else:
             yield Hold("Waiting to scan again", _RETRY_AFTER_S)
+
+
+def _wrong_gas(cart: Cart, lost: int) -> Steps:
+    """Only the spectrum shows that a hand valve was turned. If not, the crew is asked again."""
+    verdict = cart.limits["gas"].judge((yield Ask("gas")) or {})
+    if verdict["verdict"] != FAIL:
+        return None
+    if cart.limits["spectrometer"].allows(lost + 1):
+        cart.record_check(check_event("gas", verdict["subject"], verdict["value"], WARN))
+    cart.hand.route, cart.hand.doubt = UNSURE, verdict["subject"]
+    cart.cell.volumes = 0.0
+    return Failed(verdict)
 
 
 def await_independence(cart: Cart, cell: Cell) -> Steps:

@@ -88,6 +88,7 @@ def qa_spike(cart: Cart) -> Steps:
     if (yield from renew_if_drifted(cart)):
         yield from _draw_stack_gas(cart)
     spike_on(cart)
+    yield Hold("Starting the spike", 0)  # By hand, it is timed from when the crew has done so.
     began_ms = cart.now_ms
     response_min = yield from find_response_time(cart)
     waiting_ms = cart.now_ms

@@ -44,7 +44,8 @@ class SimulatedBackend:
     def advance(self, step_ms: int) -> None:
         """Steps of up to a second are resolved well."""
         self.now_ms += step_ms
-        self.plant.step(self.outputs.on, self.outputs.cylinder_lpm, step_ms / 1000)
+        valves = self.plant.hand_route if self.plant.setup.by_hand else self.outputs
+        self.plant.step(valves.on, valves.cylinder_lpm, step_ms / 1000)
         self.plant.time_s = self.now_ms / 1000  # Keeps rounding from piling up.
         self.sensors.step(step_ms / 1000)
         for scanner in self.scanners:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from device.controller import Controller
 from device.program import Program
-from device.schema import CartEvent, CheckEvent, Command, Settings, Status
+from device.schema import CartEvent, CheckEvent, Command, ReplyCommand, Settings, Status
 from device.settings import Setup
 from device.signals import PARTS, Inputs
 from hal.sim.backend import SimulatedBackend
@@ -113,5 +113,14 @@ class SimulatedCart:
         prompt = self.controller.prompt
         if self.controller.gate.fault:
             self.send({"do": "clear"})
-        elif prompt and (yes := self.crew.answer(prompt, self.plant)) is not None:
-            self.send({"do": "reply", "yes": yes})
+            return
+        route, is_by_hand = self.controller.cart.plumbing.route, self.plant.setup.by_hand
+        if not prompt or (
+            is_by_hand and not self.crew.has_turned_valves(prompt, route, self.plant)
+        ):
+            return
+        if (yes := self.crew.answer(prompt, self.plant)) is not None:
+            reply: ReplyCommand = {"do": "reply", "yes": yes}
+            if prompt.readings:
+                reply["readings"] = self.backend.sensors.by_eye(prompt.readings)
+            self.send(reply)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from device.requests import Prompt
+from device.routes import Route
 from hal.sim.plant import Plant
 
 MAX_REPEATS = 4  # In one job, by a crew that mends.
@@ -10,6 +11,9 @@ MAX_REPEATS = 4  # In one job, by a crew that mends.
 _ROTAMETER_LPM = 0.2
 _MENDING_S = 300
 _WARM_WITHIN_C = 3
+_TO_TURN_VALVES_S = 15
+_TO_EMPTY_OR_FILL_S = 90
+_EMPTY_MMHG = 100
 _IN_LINE_OR_OPTICS = ("line-leak", "line-loss", "cts-drift", "dirty-mirrors")
 
 
@@ -30,15 +34,43 @@ def act_on(topic: str, subject: object, plant: Plant) -> bool:
     return topic != "repeat"
 
 
+def _moves_gas(prompt: Prompt) -> bool:
+    return prompt.topic == "valves" or (prompt.topic == "readings" and bool(prompt.subject))
+
+
+def turn_valves(prompt: Prompt, route: Route, plant: Plant) -> None:
+    """With no cart: do as `prompt` asks, while the program wants `route`."""
+    if not _moves_gas(prompt) and route.on:
+        return
+    plant.hand_route = Route(route.name, tuple(route.on), route.feeds, route.cylinder_lpm)
+    if prompt.topic == "readings" and isinstance(prompt.subject, int | float):
+        plant.cells[0].mmhg = prompt.subject  # Nitrogen is let in until the gauge shows it.
+
+
 @dataclass
 class Crew:
     """After a failed check, one that `mends` repairs every fault then present, and repeats."""
 
     mends: bool = False
     takes_leak_checks: bool = True  # Otherwise it leaves the offer of one unanswered.
+    forgets: list[str] = field(default_factory=list)  # Routes that it once confirms unset.
     repeats: int = field(default=0, init=False)
     _failure: Prompt | None = field(default=None, init=False)
+    _obeyed: Prompt | None = field(default=None, init=False)
+    _settled_s: float = field(default=0.0, init=False)
     _has_worked: bool = field(default=False, init=False)  # On the line or optics, to mend that.
+
+    def has_turned_valves(self, prompt: Prompt, route: Route, plant: Plant) -> bool:
+        """With no cart. It is True once the gauges have settled."""
+        if prompt is not self._obeyed:
+            is_slow = "vacuum" in route.on or (route.feeds[0] and plant.cells[0].mmhg < _EMPTY_MMHG)
+            self._obeyed = prompt
+            self._settled_s = plant.time_s + (_TO_EMPTY_OR_FILL_S if is_slow else _TO_TURN_VALVES_S)
+            if prompt.topic == "valves" and route.name in self.forgets:
+                self.forgets.remove(route.name)
+            else:
+                turn_valves(prompt, route, plant)
+        return not _moves_gas(prompt) or plant.time_s >= self._settled_s
 
     def answer(self, prompt: Prompt, plant: Plant) -> bool | None:
         """None while it has no answer to give."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from device.routes import SHUT
 from device.settings import Setup
 from device.signals import CYLINDERS
 from hal.sim.faults import KINDS, Fault, sizes_at
@@ -30,6 +31,7 @@ class Plant:
         self.time_s = 0.0
         self.capped: set[int] = set()
         self.needle_lpm = setup.purge_lpm
+        self.hand_route = SHUT  # Where there is no cart.
         self.beam = 1.0
         self.active: dict[str, float] = {}  # The present size of each kind of fault.
         self.air_share = 0.0  # Of what a line delivers with its probe open.

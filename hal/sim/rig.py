@@ -27,3 +27,4 @@ class Rig:
     sensor_noise: float = 1.0  # A multiple of the usual.
     irregular_stack: bool = False  # Random wander and changes of load, in place of slow waves.
     probe_vacuum: float = 0.1  # Of the pump's deepest, to draw through the probe and its filter.
+    scan_period_s: float | None = None  # Of an analyzer that scans without pause. None is as set.

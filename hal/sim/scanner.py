@@ -29,6 +29,9 @@ class Exposure:
 class Scanner:
     def __init__(self, plant: Plant, analyzer: int, seed: int) -> None:
         self.analyzer = analyzer
+        self.scan_s, self.period_s = plant.setup.scan_s, plant.setup.scan_period_s
+        if plant.rig.scan_period_s:
+            self.scan_s = self.period_s = plant.rig.scan_period_s
         self.busy = False
         self.edges: list[tuple[int, str, int]] = []
         self.exposures: list[Exposure] = []
@@ -37,7 +40,7 @@ class Scanner:
         self._rng = random.Random(f"scanner {analyzer} {seed}")
         self._start_s: float | None = None
         self._samples: list[tuple[Ppm, float]] = []
-        self._free_running_s = self._rng.uniform(0, plant.setup.scan_period_s)
+        self._free_running_s = self._rng.uniform(0, self.period_s)
 
     def trigger(self) -> None:
         self._arm(self._plant.time_s + _LATENCY_S)
@@ -50,11 +53,13 @@ class Scanner:
     def step(self) -> None:
         """Catch up with the plant's clock."""
         setup, now_s = self._plant.setup, self._plant.time_s
-        if self._start_s is not None and now_s >= self._start_s + setup.scan_s:
-            self._finish(self._start_s)
-        if not setup.trigger_out and now_s >= self._free_running_s:
+        while True:  # A fast analyzer makes several scans in one step.
+            if self._start_s is not None and now_s >= self._start_s + self.scan_s:
+                self._finish(self._start_s)
+            if setup.trigger_out or now_s < self._free_running_s:
+                break
             self._arm(self._free_running_s)
-            self._free_running_s += setup.scan_period_s
+            self._free_running_s += self.period_s
         if self._start_s is None or now_s < self._start_s:
             return
         if not self.busy and setup.scan_input != "none":
@@ -64,7 +69,7 @@ class Scanner:
 
     def _finish(self, start_s: float) -> None:
         plant = self._plant
-        end_s = start_s + plant.setup.scan_s
+        end_s = start_s + self.scan_s
         if plant.setup.scan_input == "busy":
             self.edges.append((self.analyzer, "end", round(1e6 * end_s)))
         samples = self._samples or [(self._cell.ppm * self._cell.mmhg, self._cell.mmhg)]

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from hal.sim.plant import Plant
@@ -58,4 +58,11 @@ class SimulatedSensors:
         return {
             name: lagged[name] * self._gains[name] + self._rng.gauss(0, noise * kind.noise)
             for name, kind, _ in self._fitted
+        }
+
+    def by_eye(self, sensors: Iterable[str]) -> dict[str, float]:
+        """As a person reads them from dials and rotameters."""
+        return {
+            name: round(max(0.0, self._lagged[name] * self._gains[name]), 2 * name.endswith("lpm"))
+            for name in sensors
         }

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from host.checks import (
     background,
     cts,
+    gas_in_cell,
     proof,
     response,
     run,
@@ -25,6 +26,7 @@ from host.qa.figure import MissingError
 _UNBOUNDED = 1e6  # Stands for infinity, which JSON cannot carry. It exceeds any upper limit.
 
 MEASURES: dict[str, Callable[[QuestionContext], Measured]] = {
+    "gas": gas_in_cell.latest_gas,
     "background": background.background,
     "noise": background.zero_line_noise,
     "cts.pre": cts.cts_stability,

@@ -18,6 +18,8 @@ from host.job.model import Attempt
 from host.qa.figure import BY_SEVERITY, Figure
 
 JobVerdict = Literal["pass", "fail", "incomplete"]
+# Held all through most steps, and recorded as each ends.
+ROUTINE_CHECKS = ("temperature", "pressure", "purge", "evacuation", "spectrometer", "gas")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Check:
     attempt: Attempt
     counts: bool  # False for an attempt that a later one replaced.
     is_superseded: bool
+    is_attested: bool  # It rests on what a person read or typed.
 
     @property
     def severity(self) -> tuple[int, float]:
@@ -163,7 +166,17 @@ def _check(
         attempt=attempt,
         counts=counts,
         is_superseded=is_superseded(job, attempt, counts),
+        is_attested=result["verdict"] != NOT_RUN and _is_attested(job, event),
     )
+
+
+def _is_attested(job: Job, event: CheckEvent) -> bool:
+    if not job.setup.by_hand:
+        return event["subject"].startswith("attested: ")
+    if event["id"] == "run.duration":
+        return bool(job.log_file)
+    is_of_spectra = "ask" in event or event["id"] in ("gas", "log", "spectrometer")
+    return not is_of_spectra or event["id"] == "spike.tracer"
 
 
 def _without_answer(event: CheckEvent, values: dict[str, float], limit: Limit | None) -> CheckEvent:
@@ -179,7 +192,7 @@ def _message(result: CheckEvent, limit: Limit | None, answer: AnswerEvent | None
         return describe(result, limit)
     if result["verdict"] == PASS:
         return ""
-    why = answer["missing"] if answer else ""
+    why = answer["missing"] if answer else result["subject"] * ("ask" not in result)
     if answer and not why and result["id"] == "spike.added":
         why = "the spike is inconclusive"
     why = why or "its spectra are not in this job; see reprocess --spectra"
@@ -193,7 +206,10 @@ def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
         return FAIL, failures
     shown = {(check.attempt.step, check.id) for check in counted}
     gaps = [check.message for check in counted if check.verdict == NOT_RUN]
+    not_made = {one.attempt.step for one in counted if one.attempt.outcome == "not-made"}
     for step in job.steps:
+        if step["step"] in not_made:  # Its check has said why.
+            continue
         if step["step"] not in job.progress.done:
             gaps.append(f"Not done: {step['title']}.")
         else:

@@ -34,7 +34,7 @@ def unexplained(scan: Scan) -> float:
 
 def representatives(job: Job, runs: list[Run]) -> dict[str, Scan]:
     """The worst-fitted sample of each run. Of many runs, a few evenly spaced and the worst."""
-    worst = {run.name: max(run.samples, key=unexplained) for run in runs}
+    worst = {run.name: max(run.averaged, key=unexplained) for run in runs}
     if len(worst) > MAX_RUNS:
         chosen = set(list(worst)[:: math.ceil(len(worst) / (MAX_RUNS - 1))])
         chosen.add(max(worst, key=lambda name: unexplained(worst[name])))
@@ -68,7 +68,7 @@ def assess_job(
             RunSpectrum(name, spectra.absorbance(scan), spectra.conditions(scan))
             for name, scan in samples.items()
         ],
-        fits=[one.fit for run in job.runs() if run.is_result for one in run.samples if one.fit],
+        fits=[one.fit for run in job.runs() if run.is_result for one in run.averaged if one.fit],
         zero_cell=spectra.conditions(zero) if zero else None,
     )
     situation = Situation(spectra.analyzer, cell, {}, job.limits)

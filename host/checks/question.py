@@ -46,9 +46,22 @@ class QuestionContext:
                 break
             wanted = scan.kind == kind and subject in (None, scan.subject)
             same_analyzer = self.terms.get("analyzer", scan.analyzer) == scan.analyzer
-            if wanted and same_analyzer and not scan.event["rejected"]:
+            if wanted and same_analyzer and not scan.event["rejected"] and not scan.wrong_gas:
                 found.append(scan)
         return found[::-1]
+
+    @property
+    def latest(self) -> Scan:
+        return self.job.scans[self._question.last_scan]
+
+    def all_samples(self) -> list[Scan]:
+        """This step's that were analysed: those that the cart asked for, and those between."""
+        placed = [
+            scan
+            for scan in self.job.stream.scans
+            if scan.attempt is self._question.attempt and scan.run and not scan.event["rejected"]
+        ]
+        return [scan for scan in placed or self.taken("sample") if scan.fit and not scan.wrong_gas]
 
     def counted(self, kind: str) -> list[Scan]:
         return [scan for scan in self.taken(kind) if scan.fit and not scan.drifted]

@@ -7,7 +7,7 @@ from host.checks.background import detected_peaks
 from host.checks.question import Measured, QuestionContext
 from host.job.model import STACK_KINDS
 from host.qa.stats.spike import percent_of
-from host.quant.results import Flag
+from host.quant.results import Fit, Flag
 
 
 def independent_count(context: QuestionContext) -> Measured:
@@ -23,8 +23,12 @@ def baseline_drift(context: QuestionContext) -> Measured:
     return Measured({"": max(drifts)} if drifts else {})
 
 
+def _counted_fits(context: QuestionContext) -> list[Fit]:
+    return [scan.fit for scan in context.all_samples() if scan.fit and not scan.drifted]
+
+
 def above_range(context: QuestionContext) -> Measured:
-    fits = [scan.fit for scan in context.counted("sample") if scan.fit]
+    fits = _counted_fits(context)
     return Measured(
         {
             gas: 100 * sum(Flag.ABOVE_RANGE in fit.flags_of(gas) for fit in fits) / len(fits)
@@ -38,7 +42,7 @@ def residual(context: QuestionContext) -> Measured:
 
     Samples set aside for drift are inspected too, since a broad unknown band can pass for drift.
     """
-    fits = [scan.fit for scan in context.taken("sample") if scan.fit]
+    fits = [scan.fit for scan in context.all_samples() if scan.fit]
     if not fits:
         return Measured({})
     worst = max(fits, key=lambda fit: fit.unexplained)
@@ -53,7 +57,7 @@ def _doubts(context: QuestionContext) -> dict[str, float]:
 
     Below a required detection limit it is a share of that. A non-detect with none is left alone.
     """
-    fits = [scan.fit for scan in context.counted("sample") if scan.fit]
+    fits = _counted_fits(context)
     percents = {}
     for analyte in context.test.analytes:
         gas, required_ppm = analyte.gas, analyte.detection_limit_ppm

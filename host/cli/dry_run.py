@@ -22,7 +22,8 @@ _HEADINGS = {"zero": "Nitrogen, L", "cts": "CTS, L", "spike": "Spike inlet, L"}
 def show_dry_run(test: TestFile, config: Path | None) -> None:
     test = checked(test)
     reference_cart = fitted_for(test.program, CartConfig().setup())
-    steps = estimate_steps(test, load_cart_config(config).setup() if config else reference_cart)
+    setup = load_cart_config(config).setup() if config else reference_cart
+    steps = estimate_steps(test, setup)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column("Step")
     for heading in ("Minutes", *(_HEADINGS[name] for name in CYLINDERS)):
@@ -36,7 +37,7 @@ def show_dry_run(test: TestFile, config: Path | None) -> None:
     console = Console(highlight=False)
     console.print(table)
     hours, minutes = divmod(round(total_min), 60)
-    cart = config.name if config else "the reference cart"
+    cart = "hand valves" if test.manual else config.name if config else "the reference cart"
     say(console, f"{test.program} takes about {hours} h {minutes:02} min, simulated on {cart}.")
     say(console, "Add time for warming up, for prompts and for any step that is repeated.")
     if exceeds_dry_run(test):

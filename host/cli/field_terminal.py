@@ -13,7 +13,7 @@ from pathlib import Path
 from device.schema import CartEvent
 from hal.link.messages import CartStatus
 from host.cli.job_output import EventPrinter, show_job
-from host.cli.operator_commands import HELP, command_for, unattended_reply
+from host.cli.operator_commands import HELP, command_for, prompt_in_words, unattended_reply
 from host.cli.printing import literal, say
 from host.cli.status import FAILED
 from host.job.events import NoticeEvent
@@ -30,7 +30,7 @@ class Terminal:
     """With `yes` it answers the prompts itself."""
 
     def __init__(self, test: TestFile, folder: Path, yes: bool) -> None:
-        self._printer = EventPrinter()
+        self._printer = EventPrinter(limits=test.site_limits() if test.manual else None)
         self._field = FieldTest(test, folder, self._on_event)
         self._yes = yes
         self._typed: queue.Queue[str] = queue.Queue(100)
@@ -47,7 +47,7 @@ class Terminal:
             signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: self._field.leave()),
         }
         console = self._printer.console
-        with ThreadPoolExecutor(1) as pool, console.status("Connecting to the cart") as line:
+        with ThreadPoolExecutor(1) as pool, console.status("Starting") as line:
             work = pool.submit(self._field.run)
             try:
                 while not wait([work], _POLL_S).done:
@@ -59,7 +59,10 @@ class Terminal:
                     signal.signal(number, handler)
         job = self._field.job
         if job and not job.outcome and self._field.status:
-            self._say("The job is not finished, and the cart may still be running it.", "bold red")
+            state = "the cart may still be running it"
+            if self._field.test.manual:
+                state = "the valves are as you left them. Purge the cell, and shut the cylinders"
+            self._say(f"The job is not finished, and {state}.", "bold red")
             self._say("Run the same command again to continue.")
         findings = work.result()
         return show_job(findings) if findings else FAILED
@@ -118,7 +121,7 @@ class Terminal:
             text = f"Fault: {asked}. Correct the cause, then type clear."
         elif "prompt" in status and field.is_running:
             asked = (status["boot"], status["prompt"]["id"])
-            text = status["prompt"]["text"] + " [y is START, n is NEXT]"
+            text = prompt_in_words(status["prompt"])
         else:
             self._asked = None
             return
@@ -140,7 +143,7 @@ class Terminal:
                     field.send({"do": "clear"})
                 else:
                     self._abort()
-        else:
+        elif None not in status["prompt"].get("readings", {}).values():  # Else it must be typed.
             if not self._has_noted_yes and not status["simulated"]:
                 text = "Prompts were confirmed by --yes, and not by an operator"
                 self._has_noted_yes = field.send({"do": "note", "text": text})
@@ -165,10 +168,10 @@ class Terminal:
 
     def _progress(self) -> str:
         field, status = self._field, self._field.status
-        if field.link_problem:
+        if field.link_problem and not field.test.manual:
             return f"Connecting to the cart: {field.link_problem}"
         if not status or not field.is_running:
-            return "Finishing" if field.job and field.job.outcome else "Waiting for the cart"
+            return "Finishing" if field.job and field.job.outcome else "Waiting to start"
         text = status["activity"]
         if status["step"]:
             text = f"Step {status['step_number']} of {status['steps']}: {text}"

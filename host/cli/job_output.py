@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from rich.console import Console
 from rich.table import Column, Table
 
-from device.limits import FAIL, PASS
-from device.schema import CartEvent
-from host.checks.judging import Check
+from device.limits import FAIL, PASS, Limit
+from device.schema import CartEvent, CheckEvent
+from host.checks.judging import ROUTINE_CHECKS, Check
 from host.cli.printing import STYLES, compact_table, literal, say
 from host.cli.status import status_of
 from host.findings.cautions import cautions
 from host.findings.findings import Findings
 from host.job.events import NoticeEvent
-from host.job.log import in_words
+from host.job.log import in_words, readings_in_words
 from host.quant.results import value_and_interval
 
 _MAX_ROWS = 12
@@ -24,7 +24,15 @@ _PERMIT_WORDS = {PASS: ("is within", ""), FAIL: ("EXCEEDS", "bold red")}
 class EventPrinter:
     """Prints each step as it begins, and anything that the operator should know at once."""
 
-    def __init__(self, console: Console | None = None) -> None:
+    def __init__(
+        self,
+        console: Console | None = None,
+        shows_prompts: bool = False,
+        limits: dict[str, Limit] | None = None,
+    ) -> None:
+        """With `limits`, it says so when a check passes, too."""
+        self._limits = limits or {}
+        self._shows_prompts = shows_prompts  # For a demo, in which nobody else shows them.
         self.console = console or Console(stderr=True, highlight=False)
         self._began_ms: int | None = None
         self._boot = ""
@@ -36,12 +44,23 @@ class EventPrinter:
         if event["type"] == "step":
             text, style = event["run"] or event["title"], ""
         elif event["type"] == "check":
-            text, style = event.get("message", ""), STYLES[event["verdict"]]
+            text, style = event.get("message") or self._passed(event), STYLES[event["verdict"]]
+        elif event["type"] == "prompt":
+            text, style = f"  {event['text']}" * self._shows_prompts, "cyan"
+        elif event["type"] == "reply":
+            typed = readings_in_words(event.get("readings", {}))
+            text, style = typed and f"    Read: {typed}", "dim"
         else:
-            text, style = "" if event["type"] == "reply" else in_words(event, ""), "yellow"
+            text, style = in_words(event, ""), "yellow"
         if text:
             hours, minutes = divmod(max(0, event["t_ms"] - self._began_ms) // 60_000, 60)
             say(self.console, f"{hours:3}:{minutes:02}  {text}", style)
+
+    def _passed(self, check: CheckEvent) -> str:
+        limit = self._limits.get(check["id"])
+        if not limit or check["value"] is None or check["id"] in ROUTINE_CHECKS:
+            return ""
+        return f"  {limit.title} passed: {check['value']:.3g}, limit {limit.describe()}."
 
 
 def _table(*headings: str) -> Table:
@@ -57,16 +76,17 @@ def _checks_table(findings: Findings) -> Table:
     for check in worst.values():
         value = "" if check.value is None else f"{check.value:.3g}"
         limit = check.limit.describe() if check.limit else ""
-        table.add_row(check.title, value, limit, literal(check.verdict, STYLES[check.verdict]))
+        verdict = check.verdict + ", attested" * check.is_attested
+        table.add_row(check.title, value, limit, literal(verdict, STYLES[check.verdict]))
     return table
 
 
 def _runs_table(findings: Findings) -> Table:
     gases = findings.analytes
-    table = _table("Mean, ppm wet", "Samples", *gases)
+    table = _table("Mean, ppm wet", "Spectra", *gases)
     for run in findings.runs[-_MAX_ROWS:]:
         cells = (value_and_interval(run.mean_ppm[gas], run.u95_ppm[gas]) for gas in gases)
-        table.add_row(literal(run.name), str(len(run.samples)), *cells)
+        table.add_row(literal(run.name), str(run.spectra), *cells)
     return table
 
 

@@ -2,10 +2,14 @@
 
 import re
 
+from device.by_hand import READINGS
 from device.schema import Command, PromptStatus, Status
+from host.errors import InputError
+from host.inputs.readings import parse_reading
 
 HELP = """\
 y, n               answer the prompt, as START and NEXT do
+4.8 755 191        give the readings that it asks for, in order, with any units
 repeat             do the failed step again (n ends the test)
 pause [REASON]     stop counting samples, for a process upset
 continue           go on after a pause
@@ -26,6 +30,31 @@ _BARE: dict[str, Command] = {
     "stop": {"do": "stop"},
 }
 _RUN = re.compile(r"(run|period)\s*(\d+)(\s*\(\d+\))?[\s:,]*(.*)", re.I)
+_NEXT_NUMBER = re.compile(r"[,;]?\s+(?=[-+.]?\d)|;")
+
+
+def prompt_in_words(prompt: PromptStatus) -> str:
+    if not (readings := prompt.get("readings")):
+        return f"{prompt['text']} [y is START, n is NEXT]"
+    wanted = ", ".join(
+        f"{READINGS[sensor][0].lower()} in {READINGS[sensor][1]}"
+        + ("" if expected is None else f" [{expected:g}]")
+        for sensor, expected in readings.items()
+    )
+    if None in readings.values():
+        return f"{prompt['text']}\nType the {wanted}."
+    return f"{prompt['text']}\nThen type the {wanted}; or y, if they read as shown."
+
+
+def _readings_in(line: str, prompt: PromptStatus) -> Command:
+    sensors, texts = list(prompt.get("readings", {})), _NEXT_NUMBER.split(line)
+    if len(texts) > len(sensors):
+        raise ValueError(f"That is {len(texts)} readings, and {len(sensors)} were asked for.")
+    try:
+        typed = {one: parse_reading(one, text) for one, text in zip(sensors, texts, strict=False)}
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return {"do": "reply", "prompt": prompt["id"], "yes": True, "readings": typed}
 
 
 def unattended_reply(prompt: PromptStatus) -> Command:
@@ -43,6 +72,8 @@ def command_for(line: str, status: Status) -> Command:
         if not prompt or (word == "repeat" and prompt["topic"] != "repeat"):
             raise ValueError("No step has failed." if word == "repeat" else "Nothing was asked.")
         return {"do": "reply", "prompt": prompt["id"], "yes": word in _YES}
+    if "prompt" in status and re.match(r"[-+.]?\d", word):
+        return _readings_in(line, status["prompt"])
     if word in _BARE and not rest:
         return _BARE[word]
     if word == "pause":

@@ -4,6 +4,7 @@ import json
 import threading
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 
 from host.checks.judging import judge
@@ -44,6 +45,11 @@ class Jobs:
             if folder.name == name:
                 return folder
         raise InputError("Jobs", "there is no such job", "Choose one from the list")
+
+    def new_folder(self, stem: str) -> Path:
+        name = f"{stem}-{datetime.now():%Y%m%d-%H%M%S}"
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        return self.root / next(one for one in names if not (self.root / one).exists())
 
     def files(self, folder: Path) -> dict[str, str]:
         """Those that the job has, with their labels."""
@@ -103,5 +109,5 @@ def _listing(folder: Path) -> Listing:
         site=", ".join(filter(None, (test.site.name, test.site.source))) if test else "",
         began=job.clock.origin,
         simulated=job.simulated,
-        is_unfinished=bool(test and job.id) and not is_over and not job.reprocessed,
+        is_unfinished=bool(test and job.id) and not (is_over or job.reprocessed or job.log_file),
     )

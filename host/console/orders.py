@@ -5,14 +5,17 @@ from typing import Annotated, Literal, TypedDict, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, RootModel, ValidationError, field_validator
 
-from device.schema import Command
+from device.by_hand import READINGS
+from device.schema import Command, ReplyCommand
 from hal.sim.faults import KINDS, Fault
 from host.console.form import read_form
 from host.console.library_maker import LibraryMaker
+from host.console.past_day import PastDay
 from host.console.practice import SPEEDS
 from host.console.runner import JobRunner
 from host.console.views import Views
 from host.errors import InputError
+from host.inputs.readings import parse_reading
 from host.inputs.units import parse_quantity
 from host.job.testfile import TestFile
 from host.simulation.live import LiveCart
@@ -22,7 +25,7 @@ Text = Annotated[str, Field(max_length=2000)]
 
 
 class OrderResult(TypedDict, total=False):
-    html: str  # Of a dry run, or of a library.
+    html: str  # Of a dry run, a library or a past day.
     hold: str  # The name under which valves are held,
     is_held: bool  # and whether they still are.
 
@@ -41,9 +44,18 @@ class _Plain(_Order):
 class _Reply(_Order):
     prompt: int  # So that a late tap cannot answer the next question.
     yes: bool
+    cell_flow_lpm: Text = ""  # What is read by hand.
+    spike_flow_lpm: Text = ""
+    cell_mmhg: Text = ""
+    cell_c: Text = ""
+    line_c: Text = ""
 
     def command(self) -> Command:
-        return {"do": "reply", "prompt": self.prompt, "yes": self.yes}
+        reply: ReplyCommand = {"do": "reply", "prompt": self.prompt, "yes": self.yes}
+        texts = self.model_dump(include=set(READINGS), exclude_unset=True)
+        if self.yes and texts:
+            reply["readings"] = {name: parse_reading(name, text) for name, text in texts.items()}
+        return reply
 
 
 class _Note(_Order):
@@ -101,7 +113,7 @@ class Orders:
     def __init__(
         self, runner: JobRunner, views: Views, practice: LiveCart | None, maker: LibraryMaker
     ) -> None:
-        self._maker = maker
+        past_day = PastDay(runner, maker)
         self._runner = runner
         self.by_name: dict[str, Callable[[bytes], OrderResult | None]] = {
             "start": lambda body: runner.start(self._test(body)),
@@ -112,7 +124,10 @@ class Orders:
             "reply": lambda body: self._during_test(_parse(_Reply, body).command()),
             "note": lambda body: self._during_test(_parse(_Note, body).command()),
             "void": lambda body: self._during_test(_parse(_Void, body).command()),
-            "library": self._library,
+            "library": lambda body: self._between_tests(maker.make, body),
+            "day-draft": lambda body: self._between_tests(past_day.draft, body),
+            "day-show": lambda body: self._between_tests(past_day.show, body),
+            "day-assemble": lambda body: self._between_tests(past_day.assemble, body),
             "switch": self._switch,
             "renew": lambda body: {"is_held": runner.manual.renew(_parse(_Hold, body).hold)},
             "release": lambda body: runner.manual.release(),
@@ -124,10 +139,10 @@ class Orders:
         fields = _parse(RootModel[dict[str, Text]], body).root
         return read_form(fields, self._runner.need_template())
 
-    def _library(self, body: bytes) -> OrderResult:
-        if self._runner.is_busy:  # The check would take the processor from its analysis.
+    def _between_tests(self, make: Callable[[dict[str, str]], bytes], body: bytes) -> OrderResult:
+        if self._runner.is_busy:  # It would take the processor from its analysis.
             raise InputError("Not made", "a test is in hand", "Let it end first")
-        return {"html": self._maker.make(_parse(RootModel[dict[str, Text]], body).root).decode()}
+        return {"html": make(_parse(RootModel[dict[str, Text]], body).root).decode()}
 
     def _during_test(self, command: Command) -> None:
         if "step" not in self._runner.link.fresh_status():

@@ -5,8 +5,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from host.console.jobs import Jobs
@@ -54,16 +52,17 @@ class JobRunner:
     def start(self, test: TestFile) -> None:
         self._need_idle_cart()
         label = "practice-" if self.link.fresh_status()["simulated"] else ""
-        name = f"{label}{test.program}-{datetime.now():%Y%m%d-%H%M%S}"
-        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
-        folder = self.jobs.root / next(one for one in names if not (self.jobs.root / one).exists())
-        self._launch(test, folder)
+        self._launch(test, self.jobs.new_folder(label + test.program))
 
     def continue_job(self, name: str) -> None:
         """Continue an unfinished job as it was set up, with today's cart and spectra folder."""
         template, folder = self.need_template(), self.jobs.folder(name)
         job, status = Job.read(folder), self.link.fresh_status()
-        if not job.test or job.simulated != status["simulated"]:
+        if (
+            not job.test
+            or job.simulated != status["simulated"]
+            or job.test.manual != template.manual
+        ):
             raise InputError(name, "it was not begun on this kind of cart", "Set up a new test")
         if status["job"] != job.id:
             self._need_idle_cart()

@@ -23,7 +23,9 @@ class FitView:
 
 
 def latest_scan(job: Job) -> Scan | None:
-    return next((scan for scan in reversed(job.scans.values()) if scan.fit), None)
+    return next(
+        (scan for scan in reversed(job.stream.scans or list(job.scans.values())) if scan.fit), None
+    )
 
 
 class Refitter:

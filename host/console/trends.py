@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from host.console.charts import Axis, Chart, Columns, Ticks
+from host.job.clock import Clock
 from host.job.history import Job
 from host.job.model import Scan
 from host.quant.results import value_and_interval
@@ -27,7 +28,7 @@ class GasTrend:
 
 
 def stack_scans(job: Job) -> list[Scan]:
-    return [scan for scan in job.scans.values() if scan.fit and scan.kind in _STACK_GAS]
+    return [scan for scan in job.measured() if scan.fit and scan.kind in _STACK_GAS]
 
 
 def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[GasTrend]:
@@ -41,7 +42,7 @@ def trends(job: Job, scans: list[Scan], now_s: float, hours: float = 0) -> list[
     x = x_axis.place(np.array([scan.time_s for scan in shown]))
     is_valid = np.array([not scan.excluded for scan in shown])
     fits = [scan.fit for scan in shown if scan.fit]
-    x_ticks, dilution = _time_ticks(job, x_axis), job.test.emissions.sample_dilution
+    x_ticks, dilution = time_ticks(job.clock, x_axis), job.test.emissions.sample_dilution
     found = []
     for gas in job.test.gases:
         ppm = dilution * np.array([fit.ppm[gas] for fit in fits])
@@ -71,11 +72,11 @@ def _chart(x: Array, ppm: Array, u95: Array, is_valid: Mask, x_ticks: Ticks) -> 
     return Chart(paths, x_ticks, axis.ticks(3))
 
 
-def _time_ticks(job: Job, axis: Axis) -> Ticks:
+def time_ticks(clock: Clock, axis: Axis, most: int = _MAX_TICKS) -> Ticks:
     span_s = axis.last - axis.first
-    step_s = next((one for one in _TICK_STEPS_S if span_s <= _MAX_TICKS * one), _TICK_STEPS_S[-1])
-    start = job.clock.wall(axis.first)
+    step_s = next((one for one in _TICK_STEPS_S if span_s <= most * one), _TICK_STEPS_S[-1])
+    start = clock.wall(axis.first)
     into_day_s = (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
     times_s = np.arange(axis.first + -into_day_s % min(step_s, 86_400), axis.last, step_s)
     form = "%H:%M" if step_s < 21_600 else "%a %H:%M" if step_s < 86_400 else "%d %b"
-    return [(axis.percent(one), job.clock.wall(one + 0.5).strftime(form)) for one in times_s]
+    return [(axis.percent(one), clock.wall(one + 0.5).strftime(form)) for one in times_s]

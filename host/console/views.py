@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
+from device.by_hand import READINGS
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
 from device.schema import Settings
@@ -48,6 +49,7 @@ class Views:
         self._usable_form: dict[str, object] | None = None
         self._runner = runner
         self._practice = practice
+        self._manual = runner.template.manual if runner.template else None
         self._refitter = Refitter()
         self.by_name = {
             "cart": self._cart,
@@ -67,6 +69,7 @@ class Views:
         return render(
             "page",
             is_practice=bool(self._practice),
+            manual=self._manual,
             references=self._maker.root,
             folders=self._maker.folders(),
             problem=problem,
@@ -121,6 +124,9 @@ class Views:
             needs_resume=bool(field and field.needs_resume),
             is_unattended=bool(program and program.unattended),
             practice=self._practice,
+            manual=self._manual,
+            reading_names=READINGS,
+            gauges=self._practice.backend.sensors.by_eye(READINGS) if self._practice else {},
             speeds=SPEEDS,
             fault_kinds=KINDS,
         )
@@ -178,7 +184,9 @@ class Views:
             return Age("the test is not running", is_old=True)
         age_s = self._now_s(job) - scan.end_s
         interval_s = (job.test.cem if job.program == "cem" else job.test.runs).interval_s
-        return Age(f"{duration(age_s)} ago", age_s > 2 * max(interval_s, job.setup.scan_s) + 60)
+        return Age(
+            f"{duration(age_s)} ago", age_s > 2 * max(interval_s, scan.end_s - scan.time_s) + 60
+        )
 
     def _now_s(self, job: Job) -> float:
         """On the job's clock, which stops when the job ends."""

@@ -4,7 +4,8 @@ import math
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from itertools import repeat
+from typing import Literal, NamedTuple, get_args
 
 from host.emissions.settings import AIR_O2_PERCENT, Basis, BelowDetection, EmissionSettings
 from host.emissions.stack import StackGas
@@ -33,6 +34,22 @@ class RunReadings:
     name: str
     ppm: Mapping[str, Sequence[float]]
     detection_limit_ppm: Mapping[str, Sequence[float]]
+    weights: Sequence[float] = ()  # Of each in the mean. They are equal unless given.
+    spectra: Sequence[int] = ()  # Where a reading is itself the mean of several.
+
+    def of(self, gas: str) -> list["_Reading"]:
+        """Those that are numbers."""
+        pairs = zip(self.ppm.get(gas, ()), self.detection_limit_ppm.get(gas, ()), strict=True)
+        extras = zip(self.weights or repeat(1.0), self.spectra or repeat(1), strict=False)
+        readings = (_Reading(*pair, *extra) for pair, extra in zip(pairs, extras, strict=False))
+        return [one for one in readings if math.isfinite(one.ppm + one.limit_ppm)]
+
+
+class _Reading(NamedTuple):
+    ppm: float
+    limit_ppm: float
+    weight: float
+    spectra: int
 
 
 @dataclass(frozen=True)
@@ -126,10 +143,11 @@ def emissions(
 def _with_water(stack: StackGas, run: RunReadings, settings: EmissionSettings) -> StackGas:
     chosen = (settings.water_gas or "").casefold()
     water = [g for g in run.ppm if (g.casefold() == chosen if chosen else formula_of(g) == "H2O")]
-    readings = [ppm for ppm in run.ppm[water[0]] if math.isfinite(ppm)] if water else []
+    readings = run.of(water[0]) if water else []
     if stack.h2o_percent is not None or not readings:
         return stack
-    percent = max(0.0, statistics.fmean(readings)) * settings.sample_dilution / 1e4
+    ppm = statistics.fmean([one.ppm for one in readings], [one.weight for one in readings])
+    percent = max(0.0, ppm) * settings.sample_dilution / 1e4
     return replace(stack, h2o_percent=percent)
 
 
@@ -186,17 +204,17 @@ def _run_result(
     settings: EmissionSettings,
     handling: BelowDetection,
 ) -> RunResult:
-    readings = zip(run.ppm.get(gas, ()), run.detection_limit_ppm.get(gas, ()), strict=True)
-    usable = [(ppm, limit) for ppm, limit in readings if math.isfinite(ppm + limit)]
+    usable = run.of(gas)
     if not usable:
         return RunResult(run.name, dict.fromkeys(BASES), ("a spectrum in every run",), 0, 0, stack)
-    wet = statistics.fmean(counted_ppm(ppm, limit, handling) for ppm, limit in usable)
+    counted = [counted_ppm(one.ppm, one.limit_ppm, handling) for one in usable]
+    wet = statistics.fmean(counted, [one.weight for one in usable])
     wet *= settings.sample_dilution * settings.of(gas).correction_factor
     values, missing = _convert(wet, stack, molar_mass, settings.reference_o2_percent)
     if formula_of(gas) == "H2O":  # The dry gas holds none.
         values["ppm-dry"] = values["ppm-at-o2"] = None
-    below = sum(ppm < limit for ppm, limit in usable)
-    return RunResult(run.name, values, missing, len(usable), below, stack)
+    below = sum(one.spectra for one in usable if one.ppm < one.limit_ppm)
+    return RunResult(run.name, values, missing, sum(one.spectra for one in usable), below, stack)
 
 
 def _convert(

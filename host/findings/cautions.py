@@ -159,7 +159,7 @@ def _protocol(findings: Findings) -> list[str]:
 def _below_mau(findings: Findings) -> Iterator[str]:
     for analyte in findings.assessment.analytes if findings.assessment else ():
         gas, mau_ppm = analyte.target.gas, analyte.mau_ppm
-        levels = (fmean(scan.ppm(gas) for scan in run.samples) for run in findings.runs)
+        levels = (fmean([x.ppm(gas) for x in run.averaged], run.weights_s) for run in findings.runs)
         if mau_ppm and (count := sum(ppm < mau_ppm for ppm in levels)):
             yield (
                 f"{gas} is below its minimum analyte uncertainty, {digits(mau_ppm)} ppm in the "
@@ -168,26 +168,29 @@ def _below_mau(findings: Findings) -> Iterator[str]:
 
 
 def _flagged(findings: Findings) -> Iterator[str]:
-    fits = findings.fits
     for gas in findings.analytes:
-        counts = Counter(flag for fit in fits for flag in fit.flags_of(gas))
+        counts: Counter[Flag] = Counter()
+        for scan in findings.averaged:
+            counts.update(dict.fromkeys(scan.fit.flags_of(gas) if scan.fit else (), scan.spectra))
         counted = [
             f"{flag} in {count}"
             for flag, count in counts.items()
             if flag is not Flag.BELOW_DETECTION
         ]
         if counted:
-            yield f"{gas} is flagged: {', '.join(counted)} of the {len(fits)} samples counted."
+            of = findings.spectra_averaged
+            yield f"{gas} is flagged: {', '.join(counted)} of the {of} samples counted."
 
 
 def _noted(findings: Findings) -> Iterator[str]:
     """One of each kind, since the figures in them differ from spectrum to spectrum."""
-    kinds: dict[str, list[str]] = {}
-    for fit in findings.fits:
-        for note in filter(None, fit.notes.split(FLAG_SEPARATOR)):
-            kinds.setdefault(_FIGURES.sub("", note), []).append(note)
-    for notes in kinds.values():
-        yield f"In {len(notes)} of the {len(findings.fits)} samples counted: {notes[-1]}."
+    kinds: dict[str, tuple[int, str]] = {}
+    for scan in findings.averaged:
+        for note in filter(None, scan.fit.notes.split(FLAG_SEPARATOR) if scan.fit else ()):
+            kind = _FIGURES.sub("", note)
+            kinds[kind] = kinds.get(kind, (0, ""))[0] + scan.spectra, note
+    for count, note in kinds.values():
+        yield f"In {count} of the {findings.spectra_averaged} samples counted: {note}."
 
 
 def _repeats(findings: Findings) -> Iterator[str]:

@@ -20,7 +20,7 @@ def emissions_of(
     detection = Detection(job, assessment)
     readings = [_readings(run, detection) for run in runs]
     found = emissions(readings, job.test.gases, job.test.emissions, stack)
-    fits = [scan.fit for run in runs for scan in run.samples if scan.fit]
+    fits = [scan.fit for run in runs for scan in run.averaged if scan.fit]
     note = detection.note([gas.gas for gas in found.gases], fits)
     found = replace(found, detection_limit=detection.name, detection_note=note)
     for one in remarks:
@@ -35,11 +35,13 @@ def emissions_of(
 
 def _readings(run: Run, detection: Detection) -> RunReadings:
     """From the fits, not the run's means, which already have the sample's dilution undone."""
-    fits = [scan.fit for scan in run.samples if scan.fit]
+    fits = [scan.fit for scan in run.averaged if scan.fit]
     return RunReadings(
         run.name,
         {gas: [fit.ppm[gas] for fit in fits] for gas in run.mean_ppm},
         {gas: [detection.limit_ppm(gas, fit) for fit in fits] for gas in run.mean_ppm},
+        run.weights_s,
+        [scan.spectra for scan in run.averaged],
     )
 
 

@@ -50,7 +50,8 @@ class Findings:
         self.expired_cylinders = expired_cylinders(job)
         self.all_runs = job.runs()
         self.runs = [run for run in self.all_runs if run.is_result]
-        self.fits = [scan.fit for run in self.runs for scan in run.samples if scan.fit]
+        self.averaged = [scan for run in self.runs for scan in run.averaged]
+        self.spectra_averaged = sum(run.spectra for run in self.runs)
         self.representatives = representatives(job, self.runs)
         self.spikes = proof.spikes_around(self._judgement, self.runs)
         self.proofs = proof.by_gas(self.analytes, self.spikes)
@@ -107,7 +108,7 @@ class Findings:
         if job.program != "cem" or not test:
             return []
         dilution = test.emissions.sample_dilution
-        return hourly(list(job.scans.values()), job.clock, test.cem.interval_s, dilution)
+        return hourly(job.measured(), job.clock, test.cem.interval_s, dilution)
 
     @cached_property
     def assessment(self) -> Assessment | None:

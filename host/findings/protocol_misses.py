@@ -122,7 +122,7 @@ def _add_averaging(found: Misses, job: Job, runs: list[Run]) -> None:
     counts = [
         (scan.background.instrument.get("scans"), scan.instrument.get("scans"))
         for run in runs
-        for scan in run.samples
+        for scan in run.averaged
         if scan.background
     ]
     stated = [(background, sample) for background, sample in counts if background and sample]

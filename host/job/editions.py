@@ -4,6 +4,7 @@ from device.limits import WARN, Limit
 from device.rules import RULE_SETS
 
 FIRST = 1  # That of a record which names none.
+TIME_WEIGHTED = 3  # Before it, a run's mean was the plain one of its independent samples.
 
 
 def limits_of(edition: int, rules: str) -> dict[str, Limit]:

@@ -43,13 +43,29 @@ class FileOrigin(TypedDict):
     own_s: float | None
 
 
+class Placement(TypedDict):
+    """When a free-running analyzer's spectrum was taken, and what the cell then held."""
+
+    start_s: float  # On the job's clock.
+    end_s: float
+    attempt: int  # Its index among the job's.
+    kind: str
+    rejected: str
+    cell_mmhg: float
+    cell_c: float
+    cell_flow_lpm: float
+    spike_flow_lpm: float
+    in_header: NotRequired[list[str]]  # Those of the readings that are the file's own.
+
+
 class FileRole(TypedDict, total=False):
     """What a stored file is to the job."""
 
     scan: int  # It is this scan's spectrum,
     companion_of: int  # or its interferogram,
     same_scan_as: int  # or the same spectrum in another format.
-    role: Literal["flow-table"]  # It replaces the test's own.
+    placed: Placement  # The analyzer saved it unasked.
+    role: Literal["flow-table", "log"]  # A flow table replaces the test's own.
     analyzer: int
     saved: FileOrigin
 
@@ -77,11 +93,31 @@ class Instrument(TypedDict, total=False):
     scans: int | None
 
 
-class ResultEvent(TypedDict):
-    type: Literal["result"]
-    scan: int
+class Analysis(TypedDict):
     fit: dict[str, object]  # The fields of a `Fit`.
     instrument: Instrument
+    wrong_gas: NotRequired[str]  # With hand valves: what it shows, if not the gas of its kind.
+
+
+class ResultEvent(Analysis):
+    type: Literal["result"]
+    scan: int
+
+
+class PlacedResultEvent(TypedDict):
+    type: Literal["placed-result"]
+    file: str
+    analysis: Analysis | None
+    problem: str  # Why there is none.
+
+
+class AdoptedEvent(TypedDict):
+    """A placed file serves as the spectrum that the cart asked for."""
+
+    type: Literal["adopted"]
+    scan: int
+    file: str
+    placed: Placement
 
 
 class AnswerEvent(TypedDict):
@@ -110,6 +146,8 @@ Event = (
     | FileEvent
     | MissingEvent
     | ResultEvent
+    | PlacedResultEvent
+    | AdoptedEvent
     | AnswerEvent
     | ReprocessedEvent
     | RecordEvent

@@ -1,5 +1,6 @@
 """Events in words, for the report's log and the terminal."""
 
+from device.by_hand import READINGS
 from host.job.events import Event
 
 _WORDS = {
@@ -21,8 +22,17 @@ _WORDS = {
 }
 
 
+def readings_in_words(readings: dict[str, float]) -> str:
+    return ", ".join(
+        f"{READINGS[sensor][0].lower()} {value:g} {READINGS[sensor][1]}"
+        for sensor, value in readings.items()
+    )
+
+
 def in_words(event: Event, last_prompt: str) -> str:
     """Empty for an event that the log does not show."""
+    if event["type"] == "reply" and "readings" in event:
+        return f"{last_prompt} Attested: {readings_in_words(event['readings'])}"
     if event["type"] == "reply":
         return f"{last_prompt} Answer: {'START (yes)' if event['yes'] else 'NEXT (no)'}"
     if event["type"] == "lapsed":

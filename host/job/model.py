@@ -21,12 +21,16 @@ class Attempt:
     end_s: float | None = None
     outcome: StepOutcome | None = None  # None if it was cut off, or is still in hand.
     minutes: float | None = None  # Of sampling, once a run has been sampled to its end.
+    pauses: list[tuple[float, float]] = field(default_factory=list)  # The last may end at infinity.
     checks: list[tuple[float, CheckEvent]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
 class Scan:
-    """One spectrum that the cart asked for. `event` is the cart's own account of it."""
+    """One spectrum. `event` is the cart's own account of it.
+
+    One that a free-running analyzer saved unasked has the number 0, and the host's account.
+    """
 
     event: ScanEvent
     attempt: Attempt
@@ -42,6 +46,9 @@ class Scan:
     drift_absorbance: float = 0.0  # Of its baseline, less what is known to be an unknown gas's.
     drifted: bool = False
     voided: bool = False
+    wrong_gas: str = ""  # What it shows, if that is not the gas of its kind.
+    in_header: tuple[str, ...] = ()  # The cell's conditions that come from its file.
+    spectra: int = 1  # More where it is the mean of a fast analyzer's: see `Stream`.
 
     @property
     def number(self) -> int:
@@ -75,6 +82,8 @@ class Scan:
             return self.event["rejected"]
         if not self.fit:
             return self.problem or "its spectrum has not been joined to the job"
+        if self.wrong_gas:
+            return self.wrong_gas
         if self.drifted:
             return "the baseline had drifted"
         return "its run was voided" if self.voided else ""
@@ -101,20 +110,26 @@ class Question:
 
 @dataclass(frozen=True)
 class Run:
-    """Means are of the independent samples, wet, with any sample dilution undone."""
+    """Means are wet, with any sample dilution undone."""
 
     name: str
     start_s: float
     end_s: float
     minutes: float
-    samples: list[Scan]
+    samples: list[Scan]  # The independent ones.
+    averaged: list[Scan]
+    weights_s: list[float]  # The time that each of those stands for.
     mean_ppm: dict[str, float]
     u95_ppm: dict[str, float]
     set_aside: str  # Why it is not a result, or "".
 
     @property
+    def spectra(self) -> int:
+        return sum(scan.spectra for scan in self.averaged)
+
+    @property
     def is_result(self) -> bool:
-        return bool(self.samples) and not self.set_aside
+        return bool(self.averaged) and not self.set_aside
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from datetime import date
 
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
-from device.settings import Plan
+from device.settings import Plan, Setup
+from device.signals import VACUUM_PARTS
 from host.errors import InputError
 from host.inputs.gases import formula_of, named_twice
 from host.job.testfile import Cylinder, TestFile, Use
@@ -18,6 +19,7 @@ _CYLINDER_FOR: dict[str, Use] = {
     "residence-time": "spike",
     "audit": "audit",
 }
+_NEED_METERS = ("cell-volume", "self-test")
 
 
 def spelled_as_in(library: Library, test: TestFile) -> TestFile:
@@ -95,9 +97,25 @@ def _refuse_without_its_gas(test: TestFile, checks: set[str]) -> None:
         raise InputError(test.source, cause, "Use a cylinder that does, or choose other rules")
 
 
+def _refuse_without_a_cart(test: TestFile) -> None:
+    if not test.manual:
+        return
+    program = PROGRAMS[test.program]
+    lacking = set(program.needs) - set(Setup(test.manual.setup()).parts)
+    if program.unattended or test.program in _NEED_METERS or lacking - set(VACUUM_PARTS):
+        cause = f"{test.program} cannot be worked by hand"
+        raise InputError(test.source, cause, "Choose another program, or use a cart")
+    if lacking:
+        cause = f"{test.program} needs a vacuum pump"
+        raise InputError(
+            test.source, cause, "If you have one, set has_vacuum = true under [manual]"
+        )
+
+
 def refuse_unfit(test: TestFile, library: Library) -> None:
     source, checks = test.source, _checks_of(test)
     _refuse_without_its_gas(test, checks)
+    _refuse_without_a_cart(test)
     gases = list(test.gases)
     for use in sorted({_CYLINDER_FOR[check] for check in checks & _CYLINDER_FOR.keys()}):
         cylinder = test.cylinder(use)

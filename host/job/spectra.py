@@ -54,7 +54,9 @@ class JobSpectra:
         file = self.file(scan)
         if scan.kind == "background":
             return _what_a_background_shows(file)
-        if not scan.background or not scan.background.fit:
+        if not scan.background:  # Before the first, or on a day without one.
+            return absorbance_of(file)
+        if not scan.background.fit:
             raise InputError(scan.file, "its background is missing", "Take a new background")
         return absorbance_of(file, self.file(scan.background))
 

@@ -10,7 +10,8 @@ from device.limits import Limit
 from device.programs import PROGRAMS
 from device.rules import DEFAULT_RULES, RULE_SETS
 from device.schema import Bounds, Settings
-from device.settings import Plan
+from device.settings import Plan, Setup
+from device.signals import BASE_PARTS, VACUUM_PARTS
 from hal.link.wire import DEFAULT_PORT
 from host.emissions.settings import EmissionSettings
 from host.inputs.config import SettingsTable, load_config, nearest, paths_from
@@ -19,6 +20,8 @@ from host.inputs.units import PURE_GAS_PPM
 
 NO_FILE = "the test"  # What a message calls a test that was not read from a file.
 FORMAT = 1
+_HAND_FLOW_LPM = 5.0
+_FLOODING_EXCESS = 1.4
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Use = Literal["zero", "cts", "spike", "audit", "reference"]
@@ -120,6 +123,34 @@ class Spectrometer(SettingsTable):
     clock_offset_s: float | None = None
 
 
+class Manual(SettingsTable):
+    """There is no cart: people turn the valves."""
+
+    cell_volume_l: float = Field(gt=0, le=100)
+    line_volume_l: float = Field(default=0, ge=0, le=100)
+    flow_lpm: float | None = Field(default=None, ge=0.5, le=20)
+    cell_c: float | None = Field(default=None, ge=0, le=400)  # The heaters' set points.
+    line_c: float | None = Field(default=None, ge=0, le=400)
+    has_vacuum: bool = False
+
+    def setup(self) -> Settings:
+        """As `device.settings.Setup` takes it."""
+        flow_lpm = self.flow_lpm or _HAND_FLOW_LPM
+        cell_c = Setup.cell_c if self.cell_c is None else self.cell_c
+        return {
+            "by_hand": True,
+            "parts": list(BASE_PARTS + VACUUM_PARTS * self.has_vacuum),
+            "trigger_out": False,
+            "scan_input": "none",
+            "cell_volume_l": self.cell_volume_l,
+            "line_volume_l": self.line_volume_l,
+            "cell_c": cell_c,
+            "line_c": cell_c if self.line_c is None else self.line_c,
+            "purge_lpm": flow_lpm,
+            "max_cylinder_lpm": _FLOODING_EXCESS * flow_lpm,
+        }
+
+
 class TestFile(SettingsTable):
     __test__ = False  # The name would otherwise draw pytest's eye.
 
@@ -142,6 +173,7 @@ class TestFile(SettingsTable):
     limits: dict[str, SiteLimit] = Field(default={})
     emissions: EmissionSettings = EmissionSettings()
     cart: CartAddress = CartAddress()
+    manual: Manual | None = None
     spectrometer: Spectrometer = Spectrometer()
     _source: str = PrivateAttr(NO_FILE)
 

@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from device.settings import scan_length_s
 from host.errors import InputError
 from host.job.history import Job
 from host.matching.alignment import Alignment, alignments, follow, has_jump, offsets_along, rival_of
+from host.matching.free_clock import Timed, period_s
 from host.matching.gas_changes import fit_offsets, follow_contents
 from host.matching.saved_files import (
     SavedFile,
     choose_stamp,
     companions,
-    main_form,
+    main_files,
     stamp_after_middle_s,
 )
 from host.matching.slots import Slot, files_for, slot_of, too_many
@@ -24,12 +26,15 @@ from host.spectra.spectrum import Array
 _MIN_FITTING = 0.7  # Of the scans, or of the files made meanwhile if they are fewer.
 # Files this near the test are kept with it, and a given offset may be this far out.
 _MARGIN_S = 600.0
+_COMPARED_EVERY_S = 10.0  # Of a fast analyzer's files, in the search for the changes of gas.
 _GIVE_OFFSET = "Give --clock-offset, or a folder with this test's files alone"
 
 
 @dataclass
 class Joined:
     files: dict[int, SavedFile] = field(default_factory=dict)  # By scan.
+    timed: list[Timed] = field(default_factory=list)  # Instead, of a free-running analyzer.
+    other_forms: list[SavedFile] = field(default_factory=list)  # Of those.
     companions: dict[int, list[SavedFile]] = field(default_factory=dict)
     missing: dict[int, str] = field(default_factory=dict)  # Why, by scan.
     strays: list[SavedFile] = field(default_factory=list)
@@ -46,8 +51,8 @@ def join(
     """`clock_offsets_s` has one offset for the job, or one for each boot of the cart."""
     by_boot: dict[str, list[Slot]] = {}
     for scan in job.scans.values():
-        if scan.analyzer == analyzer and (slot := slot_of(scan, job)):
-            by_boot.setdefault(slot.boot, []).append(slot)
+        if scan.analyzer == analyzer and scan.event["timing"] != "none":
+            by_boot.setdefault(scan.event["boot"], []).append(slot_of(scan, job))
     if len(clock_offsets_s) not in (0, 1, len(by_boot)):
         cause = f"the job's scans come from {len(by_boot)} starts of the cart"
         raise InputError("--clock-offset", cause, "Give it once, or once for each start")
@@ -64,20 +69,15 @@ def join(
 
 class _Joiner:
     def __init__(self, job: Job, analyzer: int, files: list[SavedFile], folder: Path) -> None:
-        form = main_form(files)
-        if not form:
-            remedy = "Name the folder that holds the spectrometer's files themselves"
-            raise InputError(folder, "it holds no spectrum", remedy)
-        if all(file.is_series for file in files if file.form == form):
-            cause = "each of its files holds a series of spectra, and a scan needs a file to itself"
-            raise InputError(folder, cause, "Split them with 'ftircart convert --split'")
+        mains = main_files(files, folder)
         self.joined = Joined()
         self._job, self._analyzer, self._all, self._folder = job, analyzer, files, folder
         self._scan_s = job.setup.scan_s
-        by_name = sorted(files, key=lambda file: -len(file.path.name))  # Originals outlast copies.
-        mains = list({file.sha256: file for file in by_name if file.form == form}.values())
         self._stamp = choose_stamp(mains)
         self._files = sorted(mains, key=self._stamp)
+        if not job.setup.trigger_out and len(mains) > 1:
+            self._scan_s = scan_length_s(job.setup, period_s([self._stamp(one) for one in mains]))
+        self._placed: list[tuple[int, float]] = []  # Scans, and the stamps of their files.
         self._mark_s = stamp_after_middle_s(mains, self._stamp, self._scan_s)
         self._source = str(folder)
 
@@ -91,29 +91,39 @@ class _Joiner:
         if self._job.setup.trigger_out:
             how = "the pattern of the scans"
             offsets_s = offsets_along(times, stamps, self._by_pattern(times, stamps, given_s))
+            offset_s = float(np.median(offsets_s))
+            count = self._assign(slots, files, stamps, offsets_s)
+            what = f"{count} of {len(slots)} scans{which and f' ({which})'} to files"
         else:
             how = "the changes of gas" if given_s is None else "--clock-offset"
             offset_s = (
                 self._by_gas(slots, files, stamps) if given_s is None else given_s + self._mark_s
             )
-            offsets_s = np.full(len(slots), offset_s)
-            # The offset is known but for a whole number of the files' periods.
-            if not slots[0].is_window:
-                aligned = follow(times, stamps, offset_s, self._scan_s / 2)
-                offsets_s = offsets_along(times, stamps, aligned) if aligned.pairs else offsets_s
-        count = self._assign(slots, files, stamps, offsets_s)
+            count = self._time(slots, files, offset_s)
+            what = f"{count} files{which and f' ({which})'}"
         if not count:
             raise self._no_fit()
         self.joined.findings.append(
-            f"Joined {count} of {len(slots)} scans{which and f' ({which})'} to files in "
-            f"{self._folder.resolve().name}: clock offset "
-            f"{float(np.median(offsets_s)) - self._mark_s:+.0f} s, from {how}"
+            f"Joined {what} in {self._folder.resolve().name}: clock offset "
+            f"{offset_s - self._mark_s:+.0f} s, from {how}"
         )
+
+    def _time(self, slots: list[Slot], files: list[SavedFile], offset_s: float) -> int:
+        """Every file from the step of the first scan to that of the last."""
+        clock, first, last = self._job.clock, slots[0].scan, slots[-1].scan
+        first_s = clock.wall(first.attempt.start_s).timestamp()
+        last_s = clock.wall(last.attempt.end_s or last.end_s).timestamp()
+        timed = [(self._stamp(file) - offset_s + self._scan_s / 2, file) for file in files]
+        timed = [(end_s, file) for end_s, file in timed if first_s <= end_s <= last_s]
+        self.joined.timed += timed
+        for scan, (_, file) in zip((first, last), timed[:1] + timed[-1:], strict=False):
+            self._placed.append((scan.number, self._stamp(file)))
+        return len(timed)
 
     def add_other_files(self) -> None:
         """Other forms of each scan, and whatever else was saved during the test."""
         joined = self.joined
-        used = set(joined.files.values())
+        used = {*joined.files.values(), *(file for _, file in joined.timed)}
         stamps = sorted(map(self._stamp, used))
         others = [file for file in self._all if file not in used]
         tied = companions(others, joined.files, self._scan_s)
@@ -121,8 +131,10 @@ class _Joiner:
             if file in tied:
                 joined.companions.setdefault(tied[file], []).append(file)
             elif stamps[0] - _MARGIN_S <= self._stamp(file) <= stamps[-1] + _MARGIN_S:
-                joined.strays.append(file)
-        kept = len(used) + len(joined.strays) + sum(map(len, joined.companions.values()))
+                is_beside = joined.timed and file.form not in ("", self._files[0].form)
+                (joined.other_forms if is_beside else joined.strays).append(file)
+        kept = len(used) + len(joined.strays) + len(joined.other_forms)
+        kept += sum(map(len, joined.companions.values()))
         if kept < len(self._all) or joined.strays:
             joined.findings.append(
                 f"Files that match no scan: {len(joined.strays)} from during the test, which are "
@@ -130,10 +142,10 @@ class _Joiner:
             )
 
     def _files_left_for(self, slots: list[Slot], given_s: float | None) -> list[SavedFile]:
-        placed = [(scan, self._stamp(file)) for scan, file in self.joined.files.items()]
+        placed = self._placed
         after_s = max((at for scan, at in placed if scan < slots[0].scan.number), default=-np.inf)
         before_s = min((at for scan, at in placed if scan > slots[0].scan.number), default=np.inf)
-        if given_s is not None:
+        if given_s is not None and self._job.setup.trigger_out:
             after_s = max(after_s, slots[0].middle_s + given_s - _MARGIN_S)
             before_s = min(before_s, slots[-1].middle_s + given_s + _MARGIN_S)
         return [file for file in self._files if after_s < self._stamp(file) < before_s]
@@ -160,8 +172,9 @@ class _Joiner:
 
     def _by_gas(self, slots: list[Slot], files: list[SavedFile], stamps: Array) -> float:
         contents = follow_contents(self._job, slots[0].boot, self._analyzer)
-        outlines = np.array([file.outline for file in files])
-        fits = fit_offsets(contents, stamps, outlines, self._scan_s)
+        every = max(1, round(_COMPARED_EVERY_S / self._scan_s))
+        outlines = np.array([file.outline for file in files[::every]])
+        fits = fit_offsets(contents, stamps[::every], outlines, self._scan_s)
         if not fits:
             cause = "the files do not show the changes of gas that the cart made"
             raise InputError(
@@ -185,6 +198,7 @@ class _Joiner:
             if len(fitting) == 1:
                 taken.add(fitting[0])
                 self.joined.files[slot.scan.number] = fitting[0]
+                self._placed.append((slot.scan.number, self._stamp(fitting[0])))
             elif fitting:
                 self.joined.missing[slot.scan.number] = too_many(fitting)
                 self.joined.findings.append(

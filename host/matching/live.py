@@ -1,4 +1,4 @@
-"""Matches one analyzer's files to its scans as both arrive.
+"""Matches a triggered analyzer's files to its scans as both arrive.
 
 The first pair is made by order: a file cannot come before its scan. Each pair gives the offset
 between the clocks, and later files must fit it, so a lost or stray file shifts no other.
@@ -12,13 +12,7 @@ import numpy as np
 
 from device.settings import Setup
 from host.matching.alignment import alignments, nearest, rival_of
-from host.matching.saved_files import (
-    SavedFile,
-    Stamp,
-    choose_stamp,
-    main_form,
-    stamp_after_middle_s,
-)
+from host.matching.saved_files import SavedFile, Stamp, choose_stamp, main_form
 from host.matching.slots import Slot, files_for, too_many
 
 _RECENT = 9
@@ -33,13 +27,10 @@ class LiveMatcher:
         self.pairs: deque[tuple[Slot, SavedFile]] = deque(maxlen=_RECENT)
         self.doubts: dict[int, str] = {}  # By scan: why no file could be chosen.
         self._clock_offset_s = clock_offset_s
-        self._seen: deque[SavedFile] = deque(maxlen=_RECENT)
         self._lost: deque[Slot] = deque(maxlen=_RECENT)  # Given up on since the last pair.
 
     def add(self, file: SavedFile) -> None:
         self.unmatched.append(file)
-        if file.form and file.seen_s is not None:
-            self._seen.append(file)
 
     def give_up(self, slot: Slot) -> str:
         """The result says why it has no file."""
@@ -56,10 +47,7 @@ class LiveMatcher:
         if not files or not (self.pairs or may_begin):
             return
         stamp = choose_stamp(files + [file for _, file in self.pairs])
-        if setup.trigger_out:
-            offset_s = self._triggered_offset_s(slots, files, stamp, setup.scan_s, may_begin)
-        else:
-            offset_s = self._free_running_offset_s(slots, files, stamp, setup.scan_s)
+        offset_s = self._offset_s(slots, files, stamp, setup.scan_s, may_begin)
         if offset_s is None:
             return
         files.sort(key=stamp)
@@ -78,8 +66,7 @@ class LiveMatcher:
                 self.pairs.append((slot, fitting[0]))
                 self._lost.clear()
                 self.doubts.pop(slot.scan.number, None)
-                if setup.trigger_out:
-                    offset_s += (stamp(fitting[0]) - slot.middle_s - offset_s) / _RECENT
+                offset_s += (stamp(fitting[0]) - slot.middle_s - offset_s) / _RECENT
                 yield slot, fitting[0]
         self.unmatched = [file for file in self.unmatched if file not in taken]
 
@@ -87,7 +74,7 @@ class LiveMatcher:
         offsets_s = [stamp(file) - slot.middle_s for slot, file in self.pairs if slot.boot == boot]
         return median(offsets_s) if offsets_s else None
 
-    def _triggered_offset_s(
+    def _offset_s(
         self,
         slots: list[Slot],
         files: list[SavedFile],
@@ -137,19 +124,6 @@ class LiveMatcher:
             return None
         return ranked[0].offset_s
 
-    def _free_running_offset_s(
-        self, slots: list[Slot], files: list[SavedFile], stamp: Stamp, scan_s: float
-    ) -> float | None:
-        """The files come evenly whatever the cart does, so only their arrival can place them."""
-        if self._clock_offset_s is not None:
-            return self._clock_offset_s + stamp_after_middle_s(files, stamp, scan_s)
-        leads_s = [
-            stamp(file) - (file.seen_s - scan_s / 2)
-            for file in self._seen
-            if file.form == files[0].form and file.seen_s is not None
-        ]
-        return median(leads_s) if leads_s else None
-
 
 def _any_fits(slots: list[Slot], files: list[SavedFile], stamp: Stamp, offset_s: float) -> bool:
     files = sorted(files, key=stamp)
@@ -163,5 +137,4 @@ def _any_fits(slots: list[Slot], files: list[SavedFile], stamp: Stamp, offset_s:
 
 def _may_be(file: SavedFile, slot: Slot) -> bool:
     """A file cannot be seen before its scan."""
-    earliest_s = slot.middle_s - (slot.within_s if slot.is_window else 0)
-    return file.seen_s is None or file.seen_s >= earliest_s
+    return file.seen_s is None or file.seen_s >= slot.middle_s

@@ -12,12 +12,13 @@ from typing import Self
 
 import numpy as np
 
+from device.arithmetic import STANDARD_MMHG
 from host.errors import InputError
 from host.formats.reader import parse_file
 from host.inputs.files import read_bytes
 from host.inputs.folders import walk
-from host.job.events import FileEvent, FileOrigin, FileRole
-from host.spectra.spectrum import Array, Kind, Spectrum
+from host.job.events import FileEvent, FileOrigin, FileRole, Placement
+from host.spectra.spectrum import Acquisition, Array, Kind, Spectrum
 
 _INTERFEROGRAM = " interferogram"  # It follows the format in a `form`, which the journal keeps.
 _OUTLINE_BINS = 128
@@ -36,6 +37,7 @@ class SavedFile:
     seen_s: float | None = None  # On the job's clock, if it was seen to arrive.
     arrived_s: float = 0.0  # On this machine's monotonic clock.
     is_series: bool = False
+    readings: dict[str, float] = field(default_factory=dict)  # Of the cell, from its header.
 
     @classmethod
     def describe(cls, path: Path, data: bytes, mtime_ns: int) -> Self:
@@ -46,7 +48,7 @@ class SavedFile:
         except InputError:
             return saved
         saved.form = file.format + (_INTERFEROGRAM if trace.kind is Kind.INTERFEROGRAM else "")
-        saved.outline = _outline(trace)
+        saved.outline, saved.readings = _outline(trace), _readings(trace.acquisition)
         try:
             saved.own_s = trace.acquisition.time.timestamp() if trace.acquisition.time else None
         except (OSError, OverflowError, ValueError):  # A clock that was never set.
@@ -65,6 +67,15 @@ class SavedFile:
             name=self.path.name, mtime_ns=self.mtime_ns, form=self.form, own_s=self.own_s
         )
         return {"analyzer": analyzer, "saved": origin}
+
+    def with_own_readings(self, placed: Placement) -> Placement:
+        """With no cart, an analyzer's sensors are better than a reading that was typed."""
+        own: Placement = {
+            **placed,
+            "cell_c": self.readings.get("cell_c", placed["cell_c"]),
+            "cell_mmhg": self.readings.get("cell_mmhg", placed["cell_mmhg"]),
+        }
+        return {**own, "in_header": sorted(self.readings)} if self.readings else own
 
     def tie_to(self, scan: int) -> FileRole:
         """How the journal marks this as another form of a scan's file."""
@@ -122,6 +133,19 @@ def main_form(files: Iterable[SavedFile]) -> str:
         key=lambda form: (form.endswith(_INTERFEROGRAM), form not in dated, form),
         default="",
     )
+
+
+def main_files(files: list[SavedFile], folder: Path) -> list[SavedFile]:
+    """Those of the form to analyse, each once."""
+    form = main_form(files)
+    if not form:
+        remedy = "Name the folder that holds the spectrometer's files themselves"
+        raise InputError(folder, "it holds no spectrum", remedy)
+    if all(file.is_series for file in files if file.form == form):
+        cause = "each of its files holds a series of spectra, and a scan needs a file to itself"
+        raise InputError(folder, cause, "Split them with 'ftircart convert --split'")
+    by_name = sorted(files, key=lambda file: -len(file.path.name))  # Originals outlast copies.
+    return list({file.sha256: file for file in by_name if file.form == form}.values())
 
 
 def choose_stamp(files: Sequence[SavedFile]) -> Stamp:
@@ -184,6 +208,16 @@ def companions(
 
 def _written(file: SavedFile) -> float:
     return file.mtime_s
+
+
+def _readings(about: Acquisition) -> dict[str, float]:
+    """Software with no sensor writes a zero."""
+    readings = {}
+    if about.temperature_c and 0 < about.temperature_c < 400:
+        readings["cell_c"] = round(about.temperature_c, 2)
+    if about.pressure_atm and 0 < about.pressure_atm < 2:
+        readings["cell_mmhg"] = round(about.pressure_atm * STANDARD_MMHG, 2)
+    return readings
 
 
 def _outline(trace: Spectrum) -> Array:

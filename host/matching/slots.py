@@ -1,4 +1,4 @@
-"""Where in time each scan's file should lie, and which file is the one."""
+"""Where in time each triggered scan's file should lie, and which file is the one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,23 +18,14 @@ class Slot:
     within_s: float
 
     @property
-    def is_window(self) -> bool:
-        return self.scan.event["timing"] == "window"
-
-    @property
     def boot(self) -> str:
         return self.scan.event["boot"]
 
 
-def slot_of(scan: Scan, job: Job) -> Slot | None:
-    """None for a scan that never began, or a window too short to hold one."""
+def slot_of(scan: Scan, job: Job) -> Slot:
+    """No other triggered scan can lie within half a scan of this one."""
     scan_s, start_s = job.setup.scan_s, job.clock.wall(scan.time_s).timestamp()
-    if scan.event["timing"] == "edge":  # No other scan can lie within half a scan of this one.
-        return Slot(scan, start_s + scan_s / 2, scan_s / 2)
-    length_s = scan.end_s - scan.time_s
-    if scan.event["timing"] == "window" and length_s > scan_s:
-        return Slot(scan, start_s + length_s / 2, (length_s - scan_s) / 2)
-    return None
+    return Slot(scan, start_s + scan_s / 2, scan_s / 2)
 
 
 def files_for(
@@ -49,8 +40,6 @@ def files_for(
     fitting = sorted(files, key=lambda file: (miss_s(file), len(file.path.name), file.path.name))
     distinct = {file.sha256: file for file in reversed(fitting) if miss_s(file) <= slot.within_s}
     ranked = sorted(distinct.values(), key=miss_s)
-    if slot.is_window:  # Any whole scan inside it will do.
-        return ranked[:1]
     return [file for file in ranked if miss_s(file) <= miss_s(ranked[0]) + JITTER_S / 2]
 
 

@@ -91,6 +91,7 @@ def _select(findings: Findings) -> list[Scan]:
     numbers = {
         run.samples[n * (len(run.samples) - 1) // (_SAMPLES_PER_RUN - 1)].number
         for run in findings.runs
+        if run.samples
         for n in range(_SAMPLES_PER_RUN)
     }
     return [

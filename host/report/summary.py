@@ -36,6 +36,7 @@ def _check(findings: Findings, check: Check) -> dict[str, object]:
         "step": check.attempt.step,
         "attempt": check.attempt.number,
         "counts": check.counts,
+        "attested": check.is_attested,
         "time": findings.time(check.time_s).isoformat(),
         "time_s": check.time_s,
     }
@@ -50,6 +51,7 @@ def _run(findings: Findings, run: Run) -> dict[str, object]:
         "u95_ppm": run.u95_ppm,
         "start_s": run.start_s,
         "end_s": run.end_s,
+        "spectra": run.spectra,
         "independent_samples": len(run.samples),
     }
 
@@ -76,6 +78,7 @@ def summarise(findings: Findings) -> dict[str, object]:
         "rules": job.rules,
         "simulated": job.simulated,
         "synthetic_spectra": job.synthetic,
+        "by_hand": job.setup.by_hand,
         "cell_volume_l": job.setup.cell_volume_l,
         "shortfalls": findings.shortfalls,
         "deviations": findings.deviations,

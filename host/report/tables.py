@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import PurePosixPath
 from typing import TypeVar
 
@@ -19,7 +20,8 @@ Columns = dict[str, Callable[[Item], object]]  # Each heading, and how to get it
 
 
 def fitted_gases(job: Job) -> list[str]:
-    return next((list(scan.fit.ppm) for scan in job.scans.values() if scan.fit), [])
+    scans = chain(job.scans.values(), job.stream.scans)
+    return next((list(scan.fit.ppm) for scan in scans if scan.fit), [])
 
 
 def file_name(scan: Scan | None) -> str:
@@ -51,7 +53,7 @@ def result_rows(findings: Findings) -> Rows:
     }
     fit_headings = result_columns(gases, screened)
     after_fit: Columns[Scan] = {
-        "scan": lambda scan: scan.number,
+        "scan": lambda scan: scan.number or None,
         "analyzer": lambda scan: scan.analyzer,
         "end_s": lambda scan: scan.end_s,
         "background": lambda scan: file_name(scan.background),
@@ -67,10 +69,9 @@ def result_rows(findings: Findings) -> Rows:
         "synthetic": lambda scan: "true" if scan.fit and scan.fit.synthetic else "false",
     }
     yield [*before_fit, *fit_headings, *after_fit]
-    for scan in job.scans.values():
-        if scan.file:
-            fit = result_cells(scan.fit, gases, screened) if scan.fit else [""] * len(fit_headings)
-            yield [*_cells(before_fit, scan), *fit, *_cells(after_fit, scan)]
+    for scan in job.each_file():
+        fit = result_cells(scan.fit, gases, screened) if scan.fit else [""] * len(fit_headings)
+        yield [*_cells(before_fit, scan), *fit, *_cells(after_fit, scan)]
 
 
 def hourly_rows(findings: Findings) -> Rows:

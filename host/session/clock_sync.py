@@ -43,7 +43,7 @@ class ClockSync:
 
 def cart_time_s(job: Job, status: CartStatus, age_s: float) -> float | None:
     """The present on the job's wall clock, if the cart has only just told it."""
-    if age_s > _FRESH_S or job.simulated:  # A simulated cart's says little of a file's arrival.
+    if age_s > _FRESH_S:
         return None
     time_s = job.clock.peek_s(status["boot"], status["t_ms"])
     return None if time_s is None else job.clock.wall(time_s + age_s).timestamp()

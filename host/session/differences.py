@@ -44,7 +44,7 @@ def changed_findings(old: Job, new: Job) -> list[str]:
     if old_judgement.verdict != new_judgement.verdict:
         changes.append(f"Verdict: {old_judgement.verdict} → {new_judgement.verdict}")
     changes += _changed_checks(old_judgement.checks, new_judgement.checks)
-    changes += _steps_not_made(new)
+    changes += () if new.log_file else _steps_not_made(new)
     earlier = {run.name: run.mean_ppm for run in old.runs()}
     for run in new.runs():
         means_ppm = earlier.get(run.name, {})

@@ -149,7 +149,8 @@ class FieldTest:
         session = self._session
         if not session or not session.job.outcome:
             return False
-        return all(scan.event["rejected"] for scan in session.awaiting)
+        is_behind = any(intake.is_behind for intake in self._intakes)
+        return not is_behind and all(scan.event["rejected"] for scan in session.awaiting)
 
     @property
     def _is_unknown_to_cart(self) -> bool:
@@ -225,10 +226,11 @@ class FieldTest:
             session.record({"type": "notice", "text": text})
             self._notify(text)
         advice, self._to_resend = self._to_resend + session.advice(), []
+        oldest = session.job.progress.scans - _RECENT_SCANS
         for command in advice:
             if command["do"] == "answer":
                 self._last_answer = [command]
-            elif command["scan"] < session.job.progress.scans - _RECENT_SCANS:
+            elif command["do"] == "spectrum" and command["scan"] < oldest:
                 continue
             self._client.send(command)
 

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,11 +18,14 @@ from host.job.testfile import Spectrometer
 from host.matching.live import LiveMatcher
 from host.matching.saved_files import SavedFile, companions, files_in
 from host.matching.slots import Slot, slot_of
+from host.session.free_running import FreeRunning
 from host.session.session import Session
 
 _STRAYS_WAIT_S = 600.0  # A file that matches nothing is held this long, in case its scan is late.
 _MAX_STRAYS = 100
 _MAX_IN_MEMORY = 200  # Further files, as when the link is long down, are left in their folder.
+_FILES_PER_POLL = 20  # So that a backlog does not keep the cart's questions waiting.
+_REMEMBERED = 2000
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,9 @@ class Intake:
         self._timeouts = timeouts
         self._clock = clock
         self._matcher = LiveMatcher(settings.clock_offset_s)
+        is_fast = session.job.simulated
+        self._free_running = FreeRunning(session, analyzer, settings.clock_offset_s, is_fast)
+        self.is_behind = False  # Whether files that could be placed are still waiting.
         both = [
             one for one in (settings.folder, settings.folder_2) if one
         ]  # One may hold the other.
@@ -60,7 +67,7 @@ class Intake:
             is_whole=is_whole,
             clock=clock,
         )
-        self._held: dict[str, set[str]] = {}  # By name, the hash of each file received.
+        self._received: deque[tuple[str, str]] = deque(maxlen=_REMEMBERED)  # Names and hashes.
         self._waiting_since_s: dict[int, float] = {}
         self._last_arrival_s = self._polled_s = clock()
         self._catch_up(folder, list(files_in(folder, settings.pattern, both)))
@@ -81,17 +88,23 @@ class Intake:
         for arrival in self._watcher.poll():
             file = SavedFile.describe(arrival.path, arrival.data, arrival.mtime_ns)
             file.data = arrival.data
-            file.seen_s = now_s - settle_s if now_s and is_prompt else None
+            file.seen_s = now_s - (began_s - arrival.seen_s) if now_s and is_prompt else None
+            if self._session.job.simulated and self._session.job.setup.trigger_out:
+                file.seen_s = None  # Its time runs too fast for the order of arrival to tell.
             self._receive(file, arrival.supersedes)
-        slots = self._open_slots()
-        recent = {slot.scan.number: file for slot, file in self._matcher.pairs}
-        self._keep_companions(recent | self._match(slots))
-        self._give_up([slot for slot in slots if not slot.scan.file], began_s)
+        if self._session.job.setup.trigger_out:
+            slots = self._open_slots()
+            recent = {slot.scan.number: file for slot, file in self._matcher.pairs}
+            self._keep_companions(recent | self._match(slots))
+            self._give_up([slot for slot in slots if not slot.scan.file], began_s)
+        else:
+            self._place(began_s)
         if is_current and not self._session.awaiting:
             self._keep_strays(began_s - _STRAYS_WAIT_S, _MAX_STRAYS)
 
     def finish(self) -> None:
         """Keep what has matched nothing. For a job that has ended."""
+        self._matcher.unmatched += self._free_running.take_strays(is_over=True)
         self._keep_strays(self._clock(), 0)
 
     def _catch_up(self, folder: Path, present: list[tuple[Path, int]]) -> None:
@@ -103,9 +116,11 @@ class Intake:
             if "saved" in event:
                 file = SavedFile.from_journal(event)
                 known.add((file.path.name, file.mtime_ns))
-                self._held.setdefault(file.path.name, set()).add(file.sha256)
-                if "scan" in event and (slot := slot_of(job.scans[event["scan"]], job)):
-                    self._matcher.pairs.append((slot, file))
+                self._received.append((file.path.name, file.sha256))
+                if "placed" in event:
+                    self._free_running.recall(event)
+                elif "scan" in event:
+                    self._matcher.pairs.append((slot_of(job.scans[event["scan"]], job), file))
             else:
                 has_begun = True
                 known.update(json.loads((job.folder / event["name"]).read_bytes()).items())
@@ -124,30 +139,46 @@ class Intake:
                     self._receive(file, supersedes=False)
 
     def _receive(self, file: SavedFile, supersedes: bool) -> None:
-        matcher, versions = self._matcher, self._held.setdefault(file.path.name, set())
-        if file.sha256 in versions:
+        matcher = self._matcher
+        if (file.path.name, file.sha256) in self._received:
             return
-        if versions:  # Only the latest state of a growing file is worth keeping.
-            matcher.unmatched = [
-                other
-                for other in matcher.unmatched
-                if other.path != file.path or (other.form and other.data and not supersedes)
-            ]
-        versions.add(file.sha256)
+        self._received.append((file.path.name, file.sha256))
+        if file.form and not self._session.job.setup.trigger_out:
+            self._free_running.add(file)
+            return
+        matcher.unmatched = [  # Only the latest state of a growing file is worth keeping.
+            other
+            for other in matcher.unmatched
+            if other.path != file.path or (other.form and other.data and not supersedes)
+        ]
         if len(matcher.unmatched) > _MAX_IN_MEMORY:
             file.data = None
         file.arrived_s = self._last_arrival_s = self._clock()
         matcher.add(file)
+
+    def _place(self, now_s: float) -> None:
+        free, matcher = self._free_running, self._matcher
+        for file in (file for file in matcher.unmatched if file.form):  # Before the cart's start.
+            free.add(file)
+        matcher.unmatched = [file for file in matcher.unmatched if not file.form]
+        self.is_behind = not free.work(_FILES_PER_POLL)
+        while free.other_forms:
+            self._store(free.other_forms.pop(0), "spectra", {})
+        for file in free.take_strays():
+            self._store(file, "spectra/unmatched", {})
+        for scan in free.placer.awaiting():
+            since_s = self._waiting_since_s.setdefault(scan.number, now_s)
+            if self.is_behind or "." in self._watcher.problems:
+                self._waiting_since_s[scan.number] = now_s
+            elif now_s - since_s >= self._timeouts.missing_s + free.placer.period_s:
+                free.placer.give_up(scan)
 
     def _open_slots(self) -> list[Slot]:
         slots = []
         for scan in self._session.awaiting:
             if scan.analyzer == self._analyzer:
                 self._waiting_since_s.setdefault(scan.number, self._clock())
-                if slot := slot_of(scan, self._session.job):
-                    slots.append(slot)
-                else:
-                    self._session.take_missing(scan.number, "it was too short to hold a scan")
+                slots.append(slot_of(scan, self._session.job))
         return slots
 
     def _match(self, slots: list[Slot]) -> dict[int, SavedFile]:
@@ -166,14 +197,11 @@ class Intake:
         return matched
 
     def _give_up(self, slots: list[Slot], now_s: float) -> None:
-        setup = self._session.job.setup
-        # One that runs free may have to save another file before its clock can be placed.
-        timeout_s = self._timeouts.missing_s + (0 if setup.trigger_out else setup.scan_period_s)
         for slot in slots:
             number = slot.scan.number
             if "." in self._watcher.problems:  # The files are probably there, and we cannot see.
                 self._waiting_since_s[number] = now_s
-            elif now_s - self._waiting_since_s[number] >= timeout_s:
+            elif now_s - self._waiting_since_s[number] >= self._timeouts.missing_s:
                 self._session.take_missing(number, self._matcher.give_up(slot))
 
     def _keep_companions(self, mains: dict[int, SavedFile]) -> None:

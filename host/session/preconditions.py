@@ -33,7 +33,7 @@ def job_to_continue(test: TestFile, folder: Path) -> Job | None:
     job = Job.read(folder)
     if job.outcome and is_closed(folder) and all(one.is_settled for one in job.scans.values()):
         raise InputError(folder, "holds a finished job", _NEW_FOLDER)
-    if not job.test or job.reprocessed or (job.program and not job.id):
+    if not job.test or job.reprocessed or job.log_file or (job.program and not job.id):
         raise InputError(folder, "holds a job that cannot be continued from here", _NEW_FOLDER)
     if changes := changed_inputs(job.test, test):
         cause = f"holds an unfinished job of another test ({changes[0]})"

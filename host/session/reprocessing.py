@@ -1,7 +1,8 @@
 """A new job from an old one: its events, clocks and files are replayed through a new session."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from device.schema import CartEvent
@@ -19,9 +20,11 @@ from host.record.writer import JobWriter
 from host.report.derive import write_findings
 from host.report.refresh import not_verified
 from host.session.differences import changed_findings, changed_inputs
+from host.session.placing import Placer
 from host.session.session import NO_FILE, Session
 
-_RECOMPUTED = ("test", "result", "answer")
+_RECOMPUTED = ("test", "result", "placed-result", "answer")
+_JOINED_DOUBT = 1 / 6  # Of a period. The changes of gas place a clock to about half that.
 _EVENTS_PER_SYNC = 500
 
 
@@ -45,23 +48,29 @@ def reprocess(
     joined = _join_all(old, test, spectra, clock_offsets_s)
     was_there = folder.exists()
     writer = JobWriter.create(folder)
+    with removed_on_failure(folder, was_there), writer:
+        store_test(writer, test, analyzer.library, old.simulated)
+        session = Session(writer)
+        _Replay(old, session, joined, on_scan).run()
+        changes += [text for one in joined for text in one.findings]
+        changes += changed_findings(old, session.job)
+        name, signed = source.resolve().name, closing_hash(source)
+        session.record(
+            {"type": "reprocessed", "source": name, "closing_hash": signed, "changes": changes}
+        )
+    return write_findings(session.findings())
+
+
+@contextmanager
+def removed_on_failure(folder: Path, was_there: bool) -> Iterator[None]:
+    """For a job just begun. Half of one would verify, and pass for a test that was cut short."""
     try:
-        with writer:
-            store_test(writer, test, analyzer.library, old.simulated)
-            session = Session(writer)
-            _Replay(old, session, joined, on_scan).run()
-            changes += [text for one in joined for text in one.findings]
-            changes += changed_findings(old, session.job)
-            name, signed = source.resolve().name, closing_hash(source)
-            session.record(
-                {"type": "reprocessed", "source": name, "closing_hash": signed, "changes": changes}
-            )
-    except BaseException:  # Half a replay would verify, and pass for a test that was cut short.
+        yield
+    except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         if was_there:
             folder.mkdir(exist_ok=True)
         raise
-    return write_findings(session.findings())
 
 
 def _verified_job(source: Path, folder: Path) -> Job:
@@ -125,6 +134,21 @@ class _Replay:
         self._old, self._session, self._joined, self._on_scan = old, session, joined, on_scan
         self._batch: list[CartEvent] = []
         self._held: set[str] = set()  # The hashes of the spectrometer's files.
+        self._names: dict[str, str] = {}  # Of placed files that are stored under a new one.
+        self._placers = [self._placer(*one) for one in enumerate(joined, 1) if one[1].timed]
+
+    def _placer(self, analyzer: int, joined: Joined) -> Placer:
+        old = self._old
+        held = {
+            event["sha256"]
+            for event in read_events(old.folder)
+            if event["type"] == "file" and ("placed" in event or "scan" in event)
+        }
+        placer = Placer(
+            self._session, analyzer, _JOINED_DOUBT, lambda scan: not old.scans[scan.number].file
+        )
+        placer.add([timed for timed in joined.timed if timed[1].sha256 not in held])
+        return placer
 
     def run(self) -> None:
         for event in read_events(self._old.folder):
@@ -139,7 +163,12 @@ class _Replay:
                 self._take_joined(event["scan"], event["analyzer"])
                 self._on_scan(event["scan"], len(self._old.scans))
         self._flush()
+        for placer in self._placers:
+            for scan in placer.awaiting():
+                placer.give_up(scan)
         for joined in self._joined:
+            for file in joined.other_forms:
+                self._keep(file, "spectra", file.for_journal(1))
             for file in joined.strays:
                 self._keep(file, "spectra/unmatched", {})
 
@@ -147,27 +176,37 @@ class _Replay:
         if self._batch:
             self._session.take_events(self._batch)
             self._batch = []
+            for placer in self._placers:
+                placer.work()
 
     def _take_other(self, event: Event) -> None:
-        session = self._session
-        if event["type"] == "file" and not event["name"].startswith("inputs/"):
+        session, is_log = self._session, event.get("role") == "log"
+        if event["type"] == "file" and (not event["name"].startswith("inputs/") or is_log):
             self._held.add(event["sha256"])
             data = (self._old.folder / event["name"]).read_bytes()
             about = role_of(event)
+            name = PurePosixPath(event["name"]).name
             if "scan" in event:
-                session.take_spectrum(event["scan"], PurePosixPath(event["name"]).name, data, about)
+                session.take_spectrum(event["scan"], name, data, about)
+            elif "placed" in event:
+                if (stored := session.take_placed(name, data, about)) != event["name"]:
+                    self._names[event["name"]] = stored
             else:
                 session.keep(event["name"], data, about)
+        elif event["type"] == "adopted":
+            name = self._names.get(event["file"]) or event["file"]
+            session.adopt(event["scan"], name, event["placed"])
         elif event["type"] == "missing":
             scan = session.job.scans[event["scan"]]
-            if not scan.file and not scan.is_settled:  # A file that failed is tried again.
+            # A file that failed is tried again, and a placer may yet find one.
+            if not scan.file and not scan.is_settled and not self._placers:
                 session.take_missing(scan.number, event["why"])
         elif event["type"] not in (*OWN_TYPES, *_RECOMPUTED):
             session.record(event)
 
     def _take_joined(self, number: int, analyzer: int) -> None:
         scan = self._session.job.scans[number]
-        if not self._joined or self._old.scans[number].file or scan.is_settled:
+        if not self._joined or self._placers or self._old.scans[number].file or scan.is_settled:
             return
         joined = self._joined[min(analyzer, len(self._joined)) - 1]
         if file := joined.files.get(number):

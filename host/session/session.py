@@ -7,32 +7,34 @@ import hashlib
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Self
 
 from device.limits import FAIL, NOT_RUN
-from device.schema import AnswerCommand, CartEvent, SpectrumCommand, StartCommand
+from device.schema import AnalyzerCommand, AnswerCommand, CartEvent, SpectrumCommand, StartCommand
 from host.checks.alerts import Alerts
 from host.checks.answers import answer
+from host.checks.gas_in_cell import wrong_gas
 from host.checks.judging import judge
 from host.errors import InputError
 from host.findings.findings import Findings
 from host.formats.absorbance import find_trace
-from host.job.events import AnswerEvent, Event, FileRole, Instrument, ResultEvent
+from host.job.events import Analysis, AnswerEvent, Event, FileRole, Placement, read_events
 from host.job.history import Job
 from host.job.inputs import store_test
 from host.job.model import Scan
 from host.job.spectra import JobSpectra
 from host.job.testfile import TestFile
+from host.matching.cell_history import CellHistory
 from host.quant.library import Library
 from host.quant.results import FLAG_SEPARATOR
 from host.record.writer import JobWriter
 from host.session.storage import StorageWatch
 from host.spectra.spectrum import Kind
 
-Advice = AnswerCommand | SpectrumCommand
+Advice = AnswerCommand | SpectrumCommand | AnalyzerCommand
 # These fail the job but do not stop the cart: a better library mends them, and a new run does not.
 _MENDED_AFTERWARDS = ("run.uncertainty",)
 NO_FILE = "no file was found for it"
@@ -41,7 +43,12 @@ NO_FILE = "no file was found for it"
 class Session:
     def __init__(self, writer: JobWriter) -> None:
         self.writer = writer
-        self.job = job = Job.read(writer.folder)
+        self.job = job = Job(writer.folder)
+        self.history = CellHistory(job)
+        self._digests: set[int] = set()  # Of the placed spectra.
+        for event in read_events(writer.folder):
+            self._apply(event)
+        self._analyzers: dict[int, AnalyzerCommand] = {}  # The latest news of each.
         self.spectra = JobSpectra(job)
         self._alerts = Alerts(job)
         self._is_judged_late = False  # Whether the cart went on without an answer.
@@ -51,6 +58,8 @@ class Session:
         self._unanswered = [number for number in job.questions if number not in job.answers]
         # The last answer may not have reached the cart before the host went down.
         self._advice: list[Advice] = [_advice(job.answers[max(job.answers)])] if job.answers else []
+        for scan in list(job.stream.unanalysed.values()):
+            self._analyse_placed(scan)
         self._work()
 
     @classmethod
@@ -81,6 +90,7 @@ class Session:
             "plan": test.plan(),
             "job": job.id,
             "hosted": True,
+            "finds_period": True,
             "progress": job.progress.saved() if job.program else None,
         }
 
@@ -117,8 +127,27 @@ class Session:
         self.keep(f"spectra/{name}", data, FileRole(scan=scan) | (role or {}))
         self._work()
 
-    def keep(self, name: str, data: bytes, role: FileRole) -> None:
-        self.job.add_file(self.writer.store(name, data, **role), role)
+    def take_placed(self, name: str, data: bytes, role: FileRole) -> str:
+        """The result is its stored name, or empty if it only repeats an earlier spectrum."""
+        name = self.keep(f"spectra/{name}", data, role)
+        return name if self._analyse_placed(self.job.stream.unanalysed[name]) else ""
+
+    def adopt(self, scan: int, name: str, placed: Placement) -> None:
+        self.record({"type": "adopted", "scan": scan, "file": name, "placed": placed})
+        self._work()
+
+    def tell_of_analyzer(self, analyzer: int, period_s: float, readings: dict[str, float]) -> None:
+        command: AnalyzerCommand = {"do": "analyzer", "period_s": round(period_s, 3)}
+        if readings and self.job.setup.by_hand:
+            command["readings"] = readings
+        self._analyzers[analyzer] = command
+        self._advice = [one for one in self._advice if one["do"] != "analyzer"]
+        self._advice.append(max(self._analyzers.values(), key=lambda one: one["period_s"]))
+
+    def keep(self, name: str, data: bytes, role: FileRole) -> str:
+        name = self.writer.store(name, data, **role)
+        self.job.add_file(name, role)
+        return name
 
     def take_missing(self, scan: int, why: str) -> None:
         self._give_up_on(self.job.scans[scan], why)
@@ -148,7 +177,13 @@ class Session:
         if events:
             self.writer.append_all(events)
         for event in events:
-            self.job.apply(event)
+            self._apply(event)
+
+    def _apply(self, event: Event) -> None:
+        self.job.apply(event)
+        self.history.take(event)
+        if event["type"] == "placed-result" and event["analysis"]:
+            self._digests.add(_digest_of(event["analysis"]))
 
     def finish(self) -> None:
         """Close the record. If the cart has ended, no further file is waited for."""
@@ -179,33 +214,55 @@ class Session:
             self._advice.append(_advice(event))
             self._unanswered.pop(0)
 
-    def _analyse(self, scan: Scan) -> None:
-        try:
-            spectrum = self.spectra.absorbance(scan)
-            fit = self.spectra.analyzer.fit(spectrum, self.spectra.conditions(scan))
-        except InputError as error:
-            self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
-            return
+    def _analysis_of(self, scan: Scan) -> Analysis:
+        spectrum = self.spectra.absorbance(scan)
+        fit = self.spectra.analyzer.fit(spectrum, self.spectra.conditions(scan))
         file, about = self.spectra.file(scan), spectrum.acquisition
         fit = replace(
             fit, notes=FLAG_SEPARATOR.join(filter(None, [*file.traces[0].guesses, fit.notes]))
         )
-        # Noise never repeats. A spectrometer that has hung may save its last spectrum again.
-        digest = hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16]
-        if (first := self._seen.setdefault(digest, scan)) is not scan:
+        analysis: Analysis = {
+            "fit": vars(fit),
+            "instrument": {
+                # Noise never repeats. A spectrometer that has hung may save its last one again.
+                "digest": hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16],
+                "saved_as": file.traces[0].kind,
+                "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
+                "resolution_cm1": about.resolution_cm1,
+                "apodization": about.apodization,
+                "scans": about.scans,
+            },
+        }
+        is_in_doubt = self.job.setup.by_hand and not scan.event["rejected"]
+        if is_in_doubt and (shown := wrong_gas(self.job, scan, fit)):
+            analysis["wrong_gas"] = shown
+        return analysis
+
+    def _analyse_placed(self, scan: Scan) -> bool:
+        """The result is whether it is a new spectrum."""
+        analysis, problem, is_new = None, "", True
+        try:
+            analysis = self._analysis_of(scan)
+        except InputError as error:
+            problem = error.cause
+        if analysis and _digest_of(analysis) in self._digests:
+            analysis, problem, is_new = None, "it is the very spectrum of an earlier file", False
+        self.record(
+            {"type": "placed-result", "file": scan.file, "analysis": analysis, "problem": problem}
+        )
+        return is_new
+
+    def _analyse(self, scan: Scan) -> None:
+        try:
+            analysis = self._analysis_of(scan)
+        except InputError as error:
+            self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
+            return
+        first = self._seen.setdefault(analysis["instrument"]["digest"], scan)
+        if first.file != scan.file:
             self._give_up_on(scan, f"it is the very spectrum of {Path(first.file).name}")
             return
-        instrument: Instrument = {
-            "digest": digest,
-            "saved_as": file.traces[0].kind,
-            "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
-            "resolution_cm1": about.resolution_cm1,
-            "apodization": about.apodization,
-            "scans": about.scans,
-        }
-        self.record(
-            ResultEvent(type="result", scan=scan.number, fit=asdict(fit), instrument=instrument)
-        )
+        self.record({"type": "result", "scan": scan.number, **analysis})
         command: SpectrumCommand = {"do": "spectrum", "scan": scan.number}
         if scan.kind == "sample":
             command["baseline"] = scan.drift_absorbance
@@ -217,6 +274,10 @@ class Session:
         self.record({"type": "missing", "scan": scan.number, "why": why})
         if not scan.event["rejected"]:
             self._advice.append({"do": "spectrum", "scan": scan.number, "missing": True})
+
+
+def _digest_of(analysis: Analysis) -> int:
+    return int(analysis["instrument"]["digest"], 16)
 
 
 def _advice(answer: AnswerEvent) -> AnswerCommand:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from device.rules import RULE_SETS
 from device.schema import CartEvent, Settings
+from device.settings import Setup
 from hal.events import with_boot
 from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
@@ -19,8 +20,10 @@ from host.inputs.numbers import rounded
 from host.job.history import Job
 from host.job.inputs import checked, open_analyzer
 from host.job.model import Run
-from host.job.testfile import TestFile
+from host.job.testfile import Manual, TestFile
+from host.matching.saved_files import SavedFile
 from host.quant.analyzer import Analyzer
+from host.session.free_running import FreeRunning
 from host.session.session import Session
 from host.simulation.dry_run import fitted_for
 from host.simulation.optics import Optics
@@ -30,6 +33,8 @@ from host.simulation.spectrometer import SimulatedSpectrometer
 BOOT = "simulated"
 _STICKY = ("NH3", "HCl", "HF", "CH2O")
 _CYLINDER_ERROR = 0.005  # How far a cylinder's true level may lie from its certificate.
+_SAVING_S = (0.1, 1.0)  # From the end of a scan until the host sees its file.
+_FILE_OVERDUE_S = 45
 _HOURS = {"cem": 25, "standby": 1}
 _WITH_RUNS = ("emissions-test", "batch", "static")
 _FLOW_TABLE = "run,flow_dscfm,o2_percent\n1,24800,4.4\n2,25300,4.6\n3,25100,4.5\n"
@@ -46,6 +51,25 @@ class SimulatedSite:
     spectrometer: SimulatedSpectrometer
     noise_scale: float = 1.0
     files_made: int = 0
+    clock_error_s: float = 0.0  # How far the spectrometer's clock is ahead.
+
+    def run_free(self, period_s: float | None, clock_error_s: float) -> None:
+        """With an analyzer that takes no trigger. The cart is not told `period_s`."""
+        self.setup = self.setup | {"trigger_out": False, "scan_input": "none"}
+        self.rig = replace(self.rig, scan_period_s=period_s)
+        self.clock_error_s = clock_error_s
+
+    def work_by_hand(self) -> None:
+        """With hand valves in place of the cart. Call it after `use_rules`."""
+        setup = Setup(self.setup)
+        manual = Manual(
+            cell_volume_l=setup.cell_volume_l,
+            line_volume_l=setup.line_volume_l,
+            flow_lpm=self.rig.sample_lpm,
+            cell_c=setup.cell_c,
+            has_vacuum=True,
+        )
+        self.test, self.setup = self.test.model_copy(update={"manual": manual}), manual.setup()
 
     def use_rules(self, rules: str) -> None:
         """With the pump and the cylinder flow that a crew would bring for them."""
@@ -63,8 +87,9 @@ class SimulatedSite:
             attenuation=exposure.beam,
             nonlinearity=exposure.nonlinearity,
         )
+        stamp = time + timedelta(seconds=self.clock_error_s)
         data = self.spectrometer.scan(
-            exposure.ppm, exposure.cell_mmhg, exposure.cell_c, optics, time
+            exposure.ppm, exposure.cell_mmhg, exposure.cell_c, optics, stamp
         )
         self.files_made += 1
         return f"synthetic-{self.files_made:05}.spc", data
@@ -176,16 +201,25 @@ class Demo:
         self.session.spectra.analyzer = analyzer
         self._began = datetime.now().astimezone().replace(microsecond=0)
         self._exposures: list[Exposure] = []
+        self._saving = random.Random(f"saving {seed}")
+        self._free_running = {
+            one.analyzer: FreeRunning(self.session, one.analyzer, None)
+            for one in self.cart.backend.scanners
+            if not self.cart.plant.setup.trigger_out
+        }
         self.session.take_clock(BOOT, 0, self._began)
         self.cart.send(self.session.start_command())
 
     def tick(self) -> list[CartEvent]:
         events = self.cart.tick()
         self._exposures += self.cart.backend.take_exposures()
-        if events:
+        if events or (self._free_running and self._exposures):
             self.cart.events.clear()  # The record has them.
             self.session.take_events(with_boot(event, BOOT) for event in events)
-            self._save_spectra()
+            if self._free_running:
+                self._place_spectra()
+            else:
+                self._save_spectra()
             for command in self.session.advice():
                 self.cart.send(command)
         return events
@@ -211,6 +245,24 @@ class Demo:
         plant, span_s = self.cart.plant, map(self.plant_time_s, (run.start_s, run.end_s))
         mean = plant.mixture(plant.stack.mean_ppm(*span_s))
         return {gas: mean[gas] for gas in self.site.rig.stack_ppm}
+
+    def _place_spectra(self) -> None:
+        """As from a folder: the host has each file's own times, and when it saw it."""
+        for exposure in self._exposures:
+            began = self._began + timedelta(seconds=exposure.start_s)
+            name, data = self.site.file_of(exposure, began)
+            end_s = self._began.timestamp() + exposure.end_s
+            mtime_ns = round(1e9 * (end_s + self.site.clock_error_s))
+            file = SavedFile.describe(Path(name), data, mtime_ns)
+            file.seen_s = end_s + self._saving.uniform(*_SAVING_S)
+            self._free_running[exposure.analyzer].add(file)
+            file.data = data  # It is nowhere else.
+        self._exposures = []
+        for free in self._free_running.values():
+            free.work()
+            for scan in free.placer.awaiting():
+                if self.session.job.clock.latest_s > scan.end_s + _FILE_OVERDUE_S:
+                    free.placer.give_up(scan)
 
     def _save_spectra(self) -> None:
         """In the demo a file is ready as its scan ends, so it is matched by the time it began."""

@@ -1,6 +1,6 @@
 """A dry run: the real program on a healthy simulated cart, to learn its time and its gas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from device.limits import FAIL
 from device.programs import PROGRAMS
@@ -41,6 +41,9 @@ def total_litres(steps: list[StepEstimate]) -> dict[str, float]:
 def estimate_steps(test: TestFile, setup: Settings) -> list[StepEstimate]:
     """Prompts are answered at once, and the spike's response takes its configured time."""
     rig = Rig(spares={cylinder.id: {} for cylinder in test.cylinders})
+    if test.manual:
+        setup = test.manual.setup()
+        rig = replace(rig, sample_lpm=Setup(setup).purge_lpm)
     cart = SimulatedCart(setup, rig)
     plan = test.plan() | {"hours": min(test.cem.hours or _MAX_HOURS, _MAX_HOURS)}
     try:

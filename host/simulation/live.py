@@ -17,7 +17,7 @@ from hal.events import ServiceEvent
 from hal.service import TICK_S, local_time
 from hal.sim.backend import SimulatedBackend
 from hal.sim.faults import Fault
-from hal.sim.operator import act_on
+from hal.sim.operator import act_on, turn_valves
 from hal.sim.scanner import Exposure
 from host.errors import InputError
 from host.inputs.output import replacing
@@ -50,12 +50,20 @@ class LiveCart:
         seed: int = 0,
         speed: float = 1.0,
         clock_file: Path | None = None,
+        scan_period_s: float | None = None,
+        clock_error_s: float = 0.0,
+        by_hand: bool = False,
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.test_file = folder / "test.toml"
         self.folder = folder = folder.resolve()
         self.speed = speed
         self.site = make_site(program, library, seed, folder)
+        self.site.clock_error_s = clock_error_s
+        if scan_period_s or by_hand:
+            self.site.run_free(scan_period_s or Setup.scan_s, clock_error_s)
+        if by_hand:
+            self.site.work_by_hand()
         self._config = config = config or CartConfig()
         if "folder" not in config.record.model_fields_set:
             record = config.record.model_copy(update={"folder": folder / "records"})
@@ -103,7 +111,9 @@ class LiveCart:
             secret_file=self.station.secret_file.resolve(),
         )
         spectrometer = Spectrometer(
-            folder=self.spectra[1], folder_2=self.spectra.get(2), clock_offset_s=0
+            folder=self.spectra[1],
+            folder_2=self.spectra.get(2),
+            clock_offset_s=self.site.clock_error_s,
         )
         return self.site.test.model_copy(update={"cart": cart, "spectrometer": spectrometer})
 
@@ -152,6 +162,7 @@ class LiveCart:
         for event in events:
             if event["type"] == "prompt":
                 self._prompt_subject = event["subject"]
+                self._turn_valves()
             elif event["type"] == "reply" and (event["yes"] or event["topic"] == "repeat"):
                 act_on(event["topic"], self._prompt_subject, self.backend.plant)
         speed = min(self.speed, 1) if self._is_waiting() else self.speed
@@ -169,6 +180,12 @@ class LiveCart:
                 with replacing(self._clock_file, force=True) as path:
                     path.write_text(self._wall().isoformat(), encoding="ascii")
 
+    def _turn_valves(self) -> None:
+        """With no cart, a simulated colleague does at once what each prompt asks."""
+        controller = self.station.service.controller
+        if controller.cart.setup.by_hand and controller.prompt:
+            turn_valves(controller.prompt, controller.cart.plumbing.route, self.backend.plant)
+
     def _is_waiting(self) -> bool:
         service = self.station.service
         engine = service.controller.engine
@@ -180,10 +197,12 @@ class LiveCart:
     def _save(self, exposure: Exposure) -> None:
         began = self._began + timedelta(seconds=exposure.start_s)
         _, data = self.site.file_of(exposure, began)
-        name = f"synthetic-{began:%Y%m%d-%H%M%S}.spc"
+        is_fast = exposure.end_s - exposure.start_s < 2
+        name = f"synthetic-{began:%Y%m%d-%H%M%S}{f'-{began:%f}'[:4] * is_fast}.spc"
+        saved_s = self._began.timestamp() + exposure.end_s + self.site.clock_error_s
         with replacing(self.spectra[exposure.analyzer] / name) as path:
             path.write_bytes(data)
-            os.utime(path, (self._began.timestamp() + exposure.end_s,) * 2)
+            os.utime(path, (saved_s, saved_s))
 
     def _write_test_file(self) -> None:
         path = self.folder / self.test_file.name

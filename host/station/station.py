@@ -44,12 +44,13 @@ def open_station(
     test: TestFile | None = None,
     *,
     simulated_setup: Settings | None = None,
+    hand_setup: Settings | None = None,
     wall_clock: Callable[[], datetime] = local_time,
 ) -> Iterator[Station]:
     """Ready for `service.run`. `test` gives the panel its plan. The back end is closed after."""
     try:
         simulated = simulated_setup is not None
-        setup = config.setup() if simulated_setup is None else simulated_setup
+        setup = (hand_setup or config.setup()) if simulated_setup is None else simulated_setup
         if test:
             test = test.model_copy(update={"mirror": config.record.mirror})
             offered = [test.program, *Setup(setup).panel_programs]

@@ -38,6 +38,8 @@ METHOD_320 = {
     "temperature": (-10, 10),
     "pressure": (-10, 10),
     "sensor": (50, 200),
+    "gas": (None, 50),
+    "log": (-2, 2),
     "spectrometer": (None, 2),
     "purge.closing": (10, None),
     "resolution": (None, 125),

@@ -21,7 +21,7 @@ def test_an_empty_file_is_the_controllers_own_default_cart(load):
     for defaults, given in ((Setup, config.setup()), (Plan, config.plan())):
         for key, value in given.items():
             assert (tuple(value) if isinstance(value, list) else value) == getattr(defaults, key)
-    assert set(config.setup()) == {key for key in vars(Setup) if not key.startswith("_")}
+    assert {*config.setup(), "by_hand"} == {key for key in vars(Setup) if not key.startswith("_")}
     assert config.link.host == "127.0.0.1"
 
 

@@ -9,7 +9,17 @@ from device.programs import PROGRAMS
 from hal.sim.faults import KINDS, Fault
 from host.cli.options import PATH, NumberRange
 
-_SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", "seed")
+_SIMULATED_ONLY = (
+    "speed",
+    "folder",
+    "spectra",
+    "program",
+    "library",
+    "fault",
+    "seed",
+    "scan_period",
+    "clock_error",
+)
 
 
 @click.command("cart")
@@ -48,6 +58,19 @@ _SIMULATED_ONLY = ("speed", "folder", "spectra", "program", "library", "fault", 
     metavar="NAME",
     help="Break the simulated cart in this way, as demo does.",
 )
+@click.option(
+    "--scan-period",
+    type=NumberRange(0.2, 180),
+    metavar="SECONDS",
+    help="The simulated analyzer takes no trigger, and saves a file this often.",
+)
+@click.option(
+    "--clock-error",
+    type=NumberRange(-1e8, 1e8),
+    default=0.0,
+    metavar="SECONDS",
+    help="How far ahead its clock is.",
+)
 @click.option("--seed", type=int, default=0, help="For the simulation.")
 @click.pass_context
 def command(
@@ -64,6 +87,8 @@ def command(
     program: str,
     library: Path | None,
     fault: str | None,
+    scan_period: float | None,
+    clock_error: float,
     seed: int,
 ) -> None:
     """Run the cart: its valves, its buttons, its own record and the link to a host.
@@ -106,6 +131,8 @@ def command(
         faults=[Fault(fault)] if fault else [],
         seed=seed,
         speed=speed,
+        scan_period_s=scan_period,
+        clock_error_s=clock_error,
     )
     raise SystemExit(cart_service.serve_simulated(cart, panel_test, self_test))
 
@@ -118,7 +145,7 @@ def _check_usage(context: click.Context) -> None:
     ]
     if "simulate" not in given:
         if stray := [name for name in _SIMULATED_ONLY if name in given]:
-            raise click.UsageError(f"--{stray[0]} needs --simulate.")
+            raise click.UsageError(f"--{stray[0].replace('_', '-')} needs --simulate.")
         if "config" not in given:
             raise click.UsageError("Give --config CART.toml for a real cart, or --simulate.")
     if "off" in given and set(given) != {"off", "config"}:

@@ -14,6 +14,7 @@ _DEFAULT_TEST = Path("test.toml")
 @click.command("console")
 @click.argument("test_file", metavar="[TEST.toml]", type=PATH, required=False)
 @click.option("--simulate", is_flag=True, help="Practise on a simulated cart at a simulated site.")
+@click.option("--manual", is_flag=True, help="With --simulate: practise with hand valves instead.")
 @click.option(
     "--speed",
     type=click.IntRange(1, 300),
@@ -49,6 +50,7 @@ _DEFAULT_TEST = Path("test.toml")
 def command(
     test_file: Path | None,
     simulate: bool,
+    manual: bool,
     speed: int,
     jobs: Path,
     host: str,
@@ -67,6 +69,8 @@ def command(
     """
     if simulate and test_file:
         raise click.UsageError("The practice site has its own test: leave out TEST.toml.")
+    if manual and not simulate:
+        raise click.UsageError("--manual is for --simulate. A real test says [manual] in its file.")
 
     from hal.link.pairing import default_secret_file, ensure_secret
     from hal.signals import stopping_on_signals
@@ -75,6 +79,7 @@ def command(
     from host.console.server import open_console
     from host.inputs.network import load_secret
     from host.job.testfile import load_test
+    from host.station.by_hand import with_controller
 
     if not secret_file and not is_loopback(host):
         secret_file = default_secret_file().with_name("console-secret")
@@ -84,8 +89,10 @@ def command(
     test_file = test_file or (_DEFAULT_TEST if _DEFAULT_TEST.is_file() else None)
     signals: list[str] = []
     with ExitStack() as stack:
-        practice = stack.enter_context(practice_cart(speed, jobs)) if simulate else None
+        practice = stack.enter_context(practice_cart(speed, jobs, manual)) if simulate else None
         test = practice.test if practice else load_test(test_file) if test_file else None
+        if test and not practice:
+            test = stack.enter_context(with_controller(test))
         references = references or (test_file.parent if test_file else Path())
         console = stack.enter_context(
             open_console(test, jobs, (host, port), secret, practice, references)
@@ -99,4 +106,6 @@ def command(
                 time.sleep(0.1)
         if console.runner.is_busy:
             going_on = "" if simulate else " The cart goes on by itself."
+            if test and test.manual:
+                going_on = " The valves are as you left them."
             click.echo(f"Closing the unfinished job.{going_on} Continue it under Jobs.")

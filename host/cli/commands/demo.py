@@ -1,5 +1,6 @@
 """`ftircart demo`"""
 
+import random
 import tempfile
 from dataclasses import replace
 from datetime import datetime
@@ -9,6 +10,7 @@ import click
 
 from device.programs import PROGRAMS
 from device.rules import RULE_SETS
+from device.settings import Setup
 from hal.sim.faults import Fault
 from host.cli.fault_options import CommandWithFaults, fault_options
 from host.cli.options import PATH, NumberRange
@@ -41,6 +43,13 @@ from host.inputs.gases import find_gas
 )
 @click.option("--irregular-stack", is_flag=True, help="They wander at random, and with load.")
 @click.option("--interferograms", is_flag=True, help="The spectrometer saves raw data.")
+@click.option(
+    "--scan-period",
+    type=NumberRange(0.2, 180),
+    metavar="SECONDS",
+    help="The analyzer takes no trigger, and saves a file this often. Its clock is wrong.",
+)
+@click.option("--manual", is_flag=True, help="There is no cart: a simulated crew turns the valves.")
 @click.option("--seed", type=int, default=0, show_default=True)
 def command(
     out: Path | None,
@@ -52,6 +61,8 @@ def command(
     stack_swing: float,
     irregular_stack: bool,
     interferograms: bool,
+    scan_period: float | None,
+    manual: bool,
     seed: int,
 ) -> None:
     """Run a whole test on the simulated cart, and write its report.
@@ -69,10 +80,15 @@ def command(
         site = make_site(program, library, seed, Path(workdir), interferograms)
         site.use_rules(rule or site.test.rules)
         site.rig = replace(site.rig, stack_swing=stack_swing / 100, irregular_stack=irregular_stack)
+        if scan_period or manual:
+            site.run_free(scan_period or Setup.scan_s, random.Random(seed).uniform(-7200, 7200))
+        if manual:
+            site.work_by_hand()
         demo = Demo(site, out, [_on_one_of(site.test.gases, fault) for fault in faults], seed)
     demo.cart.crew.mends = mend
-    click.echo(f"Running {program} on the simulated cart (hours:minutes of its time)", err=True)
-    demo.run(EventPrinter())
+    how = "by hand, simulated" if manual else "on the simulated cart"
+    click.echo(f"Running {program} {how} (hours:minutes of its time)", err=True)
+    demo.run(EventPrinter(shows_prompts=manual, limits=demo.session.job.limits if manual else None))
     if any(fault.begins_s > demo.cart.plant.time_s for fault in faults):
         click.echo("The program ended before the fault set in: try --fault-onset.", err=True)
     click.echo("Writing the report", err=True)

@@ -14,13 +14,13 @@ Wrote test.toml and cart.toml in {folder}. From that folder:
   1. Copy your reference spectra into library/, list them, and fill in the gaps it marks:
        ftircart catalog library --out library/library.csv
        ftircart library library/library.csv
-  2. Edit cart.toml to match your cart. Then, on the Pi, prove each sensor and valve:
-       ftircart cart --config cart.toml --self-test
-  3. Edit test.toml: analytes, cylinders, and the folder that the spectrometer saves to.
-     See the time and the gas that the test will take:
+  2. Edit test.toml: analytes, cylinders, and the folder that the spectrometer saves to. With
+     hand valves and no cart, fill in its [manual] table. See the time and gas that it will take:
        ftircart run test.toml --dry-run
-  4. Start the cart on the Pi, and the test on the spectrometer's computer:
+  3. With a cart, edit cart.toml to match it. On the Pi, prove each sensor and valve, and start it:
+       ftircart cart --config cart.toml --self-test
        ftircart cart --config cart.toml
+  4. Start the test on the spectrometer's computer:
        ftircart run test.toml --out jobs/first"""
 
 

@@ -47,19 +47,16 @@ def command(
       ftircart reprocess records/0001-emissions-test --spectra D:/FTIR --out jobs/stack-1
     """
     from rich.console import Console
-    from rich.progress import Progress
 
     from host.cli.job_output import show_job
-    from host.cli.printing import say
+    from host.cli.printing import progress_bar, say
     from host.job.testfile import load_test
     from host.session.reprocessing import reprocess
 
     offsets_s = [parse_quantity(text, "s", "--clock-offset") for text in clock_offset]
     if not all(map(math.isfinite, offsets_s)):
         raise InputError("--clock-offset", "it is not a number", "Give it in seconds")
-    errors = Console(stderr=True)
-    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
-        task = progress.add_task("Reprocessing", total=None)
+    with progress_bar() as on_progress:
         new = reprocess(
             job,
             out,
@@ -68,7 +65,7 @@ def command(
             method=method,
             spectra=spectra,
             clock_offsets_s=offsets_s,
-            on_scan=lambda done, of: progress.update(task, completed=done, total=of),
+            on_scan=lambda done, of: on_progress("Reprocessing", done, of),
         )
     console, changes = Console(highlight=False), new.job.reprocessed[-1]["changes"]
     console.print("What changed:" if changes else "Nothing changed: inputs, verdicts or run means.")

@@ -31,6 +31,7 @@ def command(
 ) -> None:
     """Run a field test: steer the cart, and analyse each spectrum as it is saved.
 
+    With [manual] in the test file there is no cart, and it tells you which valves to turn.
     While it runs, type y or n to answer a prompt, or help for the rest. Ctrl-C aborts the test.
     After a crash or a power cut, the same command continues the job.
 
@@ -54,6 +55,9 @@ def command(
         return
 
     from host.cli.field_terminal import Terminal
+    from host.station.by_hand import with_controller
 
     assert out
-    raise SystemExit(Terminal(test, out, yes).run())
+    with with_controller(test) as test:
+        status = Terminal(test, out, yes).run()
+    raise SystemExit(status)

@@ -1,6 +1,6 @@
 // Tabs, and the orders that forms send. The server holds the test, and writes all the markup.
 
-import { showLibrary } from "./library.js";
+import { showAnswer } from "./answers.js";
 import { holdValves, releaseValves } from "./manual.js";
 import { post } from "./post.js";
 import { showDryRun, showFormError } from "./setup.js";
@@ -49,8 +49,8 @@ async function send(form, button) {
     showFormError(answer);
     const now = Object.fromEntries(new FormData(form, button));
     showDryRun(JSON.stringify(now) === JSON.stringify(fields) ? (answer.html ?? "") : "");
-  } else if (form.id === "library-form") {
-    showLibrary(answer);
+  } else if (form.id === "library-form" || form.id === "day-form") {
+    showAnswer(form, answer);
   } else {
     say(answer.error ?? "");
   }

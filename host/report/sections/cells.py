@@ -27,6 +27,8 @@ def verdict(check: Check, gas: str = "") -> Mark:
     """Of the whole check, or of one gas in it."""
     word = check.verdicts[gas] if gas else check.verdict
     mark = CHECK_VERDICTS[word]
+    if check.is_attested:
+        mark = Mark(f"{mark.text}, attested", mark.tone)
     if check.is_superseded:
         return Mark(f"{mark.text}, superseded", "muted" if word == PASS else "caution")
     return mark

@@ -5,14 +5,12 @@ from collections.abc import Iterable, Iterator
 
 from device.limits import FAIL, PASS
 from device.schema import StepOutcome
-from host.checks.judging import Check, is_superseded
+from host.checks.judging import ROUTINE_CHECKS, Check, is_superseded
 from host.findings.findings import Findings
 from host.job.model import Attempt
 from host.report.document import Block, Cell, Mark, Number, Row, Table
 from host.report.sections import cells
 
-# Held all through most steps, and recorded as each ends.
-_ROUTINE_CHECKS = ("temperature", "pressure", "purge", "evacuation", "spectrometer")
 _MAIN_CHECKS = ("leak.sampling", "leak.cell", "path-length", "spike.recovery", "cts.post")
 _STEP = "Step"
 _OUTCOMES: dict[StepOutcome | None, Mark] = {
@@ -20,12 +18,13 @@ _OUTCOMES: dict[StepOutcome | None, Mark] = {
     "failed": Mark("FAILED", "bad"),
     "voided": Mark("voided", "caution"),
     "aborted": Mark("aborted", "caution"),
+    "not-made": Mark("not made", "caution"),
     None: Mark("cut off", "caution"),
 }
 
 
 def _is_routine(check: Check) -> bool:
-    return check.id in _ROUTINE_CHECKS and check.verdict == PASS and not check.subject
+    return check.id in ROUTINE_CHECKS and check.verdict == PASS and not check.subject
 
 
 def _table(findings: Findings, title: str, checks: Iterable[Check], note: str = "") -> Table:
@@ -76,9 +75,7 @@ def _steps(findings: Findings) -> Table:
     for check in findings.checks:
         if _is_routine(check) and check.value is not None:
             routine[check.attempt][check.id].append(check)
-    limits = [
-        job.limits[id] for id in _ROUTINE_CHECKS if any(id in one for one in routine.values())
-    ]
+    limits = [job.limits[id] for id in ROUTINE_CHECKS if any(id in one for one in routine.values())]
     last = job.last_attempts()
 
     def row(
@@ -104,5 +101,7 @@ def _steps(findings: Findings) -> Table:
         if step["step"] not in last:
             rows.append(row(step["title"], None, None, {}, Mark("not reached", "caution")))
     note = "Each is the step's worst value, and passed; one that did not is in the table above. "
+    if job.setup.by_hand:
+        note += "Purges, temperatures and pressures rest on attested readings. "
     note += " ".join(f"{one.title}: {one.describe()} ({one.clause})." for one in limits)
     return Table("Each step, with its standing checks", rows, note if limits else "")

@@ -115,6 +115,10 @@ def _job_facts(findings: Findings) -> Row:
         when = f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
         pairs.append(("Time", f"{when} (all times are UTC{start.isoformat()[-6:]})"))
     pairs.append(("Rules", job.rule_set.title))
+    if job.setup.by_hand:
+        how = "assembled from the crew's log" if job.log_file else "guided step by step"
+        text = "What is marked attested was read or typed by the crew, not measured by ftircart"
+        pairs.append(("Worked by hand", f"No cart; {how}. {text}."))
     if job.reprocessed:
         source = _clipped(job.reprocessed[-1]["source"], _MAX_FACT_CHARS)
         pairs.append(

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from host.checks.protocol import latest, unexplained
 from host.findings.findings import Findings
 from host.job.model import Scan
+from host.job.stream import POOL_S
 from host.qa.regions import label
 from host.quant.diagnostics.plot import plot_fit
 from host.quant.results import Curves
@@ -91,19 +92,20 @@ def _legend(axes: Axes) -> None:
 def _series(findings: Findings) -> list[_Series]:
     """Those that have any points."""
     by_kind: dict[str, list[Scan]] = defaultdict(list)
-    for scan in findings.job.scans.values():
+    for scan in findings.job.measured():
         if scan.fit:
             by_kind[scan.kind].append(scan)
-    samples = by_kind["sample"]
+    samples, asked = by_kind["sample"], findings.job.scans.values()
+    independent = [scan for scan in asked if scan.kind == "sample" and scan.independent]
     others = [scan for scan in samples if not scan.independent and not scan.excluded]
     unspiked = [scan for scan in by_kind["unspiked"] if not scan.excluded]
     spiked = [scan for scan in by_kind["spiked"] if not scan.excluded]
     series = [
         _Series("other sample", ".", "0.6", others),
-        _Series("independent", "o", "tab:blue", [scan for scan in samples if scan.independent]),
+        _Series("independent", "o", "tab:blue", independent),
         _Series("unspiked", "s", "tab:green", unspiked),
         _Series("spiked", "^", "tab:orange", [] if samples else spiked),  # It would dwarf the runs.
-        _Series("decay", "v", "tab:purple", by_kind["decay"]),
+        _Series("decay", "v", "tab:purple", [x for x in asked if x.kind == "decay" and x.fit]),
         _Series("not counted", "x", "tab:red", [scan for scan in samples if scan.excluded]),
     ]
     return [one for one in series if one.scans]
@@ -122,7 +124,9 @@ def _concentrations(findings: Findings) -> Iterator[Picture]:
             axes.axhline(0, color="0.6", linewidth=0.5)
         _legend(panels[0])
         title = cells.labelled(findings, "Concentrations, ppm wet in the cell")
-        yield _picture(title, figure, "Each point is one spectrum.")
+        is_pooled = any(scan.spectra > 1 for one in series for scan in one.scans)
+        each = f"the mean of up to {POOL_S:g} s of spectra" if is_pooled else "one spectrum"
+        yield _picture(title, figure, f"Each point is {each}.")
 
 
 def _sensors(findings: Findings, trend: Envelope) -> Iterator[Picture]:
@@ -136,7 +140,10 @@ def _sensors(findings: Findings, trend: Envelope) -> Iterator[Picture]:
             axes.plot(hours, np.where(np.isfinite(ends), ends, np.nan), linewidth=0.7, label=sensor)
         _legend(axes)
     note = f"The least and greatest reading in each {trend.bin_s:.0f} s. All are in trend.csv."
-    yield _picture("The cart's sensors", figure, note)
+    if findings.job.setup.by_hand:
+        yield _picture("Readings, attested", figure, "Each stands until the next was given.")
+    else:
+        yield _picture("The cart's sensors", figure, note)
 
 
 def _fit(findings: Findings, scan: Scan) -> Iterator[Picture]:

@@ -1,9 +1,11 @@
 """Deviations and the operator's log; where the report came from; and the place to sign."""
 
 from collections.abc import Iterator
+from statistics import median
 
 from host import __version__
 from host.findings.findings import Findings
+from host.inputs.numbers import rounded
 from host.job.model import Run
 from host.job.testfile import Linearity
 from host.report.document import Block, Cell, Facts, Mark, Points, Row, Signatures, Table, Text
@@ -98,7 +100,7 @@ def _apparatus(findings: Findings) -> Row:
         ("Cell volume, L", setup.cell_volume_l),
         ("Cell set point, °C", setup.cell_c),
         ("Line set point, °C", setup.line_c),
-        ("Scan time, s", setup.scan_s),
+        ("Scan time, s", _scan_s(findings)),
     ]
     if test:
         pairs += [
@@ -110,6 +112,12 @@ def _apparatus(findings: Findings) -> Row:
             ("Detector linearity", _linearity(test.linearity)),
         ]
     return pairs
+
+
+def _scan_s(findings: Findings) -> float:
+    job = findings.job
+    found_s = [(scan.end_s - scan.time_s) / scan.spectra for scan in job.stream.scans]
+    return rounded(median(found_s), 3) if found_s else job.setup.scan_s
 
 
 def _linearity(last: Linearity | None) -> str:

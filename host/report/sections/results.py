@@ -8,6 +8,7 @@ from host.emissions.results import BASES, Emissions, GasResult, RunResult, Value
 from host.emissions.settings import Basis
 from host.emissions.stack import StackGas
 from host.findings.findings import Findings
+from host.job import editions
 from host.job.model import Scan
 from host.quant.results import decimals
 from host.report.document import Banner, Block, Cell, Mark, Number, Row, Table, Text, as_number
@@ -136,6 +137,7 @@ def _runs(findings: Findings) -> Table:
                 ("First spectrum began", findings.time(run.start_s)),
                 ("Last spectrum ended", findings.time(run.end_s)),
                 ("Minutes", Number(run.minutes, 1)),
+                ("Spectra averaged", run.spectra),
                 ("Independent samples", len(run.samples)),
                 ("Flow, dscfm", stack.flow_dscfm),
                 ("Flow, wscfm", stack.flow_wscfm),
@@ -149,6 +151,8 @@ def _runs(findings: Findings) -> Table:
         if table
         else "No flow or O2 data were given. Any moisture is the FTIR's."
     )
+    if findings.job.edition >= editions.TIME_WEIGHTED:
+        note = f"A mean is over all the run's valid spectra, weighted by time. {note}"
     return Table("Runs", rows, note).trimmed()
 
 
@@ -185,13 +189,15 @@ def _by_run(findings: Findings, emissions: Emissions) -> Table:
 
 
 def _fitted_gases(findings: Findings) -> Table:
-    fits = findings.fits
+    fits = [(scan.fit, scan.spectra) for scan in findings.averaged if scan.fit]
     rows: list[Row] = []
     for gas in fitted_gases(findings.job):
         u95_ppm = fmean(run.u95_ppm[gas] for run in findings.runs)
         mean_ppm = fmean(run.mean_ppm[gas] for run in findings.runs)
-        limit_ppm = fmean(fit.detection_limit_ppm[gas] for fit in fits)
-        detections = sum(fit.ppm[gas] >= fit.detection_limit_ppm[gas] for fit in fits)
+        limit_ppm = fmean(fit.detection_limit_ppm[gas] for fit, _ in fits)
+        detections = sum(
+            count for fit, count in fits if fit.ppm[gas] >= fit.detection_limit_ppm[gas]
+        )
         rows.append(
             [
                 ("Gas", gas),
@@ -199,7 +205,7 @@ def _fitted_gases(findings: Findings) -> Table:
                 ("Mean, ppm wet", Number(mean_ppm, decimals(u95_ppm))),
                 ("U95, ppm", Number(u95_ppm, decimals(u95_ppm))),
                 ("The fit's own limit in the cell", limit_ppm),
-                ("Detected in", f"{detections} of {len(fits)}"),
+                ("Detected in", f"{detections} of {findings.spectra_averaged}"),
             ]
         )
     note = "As measured: with no correction factor, and nothing put in place of low values."

@@ -1,8 +1,10 @@
 """The data sheets: Method 320's Table 1, the checklists, the cylinders and the references."""
 
 from collections.abc import Iterator
+from itertools import groupby, islice
 from pathlib import PurePosixPath
 
+from host.checks.gas_in_cell import WORDS
 from host.findings.findings import Findings
 from host.job.model import Scan
 from host.job.readiness import cylinders_used
@@ -11,6 +13,8 @@ from host.report.document import Block, Cell, Facts, Mark, Number, Row, Table
 from host.report.tables import file_name
 
 _UNKNOWN = "not recorded"
+_MAX_STRETCHES = 300
+_GASES = WORDS | {"zero": WORDS["background"]}
 _OFTEN_CONSTANT = (
     "Analyzer",
     "Interferogram",
@@ -29,6 +33,7 @@ def blocks(findings: Findings) -> Iterator[Block]:
     if test:
         yield _cylinders(findings, test)
     yield from _spectra(findings)
+    yield _stretches(findings)
     if test:
         yield _references(findings)
 
@@ -63,7 +68,39 @@ def _spectra(findings: Findings) -> Iterator[Block]:
     title = "Sampling documentation (Method 320 Table 1)"
     yield Facts(f"{title}: the same throughout", list(constant.items()))
     note = "Temperature, pressure and flow are the cell's, during the scan."
+    if findings.job.setup.by_hand:
+        own = {name for scan in rows for name in scan.in_header}
+        words = {"cell_c": "temperature", "cell_mmhg": "pressure"}
+        in_files = " and ".join(words[name] for name in sorted(own))
+        note += f" The {in_files} are from the files' headers; the rest" if own else " They"
+        note += " are attested."
+    if findings.job.stream.scans:
+        note += " These are the spectra that the checks rest on. results.csv has every file."
     yield Table(f"{title}: each spectrum", list(rows.values()), note).without(constant).trimmed()
+
+
+def _stretches(findings: Findings) -> Table:
+    """A free-running analyzer's files, in a table whose length does not depend on their rate."""
+
+    def label(scan: Scan) -> tuple[int, str, str]:
+        return scan.analyzer, scan.run or _GASES.get(scan.kind, scan.kind), scan.excluded
+
+    scans = sorted(findings.job.stream.scans, key=lambda scan: (scan.analyzer, scan.time_s))
+    rows: list[Row] = []
+    for (analyzer, gas, excluded), group in islice(groupby(scans, label), _MAX_STRETCHES):
+        stretch = list(group)
+        rows.append(
+            [
+                ("From", findings.time(stretch[0].time_s)),
+                ("To", findings.time(stretch[-1].end_s)),
+                ("Analyzer", analyzer if scans[-1].analyzer > 1 else None),
+                ("In the cell", gas),
+                ("Files", sum(scan.spectra for scan in stretch)),
+                ("Not counted", Mark(excluded, "caution") if excluded else ""),
+            ]
+        )
+    note = f"The first {_MAX_STRETCHES}: see results.csv." if len(rows) == _MAX_STRETCHES else ""
+    return Table("Every file that the analyzer saved, by the gas in the cell", rows, note).trimmed()
 
 
 def _row(findings: Findings, scan: Scan) -> Row:

@@ -67,7 +67,9 @@ for module in pkgutil.walk_packages(host.__path__, "host."):
 
 def test_the_starter_files_lead_to_a_dry_run(tmp_path):
     assert cli("init", tmp_path).exit_code == 0
-    assert load_config(tmp_path / "cart.toml", CartConfig).setup() == CartConfig().setup()
+    runs_free = {"trigger_out": False, "scan_input": "none", "scan_s": 60, "scan_period_s": 60}
+    setup = load_config(tmp_path / "cart.toml", CartConfig).setup()
+    assert setup == CartConfig().setup() | runs_free
     write_library(SyntheticGases(), tmp_path / "library")
     result = cli("run", tmp_path / "test.toml", "--dry-run")
     assert result.exit_code == 0, result.output

@@ -1,10 +1,8 @@
-from dataclasses import replace
-
 import pytest
 
 from host.matching.live import LiveMatcher
 from host.matching.slots import slot_of
-from tests.host.matching.timeline import SCAN_S, ZERO, Clock, job_of, saved, start_s
+from tests.host.matching.timeline import SCAN_S, Clock, job_of, saved, start_s
 
 
 def play(job, files_of, clock_offset_s=None):
@@ -85,25 +83,3 @@ def test_a_backlog_is_matched_at_once_by_its_pattern(job):
     matched = {slot.scan.number: file for slot, file in matcher.match(slots, job.setup, True)}
     assert sorted(matched) == sorted(job.scans)[2:]
     assert all_their_own(matched)
-
-
-@pytest.mark.parametrize("given_s", [None, 4321])
-@pytest.mark.parametrize("own", ["start", "end", "none"])
-def test_a_free_running_scan_lies_wholly_in_its_window(own, given_s):
-    job = job_of("screening", trigger_out=False, scan_input="none")
-    beats_s = [ZERO.timestamp() + 11 + 35 * beat for beat in range(200)]
-    began_s = {}
-
-    def files_of(scan):
-        while beats_s[0] + SCAN_S + 2 <= ZERO.timestamp() + scan.event["end_ms"] / 1000:
-            beat_s = beats_s.pop(0)
-            file = saved(f"{beat_s}", beat_s + 4321 + SCAN_S, seen_s=beat_s + SCAN_S + 2)
-            file = replace(file, own_s={"start": beat_s + 4321, "end": file.mtime_s}.get(own))
-            began_s[file] = beat_s
-            yield file
-
-    matched, why = play(job, files_of, given_s)
-    assert not why
-    for number, file in matched.items():
-        scan = job.scans[number]
-        assert 0 <= began_s[file] - start_s(scan) <= scan.end_s - scan.time_s - SCAN_S

@@ -99,7 +99,9 @@ def test_a_push_button_record_without_test_file_or_spectra_has_a_report(tmp_path
     for words in ("INCOMPLETE", "has no test file", "Path length was not judged"):
         assert flat(words) in first
     rows = jobs.table(writer.folder, "Data sheets", "Daily start-up checklist")
-    assert [row["Done"] for row in rows] == ["pass"] * 5 + ["not run"] * 2
+    assert [row["Done"] for row in rows] == ["pass", "pass, attested"] + ["pass"] * 3 + [
+        "not run"
+    ] * 2
 
 
 def test_a_record_with_nothing_in_it_has_a_report(tmp_path):

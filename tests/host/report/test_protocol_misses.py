@@ -144,7 +144,7 @@ def emission_settings(choice):
 def test_an_absent_gas_counts_as_the_chosen_limit(findings, choice, clause):
     found = findings(emissions=emission_settings(choice))
     analyte = found.assessment.analytes[1]
-    blank_u95s = [fit.detection_limit_ppm[ABSENT] * 2 / 3 for fit in found.fits]
+    blank_u95s = [scan.fit.detection_limit_ppm[ABSENT] * 2 / 3 for scan in found.averaged]
     expected_ppm = {
         "achieved": sum(max(analyte.mau_ppm, u95) for u95 in blank_u95s) / len(blank_u95s) / 0.2,
         "mau": analyte.mau_ppm,

@@ -1,0 +1,154 @@
+"""How well a log agrees with the spectra: as a whole, and period by period."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from host.assembly.conditions import Logged
+from host.assembly.draft import stretches
+from host.assembly.survey import Look, Survey
+from host.checks.gas_in_cell import WORDS, gas_of
+from host.spectra.spectrum import Array
+
+AROUND_S = 600.0  # The spectra this near the log belong to its day.
+_MOST_ZONES_S = 15 * 3600.0
+_MOST_SPECTRA_SEARCHED = 5000  # Beyond that, only as far as a wrong time zone reaches.
+_STEP_S = 5.0
+_GOOD_SHARE = 0.7  # Of a perfect score.
+_CLEAR_LEAD = 0.6  # In periods.
+_SPARE_SPECTRA = 5
+_EDGE_S = 0.25  # A log's whole seconds against a file's fraction.
+
+
+def log_lead_s(survey: Survey, periods: list[Logged], tolerance_s: float) -> float:
+    """How far the log's times are ahead of the spectra's, if one shift explains its misses.
+
+    It leaves the survey with looks at the whole of the day, wherever that is.
+    """
+    first_s, last_s = periods[0].start_s, periods[-1].end_s
+    survey.look_at(survey.within(first_s - AROUND_S, last_s + AROUND_S))
+    near_s = np.arange(-tolerance_s, tolerance_s + 1, _STEP_S)
+    if _scores(survey, periods, near_s).max() < len(periods) - _CLEAR_LEAD:
+        is_small = len(survey.spectra) <= _MOST_SPECTRA_SEARCHED
+        reach_s = np.inf if is_small else _MOST_ZONES_S
+        survey.look_at(survey.within(first_s - reach_s, last_s + reach_s))
+    near = _scores(survey, periods, near_s)
+    ends_s = [(gas_of(one.kind), one.end_s) for one in periods]
+    rough_s = [end_s - x.end_s for x in stretches(survey) for gas, end_s in ends_s if gas == x.gas]
+    if rough_s:
+        rough = _scores(survey, periods, np.array(rough_s))
+        # Of days that are alike, the nearest.
+        tied_s = np.array(rough_s)[rough > rough.max() - _CLEAR_LEAD / 2]
+        far_s = tied_s[abs(tied_s).argmin()] + np.arange(-300, 301, _STEP_S)
+        far = _scores(survey, periods, far_s)
+        if far.max() > max(near.max() + _CLEAR_LEAD, _GOOD_SHARE * len(periods)):
+            # The purges leave it a range. At one end of that, each period ends as its gas does.
+            lead_s = float(far_s[far > far.max() - 0.02].min())
+            if abs(lead_s) > tolerance_s:
+                return lead_s
+    fitting_s = near_s[near > near.max() - 0.02]
+    return float(fitting_s[abs(fitting_s).argmin()])
+
+
+def _scores(survey: Survey, periods: list[Logged], leads_s: Array) -> Array:
+    """Each period gives 1 if its spectra all show its gas, and −1 if they all show another."""
+    scores = np.zeros(len(leads_s))
+    if not survey.looks:
+        return scores
+    edges_s = np.array([(look.start_s, look.end_s) for look in survey.looks])
+    for gas in {gas_of(one.kind) for one in periods}:
+        signs = np.array([1 if gas in look.gases else -1 for look in survey.looks])
+        totals = np.cumsum(signs * (edges_s[:, 1] - edges_s[:, 0]))
+        curve = edges_s.ravel(), np.column_stack([np.append(0, totals[:-1]), totals]).ravel()
+        for one in (one for one in periods if gas_of(one.kind) == gas):
+            first_s = min(one.start_s + one.purge_s, (one.start_s + one.end_s) / 2)
+            gained = np.interp(one.end_s - leads_s, *curve) - np.interp(first_s - leads_s, *curve)
+            scores += gained / max(one.end_s - first_s, 1)
+    return scores
+
+
+def lead_in_words(lead_s: float) -> str:
+    minutes = round(lead_s / 60)
+    if abs(minutes - 60 * round(minutes / 60)) <= 1 and abs(minutes) > 30:
+        minutes = 60 * round(minutes / 60)
+    hours, rest = divmod(abs(minutes), 60)
+    amount = f"{abs(minutes)} min" + (f" ({hours} h)" if hours and not rest else "")
+    if hours >= 48:
+        amount = f"{abs(minutes) / 1440:.1f} days"
+    side = "ahead of" if lead_s > 0 else "behind"
+    return (
+        f"they are about {amount} {side} the spectra's, so nothing is averaged. The likely offset "
+        f"is --clock-offset {-60 * minutes}"
+    )
+
+
+@dataclass
+class Checked:
+    """A period of the log, with what the spectra say of it."""
+
+    logged: Logged
+    spectra: range  # Those that lie wholly within it.
+    purged_s: float  # When its purge was over.
+    wrong_percent: float = 0.0
+    complaint: str = ""  # Of the other gas that it holds, if any.
+    was_flowing: bool = False  # Whether its gas was in the cell before it began.
+    mixed: set[int] = field(default_factory=set)  # Spectra that may span a change of gas.
+    other: dict[int, str] = field(default_factory=dict)  # By spectrum: the other gas it shows.
+
+
+def check_period(survey: Survey, logged: Logged, tolerance_s: float) -> Checked:
+    gas, start_s, end_s = gas_of(logged.kind), logged.start_s, logged.end_s
+    spectra = survey.within(start_s, end_s + _EDGE_S)
+    while spectra and survey.spectra[spectra[0]].start_s < start_s - _EDGE_S:
+        spectra = spectra[1:]
+    checked = Checked(logged, spectra, start_s + logged.purge_s)
+    # The last gas lingers for a part of the purge, and says nothing against the log.
+    settled_s = min(start_s + logged.purge_s / 2, (start_s + end_s) / 2)
+    looks = survey.looks_within(settled_s, end_s)
+    looks = [one for one in looks if one.start_s >= settled_s and one.end_s <= end_s + _EDGE_S]
+    wrong = [look for look in looks if gas not in look.gases]
+    for look in wrong:
+        length_s = look.end_s - look.start_s
+        after_s = max(look.end_s + length_s, look.start_s + logged.purge_s + length_s)
+        beside = survey.within(look.start_s - length_s / 2, after_s + _EDGE_S)
+        checked.mixed.update(beside)
+        own = survey.within(look.start_s + _EDGE_S / 10, look.end_s)
+        checked.other |= dict.fromkeys(own, look.gases[0])
+        if look.start_s <= checked.purged_s + length_s:  # The valve was turned late.
+            checked.purged_s = max(checked.purged_s, look.start_s + logged.purge_s)
+    following = survey.looks_within(end_s + _EDGE_S, end_s + 1)
+    if len(spectra) >= _SPARE_SPECTRA and any(gas not in look.gases for look in following):
+        checked.mixed.add(spectra[-1])  # A watch is seldom right to the second.
+    before = survey.looks_within(start_s - max(logged.purge_s, 1), start_s - _EDGE_S)
+    checked.was_flowing = bool(before) and all(look.gases[0] == gas for look in before)
+    checked.wrong_percent = 100 * len(wrong) / max(len(looks), 1)
+    inner = [
+        x for x in wrong if start_s + tolerance_s < x.end_s and x.start_s < end_s - tolerance_s
+    ]
+    if inner or checked.wrong_percent > 50:
+        checked.complaint = _complaint(survey, logged, wrong, len(looks))
+    return checked
+
+
+def _complaint(survey: Survey, logged: Logged, wrong: list[Look], of: int) -> str:
+    def clock(time_s: float) -> str:
+        return f"{datetime.fromtimestamp(time_s, logged.period.start.tzinfo):%H:%M}"
+
+    gas, shown = gas_of(logged.kind), [look.gases[0] for look in wrong]
+    text = (
+        f"line {logged.period.line} of the log has {logged.period.run or WORDS[gas]} from "
+        f"{clock(logged.start_s)} to {clock(logged.end_s)}, but {100 * len(wrong) / of:.0f} % of "
+        f"its spectra show {WORDS[max(WORDS, key=shown.count)]}"
+    )
+    if 2 * len(wrong) <= of:
+        return f"{text}, between {clock(wrong[0].start_s)} and {clock(wrong[-1].end_s)}"
+    starts_s = [one.start_s for one in stretches(survey) if one.gas == gas]
+    if not starts_s:
+        return f"{text}, and none of the day's shows {WORDS[gas]}"
+    nearest_s = min(starts_s, key=lambda time_s: abs(time_s - logged.start_s))
+    offset_min = (nearest_s - logged.start_s) / 60
+    return (
+        f"{text}. The nearest {WORDS[gas]} begins at {clock(nearest_s)}, "
+        f"an offset of {offset_min:+.0f} min"
+    )

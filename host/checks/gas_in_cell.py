@@ -1,0 +1,143 @@
+"""Which gas a spectrum shows. With hand valves, nothing else says what the cell really held."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from host.checks.question import Measured, QuestionContext
+from host.inputs.gases import formula_of
+from host.job.history import Job
+from host.job.model import Scan
+from host.job.testfile import TestFile, Use
+from host.quant.results import Fit, Flag
+
+# The gases that can be told apart, each under the kind of period that a log gives it.
+WORDS = {
+    "background": "nitrogen",
+    "cts": "CTS",
+    "direct": "spike gas, direct",
+    "spiked": "spiked stack gas",
+    "unspiked": "stack gas",
+}
+_GAS_OF = {
+    "zero": "background",
+    "purged": "background",
+    "sample": "unspiked",
+    "response": "spiked",
+    "system": "direct",
+}
+_WET_PPM = 3000.0  # Of water and CO2 together. Far more than a purged cell shows.
+_LEAST_WET_PPM = 500.0
+_PRESENT = 0.05  # Of a certified level. Low enough for a mistyped one to be left to its own check.
+_UNDILUTED = 0.5
+_LEAST_SPIKE = 0.01  # Of the total flow.
+_CLEARLY_DETECTED = 5  # Times the detection limit.
+
+
+def gas_of(kind: str) -> str:
+    """The key in `WORDS` for a kind of spectrum. Empty where no one gas is expected."""
+    return _GAS_OF.get(kind, kind if kind in WORDS else "")
+
+
+@dataclass(frozen=True)
+class Native:
+    """What this stack's own gas holds."""
+
+    wet_ppm: float
+    tracer_ppm: float
+
+    @classmethod
+    def of(cls, test: TestFile, fit: Fit) -> Self:
+        return cls(_wet_ppm(test, fit), fit.ppm.get(test.spike.tracer, 0.0))
+
+
+def _wet_ppm(test: TestFile, fit: Fit) -> float:
+    """In the stack. Where the library lacks both gases, only the fit's flags show them."""
+    flags = " ".join(fit.flags.values())
+    if Flag.NO_WATER in flags or Flag.NO_CO2 in flags:
+        return 1e5
+    bottled = {gas for cylinder in test.cylinders for gas in cylinder.ppm}
+    ppm = sum(
+        max(ppm, 0)
+        for gas, ppm in fit.ppm.items()
+        if gas not in bottled and formula_of(gas) in ("H2O", "CO2")
+    )
+    return ppm * min(test.emissions.sample_dilution, _WET_PPM / _LEAST_WET_PPM)
+
+
+def _share(test: TestFile, fit: Fit, use: Use, other: Use) -> float:
+    """Of a cylinder's gas, by the tracer or else by what the `other` cylinder lacks."""
+    cylinder, rival = test.cylinder(use), test.cylinder(other)
+    held = {gas: ppm for gas, ppm in cylinder.ppm.items() if gas in fit.ppm} if cylinder else {}
+    own = [gas for gas in held if not rival or gas not in rival.ppm] or list(held)
+    telling = [test.spike.tracer] if test.spike.tracer in own else own
+    return max((fit.ppm[gas] / held[gas] for gas in telling), default=0.0)
+
+
+def could_be(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
+    """The keys in `WORDS` that fit, likeliest first. There is always one."""
+    cts, spike = _share(test, fit, "cts", "spike"), _share(test, fit, "spike", "cts")
+    stack = _stack_gases(test, fit, native)
+    if _wet_ppm(test, fit) > _WET_PPM:  # A generator's HCl comes with water.
+        is_direct = spike > _UNDILUTED and fit.ppm.get(test.spike.tracer, 0) > 2 * (
+            native.tracer_ppm if native else 0
+        )
+        return ["direct"] if is_direct else stack
+    bottled = [gas for gas, share in (("direct", spike), ("cts", cts)) if share > _PRESENT]
+    bottled.sort(key=lambda gas: gas == "direct" and spike < cts / 2)
+    is_undiluted = max(cts, spike) > _UNDILUTED
+    if is_undiluted or (native and native.wet_ppm > 2 * _WET_PPM):
+        return bottled or ["background"]
+    holds_something = any(
+        ppm > _CLEARLY_DETECTED * fit.detection_limit_ppm[gas]
+        for gas, ppm in fit.ppm.items()
+        if formula_of(gas) not in ("H2O", "CO2")
+    )
+    if not holds_something:  # A dry, clean stack cannot be told from nitrogen.
+        return ["background"]
+    return [*stack, *(bottled or ["background"])]
+
+
+def _stack_gases(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
+    cylinder, tracer = test.cylinder("spike"), test.spike.tracer
+    if not (native and cylinder and tracer in cylinder.ppm and tracer in fit.ppm):
+        return ["unspiked", "spiked"]
+    added = (fit.ppm[tracer] - native.tracer_ppm) / cylinder.ppm[tracer]
+    planned = test.spike.percent / 100
+    if added < min(_LEAST_SPIKE, planned / 4):
+        return ["unspiked"]
+    if added > planned / 2:
+        return ["spiked"]
+    return ["spiked", "unspiked"] if added > planned / 4 else ["unspiked", "spiked"]
+
+
+def native_of(job: Job) -> Native | None:
+    """As the whole day shows it in an assembled job, and otherwise as it was last seen."""
+    facts = job.progress.facts
+    if "native_wet_ppm" in facts:
+        return Native(facts["native_wet_ppm"], facts["native_tracer_ppm"])
+    for scan in reversed(job.scans.values()):
+        if job.test and scan.fit and gas_of(scan.kind) == "unspiked" and not scan.excluded:
+            return Native.of(job.test, scan.fit)
+    return None
+
+
+def wrong_gas(job: Job, scan: Scan, fit: Fit) -> str:
+    """What the spectrum shows, if that cannot be the gas of its kind."""
+    expected = gas_of(scan.kind)
+    has_not_arrived = (
+        scan.kind == "response" and scan.event["volumes"] < job.limits["purge"].minimum
+    )
+    # These two put other cylinders on the spike's inlet.
+    is_other_cylinder = job.program in ("audit", "references") and expected in ("direct", "spiked")
+    if not job.test or not expected or has_not_arrived or is_other_cylinder:
+        return ""
+    shown = could_be(job.test, fit, native_of(job))
+    return "" if expected in shown else f"it shows {WORDS[shown[0]]}, not {WORDS[expected]}"
+
+
+def latest_gas(context: QuestionContext) -> Measured:
+    """A scan with no spectrum has no value, and is left to the checks that need it."""
+    scan = context.latest
+    if not scan.fit:
+        return Measured({})
+    return Measured({scan.wrong_gas.replace("it", "the spectrum", 1): 100 * bool(scan.wrong_gas)})

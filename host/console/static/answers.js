@@ -1,0 +1,21 @@
+// The Library and Past day tabs: the server's questions and findings, below the choice of folder.
+
+export function showAnswer(form, { html, error, field }) {
+  const stem = form.id.replace("-form", "");
+  const [place, note] = ["result", "error"].map((part) => document.getElementById(`${stem}-${part}`));
+  form.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
+  note.textContent = error ?? "";
+  note.hidden = !error;
+  if (html !== undefined) place.innerHTML = html;
+  (place.querySelector(".outcome") ?? place.firstElementChild)?.scrollIntoView({ block: "nearest" });
+  const wrong = [...form.elements].find((input) => field && input.name === field);
+  if (wrong) wrong.ariaInvalid = "true";
+  const questions = stem === "library" ? place.querySelectorAll("input") : [];
+  (wrong ?? [...questions].find((input) => !input.value))?.focus();
+  if (error) note.scrollIntoView({ block: "nearest" });
+}
+
+// Answers belong to the folder that they were given for.
+for (const form of document.querySelectorAll("#library-form, #day-form")) {
+  form.elements.folder.addEventListener("change", () => showAnswer(form, { html: "" }));
+}
