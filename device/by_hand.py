@@ -2,6 +2,7 @@
 
 from device.arithmetic import STANDARD_MMHG
 from device.cart import Cart, failure
+from device.gate import from_set_point_c, wetted
 from device.requests import Ask, Hold, Prompt, Request, Steps
 from device.routes import SHUT, UNSURE, Route
 from device.signals import CYLINDERS
@@ -79,17 +80,20 @@ def _set_valves(cart: Cart, route: Route) -> Steps:
     if hand.doubt:
         prompt.text = f"Check the valves: {hand.doubt}. {prompt.text}"
         hand.doubt = ""
-    if route.feeds[0] and "seal" not in route.on and not cart.plumbing.capped:
+    is_flowing = route.feeds[0] and "seal" not in route.on and not cart.plumbing.capped
+    if is_flowing:
         ambient_mmhg = cart.progress.facts.get("ambient_mmhg", STANDARD_MMHG)
         if hand.readings.get("cell_mmhg", ambient_mmhg) < ambient_mmhg / 2:
             prompt.text += " Open the vent once the cell is full."
         hand.readings["cell_mmhg"] = hand.flowing_mmhg or ambient_mmhg
         prompt.readings = _expected(cart, route)
     else:
-        prompt.text += " Then press START."
+        # A temperature that failed the last attempt must not stand for this one.
+        prompt.readings = dict.fromkeys(one for one in wetted(route) if not _is_warm(cart, one))
+        prompt.text += " Then press START." * (not prompt.readings)
     yield from _confirmed(cart, prompt)
     hand.route, hand.attempt = route, cart.attempt
-    if prompt.readings:
+    if is_flowing:
         hand.flowing_mmhg = hand.readings["cell_mmhg"]
         if "pump" not in route.on:
             hand.readings["spike_flow_lpm"] = hand.readings["cell_flow_lpm"]
@@ -103,6 +107,11 @@ def _confirmed(cart: Cart, prompt: Prompt) -> Steps:
         raise failure("operator", "declined: " + prompt.text.rstrip("."))
     cart.hand.readings.update(prompt.typed)
     cart.sensed.readings = cart.hand.readings_on(cart.plumbing.route)
+
+
+def _is_warm(cart: Cart, sensor: str) -> bool:
+    offset_c = from_set_point_c(sensor, cart.hand.readings.get(sensor, 0), cart.setup)
+    return cart.limits["temperature"].allows(offset_c)
 
 
 def _sample_lpm(cart: Cart) -> float:

@@ -13,7 +13,7 @@ _MENDING_S = 300
 _WARM_WITHIN_C = 3
 _TO_TURN_VALVES_S = 15
 _TO_EMPTY_OR_FILL_S = 90
-_EMPTY_MMHG = 100
+_UNFILLED_MMHG = 700
 _IN_LINE_OR_OPTICS = ("line-leak", "line-loss", "cts-drift", "dirty-mirrors")
 
 
@@ -63,7 +63,9 @@ class Crew:
     def has_turned_valves(self, prompt: Prompt, route: Route, plant: Plant) -> bool:
         """With no cart. It is True once the gauges have settled."""
         if prompt is not self._obeyed:
-            is_slow = "vacuum" in route.on or (route.feeds[0] and plant.cells[0].mmhg < _EMPTY_MMHG)
+            is_slow = "vacuum" in route.on or (
+                route.feeds[0] and plant.cells[0].mmhg < _UNFILLED_MMHG
+            )
             self._obeyed = prompt
             self._settled_s = plant.time_s + (_TO_EMPTY_OR_FILL_S if is_slow else _TO_TURN_VALVES_S)
             if prompt.topic == "valves" and route.name in self.forgets:

@@ -23,6 +23,8 @@ def period_s(ends_s: Sequence[float]) -> float:
         spans_s = np.sort(times_s[lag:] - times_s[:-lag])
         usual_s = float(spans_s[(len(spans_s) - 1) // 2])
         if usual_s >= _COARSE_STAMPS_S or 2 * lag >= len(times_s):
+            if lag > 1:  # Rounding leaves some a step longer than others.
+                usual_s = float(spans_s[abs(spans_s - usual_s) <= _COARSE_STAMPS_S / 2].mean())
             return max(usual_s / lag, _SHORTEST_PERIOD_S)
         lag *= 2
 

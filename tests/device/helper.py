@@ -119,3 +119,20 @@ class HostedCart(SimulatedCart):
     def read_as(self, **readings):
         """Until it is called again, these sensors read so, whatever the truth."""
         self.on_inputs = lambda inputs: inputs.readings.update(readings)
+
+
+QUICK_PLAN = {
+    "runs": 1,
+    "run_min": 1,
+    "screening_min": 1,
+    "sample_interval_s": 5,
+    "unwatched_response_min": 0.5,
+    "hours": 0.2,
+    "audit_cylinder": "A",
+    "reference_cylinders": ["A", "B"],
+    "limits": {
+        name: {"low": 1}
+        for name in ("purge", "purge.closing", "sample.spacing", "run.duration", "run.independence")
+    }
+    | {"validation.samples": {"low": 2}},
+}

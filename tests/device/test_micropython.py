@@ -11,6 +11,8 @@ from hal.sim.cart import SimulatedCart
 from hal.sim.faults import Fault
 from hal.sim.rig import Rig
 from host.checks.judging import judge
+from tests.device.helper import QUICK_PLAN
+from tests.device.test_by_hand import SETUP as HAND_SETUP
 from tests.support import ROOT, require
 from tools.micropython import replay
 from tools.micropython.recording import record, record_emissions_test
@@ -25,21 +27,6 @@ QUICK_SETUP = {
     "cell_2_volume_l": 0.5,
     "line_volume_l": 0.1,
     "scan_s": 4,
-}
-QUICK_PLAN = {
-    "runs": 1,
-    "run_min": 1,
-    "screening_min": 1,
-    "sample_interval_s": 5,
-    "unwatched_response_min": 0.5,
-    "hours": 0.2,
-    "audit_cylinder": "A",
-    "reference_cylinders": ["A", "B"],
-    "limits": {
-        name: {"low": 1}
-        for name in ("purge", "purge.closing", "sample.spacing", "run.duration", "run.independence")
-    }
-    | {"validation.samples": {"low": 2}},
 }
 
 
@@ -132,6 +119,15 @@ def test_failures_faults_refusals_and_resuming_go_alike(replayed):
     assert of_type(events, "refused", "command") == ["start"]
     assert of_type(events, "start", "resumed") == [False, True]
     assert of_type(events, "fault", "cause") == ["no bus"]
+
+
+def test_a_test_by_hand_goes_alike(replayed):
+    cart = SimulatedCart(HAND_SETUP, step_ms=2000)
+    recording = record(cart)
+    cart.run("start-up", **QUICK_PLAN)
+    events = replayed(recording)
+    assert of_type(events, "end", "outcome") == ["complete"]
+    assert {"zero", "cts", "changing"} <= set(of_type(events, "contents", "kind"))
 
 
 def test_buttons_and_an_abort_go_alike(replayed):

@@ -44,6 +44,11 @@ def changes_on_reprocessing(stored, job):
         {key: one[key] for key in ("id", "verdict")} if one["step"] == "spike" else one
         for one in stored["checks"]
     ]
+    # A mean now has every valid spectrum in it, which moves it by far less than its uncertainty.
+    for was, is_now in zip(stored["runs"], now["runs"], strict=True):
+        for gas, ppm in was["mean_ppm"].items():
+            if abs(is_now["mean_ppm"][gas] - ppm) < was["u95_ppm"][gas] / 10:
+                is_now["mean_ppm"][gas] = ppm
     return list(changes(stored | {"checks": checks}, now, 1e-3))
 
 
