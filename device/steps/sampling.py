@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     Technique = Callable[[Cart], Steps]
 
+RUN_CHECKS = ("run.duration", "run.independence", "background.drift", "residual")
 _EVACUATIONS = 3
 _CONDITIONING_VOLUMES = 5
 _MAX_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 provides for.
@@ -168,9 +169,8 @@ def screen(cart: Cart) -> Steps:
 
 
 def run_step(number: int, technique: "Technique") -> Step:
-    checks = ("run.duration", "run.independence", "background.drift", "residual")
     title = f"Run {number}"
-    return Step(f"run-{number}", title, lambda cart: run(cart, technique), checks, run=title)
+    return Step(f"run-{number}", title, lambda cart: run(cart, technique), RUN_CHECKS, run=title)
 
 
 SCREEN = Step("screening", "Screening", screen, ("residual",), run="Screening")

@@ -9,6 +9,7 @@ from statistics import median
 from device.limits import FAIL
 from device.rules import EDITION
 from device.schema import PlannedStep, Settings, StepOutcome
+from device.steps.sampling import RUN_CHECKS
 from host.assembly.agreement import AROUND_S, Checked, check_period, lead_in_words, log_lead_s
 from host.assembly.conditions import Logged, with_conditions
 from host.assembly.log_file import Log, read_log
@@ -145,7 +146,8 @@ class _Day:
             }
         steps: dict[str, PlannedStep] = {"log": _LOG_STEP}
         for stage in stages.made:
-            steps[stage.step] = {"step": stage.step, "title": stage.title, "checks": []}
+            checks = list(RUN_CHECKS if stage.run else filter(None, [stage.chief_check]))
+            steps[stage.step] = {"step": stage.step, "title": stage.title, "checks": checks}
         for one in stages.absent:
             steps[one.step] = {"step": one.step, "title": one.title, "checks": [one.check]}
         recorder.record(
@@ -195,7 +197,7 @@ class _Day:
         return all(limit.allows(period.wrong_percent) for period in stage.periods)
 
     def _measure(self, stage: Stage) -> StepOutcome:
-        recorder, (measure, check) = self._recorder, MEASURES[stage.kind]
+        recorder, check = self._recorder, stage.chief_check
         with_spectra = [period for period in stage.periods if recorder.usable(period)]
         if not with_spectra:
             period = stage.periods[-1]
@@ -206,12 +208,11 @@ class _Day:
             if volumes is not None and not purge.allows(volumes) and not period.logged.assumed:
                 recorder.judge("purge", volumes, f"before the last spectrum of line {line}")
                 return "failed"
-            check = "cts.post" if stage.kind == "cts" and not stage.is_opening else check
             recorder.leave_unmade(check, f"line {line} of the log holds no whole, purged spectrum")
             return "not-made"
         for period in with_spectra:
             self._judge_conditions(period)
-        measure(recorder, stage)
+        MEASURES[stage.kind](recorder, stage)
         return "done"
 
     def _judge_conditions(self, period: Checked) -> None:

@@ -200,11 +200,10 @@ def _sampled_s(recorder: Recorder, period: Checked) -> float:
     return sampled_s + purge_s * is_needless
 
 
-# By a stage's kind: how it is measured, and the check that is left unmade if it has no spectrum.
-MEASURES: dict[str, tuple[Callable[[Recorder, Stage], None], str]] = {
-    "background": (_background, "background"),
-    "cts": (_cts, "cts.pre"),
-    "direct": (_direct, "spike.direct"),
-    "spiked": (_spike, "spike.recovery"),
-    "sample": (_run, "run.independence"),
+MEASURES: dict[str, Callable[[Recorder, Stage], None]] = {  # By a stage's kind.
+    "background": _background,
+    "cts": _cts,
+    "direct": _direct,
+    "spiked": _spike,
+    "sample": _run,
 }

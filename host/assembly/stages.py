@@ -50,6 +50,13 @@ class Stage:
         return self.periods[0].logged.period.run if self.kind == "sample" else ""
 
     @property
+    def chief_check(self) -> str:
+        """Empty for other gas."""
+        if self.kind == "cts" and not self.is_opening:
+            return "cts.post"
+        return "run.duration" if self.run else _STEPS[self.kind][2] if self.kind in _STEPS else ""
+
+    @property
     def start_s(self) -> float:
         return self.check.time.timestamp() if self.check else self.periods[0].logged.start_s
 

@@ -5,6 +5,7 @@ import shutil
 from datetime import datetime
 
 import pytest
+from pypdf import PdfReader
 from pytest import approx
 
 from host.report import derive
@@ -55,6 +56,9 @@ def test_a_clean_day_passes_and_is_a_job_like_any_other(day, tmp_path):
     attested = {one["id"]: one["attested"] for one in summary(job)["checks"]}
     assert all(attested[id] for id in ("leak.sampling", "leak.cell", "purge", "run.duration"))
     assert not any(attested[id] for id in ("cts.post", "spike.added", "background"))
+
+    first_page = PdfReader(job / "report.pdf").pages[0].extract_text()
+    assert f"{summary(job)['runs'][0]['mean_ppm']['CH4']:.1f}" in first_page
 
     assert cli("verify", job).exit_code == 0
     assert cli("export", job, "--out", tmp_path / "audit.zip").exit_code == 0
@@ -126,6 +130,7 @@ def test_checks_that_were_not_made_are_named_and_the_results_still_shown(day, jo
     unmade = {one["id"] for one in found["checks"] if one["verdict"] == "not-run"}
     assert unmade == {"leak.cell", "background", "cts.post", "leak.sampling"}
     assert "the log has no cts row after the last run" in page(job)
+    assert "Run 3, ppm wet" in page(job)
     assert_true(day, job)
 
 
