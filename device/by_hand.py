@@ -64,7 +64,10 @@ def _with_hands(cart: Cart, request: Request) -> Steps:
 
 def _shut_off(cart: Cart, prompt: Prompt) -> Steps:
     """One tap does for both."""
-    prompt.text = _SHUT_OFF + " " + prompt.text
+    if prompt.topic in ("repeat", "purge"):  # What has happened comes first.
+        prompt.text += " Either way, first s" + _SHUT_OFF[1:]
+    else:
+        prompt.text = _SHUT_OFF + " " + prompt.text
     cart.hand.route, cart.hand.doubt = UNSURE, ""
     reply = yield prompt
     cart.hand.route = SHUT

@@ -71,6 +71,7 @@ class HostAdvice:
         self.present = present  # Whether an answer is worth waiting for.
         self.finds_period = False  # Whether it will tell a free-running analyzer's period,
         self.period_s = 0.0  # and that, once it has.
+        self.files_saved = 0  # By such an analyzer, as far as the host has told.
         self.answer: AnswerCommand | None = None
         self.files_missing = 0  # In a row.
         self.baseline_absorbance = 0.0  # Of the latest sample since the background.

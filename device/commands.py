@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 PASSIVE = ("note", "spectrum", "analyzer")  # These move no gas, so ABORT need not discard them.
 _LONGEST_PERIOD_S = 3600
+_SURPRISING = {"cell_mmhg": 0.02, "cell_flow_lpm": 0.4, "spike_flow_lpm": 0.4}  # Shares.
 
 
 def obey(controller: ControllerState, command: Command) -> None:
@@ -140,8 +141,20 @@ def _reply(controller: ControllerState, command: ReplyCommand) -> None:
         raise _Refused("that prompt is not waiting")
     _require(isinstance(command.get("yes"), bool), "yes must be true or false")
     if command["yes"]:
-        prompt.typed = _readings_for(prompt.readings, command.get("readings", {}))
+        typed = _readings_for(prompt.readings, command.get("readings", {}))
+        if typed != prompt.queried:
+            prompt.queried = typed
+            _query_surprises(prompt.readings, typed)
+        prompt.typed = typed
     prompt.reply = command["yes"]
+
+
+def _query_surprises(expected: dict[str, float | None], typed: dict[str, float]) -> None:
+    for sensor, share in _SURPRISING.items():
+        if (usual := expected.get(sensor)) and abs(typed[sensor] / usual - 1) > share:
+            unit = READINGS[sensor][1]
+            text = f"{typed[sensor]:g} {unit} is far from the {usual:g} that was expected"
+            raise _Refused(text + ". If it is right, give the same readings again")
 
 
 def _readings_for(expected: dict[str, float | None], given: dict[str, float]) -> dict[str, float]:
@@ -277,7 +290,9 @@ def _analyzer(controller: ControllerState, command: AnalyzerCommand) -> None:
     readings = command.get("readings", {})
     _require(is_number(period_s) and 0 <= period_s <= _LONGEST_PERIOD_S, "period_s is not a period")
     _require(_are_values(readings), "readings are numbers")
+    _require(is_number(command.get("files", 0)), "files is a number")
     cart.host.period_s = period_s
+    cart.host.files_saved += command.get("files", 0)
     for sensor in ("cell_c", "cell_mmhg"):
         if sensor in readings:
             cart.hand.in_files.add(sensor)

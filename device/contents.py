@@ -62,7 +62,7 @@ class Contents:
         if kind == CHANGING:
             return SPANS_A_CHANGE
         if not cell.feed and not cart.plumbing.route.on >= {"seal", "pump"}:  # A static sample.
-            return "no gas was flowing"
+            return "no flow was on record"
         if not cell.is_purged:
             return NOT_PURGED
         return cart.why_no_sample_counts() if kind == "sample" else ""

@@ -121,9 +121,7 @@ class Engine:
 
     def _after_abort(self, offer: bool) -> Steps:
         if offer and needs_purge(self._cart):
-            text = (
-                "Aborted. Press START to purge with nitrogen, or NEXT to leave the cart as it is."
-            )
+            text = "Aborted. Press START to purge with nitrogen, or NEXT to leave it as it is."
             if (yield Prompt("purge", text)):
                 yield from self._attempt(CLOSING_PURGE)
 

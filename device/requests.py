@@ -98,6 +98,7 @@ class Prompt(Request):
         self.text = text
         self.subject = subject
         self.readings: dict[str, float | None] = {}
+        self.queried: dict[str, float] = {}  # Readings that were refused once, as unlikely.
         self.typed: dict[str, float] = {}
         self.reply: bool | None = None
         self.id = 0

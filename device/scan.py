@@ -12,6 +12,8 @@ SAMPLE_KINDS = ("sample", "spiked", "unspiked", "reference")
 TRANSIENT_KINDS = ("response", "decay", "evacuated")
 
 CLOCK_SLACK_S = 5  # At each end of a window that files are matched into by time alone.
+AWAITING_FILES = "Waiting for the analyzer's files: is it scanning, and saving to its folder?"
+_FILES_OVERDUE_S = 370  # Two of the longest scans.
 _PULSE_MS = 100
 _RESPOND_WITHIN_S = 10
 _LATENCY_S = 2  # Allowed from a trigger to its scan, where no input shows the scan begin.
@@ -32,6 +34,9 @@ class _Exposure:
         self.volumes = cell.volumes
         self.sums = {"cell_mmhg": 0.0, "cell_c": 0.0, "cell_flow_lpm": 0.0, "spike_flow_lpm": 0.0}
         self.count = 0
+        self.awaits_files = False
+        self._files = cart.host.files_saved
+        self._unsaved_s = 0.0
         if not cell.is_purged and kind not in TRANSIENT_KINDS:
             self.spoil("purge", "the cell had not been purged")
 
@@ -90,8 +95,8 @@ class _Exposure:
         setup = cart.setup
         waited_s = (cart.now_ms - self.asked_ms) / 1000
         if setup.scan_input == "none":
-            if not setup.trigger_out:  # Long enough to hold one whole scan, whenever it starts.
-                return waited_s >= _window_s(cart)
+            if not setup.trigger_out:
+                return self._holds_a_scan(cart, waited_s)
             self.start_us = self.trigger_us
         if self.start_us is None:
             if waited_s < _RESPOND_WITHIN_S + (0 if setup.trigger_out else 2 * cart.scan_period_s):
@@ -109,6 +114,19 @@ class _Exposure:
         elif self.end_us - self.start_us < 500_000 * setup.scan_s:
             self.spoil("spectrometer", "the scan was cut short")
         return True
+
+    def _holds_a_scan(self, cart: Cart, waited_s: float) -> bool:
+        """Whenever it starts. A host's count of files shows if scans have stopped or lengthened."""
+        host = cart.host
+        if waited_s < CLOCK_SLACK_S - 1:
+            self._files = host.files_saved
+        is_watched = host.period_s and cart.sensed.linked
+        self.awaits_files = False
+        if is_watched and host.files_saved < self._files + 2:
+            self._unsaved_s = waited_s
+            self.awaits_files = waited_s >= window_s(cart)
+        is_whole = waited_s >= max(window_s(cart), self._unsaved_s + CLOCK_SLACK_S)
+        return is_whole or waited_s >= window_s(cart) + _FILES_OVERDUE_S
 
     def record(self, cart: Cart, subject: str, rejected: str) -> None:
         rejected = self.spoiled.check["subject"] if self.spoiled else rejected
@@ -148,8 +166,10 @@ class _Exposure:
         return "none" if self.start_us is None else "edge"
 
 
-def _window_s(cart: Cart) -> float:
-    return cart.scan_period_s + cart.scan_s + 2 * CLOCK_SLACK_S
+def window_s(cart: Cart) -> float:
+    """Long enough to hold one whole scan. Zero where a signal shows when the scan is."""
+    is_unseen = cart.setup.scan_input == "none" and not cart.setup.trigger_out
+    return cart.scan_period_s + cart.scan_s + 2 * CLOCK_SLACK_S if is_unseen else 0
 
 
 def is_independent(cart: Cart, cell: Cell) -> bool:
@@ -165,7 +185,8 @@ class TakeScan(Request):
     """
 
     def __init__(self, kinds: dict[int, str], subject: str = "") -> None:
-        self.activity = "Scanning: " + " and ".join(kinds[analyzer] for analyzer in sorted(kinds))
+        self._scanning = "Scanning: " + " and ".join(kinds[analyzer] for analyzer in sorted(kinds))
+        self.activity = self._scanning
         self._kinds = kinds
         self._subject = subject
         self._exposures: list[_Exposure] = []
@@ -191,6 +212,7 @@ class TakeScan(Request):
             if exposure.is_over(cart):
                 self._running.remove(exposure)
         if self._running:
+            self.activity = AWAITING_FILES if self._running[0].awaits_files else self._scanning
             return PENDING
         spoiled = [exposure.spoiled for exposure in self._exposures if exposure.spoiled]
         self.cancel(cart, "the other analyzer's scan was lost" if spoiled else "")
@@ -203,6 +225,5 @@ class TakeScan(Request):
         self._exposures = []
 
     def status(self, cart: Cart) -> WaitStatus:
-        is_window = cart.setup.scan_input == "none" and not cart.setup.trigger_out
-        length_s = _window_s(cart) if is_window else cart.setup.scan_s
+        length_s = window_s(cart) or cart.setup.scan_s
         return {"left_s": max(0, length_s - self.waited_s(cart))}

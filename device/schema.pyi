@@ -288,6 +288,7 @@ class SpectrumCommand(TypedDict):
 class AnalyzerCommand(TypedDict):
     do: Literal["analyzer"]
     period_s: float  # Zero while it is not known.
+    files: NotRequired[int]  # Saved since the last of these.
     readings: NotRequired[dict[str, float]]  # From the latest file's header.
 
 class BareCommand(TypedDict):

@@ -72,9 +72,9 @@ def sampling_leak_check(cart: Cart, route: routes.Route = routes.STACK, line: in
 
 def _change_while_sealed(cart: Cart, seconds: float) -> Steps:
     cart.send(routes.SEALED)
-    [before_mmhg] = yield Hold("Holding the cell sealed", 2, "cell_mmhg")
+    [before_mmhg] = yield Hold("Starting the timed hold", 2, "cell_mmhg")
     yield Hold("Holding the cell sealed", seconds - 2)
-    [after_mmhg] = yield Hold("Holding the cell sealed", 2, "cell_mmhg")
+    [after_mmhg] = yield Hold("Ending the timed hold", 2, "cell_mmhg")
     return abs(after_mmhg - before_mmhg)
 
 

@@ -7,6 +7,7 @@ from device.limits import PASS, check_event
 from device.program import Step
 from device.requests import Steps, Until
 from device.steps import gas
+from device.steps.spectra import require_files
 
 _WARM_UP_WITHIN_S = 3600
 _TEST_RISE_MMHG = 30
@@ -33,6 +34,7 @@ def warm_up(cart: Cart) -> Steps:
         setup = cart.setup
         text = f"Wait until the cell is at {setup.cell_c:g} °C and the line at {setup.line_c:g} °C."
         yield from by_hand.read(cart, text, thermometers)
+        yield from require_files(cart)  # Before any gas is opened.
     else:
         yield Until("Warming up", warm, _WARM_UP_WITHIN_S)
     cart.conclude(limit.judge(offsets()))

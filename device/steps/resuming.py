@@ -2,6 +2,7 @@
 
 from device.cart import Cart
 from device.program import Step
+from device.routes import UNSURE
 from device.steps.calibration import post_test_cts
 from device.steps.invalidating import confirm_untouched
 
@@ -17,12 +18,14 @@ def resumed(cart: Cart, steps: list[Step]) -> list[Step]:
         cart.sensed.sample_lpm = cart.sensed.sample_lpm or cart.progress.facts["sample_lpm"]
     if cart.unattended:
         return steps
-    since = "the power failed"
+    since, cause = "the power failed", "power cut"
+    if cart.setup.by_hand:
+        since, cause, cart.hand.route = "the test was interrupted", "interruption", UNSURE
     extra = [Step("untouched", "Plumbing", lambda cart: confirm_untouched(cart, steps, since))]
     names = [step.name for step in steps]
     if "cts-pre" in cart.progress.done:
         after = names.index("cts-pre") + 1
-        cts = Step("cts-resume", "CTS after the power cut", post_test_cts, ("cts.post",))
+        cts = Step("cts-resume", "CTS after the " + cause, post_test_cts, ("cts.post",))
         steps = steps[:after] + [cts] + steps[after:]
     cart.progress.undo("untouched")
     cart.progress.undo("cts-resume")

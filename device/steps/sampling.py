@@ -5,10 +5,11 @@ from device.cart import Cart, failure
 from device.flow import Flow
 from device.program import Step
 from device.requests import Ask, Steps, Until
+from device.scan import window_s
 from device.steps import gas
 from device.steps.calibration import background
 from device.steps.leak_watch import offer_leak_check, watch_for_a_step
-from device.steps.spectra import judge_spectra, take
+from device.steps.spectra import await_independence, judge_spectra, take
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +24,9 @@ _MAX_NEW_BACKGROUNDS = 6  # In one run. More is not the slow soiling that 8.9 pr
 
 
 def continuous(cart: Cart) -> Steps:
-    """3.12: scan as the gas flows."""
+    """3.12: scan as the gas flows. A free-running analyzer fills the time between by itself."""
+    if window_s(cart):
+        yield from await_independence(cart, cart.cell)
     yield from take(cart, "sample")
 
 
@@ -114,6 +117,8 @@ def sample_for(
         yield from technique(cart)
         watch_for_a_step(cart)
         sample = cart.progress.last_scan
+        if count and (window_ms := int(1000 * window_s(cart))):  # The analyzer may have stopped.
+            lost_ms += max(0, sample["end_ms"] - sample["start_ms"] - 2 * window_ms)
         if sample["independent"]:
             count += 1
             first_ms = sample["start_ms"] if count == 1 else first_ms

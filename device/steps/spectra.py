@@ -6,7 +6,7 @@ from device.flow import Flow
 from device.limits import FAIL, WARN, check_event
 from device.requests import Ask, Hold, Steps, Until
 from device.routes import UNSURE
-from device.scan import TakeScan, is_independent
+from device.scan import AWAITING_FILES, TakeScan, is_independent
 from device.schema import Terms
 from device.steps.gas import purge
 
@@ -15,16 +15,20 @@ if TYPE_CHECKING:
     from typing import Unpack
 
 _RETRY_AFTER_S = 5
-_TWO_FILES_WITHIN_S = 900
+_FIRST_FILES_WITHIN_S = 600
 
 
 def await_period(cart: Cart) -> Steps:
-    """Without it, the time that holds a whole scan would be a guess."""
+    """A host finds it from the files. The result is False if none came."""
     host = cart.host
-    if host.finds_period and host.present and not cart.setup.trigger_out and not host.period_s:
-        activity = "Waiting for the analyzer's files: start it scanning and saving"
-        yield Until(activity, lambda: bool(host.period_s), _TWO_FILES_WITHIN_S)
-        host.finds_period = bool(host.period_s)  # One that is silent is not waited for twice.
+    if not (host.finds_period and cart.sensed.linked) or cart.setup.trigger_out or host.period_s:
+        return True
+    return (yield Until(AWAITING_FILES, lambda: bool(host.period_s), _FIRST_FILES_WITHIN_S))
+
+
+def require_files(cart: Cart) -> Steps:
+    if not (yield from await_period(cart)):
+        raise failure("spectrometer", "no spectra have come to the folder that the test file names")
 
 
 def take(cart: Cart, kind: str, subject: str = "", analyzer: int = 1) -> Steps:
@@ -37,7 +41,7 @@ def take_together(cart: Cart, kinds: dict[int, str], subject: str = "") -> Steps
     if not limit.allows(cart.host.files_missing):
         lost, cart.host.files_missing = cart.host.files_missing, 0
         raise failure("spectrometer", "no file was saved", lost)
-    yield from await_period(cart)
+    yield from require_files(cart)
     lost = 0
     while True:
         spoiled = yield TakeScan(kinds, subject)

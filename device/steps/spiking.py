@@ -5,6 +5,7 @@ from device.cart import Cart, failure
 from device.program import Step
 from device.requests import Ask, Hold, Steps
 from device.routes import Route
+from device.scan import window_s
 from device.steps import gas, spike_extras
 from device.steps.calibration import renew_if_drifted
 from device.steps.spectra import judge_spectra, take, take_independent
@@ -54,7 +55,7 @@ def find_response_time(cart: Cart) -> Steps:
         answer = yield Ask("response-time", began_ms=began_ms)
         minutes = (cart.now_ms - began_ms) / 60_000
         if answer is None:
-            if minutes >= cart.plan.unwatched_response_min:
+            if minutes >= cart.plan.unwatched_response_min + 2 * window_s(cart) / 60:
                 return max(0, minutes - steady_min)  # The longest that can still pass.
         elif "response_min" in answer or minutes >= _RESPONSE_WITHIN_MIN:
             return answer.get("response_min")

@@ -1,14 +1,18 @@
 """How well a log agrees with the spectra: as a whole, and period by period."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import groupby
+from statistics import median
 
 import numpy as np
 
 from host.assembly.conditions import Logged
-from host.assembly.draft import stretches
+from host.assembly.draft import Stretch, stretches
 from host.assembly.survey import Look, Survey
 from host.checks.gas_in_cell import WORDS, gas_of
+from host.job.testfile import TestFile
 from host.spectra.spectrum import Array
 
 AROUND_S = 600.0  # The spectra this near the log belong to its day.
@@ -17,6 +21,7 @@ _MOST_SPECTRA_SEARCHED = 5000  # Beyond that, only as far as a wrong time zone r
 _STEP_S = 5.0
 _GOOD_SHARE = 0.7  # Of a perfect score.
 _CLEAR_LEAD = 0.6  # In periods.
+_LATE_S = 60.0  # By which a valve may be turned before or after the minute that was logged.
 _SPARE_SPECTRA = 5
 _EDGE_S = 0.25  # A log's whole seconds against a file's fraction.
 
@@ -97,7 +102,7 @@ class Checked:
     other: dict[int, str] = field(default_factory=dict)  # By spectrum: the other gas it shows.
 
 
-def check_period(survey: Survey, logged: Logged, tolerance_s: float) -> Checked:
+def check_period(test: TestFile, survey: Survey, logged: Logged, tolerance_s: float) -> Checked:
     gas, start_s, end_s = gas_of(logged.kind), logged.start_s, logged.end_s
     spectra = survey.within(start_s, end_s + _EDGE_S)
     while spectra and survey.spectra[spectra[0]].start_s < start_s - _EDGE_S:
@@ -127,28 +132,72 @@ def check_period(survey: Survey, logged: Logged, tolerance_s: float) -> Checked:
         x for x in wrong if start_s + tolerance_s < x.end_s and x.start_s < end_s - tolerance_s
     ]
     if inner or checked.wrong_percent > 50:
-        checked.complaint = _complaint(survey, logged, wrong, len(looks))
+        checked.complaint = _complaint(test, survey, logged, wrong, len(looks))
     return checked
 
 
-def _complaint(survey: Survey, logged: Logged, wrong: list[Look], of: int) -> str:
-    def clock(time_s: float) -> str:
-        return f"{datetime.fromtimestamp(time_s, logged.period.start.tzinfo):%H:%M}"
+def _clock(time_s: float, logged: Logged) -> str:
+    return f"{datetime.fromtimestamp(time_s, logged.period.start.tzinfo):%H:%M}"
 
+
+def _complaint(test: TestFile, survey: Survey, logged: Logged, wrong: list[Look], of: int) -> str:
     gas, shown = gas_of(logged.kind), [look.gases[0] for look in wrong]
     text = (
         f"line {logged.period.line} of the log has {logged.period.run or WORDS[gas]} from "
-        f"{clock(logged.start_s)} to {clock(logged.end_s)}, but {100 * len(wrong) / of:.0f} % of "
-        f"its spectra show {WORDS[max(WORDS, key=shown.count)]}"
+        f"{_clock(logged.start_s, logged)} to {_clock(logged.end_s, logged)}, but "
+        f"{100 * len(wrong) / of:.0f} % of its spectra show {WORDS[max(WORDS, key=shown.count)]}"
     )
     if 2 * len(wrong) <= of:
-        return f"{text}, between {clock(wrong[0].start_s)} and {clock(wrong[-1].end_s)}"
-    starts_s = [one.start_s for one in stretches(survey) if one.gas == gas]
-    if not starts_s:
-        return f"{text}, and none of the day's shows {WORDS[gas]}"
-    nearest_s = min(starts_s, key=lambda time_s: abs(time_s - logged.start_s))
-    offset_min = (nearest_s - logged.start_s) / 60
+        first, last = _clock(wrong[0].start_s, logged), _clock(wrong[-1].end_s, logged)
+        return f"{text}, between {first} and {last}"
+
+    def shift_s(stretch: Stretch) -> float:
+        """The least that puts the period in it."""
+        if stretch.start_s > logged.start_s:
+            return stretch.start_s - logged.start_s
+        return max(min(0.0, stretch.end_s - logged.end_s), stretch.start_s - logged.start_s)
+
+    nearest_s = min((shift_s(x) for x in stretches(survey) if x.gas == gas), key=abs, default=None)
+    if nearest_s is None:
+        return f"{text}, and none of the day's shows {WORDS[gas]}{_levels(test, gas, wrong)}"
     return (
-        f"{text}. The nearest {WORDS[gas]} begins at {clock(nearest_s)}, "
-        f"an offset of {offset_min:+.0f} min"
+        f"{text}. The nearest {WORDS[gas]} is at {_clock(logged.start_s + nearest_s, logged)}, "
+        f"an offset of {nearest_s / 60:+.0f} min"
     )
+
+
+def _levels(test: TestFile, gas: str, looks: list[Look]) -> str:
+    """A cylinder that is never recognised may have been mistyped."""
+    cylinder = test.cylinder("cts" if gas == "cts" else "spike")
+    if not cylinder or gas in ("background", "unspiked"):
+        return ""
+    name = next(iter(cylinder.ppm)) if gas == "cts" else test.spike.tracer
+    read_ppm = median(look.fit.ppm[name] for look in looks)
+    return (
+        f". They hold {read_ppm:.3g} ppm of {name}, and the test file gives cylinder "
+        f"{cylinder.id} {cylinder.ppm[name]:g}"
+    )
+
+
+def unlogged_standards(survey: Survey, periods: list[Checked]) -> Iterator[str]:
+    """A check that went badly may have been left out of the log."""
+    logged = [one.logged for one in periods]
+
+    def unlogged_gas(look: Look) -> str:
+        spans = ((one.start_s - _LATE_S, one.end_s + _LATE_S) for one in logged)
+        is_logged = any(first_s < look.end_s and look.start_s < last_s for first_s, last_s in spans)
+        return "" if is_logged else look.gases[0]
+
+    looks = survey.looks_within(logged[0].start_s - AROUND_S, logged[-1].end_s + AROUND_S)
+    for gas, group in groupby(looks, unlogged_gas):
+        first, *rest = group
+        if (
+            gas in ("cts", "direct", "spiked")
+            and rest
+            and rest[-1].end_s - first.start_s >= _LATE_S
+        ):
+            yield (
+                f"The spectra show {WORDS[gas]} from {_clock(first.start_s, logged[0])} to "
+                f"{_clock(rest[-1].end_s, logged[0])}, for which the log has no row. If that was "
+                "a check, it has not been judged."
+            )

@@ -70,9 +70,7 @@ def draft_log(test: TestFile, survey: Survey) -> list[dict[str, str]]:
         raise InputError(survey.folder, cause, "See what 'ftircart analyze' says of them")
     for index, stretch in enumerate(found):
         beside = [one.gas for one in (found[max(index - 1, 0)], found[(index + 1) % len(found)])]
-        for period in _with_runs(
-            stretch, beside, 60 * test.runs.length_min, test.runs.count - runs
-        ):
+        for period in _with_runs(stretch, beside, 60 * test.runs.length_min, test.runs.count):
             runs += period.gas == "sample"
             periods.append(_row(test, survey, period, runs))
     return periods

@@ -1,5 +1,6 @@
 """For each stage of a logged day: the spectra that a cart would have taken, and their checks."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
@@ -103,7 +104,7 @@ def _spike(recorder: Recorder, stage: Stage) -> None:
         if ends_s[index] - shown_s >= _RESPONSE_EVERY_S and index not in period.other:
             shown_s = ends_s[index]
             recorder.use(index, period, "response")
-    began_ms = recorder.ms(period.logged.start_s)
+    began_ms = recorder.ms(period.purged_s - period.logged.purge_s)  # The valve may have been late.
     response_min = recorder.ask("response-time", began_ms=began_ms).get("response_min")
     for index in samples:
         recorder.use(index, period, "spiked", independent=True)
@@ -120,11 +121,34 @@ def _spike(recorder: Recorder, stage: Stage) -> None:
     if response_min is not None:
         waiting_ms = began_ms + round(60_000 * (response_min + limits["spike.steady"].minimum))
         recorder.judge_spectra("spike.response", began_ms=began_ms, waiting_ms=waiting_ms)
+    _say_if_too_short(recorder, stage, samples[0], response_min)
     for check in ("spike.ratio", "spike.samples", "spike.duplicates"):
         recorder.judge_spectra(check)
     _spike_flows(recorder, period)
     if "spike.residue" in limits:
         _residue(recorder, stage.following)
+
+
+def _say_if_too_short(
+    recorder: Recorder, stage: Stage, first_sample: int, response_min: float | None
+) -> None:
+    [period], limits, first = (
+        stage.periods,
+        recorder.job.limits,
+        recorder.survey.spectra[first_sample],
+    )
+    scan_min = (first.end_s - first.start_s) / 60
+    response_min = response_min or 2 * scan_min  # The least that can be seen.
+    needed_min = (
+        limits["spike.steady"].minimum + (1 + limits["spike.response"].minimum) * response_min
+    )
+    short_min = needed_min - (first.start_s - period.purged_s + period.logged.purge_s) / 60
+    if short_min > 0:
+        recorder.notice(
+            f"{stage.title}: at these scans and this flow, the spike needed at least "
+            f"{math.ceil(short_min)} min more, to show five constant minutes and twice its "
+            "response time before its samples."
+        )
 
 
 def _spike_flows(recorder: Recorder, period: Checked) -> None:
@@ -136,6 +160,9 @@ def _spike_flows(recorder: Recorder, period: Checked) -> None:
         percent = 100 * readings["spike_flow_lpm"] / readings["cell_flow_lpm"]
         recorder.judge("spike.ratio", percent, "by flow")
         recorder.judge_spectra("spike.tracer")
+    else:
+        line = period.logged.period.line
+        recorder.notice(f"Line {line} of the log has no spike flow to check the tracer against.")
     if "sample.flow" in recorder.job.limits:
         recorder.judge("sample.flow", readings["cell_flow_lpm"])
 

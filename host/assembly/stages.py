@@ -175,7 +175,8 @@ class Stages:
             if not found:
                 return None
             kind, check = found[-1]
+        what = "reading" if kind.startswith("leak.") else "row"
         when = "after the last run" if step.closes else "before the first run"
         if step.follows:
             when = f"after {self._planned[step.follows].title}"
-        return Absent(step.name, step.title, check, f"the log has no {kind} row {when}")
+        return Absent(step.name, step.title, check, f"the log has no {kind} {what} {when}")

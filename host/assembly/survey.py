@@ -145,11 +145,13 @@ class Survey:
             return None
 
     def _native(self) -> Native | None:
-        """Its tracer is the lower quartile's, since some of the stack gas is spiked."""
+        """From the half with less tracer, since some of the stack gas is spiked."""
         test = self._test
         stack = [Native.of(test, look.fit) for look in self.looks if look.gases[0] == "unspiked"]
         if not stack:
             return None
         wet_ppm = median(one.wet_ppm for one in stack)
-        tracers_ppm = sorted(one.tracer_ppm for one in stack if one.wet_ppm >= wet_ppm / 2)
-        return Native(wet_ppm, tracers_ppm[len(tracers_ppm) // 4])
+        stack = [one for one in stack if one.wet_ppm >= wet_ppm / 2]
+        stack.sort(key=lambda one: one.ppm.get(test.spike.tracer, 0))
+        unspiked = stack[: (len(stack) + 1) // 2]
+        return Native(wet_ppm, {gas: median(x.ppm[gas] for x in unspiked) for gas in stack[0].ppm})

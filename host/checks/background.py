@@ -14,7 +14,7 @@ from host.qa.regions import label, segment
 from host.spectra.spectrum import Region, Spectrum
 
 _AIR_BANDS = {"water": (1450.0, 1750.0), "CO2": (2280.0, 2400.0)}
-_DETECTION_MARGIN = 2  # Times the detection limit, above which a gas is clearly present.
+DETECTION_MARGIN = 2  # Times the detection limit, above which a gas is clearly present.
 
 
 class NoiseRow(TypedDict):
@@ -29,7 +29,7 @@ def detected_peaks(context: QuestionContext, scan: Scan, gases: list[str]) -> di
     assert scan.fit
     return {
         gas: float(context.model(gas, ppm, scan).y.max())
-        if (ppm := scan.ppm(gas)) > _DETECTION_MARGIN * scan.fit.detection_limit_ppm[gas]
+        if (ppm := scan.ppm(gas)) > DETECTION_MARGIN * scan.fit.detection_limit_ppm[gas]
         else 0.0
         for gas in gases
     }

@@ -25,6 +25,7 @@ _GAS_OF = {
     "response": "spiked",
     "system": "direct",
 }
+_WET_FACT, _FACT = "native_wet_ppm", "native_ppm."
 _WET_PPM = 3000.0  # Of water and CO2 together. Far more than a purged cell shows.
 _LEAST_WET_PPM = 500.0
 _PRESENT = 0.05  # Of a certified level. Low enough for a mistyped one to be left to its own check.
@@ -43,11 +44,16 @@ class Native:
     """What this stack's own gas holds."""
 
     wet_ppm: float
-    tracer_ppm: float
+    ppm: dict[str, float]  # Of the spike cylinder's gases.
 
     @classmethod
     def of(cls, test: TestFile, fit: Fit) -> Self:
-        return cls(_wet_ppm(test, fit), fit.ppm.get(test.spike.tracer, 0.0))
+        cylinder = test.cylinder("spike")
+        gases = [gas for gas in fit.ppm if cylinder and gas in cylinder.ppm]
+        return cls(_wet_ppm(test, fit), {gas: fit.ppm[gas] for gas in gases})
+
+    def as_facts(self) -> dict[str, float]:
+        return {_WET_FACT: self.wet_ppm} | {_FACT + gas: ppm for gas, ppm in self.ppm.items()}
 
 
 def _wet_ppm(test: TestFile, fit: Fit) -> float:
@@ -77,9 +83,11 @@ def could_be(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
     """The keys in `WORDS` that fit, likeliest first. There is always one."""
     cts, spike = _share(test, fit, "cts", "spike"), _share(test, fit, "spike", "cts")
     stack = _stack_gases(test, fit, native)
-    if _wet_ppm(test, fit) > _WET_PPM:  # A generator's HCl comes with water.
+    if _wet_ppm(test, fit) > max(
+        _WET_PPM, native.wet_ppm / 10 if native else 0
+    ):  # A generator's HCl comes with water.
         is_direct = spike > _UNDILUTED and fit.ppm.get(test.spike.tracer, 0) > 2 * (
-            native.tracer_ppm if native else 0
+            native.ppm.get(test.spike.tracer, 0) if native else 0
         )
         return ["direct"] if is_direct else stack
     bottled = [gas for gas, share in (("direct", spike), ("cts", cts)) if share > _PRESENT]
@@ -99,13 +107,18 @@ def could_be(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
 
 def _stack_gases(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
     cylinder, tracer = test.cylinder("spike"), test.spike.tracer
-    if not (native and cylinder and tracer in cylinder.ppm and tracer in fit.ppm):
+    if not (native and cylinder and tracer in native.ppm):
         return ["unspiked", "spiked"]
-    added = (fit.ppm[tracer] - native.tracer_ppm) / cylinder.ppm[tracer]
+    shares = {gas: (fit.ppm[gas] - ppm) / cylinder.ppm[gas] for gas, ppm in native.ppm.items()}
+    added = shares.pop(tracer)
     planned = test.spike.percent / 100
     if added < min(_LEAST_SPIKE, planned / 4):
         return ["unspiked"]
-    if added > planned / 2:
+    if max(shares.values(), default=added) < added / 3:  # The stack's own tracer may have moved.
+        return ["unspiked", "spiked"]
+    limit_ppm = fit.detection_limit_ppm[tracer]
+    is_only_source = native.ppm[tracer] < limit_ppm < fit.ppm[tracer] / _CLEARLY_DETECTED
+    if added > planned / 2 or is_only_source:
         return ["spiked"]
     return ["spiked", "unspiked"] if added > planned / 4 else ["unspiked", "spiked"]
 
@@ -113,8 +126,9 @@ def _stack_gases(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
 def native_of(job: Job) -> Native | None:
     """As the whole day shows it in an assembled job, and otherwise as it was last seen."""
     facts = job.progress.facts
-    if "native_wet_ppm" in facts:
-        return Native(facts["native_wet_ppm"], facts["native_tracer_ppm"])
+    if _WET_FACT in facts:
+        ppm = {key.removeprefix(_FACT): one for key, one in facts.items() if key.startswith(_FACT)}
+        return Native(facts[_WET_FACT], ppm)
     for scan in reversed(job.scans.values()):
         if job.test and scan.fit and gas_of(scan.kind) == "unspiked" and not scan.excluded:
             return Native.of(job.test, scan.fit)

@@ -201,11 +201,17 @@ def _message(result: CheckEvent, limit: Limit | None, answer: AnswerEvent | None
 
 def _conclude(job: Job, checks: list[Check]) -> tuple[JobVerdict, list[str]]:
     """The closing purge comes after the last measurement, so it cannot spoil one."""
+
+    def told(check: Check) -> str:
+        """A cart stops at a failure, but a log goes on, and may have the same one twice."""
+        is_repeated = job.log_file and sum(one.id == check.id for one in counted) > 1
+        return f"{check.attempt.title}: {check.message}" if is_repeated else check.message
+
     counted = [one for one in checks if one.counts and one.attempt.step != CLOSING_PURGE.name]
-    if failures := [check.message for check in counted if check.verdict == FAIL]:
+    if failures := [told(check) for check in counted if check.verdict == FAIL]:
         return FAIL, failures
     shown = {(check.attempt.step, check.id) for check in counted}
-    gaps = [check.message for check in counted if check.verdict == NOT_RUN]
+    gaps = [told(check) for check in counted if check.verdict == NOT_RUN]
     not_made = {one.attempt.step for one in counted if one.attempt.outcome == "not-made"}
     for step in job.steps:
         if step["step"] in not_made:  # Its check has said why.

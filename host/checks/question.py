@@ -73,7 +73,9 @@ class QuestionContext:
             if not scan.fit:
                 raise MissingError(f"the {kind} spectrum is missing ({scan.problem})")
         if len(scans) < count:
-            raise MissingError(f"there is no {kind} spectrum")
+            raise MissingError(
+                f"there is no usable {f'{subject} {kind}' if subject else kind} spectrum"
+            )
         return scans
 
     def cylinder(self, use: Use) -> Cylinder:

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from statistics import fmean
 
-from host.checks.background import detected_peaks
+from host.checks.background import DETECTION_MARGIN, detected_peaks
 from host.checks.question import Measured, QuestionContext
-from host.job.model import STACK_KINDS
+from host.job.model import STACK_KINDS, Scan
 from host.qa.stats.spike import percent_of
 from host.quant.results import Fit, Flag
 
@@ -28,13 +28,62 @@ def _counted_fits(context: QuestionContext) -> list[Fit]:
 
 
 def above_range(context: QuestionContext) -> Measured:
+    """Every kind of run asks this, so what else could bias its mean goes with it."""
     fits = _counted_fits(context)
+    biases = {
+        "background.analyte": _in_background(context),
+        "spike.stray": _stray_spike(context, fits),
+    }
     return Measured(
         {
             gas: 100 * sum(Flag.ABOVE_RANGE in fit.flags_of(gas) for fit in fits) / len(fits)
             for gas in (context.test.gases if fits else ())
-        }
+        },
+        also={id: percents for id, percents in biases.items() if percents},
     )
+
+
+def _percent_of_result(context: QuestionContext, gas: str, ppm: float, result_ppm: float) -> float:
+    """Below a required detection limit, it is of that."""
+    required_ppm = next(one for one in context.test.analytes if one.gas == gas).detection_limit_ppm
+    return percent_of(ppm, max(result_ppm, required_ppm or 0, ppm))
+
+
+def _in_background(context: QuestionContext) -> dict[str, float]:
+    """What the nitrogen held is taken off each sample, and cancels out of a spike."""
+    scans = [scan for scan in context.all_samples() if not scan.drifted]
+    percents = {}
+    for gas in context.test.gases if scans else ():
+        if held_ppm := fmean(_clearly_ppm(scan.background, gas) for scan in scans):
+            true_ppm = fmean(scan.ppm(gas) for scan in scans) + held_ppm
+            percents[gas] = _percent_of_result(context, gas, held_ppm, true_ppm)
+    return percents
+
+
+def _clearly_ppm(scan: Scan | None, gas: str) -> float:
+    if not scan or not scan.fit:
+        return 0.0
+    return scan.ppm(gas) * (scan.ppm(gas) > DETECTION_MARGIN * scan.fit.detection_limit_ppm[gas])
+
+
+def _stray_spike(context: QuestionContext, fits: list[Fit]) -> dict[str, float]:
+    """What spike gas would have added, had it brought the tracer that is above the stack's own."""
+    cylinder, tracer = context.test.cylinder("spike"), context.test.spike.tracer
+    native = [scan for scan in context.taken("unspiked", this_step=False) if scan.fit]
+    if not (cylinder and tracer in cylinder.ppm and native and fits):
+        return {}
+    result_ppm = {gas: fmean(fit.ppm[gas] for fit in fits) for gas in cylinder.ppm}
+    rise_ppm = {gas: ppm - min(x.ppm(gas) for x in native) for gas, ppm in result_ppm.items()}
+    share = rise_ppm[tracer] / cylinder.ppm[tracer]
+    added_ppm = {gas: share * cylinder.ppm[gas] for gas in context.spiked_gases}
+    noise_ppm = DETECTION_MARGIN * fmean(fit.detection_limit_ppm[tracer] for fit in fits)
+    # Where no analyte rose with it, the tracer is the stack's.
+    if rise_ppm[tracer] <= noise_ppm or all(rise_ppm[x] < ppm / 4 for x, ppm in added_ppm.items()):
+        return {}
+    return {
+        f"{ppm:.3g} ppm of {gas}": _percent_of_result(context, gas, ppm, result_ppm[gas])
+        for gas, ppm in added_ppm.items()
+    }
 
 
 def residual(context: QuestionContext) -> Measured:

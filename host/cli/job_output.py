@@ -60,7 +60,8 @@ class EventPrinter:
         limit = self._limits.get(check["id"])
         if not limit or check["value"] is None or check["id"] in ROUTINE_CHECKS:
             return ""
-        return f"  {limit.title} passed: {check['value']:.3g}, limit {limit.describe()}."
+        bounds = limit.widened(check.get("allowance", 0)).describe()
+        return f"  {limit.title} passed: {check['value']:.3g}, limit {bounds}."
 
 
 def _table(*headings: str) -> Table:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from host.console.rendering import render
 from host.console.runner import JobRunner
 from host.console.trends import time_ticks
 from host.errors import InputError
+from host.findings.cautions import cautions
 from host.findings.findings import Findings
 from host.inputs.config import parse_config
 from host.inputs.gases import formula_of
@@ -35,7 +37,17 @@ from host.job.testfile import Manual, TestFile
 
 Rows = list[dict[str, str]]
 
-_HEADINGS = ("Start", "End", "Kind", "Run", "Leak", "Flow, L/min", "Spike, L/min", "°C", "mmHg")
+_HEADINGS = (
+    "Start",
+    "End",
+    "Kind",
+    "Run",
+    "Leak, mL/min or %",
+    "Flow, L/min",
+    "Spike, L/min",
+    "°C",
+    "mmHg",
+)
 _SPARE_ROWS = 2
 _MOST_ANALYTES = 3
 _COLUMNS = 600
@@ -62,7 +74,10 @@ class PastDay:
             self._survey = None  # The folder may have changed.
             rows = draft_log(test, self._surveyed(test, fields))
             date = rows[0]["start"][:10]
-            rows = [row | {key: row[key][11:19] for key in ("start", "end")} for row in rows]
+            first = 11 if rows[-1]["end"].startswith(date) else 0  # Dates only where they differ.
+            for row, key in product(rows, ("start", "end")):
+                row[key] = row[key][first:19].replace("T", " ")
+            date *= bool(first)
             rows = [_row("leak.sampling"), _row("leak.cell"), *rows, _row("leak.sampling")]
             return self._page(test, self._surveyed(test, fields), date, rows, False)
 
@@ -104,8 +119,13 @@ class PastDay:
             raise FieldError("folder", "no such folder is offered", "Choose one from the list")
         folder = self._maker.root / fields["folder"]
         if not self._survey or self._survey.folder != folder:
-            self._survey = Survey(test, open_analyzer(test), folder)
-            draft_log(test, self._survey)  # It looks at every spectrum, or says why it cannot.
+            analyzer = open_analyzer(test)
+            try:
+                survey = Survey(test, analyzer, folder)
+                draft_log(test, survey)  # It looks at every spectrum, or says why it cannot.
+            except InputError as error:
+                raise FieldError("folder", f"That folder: {error.cause}", error.remedy) from None
+            self._survey = survey
         return self._survey
 
     def _page(
@@ -133,6 +153,7 @@ class PastDay:
             kinds=["", *PERIODS, *CHECKS],
             rows=rows + [_row("")] * _SPARE_ROWS,
             findings=findings,
+            cautions=cautions(findings) if findings else [],
             files=self._runner.jobs.files(findings.job.folder) if findings else {},
         )
 

@@ -17,6 +17,7 @@ from host.quant.results import FLAG_SEPARATOR, Flag
 from host.spectra.spectrum import RAW_KINDS
 
 _MAX_BEFORE_RESULTS = 4
+_LEAST_COVERED = 0.9
 _LEAK_ALERTS = ("leak.dilution", "leak.step")
 _FIGURES = re.compile(r"[-+\d.]+")
 _FORECAST = "spike.size"  # The spike itself has since shown what it could prove.
@@ -28,6 +29,8 @@ def cautions(findings: Findings) -> list[str]:
     of_results = [
         text
         for write in (
+            _low_by_background,
+            _uncovered,
             _open_permits,
             _misleading_factors,
             _protocol,
@@ -138,6 +141,26 @@ def _unspiked(findings: Findings) -> Iterator[str]:
         yield f"The spike gas held no {', '.join(others)}: recovery through the line was not shown."
     if findings.job.program == "screening":
         yield "A screening has no QA spike, and is not a test of compliance."
+
+
+def _low_by_background(findings: Findings) -> Iterator[str]:
+    notable, runs = findings.job.limits["background.notable"], {run.name for run in findings.runs}
+    checks = [x for x in findings.checks_of("background.analyte") if x.attempt.run in runs]
+    worst = max(checks, key=lambda check: check.severity, default=None)
+    if worst and worst.verdict == PASS and not notable.allows(worst.value or 0):
+        yield (
+            f"The background's nitrogen held {worst.subject}, so the result is low: by "
+            f"{worst.value:.0f} % at the worst ({worst.attempt.run})."
+        )
+
+
+def _uncovered(findings: Findings) -> Iterator[str]:
+    job = findings.job
+    if job.program != "emissions-test" or job.edition < editions.TIME_WEIGHTED:
+        return
+    for run in findings.runs:
+        if (minutes := sum(run.weights_s) / 60) < _LEAST_COVERED * run.minutes:
+            yield f"Valid spectra cover only {minutes:.0f} of {run.name}'s {run.minutes:.0f} min."
 
 
 def _open_permits(findings: Findings) -> Iterator[str]:

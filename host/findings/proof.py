@@ -95,6 +95,8 @@ def not_checked(job: Job, judgement: Judgement) -> Iterator[str]:
     """Of a job that has run to its end."""
     if job.outcome != "complete" or not (job.steps_with("run.duration") or job.program == "cem"):
         return
+    if job.log_file and judgement.shortfalls:  # They say what the log lacks, and what failed.
+        return
     for kind, check, fault in (
         ("spike", "closing spike", "a loss in the line"),
         ("leak", "closing leak check", "a leak into the line"),

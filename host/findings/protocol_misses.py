@@ -14,8 +14,8 @@ from host.job.model import Run
 from host.qa.figure import Figure, digits
 from host.qa.protocol.assessment import Assessment
 
-# These warn so that sampling goes on, and can be mended afterwards by reprocessing.
-_BINDING_WARNINGS = ("range", "residual")
+# These only warn, so that sampling goes on, but they bear on the results.
+_BINDING_WARNINGS = ("spike.stray", "range", "residual")
 _HELD_TO_AU = ("FRU", "FCU", "FAU", "OCU")
 _WITHOUT_CRITERION = ("LOD", "FMU by appendix I")
 

@@ -1,46 +1,37 @@
 """A job, folded from its journal. The live test and every later reader use this one fold."""
 
 import math
-from collections import defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import fields
 from datetime import datetime
-from pathlib import Path, PurePosixPath
-from typing import Any, Final, Self
+from pathlib import Path
+from typing import Final, Self
 
 from device.limits import Limit
 from device.progress import Progress
 from device.rules import DEFAULT_RULES, RULE_SETS
 from device.rules.rule_set import RuleSet, with_site_bounds
-from device.schema import Bounds, CartEvent, Outcome, PlannedStep, ScanEvent, StartEvent
+from device.schema import Bounds, CartEvent, Outcome, PlannedStep, StartEvent
 from device.settings import Plan, Setup
 from hal.events import ClockEvent
 from host.errors import InputError
 from host.job import editions, runs
 from host.job.clock import Clock
 from host.job.events import (
-    AdoptedEvent,
-    Analysis,
     AnswerEvent,
     Event,
     FileRole,
-    PlacedResultEvent,
-    Placement,
     ReprocessedEvent,
     TestEvent,
     is_from_cart,
     read_events,
 )
 from host.job.log import in_words
-from host.job.model import STACK_KINDS, Attempt, LogEntry, Question, Run, Scan
-from host.job.stream import Stream, as_scan_event
+from host.job.model import Attempt, LogEntry, Question, Run, Scan
+from host.job.scan_fold import ScanFold
 from host.job.testfile import TestFile
-from host.quant.results import Fit
 
 FLOW_TABLE: Final = "flow-table"  # The role of a stored file that replaces the test's own.
 _CLOCK_JUMP_S = 60
-_RECENT_FILES = 200
-_FIT_FIELDS = {field.name for field in fields(Fit)}
 
 
 class Job:
@@ -65,8 +56,6 @@ class Job:
         self.progress = Progress()
         self.last_seq: dict[str, int] = {}
         self.attempts: list[Attempt] = []
-        self.scans: dict[int, Scan] = {}  # Those that the cart asked for, and its checks rest on.
-        self.stream = Stream()  # All that a free-running analyzer saved.
         self.log_file = ""  # The crew's, in a job that was assembled from one.
         self.questions: dict[int, Question] = {}
         self.answers: dict[int, AnswerEvent] = {}
@@ -74,11 +63,12 @@ class Job:
         self.disturbed: list[str] = []  # Runs whose line was opened before their closing checks.
         self.log: list[LogEntry] = []
         self.reprocessed: list[ReprocessedEvent] = []
-        self._gas_baselines: dict[Scan, float] = {}  # By background; see `_drift_of`.
+        self._scan_fold = ScanFold(self.clock, self.attempts, self.voided)
+        self.scans = (
+            self._scan_fold.scans
+        )  # Those that the cart asked for: its checks rest on them.
+        self.stream = self._scan_fold.stream  # All that a free-running analyzer saved.
         self._last_prompt = ""
-        self._standards: dict[tuple[str, int], list[Scan]] = defaultdict(list)  # By kind, analyzer.
-        self._interferograms: deque[str] = deque(maxlen=_RECENT_FILES)  # Beside placed files.
-        self._adopted: deque[Scan] = deque(maxlen=2)
 
     @classmethod
     def read(cls, folder: Path, edition: int = editions.FIRST) -> Self:
@@ -158,16 +148,8 @@ class Job:
 
     def add_file(self, name: str, role: FileRole) -> None:
         """`name` has been stored in the job's folder."""
-        if "scan" in role:
-            self.scans[role["scan"]].file = name
-        elif "companion_of" in role:
-            self.scans[role["companion_of"]].interferogram = name
-        elif "placed" in role:
-            self.stream.unanalysed[name] = self._placed_scan(name, role["analyzer"], role["placed"])
-        elif "saved" in role and role["saved"]["form"].endswith("interferogram"):
-            self._interferograms.append(name)
-            self._tie_interferograms()
-        elif role.get("role") == "log":
+        self._scan_fold.add_file(name, role)
+        if role.get("role") == "log":
             self.log_file = name
         elif role.get("role") == FLOW_TABLE and self.test:
             self.test = self.test.model_copy(update={"flow_table": self.folder / name})
@@ -202,7 +184,7 @@ class Job:
         elif event["type"] == "continue" and (pauses := self.attempts[-1].pauses):
             pauses[-1] = pauses[-1][0], time_s
         elif event["type"] == "scan":
-            self._on_scan(event)
+            self._scan_fold.add_scan(event)
         elif event["type"] == "ask":
             self.questions[event["ask"]] = Question(
                 event["ask"],
@@ -225,20 +207,11 @@ class Job:
             self.answers[event["ask"]] = event
         elif event["type"] == "reprocessed":
             self.reprocessed.append(event)
-        else:
-            self._apply_spectra(event)
-
-    def _apply_spectra(self, event: Event) -> None:
-        if event["type"] == "file":
+        elif event["type"] == "file":
             self.add_file(event["name"], event)
-        elif event["type"] == "missing":
-            self.scans[event["scan"]].problem = event["why"]
-        elif event["type"] == "result":
-            self._on_result(self.scans[event["scan"]], event)
-        elif event["type"] == "placed-result":
-            self._on_placed_result(event)
-        elif event["type"] == "adopted":
-            self._on_adopted(event)
+        else:
+            self._scan_fold.apply(event, self.limits, self.edition)
+            self.synthetic |= self._scan_fold.is_synthetic
 
     def _on_test(self, event: TestEvent) -> None:
         self._use_rules(str(event["settings"]["rules"]))
@@ -283,84 +256,3 @@ class Job:
         self.voided[run] = reason
         for scan in (*self.scans.values(), *self.stream.scans):
             scan.voided |= scan.run == run
-
-    def _on_scan(self, event: ScanEvent) -> None:
-        analyzer = event["analyzer"]
-        scan = Scan(
-            event,
-            self.attempts[-1],
-            time_s=self.clock.seconds(event["boot"], event["start_ms"]),
-            end_s=self.clock.seconds(event["boot"], event["end_ms"]),
-            background=self._latest("background", analyzer),
-            cts=self._latest("cts", analyzer),
-        )
-        if scan.kind == "background":
-            scan.background = None
-        if event["timing"] == "none":
-            scan.problem = event["rejected"]
-        if not event["rejected"] and scan.kind in ("background", "cts"):
-            self._standards[scan.kind, analyzer].append(scan)
-        self.scans[scan.number] = scan
-
-    def _latest(self, kind: str, analyzer: int, before_s: float | None = None) -> Scan | None:
-        """With `before_s`, of those that were over by then and have been analysed."""
-        for scan in reversed(self._standards[kind, analyzer]):
-            if not scan.wrong_gas and (before_s is None or (scan.fit and scan.end_s <= before_s)):
-                return scan
-        return None
-
-    def _placed_scan(self, name: str, analyzer: int, placed: Placement) -> Scan:
-        start_s, end_s, attempt = placed["start_s"], placed["end_s"], placed["attempt"]
-        event = as_scan_event(analyzer, placed)
-        middle_s = (start_s + end_s) / 2
-        background, cts = (self._latest(kind, analyzer, middle_s) for kind in ("background", "cts"))
-        scan = Scan(event, self.attempts[attempt], start_s, end_s, background, cts, name)
-        scan.voided, scan.in_header = scan.run in self.voided, tuple(placed.get("in_header", ()))
-        return scan
-
-    def _on_placed_result(self, event: PlacedResultEvent) -> None:
-        scan = self.stream.unanalysed.pop(event["file"])
-        scan.problem = event["problem"]
-        if event["analysis"]:
-            self._on_result(scan, event["analysis"])
-        self.stream.add(scan)
-
-    def _on_adopted(self, event: AdoptedEvent) -> None:
-        scan, placed = self.scans[event["scan"]], event["placed"]
-        scan.file, scan.time_s, scan.end_s = event["file"], placed["start_s"], placed["end_s"]
-        scan.event = scan.event.copy()
-        scan.event["cell_mmhg"], scan.event["cell_c"] = placed["cell_mmhg"], placed["cell_c"]
-        if scan.kind != "background":
-            middle_s = (scan.time_s + scan.end_s) / 2
-            scan.background = self._latest("background", scan.analyzer, middle_s) or scan.background
-        scan.in_header = tuple(placed.get("in_header", ()))
-        self._adopted.append(scan)
-        self._tie_interferograms()
-
-    def _tie_interferograms(self) -> None:
-        """A placed file and its interferogram share a name, and either may be stored first."""
-        for scan in (one for one in self._adopted if not one.interferogram):
-            stem = f"{PurePosixPath(scan.file).with_suffix('')}."
-            scan.interferogram = next((x for x in self._interferograms if x.startswith(stem)), "")
-
-    def _on_result(self, scan: Scan, event: Analysis) -> None:
-        stored: dict[str, Any] = event["fit"]
-        scan.fit = Fit(**{key: value for key, value in stored.items() if key in _FIT_FIELDS})
-        scan.instrument, scan.wrong_gas = event["instrument"], event.get("wrong_gas", "")
-        scan.drift_absorbance = self._drift_of(scan, scan.fit)
-        drift = self.limits["background.drift"]
-        scan.drifted = scan.kind == "sample" and not drift.allows(scan.drift_absorbance)
-        self.synthetic |= scan.fit.synthetic
-
-    def _drift_of(self, scan: Scan, fit: Fit) -> float:
-        """A broad band lifts the baseline as drift does, but a new background cannot remove it.
-
-        So what the first stack gas after a new background shows, along with a residual, is the gas.
-        """
-        background, baseline = scan.background, fit.baseline_absorbance
-        if self.edition == editions.FIRST or not background or scan.kind not in STACK_KINDS:
-            return baseline
-        is_unknown = not self.limits["residual"].allows(fit.unexplained)
-        is_fresh = not scan.cts or scan.cts.number < background.number
-        of_gas = self._gas_baselines.setdefault(background, baseline * (is_unknown and is_fresh))
-        return max(0.0, baseline - of_gas) if is_unknown else baseline

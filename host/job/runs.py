@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
-from statistics import fmean, median_low
+from statistics import fmean
 
 from host.job.clock import Clock
 from host.job.model import Attempt, Run, Scan
 
 _HOUR = timedelta(hours=1)
+_LONE_GAP = 1.5  # Times the usual spacing: more than one lost spectrum.
 _LEAST_WEIGHT_S = 1e-3  # Coarse file times can put two spectra at one moment.
 _CUT_SHORT = {"failed": "stopped by a failed check", "aborted": "aborted", None: "not finished"}
 
@@ -32,17 +33,24 @@ def _means(
 
 
 def time_weights_s(scans: Sequence[Scan], pauses: Sequence[tuple[float, float]]) -> list[float]:
-    """Each stands for its own time, and for half the way to each neighbour, less any pause."""
-    gaps_s = []
+    """Each stands for its own time, and for half the way to each neighbour.
+
+    A pause is nobody's. Nor is a lone long gap, whose edges are the least like the gas within it.
+    """
+    lengths_s, gaps_s = [scan.end_s - scan.time_s for scan in scans], []
     for one, then in pairwise(scans):
         paused = (min(then.time_s, end_s) - max(one.end_s, start_s) for start_s, end_s in pauses)
         gaps_s.append(then.time_s - one.end_s - sum(max(0, seconds) for seconds in paused))
-    usual_s = median_low(gaps_s) if gaps_s else 0.0
-    ends_s = [min(gap_s, usual_s) for gap_s in (gaps_s[:1] + gaps_s[-1:] or [0.0, 0.0])]
-    around = pairwise([ends_s[0], *gaps_s, ends_s[1]])
+    shared_s = []
+    for index, gap_s in enumerate(gaps_s):
+        beside = gaps_s[max(0, index - 1) : index] + gaps_s[index + 1 : index + 2]
+        usual_s = max(beside, default=gap_s)
+        is_lone = gap_s - usual_s > _LONE_GAP * (usual_s + lengths_s[index])
+        shared_s.append(usual_s if is_lone else gap_s)
+    around = pairwise(shared_s[:1] + shared_s + shared_s[-1:] or [0.0, 0.0])
     return [
-        max(scan.end_s - scan.time_s + (before_s + after_s) / 2, _LEAST_WEIGHT_S)
-        for scan, (before_s, after_s) in zip(scans, around, strict=False)
+        max(length_s + (before_s + after_s) / 2, _LEAST_WEIGHT_S)
+        for length_s, (before_s, after_s) in zip(lengths_s, around, strict=False)
     ]
 
 

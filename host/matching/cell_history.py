@@ -13,7 +13,7 @@ from host.job.events import Event, Placement
 from host.job.history import Job
 
 UNKNOWN = "unknown"
-_NOT_RECORDED = "the cart did not record what the cell held"
+_NOT_RECORDED = "there is no record of what the cell held"
 _ROWS_APART_S = 2.5  # At most, while the cart runs.
 _KEPT_S = 1800.0  # Before the latest spectrum, for a file that comes late.
 _MAX_ROWS = 400_000  # Two days.

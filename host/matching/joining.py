@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +96,7 @@ class _Joiner:
             count = self._assign(slots, files, stamps, offsets_s)
             what = f"{count} of {len(slots)} scans{which and f' ({which})'} to files"
         else:
-            how = "the changes of gas" if given_s is None else "--clock-offset"
+            how = "the changes of gas" if given_s is None else "the offset that was given"
             offset_s = (
                 self._by_gas(slots, files, stamps) if given_s is None else given_s + self._mark_s
             )
@@ -109,10 +110,15 @@ class _Joiner:
         )
 
     def _time(self, slots: list[Slot], files: list[SavedFile], offset_s: float) -> int:
-        """Every file from the step of the first scan to that of the last."""
+        """Every file from this start of the cart. A power cut leaves a step with no end."""
         clock, first, last = self._job.clock, slots[0].scan, slots[-1].scan
-        first_s = clock.wall(first.attempt.start_s).timestamp()
-        last_s = clock.wall(last.attempt.end_s or last.end_s).timestamp()
+        attempts = self._job.attempts
+        before = reversed(attempts[: attempts.index(first.attempt)])
+        after = attempts[attempts.index(last.attempt) :]
+        earliest = [first.attempt, *takewhile(lambda one: one.end_s is not None, before)][-1]
+        ends_s = [one.end_s or 0 for one in takewhile(lambda one: one.end_s is not None, after)]
+        first_s = clock.wall(earliest.start_s).timestamp()
+        last_s = clock.wall(max([last.end_s, *ends_s])).timestamp()
         timed = [(self._stamp(file) - offset_s + self._scan_s / 2, file) for file in files]
         timed = [(end_s, file) for end_s, file in timed if first_s <= end_s <= last_s]
         self.joined.timed += timed

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from device.scan import AWAITING_FILES
 from device.schema import CartEvent, Command
 from hal.link.client import Client
 from hal.link.messages import CartStatus, FromCart
@@ -35,6 +36,7 @@ from host.session.session import Advice, Session
 
 _POLL_S = 0.05
 _START_AGAIN_S = 5.0
+_NO_FILES_S = 20.0
 _SIMULATED = Timeouts(settle_s=0.1)  # Its files appear whole.
 _RECENT_SCANS = 10  # Advice on an older scan would only mislead the cart.
 
@@ -76,6 +78,7 @@ class FieldTest:
         self._leaving = False
         self._last_answer: list[Advice] = []
         self._to_resend: list[Advice] = []
+        self._no_files_s = math.inf  # Since when the cart has waited for them; zero once told.
         self.outages = Outages()
         self._status_s = self._started_s = -math.inf
 
@@ -217,7 +220,19 @@ class FieldTest:
             self._advise(session)
             self._start_if_due(session, status)
             self._clock_sync.anchor_if_jumped(status, self._status_s)
+            self._say_if_no_files(status)
         self._report_outages(session)
+
+    def _say_if_no_files(self, status: CartStatus) -> None:
+        """Once each time, and not for the moment that a file takes to be seen."""
+        if status.get("activity") != AWAITING_FILES:
+            self._no_files_s = math.inf
+        elif self._no_files_s == math.inf:
+            self._no_files_s = time.monotonic()
+        elif 0 < self._no_files_s < time.monotonic() - _NO_FILES_S:
+            self._no_files_s = 0
+            folder = self.test.spectrometer.folder
+            self._notify(f"Waiting for spectra in {folder}. Is the analyzer saving there?")
 
     def _advise(self, session: Session) -> None:
         if not self.is_running:  # Our answers would mislead any other job.

@@ -9,6 +9,7 @@ from host.session.placing import Placer
 from host.session.session import Session
 
 _MAX_IN_MEMORY = 200  # Further files are left in their folder until their turn.
+_TO_CHANGE_FORM = 4
 
 
 class FreeRunning:
@@ -22,6 +23,7 @@ class FreeRunning:
         self._session = session
         self._clock = LiveClock(clock_offset_s, are_late)
         self._form = ""  # Of the files that are analysed.
+        self._since_main: Counter[str] = Counter()  # Files of each other form, since one of that.
         self._first: list[SavedFile] = []  # Until that is known.
 
     def recall(self, event: FileEvent) -> None:
@@ -43,7 +45,13 @@ class FreeRunning:
                 return
             self._form = main_form(self._first)
         for one in self._first:
+            self._since_main[one.form] += not one.is_interferogram
+            if one.form != self._form and self._since_main[one.form] >= _TO_CHANGE_FORM:
+                text = f"The analyzer now saves {one.form} in place of {self._form}."
+                self._session.record({"type": "notice", "text": text})
+                self._form = one.form
             if one.form == self._form:
+                self._since_main.clear()
                 self._clock.add(one)
             else:
                 self.other_forms.append(one)

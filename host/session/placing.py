@@ -18,12 +18,13 @@ _DOUBT_S = 2.0  # Of a file's time.
 _LONGEST_SCAN_S = 600.0
 _NEIGHBOURS = 100  # Files on each side that may show the period.
 _RECENT = 400  # At 5 Hz, more than a minute of files.
-_ADVISE_EVERY_S = 5.0
+_ADVISE_EVERY_S = 1.0
 
 
 class _Placed(NamedTuple):
     name: str
     placement: Placement
+    earliest_s: float  # At which its scan may have begun.
 
 
 class Placer:
@@ -47,16 +48,18 @@ class Placer:
         self._ends_s: deque[float] = deque(maxlen=_NEIGHBOURS)
         self._recent: deque[_Placed] = deque(maxlen=_RECENT)
         self._advised_s = -float("inf")
+        self._untold = 0  # Files of which the cart has not heard.
 
     def recall(self, name: str, placement: Placement) -> None:
         """One that was placed before the host restarted."""
-        self._recent.append(_Placed(name, placement))
+        self._recent.append(_Placed(name, placement, placement["start_s"]))
         self._ends_s.append(self._session.job.clock.wall(placement["end_s"]).timestamp())
 
     def add(self, files: list[Timed]) -> None:
         for timed in files:
             insort(self.waiting, timed, key=lambda one: one[0])
-        if files and self._session.history.is_labelled:
+        self._untold += len(files)
+        if self._untold and self._session.history.is_labelled:
             self._advise()
 
     def work(self, most_files: int | None = None) -> bool:
@@ -84,7 +87,9 @@ class Placer:
         ends_s = sorted([*self._ends_s, *latest])
         if len(ends_s) > 1 and abs(ends_s[-1] - self._advised_s) >= _ADVISE_EVERY_S:
             self._advised_s, period_s = ends_s[-1], period_near(ends_s, len(ends_s) - 1)
-            self._session.tell_of_analyzer(self._analyzer, period_s, self.waiting[-1][1].readings)
+            readings = self.waiting[-1][1].readings if self.waiting else {}
+            self._session.tell_of_analyzer(self._analyzer, period_s, self._untold, readings)
+            self._untold = 0
 
     def _place_first(self, zero_s: float) -> None:
         session, job = self._session, self._session.job
@@ -114,7 +119,7 @@ class Placer:
             return
         role = file.for_journal(self._analyzer) | {"placed": placement}
         if name := session.take_placed(file.path.name, data, role):
-            self._recent.append(_Placed(name, placement))
+            self._recent.append(_Placed(name, placement, placement["start_s"] - longer_s))
         session.history.forget_before(self._analyzer, end_s)
 
     def _fill_scans(self, next_end_s: float | None) -> None:
@@ -123,7 +128,7 @@ class Placer:
             if next_end_s is not None and next_end_s <= scan.end_s:
                 continue
             if found := self._file_for(scan):
-                self._session.adopt(scan.number, *found)
+                self._session.adopt(scan.number, found.name, found.placement)
             elif next_end_s is not None and next_end_s > scan.end_s + self.period_s:
                 self.give_up(scan)
 
@@ -137,11 +142,12 @@ class Placer:
         def miss_s(one: _Placed) -> float:
             return abs(one.placement["start_s"] + one.placement["end_s"] - scan.time_s - scan.end_s)
 
-        def fits(placement: Placement) -> bool:
+        def fits(one: _Placed) -> bool:
+            placement = one.placement
             if scan.event["timing"] == "edge":
                 own_end_s = scan.time_s + self._session.job.setup.scan_s
                 return abs(placement["end_s"] - own_end_s) < self.period_s / 2
-            starts_within = placement["start_s"] >= scan.time_s + _DOUBT_S
+            starts_within = one.earliest_s >= scan.time_s + _DOUBT_S
             return starts_within and placement["end_s"] <= scan.end_s - _DOUBT_S
 
-        return min((one for one in self._recent if fits(one.placement)), key=miss_s, default=None)
+        return min((one for one in self._recent if fits(one)), key=miss_s, default=None)

@@ -3,11 +3,9 @@
 Everything goes to the journal before it reaches `job`, so a reopened session knows as much.
 """
 
-import hashlib
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Self
@@ -16,11 +14,9 @@ from device.limits import FAIL, NOT_RUN
 from device.schema import AnalyzerCommand, AnswerCommand, CartEvent, SpectrumCommand, StartCommand
 from host.checks.alerts import Alerts
 from host.checks.answers import answer
-from host.checks.gas_in_cell import wrong_gas
 from host.checks.judging import judge
 from host.errors import InputError
 from host.findings.findings import Findings
-from host.formats.absorbance import find_trace
 from host.job.events import Analysis, AnswerEvent, Event, FileRole, Placement, read_events
 from host.job.history import Job
 from host.job.inputs import store_test
@@ -29,14 +25,13 @@ from host.job.spectra import JobSpectra
 from host.job.testfile import TestFile
 from host.matching.cell_history import CellHistory
 from host.quant.library import Library
-from host.quant.results import FLAG_SEPARATOR
 from host.record.writer import JobWriter
+from host.session.analysis import analyse
 from host.session.storage import StorageWatch
-from host.spectra.spectrum import Kind
 
 Advice = AnswerCommand | SpectrumCommand | AnalyzerCommand
-# These fail the job but do not stop the cart: a better library mends them, and a new run does not.
-_MENDED_AFTERWARDS = ("run.uncertainty",)
+# These fail the job but do not stop the cart: repeating the run alone would not mend them.
+_MENDED_AFTERWARDS = ("run.uncertainty", "background.analyte")
 NO_FILE = "no file was found for it"
 
 
@@ -48,7 +43,7 @@ class Session:
         self._digests: set[int] = set()  # Of the placed spectra.
         for event in read_events(writer.folder):
             self._apply(event)
-        self._analyzers: dict[int, AnalyzerCommand] = {}  # The latest news of each.
+        self._periods_s: dict[int, float] = {}  # By analyzer.
         self.spectra = JobSpectra(job)
         self._alerts = Alerts(job)
         self._is_judged_late = False  # Whether the cart went on without an answer.
@@ -136,13 +131,17 @@ class Session:
         self.record({"type": "adopted", "scan": scan, "file": name, "placed": placed})
         self._work()
 
-    def tell_of_analyzer(self, analyzer: int, period_s: float, readings: dict[str, float]) -> None:
-        command: AnalyzerCommand = {"do": "analyzer", "period_s": round(period_s, 3)}
+    def tell_of_analyzer(
+        self, analyzer: int, period_s: float, files: int, readings: dict[str, float]
+    ) -> None:
+        """`files` have been saved since the last call. Only the latest news is kept."""
+        self._periods_s[analyzer] = round(period_s, 3)
+        files += sum(one.get("files", 0) for one in self._advice if one["do"] == "analyzer")
+        slowest_s = max(self._periods_s.values())
+        command: AnalyzerCommand = {"do": "analyzer", "period_s": slowest_s, "files": files}
         if readings and self.job.setup.by_hand:
             command["readings"] = readings
-        self._analyzers[analyzer] = command
-        self._advice = [one for one in self._advice if one["do"] != "analyzer"]
-        self._advice.append(max(self._analyzers.values(), key=lambda one: one["period_s"]))
+        self._advice = [*(one for one in self._advice if one["do"] != "analyzer"), command]
 
     def keep(self, name: str, data: bytes, role: FileRole) -> str:
         name = self.writer.store(name, data, **role)
@@ -214,35 +213,11 @@ class Session:
             self._advice.append(_advice(event))
             self._unanswered.pop(0)
 
-    def _analysis_of(self, scan: Scan) -> Analysis:
-        spectrum = self.spectra.absorbance(scan)
-        fit = self.spectra.analyzer.fit(spectrum, self.spectra.conditions(scan))
-        file, about = self.spectra.file(scan), spectrum.acquisition
-        fit = replace(
-            fit, notes=FLAG_SEPARATOR.join(filter(None, [*file.traces[0].guesses, fit.notes]))
-        )
-        analysis: Analysis = {
-            "fit": vars(fit),
-            "instrument": {
-                # Noise never repeats. A spectrometer that has hung may save its last one again.
-                "digest": hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16],
-                "saved_as": file.traces[0].kind,
-                "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
-                "resolution_cm1": about.resolution_cm1,
-                "apodization": about.apodization,
-                "scans": about.scans,
-            },
-        }
-        is_in_doubt = self.job.setup.by_hand and not scan.event["rejected"]
-        if is_in_doubt and (shown := wrong_gas(self.job, scan, fit)):
-            analysis["wrong_gas"] = shown
-        return analysis
-
     def _analyse_placed(self, scan: Scan) -> bool:
         """The result is whether it is a new spectrum."""
         analysis, problem, is_new = None, "", True
         try:
-            analysis = self._analysis_of(scan)
+            analysis = analyse(scan, self.job, self.spectra)
         except InputError as error:
             problem = error.cause
         if analysis and _digest_of(analysis) in self._digests:
@@ -254,7 +229,7 @@ class Session:
 
     def _analyse(self, scan: Scan) -> None:
         try:
-            analysis = self._analysis_of(scan)
+            analysis = analyse(scan, self.job, self.spectra)
         except InputError as error:
             self._give_up_on(scan, f"{Path(scan.file).name}: {error.cause}")
             return

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import tomli_w
 
-from device.requests import Ask
+from device.requests import Ask, Request
+from device.scan import AWAITING_FILES
 from device.settings import Setup
 from hal.config import CartConfig
 from hal.events import ServiceEvent
@@ -27,6 +28,7 @@ from host.station.recorder import MAX_UNWRITTEN
 from host.station.station import Station, open_station
 
 _FIRST_LINE = "# Written by 'ftircart cart --simulate'. Delete this line to keep your changes.\n"
+_HOST_SEES_WITHIN_S = 1.0
 _MAX_STEP_MS = 1000
 _SAVE_CLOCK_EVERY_MS = 600_000
 
@@ -79,7 +81,7 @@ class LiveCart:
         self._began = self._start_time()
         self.site.spectrometer.renew_noise(self._began)
         self._prompt_subject: object = None
-        self._due_s = 0.0
+        self._due_s = self._saved_s = 0.0
         self._clock_saved_ms = -_SAVE_CLOCK_EVERY_MS
         self._station: Station | None = None
 
@@ -191,14 +193,22 @@ class LiveCart:
         engine = service.controller.engine
         if not engine or service.controller.state in ("prompt", "failed", "fault", "paused"):
             return True
-        is_asking = isinstance(engine.request, Ask) and service.linked
+        is_asking = service.linked and (
+            isinstance(engine.request, Ask) or self._awaits_saved_files(engine.request)
+        )
         return is_asking or self.station.record.unwritten > MAX_UNWRITTEN // 100
+
+    def _awaits_saved_files(self, request: Request | None) -> bool:
+        """The host takes real time to see them. An analyzer that has stopped is not waited on."""
+        is_fresh = time.monotonic() - self._saved_s < _HOST_SEES_WITHIN_S
+        return bool(request and request.activity == AWAITING_FILES and is_fresh)
 
     def _save(self, exposure: Exposure) -> None:
         began = self._began + timedelta(seconds=exposure.start_s)
         _, data = self.site.file_of(exposure, began)
         is_fast = exposure.end_s - exposure.start_s < 2
         name = f"synthetic-{began:%Y%m%d-%H%M%S}{f'-{began:%f}'[:4] * is_fast}.spc"
+        self._saved_s = time.monotonic()
         saved_s = self._began.timestamp() + exposure.end_s + self.site.clock_error_s
         with replacing(self.spectra[exposure.analyzer] / name) as path:
             path.write_bytes(data)

@@ -39,6 +39,9 @@ METHOD_320 = {
     "pressure": (-10, 10),
     "sensor": (50, 200),
     "gas": (None, 50),
+    "background.analyte": (None, 10),
+    "background.notable": (None, 2),
+    "spike.stray": (None, 10),
     "log": (-2, 2),
     "spectrometer": (None, 2),
     "purge.closing": (10, None),
@@ -117,6 +120,8 @@ BOUNDS = {
     "m321": _BASE | METHOD_321,
 }
 ONLY_WARN = {
+    "spike.stray",
+    "background.notable",
     "background.drift",
     "resolution",
     "spike.direct",

@@ -44,6 +44,7 @@ def test_no_purge_is_counted_until_the_valve_is_confirmed():
     cart = at_prompt("Open the CTS")
     for _ in range(3600):
         cart.tick()
+    assert "far from the 4" in refusal(cart, readings={"cell_flow_lpm": 2})
     assert not refusal(cart, readings={"cell_flow_lpm": 2})
     confirmed_ms, scans = cart.backend.now_ms, cart.controller.cart.progress.scans
     cart.run_until(lambda: cart.controller.cart.progress.scans > scans)
@@ -58,7 +59,7 @@ def test_a_reading_is_never_assumed_and_an_impossible_one_is_refused():
     assert "numbers" in refusal(cart, readings={"cell_flow_lpm": "0.04"})
     assert not refusal(cart, readings={"cell_flow_lpm": 0.25})
     assert (cart.checks[-1]["value"], cart.checks[-1]["verdict"]) == (250, "fail")
-    assert cart.controller.prompt.text.startswith("Shut off every gas")
+    assert "first shut off every gas" in cart.controller.prompt.text
 
 
 def test_a_mistyped_temperature_can_be_typed_again():
@@ -74,7 +75,7 @@ def test_an_abort_says_to_shut_the_valves_and_a_second_ends_it():
     cart = at_prompt("open the spike gas to the probe")
     cart.send({"do": "abort"})
     cart.tick()
-    assert cart.controller.prompt.text.startswith("Shut off every gas")
+    assert "first shut off every gas" in cart.controller.prompt.text
     cart.send({"do": "abort"})
     cart.tick()
     assert cart.events[-1]["outcome"] == "aborted"

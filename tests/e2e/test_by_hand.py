@@ -71,6 +71,25 @@ def test_each_valve_that_is_forgotten_once_is_asked_for_again(tmp_path):
     assert run.mean_ppm["CO"] == approx(demo.true_mean_ppm(run)["CO"], rel=0.02)
 
 
+def test_a_spike_valve_left_ajar_is_asked_about_and_not_averaged(tmp_path):
+    demo = by_hand(tmp_path)
+    while not any(scan.run and not scan.excluded for scan in demo.session.job.scans.values()):
+        demo.tick()
+    valves = demo.cart.plant.hand_route
+    valves.on, valves.cylinder_lpm = valves.on | {"spike", "to_probe"}, 0.1
+    job = demo.run()
+    assert any("shows spiked stack gas" in entry.text for entry in job.log)
+    [run] = job.runs()
+    assert run.mean_ppm["CO"] == approx(demo.true_mean_ppm(run)["CO"], rel=0.02)
+
+
+def test_with_no_spectra_it_stops_before_any_gas_is_opened(tmp_path):
+    demo = by_hand(tmp_path, faults=[Fault("missed-trigger", 100, onset_s=0)])
+    job = demo.run()
+    assert "no spectra have come" in judge(job).shortfalls[0]
+    assert not any(demo.cart.plant.used_l.values())
+
+
 def test_a_valve_that_is_never_turned_fails_its_step(tmp_path):
     demo = by_hand(tmp_path, "start-up")
     demo.cart.crew.forgets = ["cts"] * 3
@@ -121,7 +140,7 @@ def test_run_guides_in_real_time_and_takes_the_cells_state_from_the_files(tmp_pa
             answer("Reading ambient pressure", "29.2 inHg")
             answer("Open the nitrogen to the cell at 5 L/min", "4,5")
             answer("Open the CTS to the cell", "abort")
-            answer("Shut off every gas", "n")
+            answer("first shut off every gas", "n")
             assert run.wait(120) == 1
     finally:
         done.set()

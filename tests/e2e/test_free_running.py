@@ -66,6 +66,7 @@ def assert_placed_and_labelled(demo, held):
 @pytest.mark.parametrize("period_s", [60, 180])
 def test_every_file_is_placed_and_the_whole_run_is_averaged(tmp_path, period_s):
     demo, held = demo_of(tmp_path, period_s)
+    demo.cart.crew.takes_leak_checks = False  # So wide a swing looks like a leak.
     job = demo.run()
     write_findings(demo.session.findings())
     rows = assert_placed_and_labelled(demo, held)
@@ -75,11 +76,12 @@ def test_every_file_is_placed_and_the_whole_run_is_averaged(tmp_path, period_s):
     assert (
         3600 / period_s <= run["spectra"] == sum(bool(x["run"] and not x["excluded"]) for x in rows)
     )
+    assert job.runs()[0].minutes < 70
     assert 8 <= run["independent_samples"] < run["spectra"]
     for gas, ppm in demo.true_mean_ppm(job.runs()[0]).items():
         in_cell = fmean(held[x["file"]].ppm[gas] for x in rows if x["run"] and not x["excluded"])
-        assert run["mean_ppm"][gas] == approx(ppm, rel=0.025)
-        assert run["mean_ppm"][gas] == approx(in_cell, rel=0.02)
+        assert run["mean_ppm"][gas] == approx(ppm, rel=0.01)
+        assert run["mean_ppm"][gas] == approx(in_cell, rel=0.01)
     assert recount_purges(job.folder)[1] > 8
 
     assert cli("reprocess", job.folder, "--out", tmp_path / "again").exit_code == 0
@@ -122,6 +124,25 @@ def test_what_is_sampled_in_a_pause_is_not_in_the_mean(tmp_path):
     [run] = demo.run().runs()
     assert run.mean_ppm["CO"] == approx(demo.true_mean_ppm(run)["CO"], rel=0.03)
     assert min(scan.ppm("CO") for scan in demo.session.job.stream.scans if scan.run) < 10
+
+
+def test_longer_averaging_and_a_short_stop_cost_the_run_nothing_but_time(tmp_path):
+    demo, held = demo_of(tmp_path, 10, "screening", setup=SMALL_CELL, screening_min=15)
+    while not any(scan.run for scan in demo.session.job.stream.scans):
+        demo.tick()
+    scanner, now_s = demo.cart.backend.scanners[0], demo.cart.plant.time_s
+    demo.cart.plant.faults = [Fault("missed-trigger", 100, now_s + 30, now_s + 330)]
+    for _ in range(450):
+        demo.tick()
+    scanner.scan_s = scanner.period_s = 120
+    job = demo.run()
+    assert judge(job).verdict == "pass"
+    assert sum(one.end_s - one.start_s for one in held.values() if one.start_s > now_s) > 15 * 60
+    for scan in job.scans.values():
+        true = held[scan.file.removeprefix("spectra/")]
+        assert (
+            scan.event["start_ms"] < 1000 * true.start_s < 1000 * true.end_s < scan.event["end_ms"]
+        )
 
 
 def test_an_analyzer_that_stops_saving_fails_the_run(tmp_path):

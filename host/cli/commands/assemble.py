@@ -75,5 +75,6 @@ def command(
     with replacing(suggest) as path:
         write_csv(path, [list(rows[0]), *(list(row.values()) for row in rows)])
     for row in rows:
-        click.echo(f"{row['start'][11:19]} to {row['end'][11:19]}  {row['kind']} {row['run']}")
+        start, end = row["start"][:19].replace("T", " "), row["end"][11:19]
+        click.echo(f"{start} to {end}  {row['kind']} {row['run']}")
     click.echo(f"Wrote {suggest}, a draft. {TO_COMPLETE}")

@@ -16,6 +16,5 @@ export function showAnswer(form, { html, error, field }) {
 }
 
 // Answers belong to the folder that they were given for.
-for (const form of document.querySelectorAll("#library-form, #day-form")) {
-  form.elements.folder.addEventListener("change", () => showAnswer(form, { html: "" }));
-}
+const library = document.getElementById("library-form");
+library.elements.folder.addEventListener("change", () => showAnswer(library, { html: "" }));

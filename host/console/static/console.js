@@ -41,6 +41,8 @@ async function send(form, button) {
   const path = button.getAttribute("formaction") ?? form.getAttribute("action");
   if (path === "/order/abort") return abort();
   if (form.ariaBusy) return;
+  const hasDraft = path === "/order/day-draft" && form.querySelector("table");
+  if (hasDraft && !confirm("Replace the log below, and your corrections, with a new draft?")) return;
   const fields = Object.fromEntries(new FormData(form, button));
   form.ariaBusy = "true";
   const answer = await post(path, fields, Number(form.dataset.waitMs ?? 120000));

@@ -66,7 +66,7 @@ function markStale() {
   byId("lost").hidden = !isLost;
   byId("lost").textContent =
     `No contact with the console for ${Math.round(ageMs(views[0]) / 1000)} s. ` +
-    "What you see is stale. To stop the cart, use its own ABORT button.";
+    `What you see is stale. ${byId("lost").dataset.advice}`;
   const state = isLost ? "No contact" : document.querySelector(".pill")?.textContent;
   document.title = state ? `${state} - ftircart` : "ftircart";
 }

@@ -2,12 +2,15 @@
 
 import csv
 import json
+import os
+import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from host.api import read_absorbance, write_spectrum
 from tests.support import cli
 
 
@@ -41,3 +44,14 @@ class Day:
 
 def later(text, **by):
     return (datetime.fromisoformat(text) + timedelta(**by)).isoformat()
+
+
+def with_gas_added(day, folder, numbers, share, source):
+    """A copy of the spectra, in which those `numbers` have `share` of the `source` spectrum too."""
+    shutil.copytree(day.folder / "spectra", folder)
+    added = read_absorbance(folder / f"day_{source:05}.spc").y
+    for path in (folder / f"day_{number:05}.spc" for number in numbers):
+        spectrum, written = read_absorbance(path), path.stat()
+        write_spectrum(replace(spectrum, y=spectrum.y + share * added), path, force=True)
+        os.utime(path, ns=(written.st_atime_ns, written.st_mtime_ns))
+    return folder

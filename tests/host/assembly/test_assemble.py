@@ -10,7 +10,7 @@ from pytest import approx
 
 from host.report import derive
 from tests.e2e.jobs import assert_whole, summary, table, verdicts
-from tests.host.assembly.field_day import Day, later
+from tests.host.assembly.field_day import Day, later, with_gas_added
 from tests.support import cli
 
 
@@ -110,7 +110,7 @@ def test_nitrogen_that_is_stack_gas_is_named_and_is_nobodys_background(day, job)
     assert day.assemble(job, rows=rows).exit_code == 1
     [why] = summary(job)["shortfalls"]
     assert "line 9 of the log has nitrogen" in why and "show stack gas" in why
-    assert "an offset of -44 min" in why
+    assert "an offset of -43 min" in why
     assert_true(day, job)
 
 
@@ -119,7 +119,25 @@ def test_a_run_that_runs_into_a_spike_does_not_average_it(day, job):
     rows[9]["end"] = later(rows[9]["end"], minutes=16)
     assert day.assemble(job, rows=rows).exit_code == 1
     assert any("show spiked stack gas" in text for text in summary(job)["cautions"])
+    assert any("for which the log has no row" in text for text in summary(job)["cautions"])
     assert_true(day, job)
+
+
+def test_analyte_in_a_later_background_does_not_lower_runs_unseen(day, job, tmp_path):
+    """The nitrogen holds 1 % of the spike gas: 3.8 ppm of NH3, where the stack has some 25."""
+    spectra = with_gas_added(day, tmp_path / "spectra", range(15, 25), 0.01, source=45)
+    assert day.assemble(job, spectra=spectra).exit_code == 1
+    found = summary(job)
+    check = next(one for one in found["checks"] if one["id"] == "background.analyte")
+    lost = 1 - found["runs"][0]["mean_ppm"]["NH3"] / day.truth()["Run 1"]["NH3"]
+    assert (check["verdict"], check["values"]["NH3"]) == ("fail", approx(100 * lost, abs=2))
+
+
+def test_a_spike_valve_left_ajar_is_named_with_what_it_added(day, job, tmp_path):
+    spectra = with_gas_added(day, tmp_path / "spectra", range(247, 369), 0.02, source=45)
+    day.assemble(job, spectra=spectra)
+    assert verdicts(job, "spike.stray") == ["warn"]
+    assert any("Spike gas in the run" in text for text in summary(job)["deviations"])
 
 
 def test_checks_that_were_not_made_are_named_and_the_results_still_shown(day, job):

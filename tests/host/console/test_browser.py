@@ -258,7 +258,7 @@ def test_a_past_day_is_drafted_corrected_and_judged(page, shared_data, tmp_path)
         press(page, "Draft the log")
         expect(page.locator(".chart").first.locator("rect.sample")).to_have_count(3)
         for line, leak in ((2, "40"), (3, "0.6"), (17, "pass")):
-            page.get_by_label(f"Leak, line {line}", exact=True).fill(leak)
+            page.get_by_label(f"Leak, mL/min or %, line {line}", exact=True).fill(leak)
         for label, text in (("Flow, L/min", "5"), ("°C", "191"), ("mmHg", "760")):
             page.get_by_label(f"{label}, line 4", exact=True).fill(text)
         runs = [row for row in day.rows() if row["run"]]

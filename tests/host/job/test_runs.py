@@ -24,8 +24,17 @@ def test_short_scans_do_not_outvote_long_ones():
 
 
 def test_a_lost_spectrums_time_goes_to_its_neighbours_and_a_pause_to_nobody():
-    spans = scans((0, 10), (10, 20), (40, 50), (50, 60), (660, 670), (670, 680))
-    assert time_weights_s(spans, [(60, 660), (700, math.inf)]) == [10, 20, 20, 10, 10, 10]
+    spans = scans((0, 10), (10, 20), (30, 40), (40, 50), (62, 72), (72, 82))
+    assert time_weights_s(spans, [(50, 62), (700, math.inf)]) == [10, 15, 15, 10, 10, 10]
+
+
+def test_the_spectra_beside_a_leak_check_do_not_stand_for_its_minutes():
+    assert time_weights_s(scans((0, 10), (10, 20), (500, 510), (510, 520)), []) == [10] * 4
+
+
+def test_sparse_samples_stand_for_the_time_between_them():
+    spans = scans((0, 10), (10, 20), (20, 30), (120, 130), (220, 230), (320, 330))
+    assert time_weights_s(spans, []) == [10, 10, 55, 100, 100, 100]
 
 
 def test_emissions_take_the_same_weights():

@@ -144,7 +144,8 @@ def test_a_free_running_spectrometer_is_placed_by_the_changes_of_gas(free_runnin
     assert result.exit_code == 0, result.output
     found_s = float(result.output.split("clock offset ")[1].split()[0])
     assert found_s == pytest.approx(TRUE_TIME.timestamp() - PI_TIME.timestamp(), abs=6)
-    assert list((tmp_path / "job/spectra/unmatched").iterdir())
+    placed = (tmp_path / "job/results.csv").read_text(encoding="utf-8").count(".spc,2")
+    assert placed >= len(list(spectra.iterdir())) - 1  # One may have begun before the program.
 
     # With every reference said to hold a tenth more, so does every sample.
     rows = site.test.library.read_text(encoding="utf-8").splitlines()

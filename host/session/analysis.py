@@ -1,0 +1,38 @@
+"""One stored spectrum, analysed as the journal keeps it."""
+
+import hashlib
+from dataclasses import replace
+
+from host.checks.gas_in_cell import wrong_gas
+from host.formats.absorbance import find_trace
+from host.job.events import Analysis
+from host.job.history import Job
+from host.job.model import Scan
+from host.job.spectra import JobSpectra
+from host.quant.results import FLAG_SEPARATOR
+from host.spectra.spectrum import Kind
+
+
+def analyse(scan: Scan, job: Job, spectra: JobSpectra) -> Analysis:
+    spectrum = spectra.absorbance(scan)
+    fit = spectra.analyzer.fit(spectrum, spectra.conditions(scan))
+    file, about = spectra.file(scan), spectrum.acquisition
+    fit = replace(
+        fit, notes=FLAG_SEPARATOR.join(filter(None, [*file.traces[0].guesses, fit.notes]))
+    )
+    analysis: Analysis = {
+        "fit": vars(fit),
+        "instrument": {
+            # Noise never repeats. A spectrometer that has hung may save its last one again.
+            "digest": hashlib.sha256(file.traces[0].y.tobytes()).hexdigest()[:16],
+            "saved_as": file.traces[0].kind,
+            "interferogram": find_trace(file, Kind.INTERFEROGRAM) is not None,
+            "resolution_cm1": about.resolution_cm1,
+            "apodization": about.apodization,
+            "scans": about.scans,
+        },
+    }
+    is_in_doubt = job.setup.by_hand and not scan.event["rejected"]
+    if is_in_doubt and (shown := wrong_gas(job, scan, fit)):
+        analysis["wrong_gas"] = shown
+    return analysis
