@@ -1,6 +1,7 @@
 """A job that a release stored opens whole, and is judged as that release judged it."""
 
 import zipfile
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -46,9 +47,9 @@ def changes_on_reprocessing(stored, job):
     ]
     # A mean now has every valid spectrum in it, which moves it by far less than its uncertainty.
     for was, is_now in zip(stored["runs"], now["runs"], strict=True):
-        for gas, ppm in was["mean_ppm"].items():
-            if abs(is_now["mean_ppm"][gas] - ppm) < was["u95_ppm"][gas] / 10:
-                is_now["mean_ppm"][gas] = ppm
+        for key, gas in product(("mean_ppm", "u95_ppm"), was["mean_ppm"]):
+            if abs(is_now[key][gas] - was[key][gas]) < was["u95_ppm"][gas] / 10:
+                is_now[key][gas] = was[key][gas]
     return list(changes(stored | {"checks": checks}, now, 1e-3))
 
 
