@@ -83,12 +83,11 @@ def could_be(test: TestFile, fit: Fit, native: Native | None) -> list[str]:
     """The keys in `WORDS` that fit, likeliest first. There is always one."""
     cts, spike = _share(test, fit, "cts", "spike"), _share(test, fit, "spike", "cts")
     stack = _stack_gases(test, fit, native)
-    if _wet_ppm(test, fit) > max(
-        _WET_PPM, native.wet_ppm / 10 if native else 0
-    ):  # A generator's HCl comes with water.
-        is_direct = spike > _UNDILUTED and fit.ppm.get(test.spike.tracer, 0) > 2 * (
-            native.ppm.get(test.spike.tracer, 0) if native else 0
-        )
+    if _wet_ppm(test, fit) > max(_WET_PPM, native.wet_ppm / 10 if native else 0):
+        # Wet gas can still be the spike gas: a generator's HCl comes with water.
+        tracer = test.spike.tracer
+        native_tracer_ppm = native.ppm.get(tracer, 0) if native else 0
+        is_direct = spike > _UNDILUTED and fit.ppm.get(tracer, 0) > 2 * native_tracer_ppm
         return ["direct"] if is_direct else stack
     bottled = [gas for gas, share in (("direct", spike), ("cts", cts)) if share > _PRESENT]
     bottled.sort(key=lambda gas: gas == "direct" and spike < cts / 2)

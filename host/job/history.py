@@ -64,9 +64,7 @@ class Job:
         self.log: list[LogEntry] = []
         self.reprocessed: list[ReprocessedEvent] = []
         self._scan_fold = ScanFold(self.clock, self.attempts, self.voided)
-        self.scans = (
-            self._scan_fold.scans
-        )  # Those that the cart asked for: its checks rest on them.
+        self.scans = self._scan_fold.scans  # Those that the cart asked for; checks rest on them.
         self.stream = self._scan_fold.stream  # All that a free-running analyzer saved.
         self._last_prompt = ""
 

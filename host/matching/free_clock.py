@@ -55,13 +55,9 @@ class LiveClock:
 
     def __init__(self, given_s: float | None, are_late: bool = False) -> None:
         self._given_s, self._are_late = given_s, are_late
-        self._held: list[SavedFile] = []
+        self.held: list[SavedFile] = []
         self._in_step: deque[SavedFile] = deque(maxlen=_RECENT)
         self._out_of_step: deque[SavedFile] = deque(maxlen=4 * _RECENT)
-
-    @property
-    def held(self) -> list[SavedFile]:
-        return self._held
 
     def recall(self, file: SavedFile, end_s: float) -> None:
         """One that was placed before the host restarted."""
@@ -69,7 +65,7 @@ class LiveClock:
         self._in_step.append(file)
 
     def add(self, file: SavedFile) -> None:
-        self._held.append(file)
+        self.held.append(file)
         if self._given_s is not None or (self._are_late and file.seen_s is not None):
             self._in_step.append(file)
         elif file.seen_s is not None:
@@ -77,12 +73,12 @@ class LiveClock:
 
     def release(self) -> list[Timed]:
         """The files whose times are now known."""
-        if len(self._in_step) < 2 or not self._held:
+        if len(self._in_step) < 2 or not self.held:
             return []
         stamp = self._stamp()
         doubtful = set(self._out_of_step)
-        ready = [file for file in self._held if file not in doubtful]
-        self._held = [file for file in self._held if file in doubtful]
+        ready = [file for file in self.held if file not in doubtful]
+        self.held = [file for file in self.held if file in doubtful]
         if self._given_s is None:
             leads_s = [_lead_s(file, stamp) for file in self._in_step]
             lead_s = max(leads_s) if self._are_late else median(leads_s)
